@@ -1,0 +1,141 @@
+"""The rotation poset, whose closed sets are the stable matchings."""
+
+from collections.abc import Hashable, Iterator, Sequence
+
+import numpy as np
+
+from combinatorial.enumeration import closed_sets, count_closed_sets, unweighted
+from combinatorial.graph import make_graph
+from combinatorial.lattice import IN, OUT, Lattice, close, decide, open_edges, whole_lattice
+from combinatorial.rotations import Rotations, find_rotations, rotation_weights
+from combinatorial.shortlists import last_choices
+from twosided.arrays import Bools, Ints, frozen
+from twosided.errors import MarketError
+from twosided.market import Market, NamedPair, derived, left_view
+from twosided.matching import Matching, matching_of
+from twosided.rules import Rule
+from twosided.task import Clock
+
+MAX_REDUCED = 50_000  # open rotations; the reduction keeps a bit for each two of them
+
+Move = tuple[Hashable, Hashable, Hashable]
+
+
+class Poset:
+    """The solvers' handle on the poset. Ties are taken in the order in which they stand."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.rotations, self.lattice = derived(market, _find)
+        self.pairs = self.rotations.pairs
+
+    def weights(self, values: Ints) -> Ints:
+        """What each rotation adds to the sum of a value per stable pair."""
+        return rotation_weights(self.rotations, values)
+
+    def matched(self, state: Ints) -> Bools:
+        """Which stable pairs are matched once the IN rotations are eliminated."""
+        eliminated: Bools = state == IN
+        return eliminated[self.rotations.made_by] & ~eliminated[self.rotations.ended_by]
+
+    def matching(self, state: Ints) -> Matching:
+        return matching_of(self.market, self.pairs.take(self.matched(state)))
+
+    def under(self, rules: Sequence[Rule]) -> Lattice | None:
+        """The stable matchings that keep the rules, or None if there are none."""
+        if not rules:
+            return self.lattice
+        state = self.lattice.state.copy()
+        needs = []
+        for rule in rules:
+            pair = self.pairs.find(rule.left, rule.right)
+            if pair is None:
+                if rule.required:
+                    return None
+                continue
+            made_by, ended_by = self.rotations.made_by[pair], self.rotations.ended_by[pair]
+            if not rule.required:
+                needs.append((made_by, ended_by))  # whoever makes the pair must end it too
+            elif not (decide(state, made_by, IN) and decide(state, ended_by, OUT)):
+                return None
+        tails, heads = np.array(needs, np.int32).reshape(-1, 2).T
+        later, earlier = np.r_[self.rotations.later, tails], np.r_[self.rotations.earlier, heads]
+        lattice = Lattice(make_graph(len(state), later, earlier), state)
+        return lattice if close(lattice) else None
+
+
+def _find(market: Market) -> tuple[Rotations, Lattice]:
+    ones = frozen(np.ones(len(market.left), np.int64))
+    last = last_choices(market)  # first, so that its table is freed before the other one is built
+    rotations = find_rotations(left_view(market), ones, market.capacities, last)
+    return rotations, whole_lattice(rotations)
+
+
+def reduced_edges(lattice: Lattice) -> list[tuple[int, int]]:
+    """The (earlier, later) edges between open rotations, less those that others imply.
+
+    Every edge must go from a higher number to a lower one, as before any rule or cut.
+    """
+    _, later, earlier = open_edges(lattice)
+    order = np.lexsort((-earlier, later))  # an edge can be implied only by way of a later rotation
+    edges = list(zip(earlier[order].tolist(), later[order].tolist(), strict=True))
+    bit = {node: place for place, node in enumerate(np.union1d(later, earlier).tolist())}
+    if len(bit) > MAX_REDUCED:
+        return edges
+    ancestors = dict.fromkeys(bit, 0)
+    kept = []
+    for before, after in edges:
+        if not ancestors[after] >> bit[before] & 1:
+            ancestors[after] |= ancestors[before] | 1 << bit[before]
+            kept.append((before, after))
+    return kept
+
+
+class RotationPoset:
+    """The rotations of a market without ties, and their order. `len(poset)` counts them.
+
+    The poset is found once per market, and every objective solved on that market shares it.
+    """
+
+    def __init__(self, market: Market) -> None:
+        if market.has_ties:
+            raise MarketError(
+                "a market with ties has no rotation poset: break them first, with "
+                "combinatorial.break_ties(market, seed)"
+            )
+        self._poset = Poset(market)
+
+    def __len__(self) -> int:
+        return self._poset.rotations.total
+
+    def __repr__(self) -> str:
+        return f"<RotationPoset: {len(self):,} rotations>"
+
+    def count(self, limit: int | None = None) -> int:
+        """The number of stable matchings, or `limit` if there are more."""
+        return count_closed_sets(self._poset.lattice, limit)
+
+    def stable_pairs(self) -> list[NamedPair]:
+        """The pairs that are in some stable matching, each left agent's best first."""
+        market, pairs = self._poset.market, self._poset.pairs
+        indices = zip(pairs.left.tolist(), pairs.right.tolist(), strict=True)
+        return [(market.left.names[left], market.right.names[right]) for left, right in indices]
+
+    def rotations(self) -> list[list[Move]]:
+        """Each rotation's moves, (left agent, from, to), in an order of elimination."""
+        moves: list[list[Move]] = [[] for _ in range(len(self))]
+        pairs = self.stable_pairs()
+        for pair, rotation in enumerate(self._poset.rotations.ended_by.tolist()):
+            if rotation < len(self):
+                moves[rotation].append((*pairs[pair], pairs[pair + 1][1]))
+        return moves
+
+    def precedence(self) -> list[tuple[int, int]]:
+        """(earlier, later) indices into `rotations()`; their transitive closure is the order."""
+        return reduced_edges(self._poset.lattice)
+
+
+def stable_matchings(market: Market) -> Iterator[Matching]:
+    """Every stable matching of a market without ties, lazily, the left-optimal one first."""
+    poset = RotationPoset(market)._poset
+    return map(poset.matching, closed_sets(unweighted(poset.lattice), Clock(None)))

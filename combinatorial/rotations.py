@@ -1,0 +1,197 @@
+"""All rotations and a sparse precedence graph, in one walk (Gusfield and Irving, 3.2 and 3.3).
+
+The walk goes from the left-optimal to the right-optimal matching. A full right agent points to the
+next agent who would accept its worst holder. A cycle of these pointers is a rotation: eliminating
+it moves each of those holders one step along.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from combinatorial.deferred_acceptance import Seats, propose, replace_worst
+from combinatorial.shortlists import ENTRY, POSITION, RIGHT, Shortlists, shortlists
+from twosided.arrays import Ints, Lists, Pairs, View
+from twosided.jit import kernel, step, part
+from twosided.lookup import rank_at
+
+NONE = -1
+
+
+class Rotations(NamedTuple):
+    """Rotations 0 to total - 1, numbered in an order in which they can be eliminated.
+
+    Two more numbers spare every user a special case: `total` stands for the start, which has always
+    happened, and `total + 1` for never. So a stable pair is matched exactly when the rotation that
+    makes it is eliminated and the rotation that ends it is not.
+    """
+
+    total: int
+    pairs: Pairs  # every pair that is in some stable matching
+    made_by: Ints
+    ended_by: Ints
+    later: Ints  # rotation later[i] needs rotation earlier[i]
+    earlier: Ints
+
+
+class Walk(NamedTuple):
+    seats: Seats
+    rows: Ints  # of the shortlists, which end at `starts[left + 1]`
+    starts: Ints
+    current: Ints  # per left agent: the row of its partner
+    ahead: Ints  # per left agent: every row between its partner and this one refuses it
+    arrival: Ints  # per row: the rotation that makes the pair, or NONE
+    latest: Ints  # per right agent: the last rotation that changed it
+    closer_starts: Ints
+    closer: Ints  # per position before a first cutoff: the rotation that moved the cutoff past it
+    edges: Ints  # rows of (later, earlier)
+    needed_by: Ints  # per rotation: the last one that got an edge to it, to avoid repeats
+    used: Ints  # how many edges and rotations there are so far
+
+
+EDGES, ROTATIONS = range(2)
+
+
+@kernel
+def find_rotations(view: View, ones: Ints, capacities: Ints, last: Ints) -> Rotations:
+    """`ones` holds a 1 for each left agent, and `last` is from `last_choices`."""
+    seats, next_choice = propose(view, ones, capacities)
+    walk = _start(seats, shortlists(view, seats, next_choice, last))
+    # A right agent is settled once it can never change; one with a free seat never does.
+    settled = np.zeros(len(capacities), np.bool_)
+    for right in range(len(capacities)):
+        settled[right] = capacities[right] == 0 or seats.taken[right] < capacities[right]
+    path = np.zeros(len(capacities), np.int64)  # each points to the next
+    depth_of = np.full(len(capacities), NONE, np.int32)
+    for origin in range(len(capacities)):
+        depth = 0
+        while not settled[origin]:
+            if depth == 0:
+                path[0], depth_of[origin], depth = origin, 0, 1
+            target = _next_willing(walk, _worst_holder(view.other, seats, path[depth - 1]))
+            if target == NONE or settled[target]:
+                for right in path[:depth]:
+                    settled[right] = True
+            elif depth_of[target] == NONE:
+                path[depth], depth_of[target] = target, depth
+                depth += 1
+            else:
+                cycle = path[depth_of[target] : depth]
+                _eliminate(view.other, walk, cycle)
+                depth -= len(cycle)
+                for right in cycle:
+                    depth_of[right] = NONE
+    return _collect(view, walk)
+
+
+@part
+def _start(seats: Seats, lists: Shortlists) -> Walk:
+    starts, rows = lists
+    closer_starts = np.zeros(len(seats.cutoff) + 1, np.int64)
+    for right in range(len(seats.cutoff)):
+        closer_starts[right + 1] = closer_starts[right] + seats.cutoff[right]
+    return Walk(
+        seats,
+        rows,
+        starts,
+        starts.copy(),
+        starts.copy(),
+        np.full(len(rows), NONE, np.int32),
+        np.full(len(seats.cutoff), NONE, np.int32),
+        closer_starts,
+        np.empty(closer_starts[-1], np.int32),
+        np.empty((len(rows), 2), np.int32),  # a row yields at most one edge, by rule 1 or rule 2
+        np.empty(len(rows), np.int32),
+        np.zeros(2, np.int64),
+    )
+
+
+@step
+def _worst_holder(lists: Lists, seats: Seats, right: int) -> int:
+    return lists.choices[lists.starts[right] + seats.cutoff[right]]
+
+
+@step
+def _next_willing(walk: Walk, left: int) -> int:
+    """The first right agent after its partner that would accept `left`, or NONE."""
+    rows, stop = walk.rows, walk.starts[left + 1]
+    row = max(walk.ahead[left], walk.current[left] + 1)
+    while row < stop and rows[row, POSITION] >= walk.seats.cutoff[rows[row, RIGHT]]:
+        row += 1
+    walk.ahead[left] = row
+    return rows[row, RIGHT] if row < stop else NONE
+
+
+@step
+def _eliminate(lists: Lists, walk: Walk, cycle: Ints) -> None:
+    """Move the worst holder of each right agent on the cycle to the next one."""
+    seats, rows, rotation = walk.seats, walk.rows, walk.used[ROTATIONS]
+    walk.needed_by[rotation] = NONE
+    mover = _worst_holder(lists, seats, cycle[-1])
+    for right in cycle:
+        displaced, old_cutoff = _worst_holder(lists, seats, right), seats.cutoff[right]
+        # Rule 1: the rotations that change one right agent come in order.
+        _needs(walk, walk.latest[right])
+        walk.latest[right] = rotation
+        # Rule 2: the mover passes over a right agent only after the rotation that made it refuse.
+        row = walk.ahead[mover]
+        for passed in range(walk.current[mover] + 1, row):
+            _needs(
+                walk, walk.closer[walk.closer_starts[rows[passed, RIGHT]] + rows[passed, POSITION]]
+            )
+        walk.current[mover], walk.arrival[row] = row, rotation
+        replace_worst(seats, right, rows[row, POSITION])
+        for closed in range(seats.cutoff[right], old_cutoff):
+            walk.closer[walk.closer_starts[right] + closed] = rotation
+        mover = displaced
+    walk.used[ROTATIONS] += 1
+
+
+@step
+def _needs(walk: Walk, earlier: int) -> None:
+    """Add an edge from the rotation being eliminated, unless it has that edge."""
+    rotation = walk.used[ROTATIONS]
+    if earlier != NONE and walk.needed_by[earlier] != rotation:
+        walk.needed_by[earlier] = rotation
+        walk.edges[walk.used[EDGES], 0], walk.edges[walk.used[EDGES], 1] = rotation, earlier
+        walk.used[EDGES] += 1
+
+
+@part
+def _collect(view: View, walk: Walk) -> Rotations:
+    """Copy out the rows that were ever matched, and the edges."""
+    total, rows, starts, arrival = walk.used[ROTATIONS], walk.rows, walk.starts, walk.arrival
+    for left in range(len(starts) - 1):
+        if starts[left] < starts[left + 1]:
+            arrival[starts[left]] = total
+    count = 0
+    for rotation in arrival:
+        count += rotation != NONE
+    out, edges = np.empty((6, count), np.int32), np.empty((2, walk.used[EDGES]), np.int32)
+    pairs, made_by, ended_by = Pairs(out[0], out[1], out[2], out[3]), out[4], out[5]
+    at = 0
+    for left in range(len(starts) - 1):
+        for row in range(starts[left], starts[left + 1]):
+            if arrival[row] == NONE:
+                continue
+            right, position = rows[row, RIGHT], rows[row, ENTRY] - view.own.starts[left]
+            pairs.left[at], pairs.right[at] = left, right
+            pairs.left_rank[at] = rank_at(view.own, left, position)
+            pairs.right_rank[at] = rank_at(view.other, right, rows[row, POSITION])
+            made_by[at], ended_by[at] = arrival[row], total + 1
+            if row > starts[left]:
+                ended_by[at - 1] = arrival[row]
+            at += 1
+    for edge in range(walk.used[EDGES]):
+        edges[0, edge], edges[1, edge] = walk.edges[edge, 0], walk.edges[edge, 1]
+    return Rotations(total, pairs, made_by, ended_by, edges[0], edges[1])
+
+
+@kernel
+def rotation_weights(rotations: Rotations, values: Ints) -> Ints:
+    """What each rotation adds to the sum of a value per stable pair. The start holds the rest."""
+    weights = np.zeros(rotations.total + 2, np.int64)
+    for pair in range(len(values)):
+        weights[rotations.made_by[pair]] += values[pair]
+        weights[rotations.ended_by[pair]] -= values[pair]
+    return weights

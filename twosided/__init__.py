@@ -1,0 +1,25 @@
+"""Markets, matchings, objectives and their files: what every solver shares."""
+
+from twosided.errors import MarketError, SolverError
+from twosided.generators import generate
+from twosided.market import Market
+from twosided.matching import Matching, blocking_pairs, is_stable
+from twosided.measures import Measures, measure
+from twosided.objectives import PairCosts
+from twosided.solution import Interrupted, Solution, Status
+
+__all__ = [
+    "Interrupted",
+    "Market",
+    "MarketError",
+    "Matching",
+    "Measures",
+    "PairCosts",
+    "Solution",
+    "SolverError",
+    "Status",
+    "blocking_pairs",
+    "generate",
+    "is_stable",
+    "measure",
+]

@@ -1,0 +1,118 @@
+"""The flat arrays in which markets are stored, and which kernels receive."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+UNMATCHED = -1
+
+
+class Lists(NamedTuple):
+    """One side's lists, end to end. An *entry* indexes `choices`; a *position* indexes one list."""
+
+    starts: Ints  # agent a owns the entries from starts[a] up to starts[a + 1]
+    choices: Ints  # the agent that each entry names
+    ranks: Ints  # each entry's rank; empty on a side without ties, where rank is position
+
+    def owners(self) -> Ints:
+        """The agent that owns each entry."""
+        return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
+
+    def all_ranks(self) -> Ints:
+        """Each entry's rank, with or without ties."""
+        return self.ranks if len(self.ranks) else positions(self.starts)
+
+
+class Replies(NamedTuple):
+    """For each entry of one side, where the agent named puts the entry's owner in its own list.
+
+    An entry that is not returned has the largest value of the table's type.
+    """
+
+    table: Ints
+    stride: int  # long lists: table[named * stride + owner]; short lists: 0, and table[entry]
+
+
+class View(NamedTuple):
+    """A market as one side sees it."""
+
+    own: Lists
+    other: Lists
+    replies: Replies
+
+
+class Pairs(NamedTuple):
+    """Acceptable pairs, one to an index, ordered by left agent."""
+
+    left: Ints
+    right: Ints
+    left_rank: Ints
+    right_rank: Ints
+
+    def take(self, which: Ints | Bools) -> "Pairs":
+        return Pairs(*(column[which] for column in self))
+
+    def find(self, left: int, right: int) -> int | None:
+        """The index of a pair, if it is here."""
+        first, stop = self.left.searchsorted(np.array([left, left + 1], self.left.dtype))
+        found = np.flatnonzero(self.right[first:stop] == right)
+        return int(first + found[0]) if len(found) else None
+
+
+def index_type(*sizes: int) -> type[np.int16] | type[np.int32]:
+    """The narrowest type that holds every agent and position, with its largest value to spare."""
+    return np.int16 if max(sizes) <= np.iinfo(np.int16).max else np.int32
+
+
+def offsets(lengths: Ints) -> Ints:
+    """Where each run starts when runs of these lengths lie end to end, and where the last ends."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def positions(starts: Ints) -> Ints:
+    """Each entry's position in its own list."""
+    return np.arange(starts[-1]) - np.repeat(starts[:-1], np.diff(starts))
+
+
+def strict_lists(lengths: Ints, choices: Ints) -> Lists:
+    return Lists(offsets(lengths), choices, np.empty(0, np.int32))
+
+
+def ranked_lists(agents: int, owners: Ints, choices: Ints, levels: Ints | Floats) -> Lists:
+    """Gather entries into lists, lowest level first. Equal levels tie, and keep their order."""
+    same_owner = owners[1:] == owners[:-1]
+    if (owners[1:] < owners[:-1]).any() or (same_owner & (levels[1:] < levels[:-1])).any():
+        order = _by_owner_then_level(owners, levels)
+        owners, choices, levels = owners[order], choices[order], levels[order]
+        same_owner = owners[1:] == owners[:-1]
+    lists = strict_lists(np.bincount(owners, minlength=agents), choices)
+    tied = same_owner & (levels[1:] == levels[:-1])
+    if not tied.any():
+        return lists
+    tie_start = np.maximum.accumulate(np.where(np.r_[False, tied], 0, np.arange(len(owners))))
+    return lists._replace(ranks=tie_start - lists.starts[owners])
+
+
+def _by_owner_then_level(owners: Ints, levels: Ints | Floats) -> Ints:
+    # Sorting each list by itself stays in the cache; one lexsort of everything is 5 times slower.
+    order = np.argsort(owners, kind="stable")
+    lengths = np.bincount(owners)
+    starts = offsets(lengths)
+    for length in np.unique(lengths[lengths > 1]):
+        slots = starts[:-1][lengths == length, None] + np.arange(length)
+        entries = order[slots]
+        within = np.argsort(levels[entries], axis=1, kind="stable")
+        order[slots] = np.take_along_axis(entries, within, axis=1)
+    return order
+
+
+def frozen(array: Ints) -> Ints:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,47 @@
+"""Kernels that rank a matching's pairs and find those that block it. No solver's logic is here."""
+
+import numpy as np
+
+from twosided.arrays import UNMATCHED, Ints, View
+from twosided.jit import kernel
+from twosided.lookup import rank_at, reply_rank
+
+
+@kernel
+def partner_ranks(view: View, partner: Ints) -> Ints:
+    """Shape (2, left agents): the rank each gives its partner, and gets; -1 if not acceptable."""
+    ranks = np.full((2, len(partner)), -1, np.int32)
+    starts, choices = view.own.starts, view.own.choices
+    for left in range(len(partner)):
+        if partner[left] == UNMATCHED:
+            continue
+        for entry in range(starts[left], starts[left + 1]):
+            if choices[entry] == partner[left]:
+                ranks[0, left] = rank_at(view.own, left, entry - starts[left])
+                ranks[1, left] = reply_rank(view, left, entry)
+                break
+    return ranks
+
+
+@kernel
+def find_blocking(view: View, capacities: Ints, partner: Ints, ranks: Ints, out: Ints) -> int:
+    """Count the blocking pairs, and write to the rows of `out` as many as it has room for."""
+    held = np.zeros(len(capacities), np.int64)
+    worst = np.zeros(len(capacities), np.int64)
+    for left in range(len(partner)):
+        if partner[left] != UNMATCHED:
+            held[partner[left]] += 1
+            worst[partner[left]] = max(worst[partner[left]], ranks[1, left])
+    count = 0
+    starts, choices = view.own.starts, view.own.choices
+    for left in range(len(partner)):
+        for entry in range(starts[left], starts[left + 1]):
+            wanted = rank_at(view.own, left, entry - starts[left])
+            if partner[left] != UNMATCHED and wanted >= ranks[0, left]:
+                break
+            right, rank = choices[entry], reply_rank(view, left, entry)
+            if rank >= 0 and (held[right] < capacities[right] or rank < worst[right]):
+                if count < len(out):
+                    out[count, 0], out[count, 1] = left, right
+                count += 1
+    return count

@@ -1,0 +1,123 @@
+"""A matching, and the check of its stability."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from twosided.arrays import UNMATCHED, Ints, Pairs, frozen
+from twosided.errors import MarketError
+from twosided.market import Market, NamedPair, left_view, locate
+
+
+class Matching:
+    """Who is with whom. It keeps the agents' names but not their lists, so it pickles small."""
+
+    def __init__(self, market: Market, partner: Ints) -> None:
+        self._names = market.left.names, market.right.names
+        self._partner = frozen(partner.astype(np.int32))
+
+    @classmethod
+    def from_pairs(cls, market: Market, pairs: Iterable[NamedPair]) -> "Matching":
+        """Make a matching from (left name, right name) pairs. It need not be stable."""
+        partner = np.full(len(market.left), UNMATCHED)
+        for pair in pairs:
+            left, right = locate(market, pair)
+            if partner[left] != UNMATCHED:
+                raise MarketError(f"{market.left.label} agent {pair[0]!r} is matched twice")
+            partner[left] = right
+        return cls(market, partner)
+
+    @property
+    def pairs(self) -> list[NamedPair]:
+        """(left name, right name), in the order of the left agents."""
+        left, right = self._names
+        partners = enumerate(self._partner.tolist())
+        return [(left[agent], right[partner]) for agent, partner in partners if partner >= 0]
+
+    @property
+    def unmatched_left(self) -> list[Hashable]:
+        return [self._names[0][agent] for agent in np.flatnonzero(self._partner < 0).tolist()]
+
+    @property
+    def unmatched_right(self) -> list[Hashable]:
+        """The right agents that hold nobody."""
+        held = set(self._partner.tolist())
+        return [name for agent, name in enumerate(self._names[1]) if agent not in held]
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self._partner >= 0))
+
+    def __eq__(self, other: object) -> bool:
+        return set(self.pairs) == set(other.pairs) if type(other) is Matching else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.pairs))
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{left!r}: {right!r}" for left, right in self.pairs[:10])
+        return f"Matching({{{shown}{f', ... {len(self):,} pairs' if len(self) > 10 else ''}}})"
+
+
+AnyMatching = Matching | Iterable[NamedPair]
+
+
+def matching_of(market: Market, pairs: Pairs) -> Matching:
+    partner = np.full(len(market.left), UNMATCHED, np.int32)
+    partner[pairs.left] = pairs.right
+    return Matching(market, partner)
+
+
+def partners(market: Market, matching: AnyMatching) -> Ints:
+    """The index of each left agent's partner in this market, or UNMATCHED."""
+    if not isinstance(matching, Matching):
+        matching = Matching.from_pairs(market, matching)
+    elif matching._names != (market.left.names, market.right.names):
+        matching = Matching.from_pairs(market, matching.pairs)
+    return frozen(matching._partner)
+
+
+def _ranks(market: Market, partner: Ints) -> Ints:
+    from twosided import blocking
+
+    ranks = blocking.partner_ranks(left_view(market), partner)
+    for left in np.flatnonzero((partner != UNMATCHED) & (ranks[1] < 0))[:1].tolist():
+        pair = market.left.names[left], market.right.names[partner[left]]
+        raise MarketError(
+            f"{pair[0]!r} and {pair[1]!r} are matched but do not both list each other"
+        )
+    return ranks
+
+
+def ranked_pairs(market: Market, matching: AnyMatching) -> Pairs:
+    """The matched pairs with their ranks, looked up in the market's lists."""
+    partner = partners(market, matching)
+    ranks = _ranks(market, partner).astype(np.int64)
+    return Pairs(np.arange(len(partner)), partner, ranks[0], ranks[1]).take(partner != UNMATCHED)
+
+
+def loads(market: Market, matching: AnyMatching) -> Ints:
+    """How many agents each right agent holds."""
+    partner = partners(market, matching)
+    return np.bincount(partner[partner != UNMATCHED], minlength=len(market.right))
+
+
+def blocking_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
+    """The pairs who would both rather be together. With ties, both must strictly gain."""
+    from twosided import blocking
+
+    partner = partners(market, matching)
+    given = left_view(market), market.capacities, partner, _ranks(market, partner)
+    found = np.empty((blocking.find_blocking(*given, np.empty((0, 2), np.int32)), 2), np.int32)
+    if len(found):
+        blocking.find_blocking(*given, found)
+    return [(market.left.names[left], market.right.names[right]) for left, right in found.tolist()]
+
+
+def is_stable(market: Market, matching: AnyMatching) -> bool:
+    """Whether every pair is acceptable, no capacity is exceeded, and no pair blocks."""
+    matching = Matching(market, partners(market, matching))
+    try:
+        blocked = blocking_pairs(market, matching)
+    except MarketError:  # a pair that is not acceptable
+        return False
+    return not blocked and bool((loads(market, matching) <= market.capacities).all())
