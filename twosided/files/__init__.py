@@ -1,0 +1,1 @@
+"""Reading markets from the files that people save, and writing results."""

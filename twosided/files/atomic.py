@@ -1,0 +1,43 @@
+"""Output files are written whole or not at all, and never over an input."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from twosided.errors import MarketError
+
+AnyPath = str | os.PathLike[str]
+
+
+@contextmanager
+def writing(path: AnyPath) -> Iterator[Path]:
+    """Yield a draft beside the file, with the same suffix, that replaces it on success."""
+    check_output(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".fairmatch-{secrets.token_hex(4)}{Path(path).suffix.lower()}")
+    try:
+        draft.touch(exist_ok=False)
+        if target.exists():
+            shutil.copymode(target, draft)
+        yield draft
+        draft.replace(target)
+    except OSError as error:
+        raise MarketError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def check_output(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
+    """Refuse a path that cannot or must not be written, before the work that would fill it."""
+    target = Path(path)
+    if not target.parent.is_dir():
+        raise MarketError(f"cannot write {path}: there is no folder {target.parent}")
+    if not target.exists():
+        return
+    if not target.is_file():
+        raise MarketError(f"cannot write {path}: it is a folder or a device")
+    if any(Path(each).exists() and target.samefile(each) for each in inputs):
+        raise MarketError(f"will not write over {path}, which is an input: choose another name")
