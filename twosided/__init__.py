@@ -1,6 +1,10 @@
 """Markets, matchings, objectives and their files: what every solver shares."""
 
 from twosided.errors import MarketError, SolverError
+from twosided.files.json_market import write
+from twosided.files.pair_lists import read_costs, read_pairs
+from twosided.files.reading import read
+from twosided.files.results import write_result
 from twosided.generators import generate
 from twosided.market import Market
 from twosided.matching import Matching, blocking_pairs, is_stable
@@ -22,4 +26,9 @@ __all__ = [
     "generate",
     "is_stable",
     "measure",
+    "read",
+    "read_costs",
+    "read_pairs",
+    "write",
+    "write_result",
 ]

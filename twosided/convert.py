@@ -111,16 +111,16 @@ def seats(capacities: Capacities, names: Sequence[Hashable]) -> Ints:
                 raise MarketError(f"{name!r} has a capacity but is not a right agent{near}")
         given = [given.get(name, 1) for name in names]
     if not np.iterable(given) or isinstance(given, str):
-        return np.full(len(names), _capacity(given, "every right agent"), np.int64)
+        return np.full(len(names), capacity(given, "every right agent"), np.int64)
     given = list(given)
     if len(given) != len(names):
         raise MarketError(f"there are {len(given)} capacities for {len(names)} right agents")
     return np.array(
-        [_capacity(count, repr(name)) for name, count in zip(names, given, strict=True)], np.int64
+        [capacity(count, repr(name)) for name, count in zip(names, given, strict=True)], np.int64
     )
 
 
-def _capacity(count: Any, whose: str) -> int:
+def capacity(count: Any, whose: str) -> int:
     number = isinstance(count, int | float | np.integer | np.floating) and type(count) is not bool
     if not (number and 0 <= count <= 100 * MAX_AGENTS and count == int(count)):
         raise MarketError(

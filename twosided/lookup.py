@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twosided.arrays import Ints, Lists, Replies, View
+from twosided.arrays import Ints, Lists, Replies, View, frozen, index_type
 from twosided.jit import in_threads, kernel, step
 
 DENSE = 4  # a full table is built if it has at most this many cells per list entry
@@ -10,13 +10,19 @@ DENSE = 4  # a full table is built if it has at most this many cells per list en
 
 def copy_checked(lists: Lists, others: int, out: Ints) -> int:
     """Copy the choices to `out`. Return the first entry out of range or repeated, or -1."""
-    starts, choices = lists.starts, lists.choices
+    # Kernels compile once per array type, and being read-only is part of the type.
+    starts, choices = frozen(lists.starts), frozen(lists.choices.view())
     faults = in_threads(
         lambda first, stop: _copy_checked(starts, choices, others, out, first, stop),
         len(starts) - 1,
         len(choices),
     )
     return next((entry for entry in faults if entry >= 0), -1)
+
+
+def has_repeats(lists: Lists, others: int) -> bool:
+    out = np.empty(len(lists.choices), index_type(len(lists.starts) - 1, others))
+    return copy_checked(lists, others, out) >= 0
 
 
 @kernel

@@ -86,7 +86,7 @@ class Market:
     def to_lists(self) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]], dict[Any, int]]:
         """The three arguments from which `from_lists` makes this market."""
         left, right = (
-            {name: side.named_list(agent, other) for agent, name in enumerate(side.names)}
+            {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}
             for side, other in ((self.left, self.right), (self.right, self.left))
         )
         return left, right, dict(zip(self.right.names, self.capacities.tolist(), strict=True))
@@ -184,9 +184,7 @@ def _checked(side: Side, other: Side) -> Side:
     lists = side.lists
     check_side(len(side), len(lists.choices), f"the {side.label} side")
     choices = np.empty(len(lists.choices), index_type(len(side), len(other)))
-    # Kernels compile once per array type, and being read-only is part of the type.
-    given = lists._replace(starts=frozen(lists.starts), choices=frozen(lists.choices.view()))
-    fault = lookup.copy_checked(given, len(other), choices)
+    fault = lookup.copy_checked(lists, len(other), choices)
     if fault >= 0:
         agent = side.names[int(np.searchsorted(lists.starts, fault, side="right")) - 1]
         named = int(lists.choices[fault])
@@ -197,4 +195,4 @@ def _checked(side: Side, other: Side) -> Side:
         )
         raise MarketError(f"{side.label} agent {agent!r} lists {problem}")
     ranks = lists.ranks.astype(choices.dtype)
-    return Side(side.label, side.names, Lists(given.starts, frozen(choices), frozen(ranks)))
+    return Side(side.label, side.names, Lists(frozen(lists.starts), frozen(choices), frozen(ranks)))

@@ -46,10 +46,10 @@ class Side:
         ranks = self.lists.ranks[entries].tolist() or range(len(choices))
         return list(zip(choices, ranks, strict=True))
 
-    def named_list(self, agent: int, other: "Side") -> list[Any]:
+    def named_list(self, agent: int, others: Sequence[Hashable]) -> list[Any]:
         """The agent's list by name, with a nested list for each tie."""
         ties = (
-            [other.names[named] for named, _ in tie]
+            [others[named] for named, _ in tie]
             for _, tie in groupby(self.ranking(agent), key=lambda entry: entry[1])
         )
         return [tie if len(tie) > 1 else tie[0] for tie in ties]

@@ -41,3 +41,11 @@ def check_output(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
         raise MarketError(f"cannot write {path}: it is a folder or a device")
     if any(Path(each).exists() and target.samefile(each) for each in inputs):
         raise MarketError(f"will not write over {path}, which is an input: choose another name")
+
+
+def make_folder(path: AnyPath) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MarketError(f"cannot make the folder {path}: {error.strerror}") from None
+    return Path(path)

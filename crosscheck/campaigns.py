@@ -1,0 +1,173 @@
+"""Crosscheck many random markets, and turn each fault into a small file that replays it."""
+
+import json
+import shlex
+from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import twosided
+from crosscheck.cases import LARGEST, draw_case
+from crosscheck.checking import Checker, chains
+from crosscheck.judge import judge
+from crosscheck.methods import Methods, Question, Solver, named
+from crosscheck.report import Report, Verdict
+from crosscheck.shrinking import shrink
+from twosided import Market
+from twosided.errors import at_least, counted
+from twosided.files.atomic import AnyPath, make_folder, writing
+from twosided.objectives import AnyObjective, Objective
+from twosided.parallel import in_order
+from twosided.task import Clock
+
+BATCH = 5  # markets to a job
+MAX_FINDINGS = 3  # faults that are shrunk and saved; the rest are only counted
+SHRINK_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault, on the smallest market that was found to show it."""
+
+    index: int  # of the market, in the campaign
+    market: Market
+    report: Report
+    path: Path
+    command: str
+
+    def __str__(self) -> str:
+        faults = "".join(f"  {fault}\n" for fault in self.report.faults)
+        return f"market {self.index}, shrunk to {self.market}:\n{faults}  replay: {self.command}"
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """The totals of a campaign. `counts` holds the markets of each kind and with each verdict."""
+
+    markets: int
+    counts: Counter[str]
+    findings: tuple[Finding, ...]
+    seconds: float
+
+    @property
+    def several_stable(self) -> int:
+        """How many markets had more than one stable matching. The others test little."""
+        return self.counts["with several stable matchings"]
+
+    @property
+    def agree(self) -> bool:
+        return self.counts[Verdict.AGREE] + self.counts[Verdict.WITHIN_TOLERANCE] == self.markets
+
+    def __bool__(self) -> bool:
+        return self.agree
+
+    def __str__(self) -> str:
+        kinds = (f"  {n:,} {kind}" for kind, n in self.counts.items() if kind not in list(Verdict))
+        verdicts = ", ".join(f"{self.counts[verdict]:,} {verdict}" for verdict in Verdict)
+        head = f"{counted(self.markets, 'market')} in {self.seconds:.0f} s: {verdicts}"
+        return "\n".join([head, *kinds, *map(str, self.findings)])
+
+
+@dataclass(frozen=True)
+class _Plan:
+    seed: int
+    chains: list[tuple[Objective, ...]] | None
+    solvers: dict[str, Solver | None]
+    time_limit: float | None
+    largest: int
+
+    def report(self, checker: Checker, question: Question) -> Report:
+        return Report(tuple(judge(question, checker.answers(question, self.solvers))))
+
+
+def campaign(
+    markets: int = 500,
+    seed: int = 0,
+    *,
+    objectives: Iterable[AnyObjective] | None = None,
+    methods: Methods = None,
+    time_limit: float | None = 60,
+    largest: int = LARGEST,
+    folder: AnyPath = ".",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> Campaign:
+    """Check seeded markets of every shape, with n up to `largest`, on all cores or an executor.
+
+    Without `objectives`, each market gets every objective and one random chain with costs and
+    house rules. Faults are shrunk and saved in `folder`. `progress` gets each batch's size.
+    """
+    at_least("the number of markets", markets, 1)
+    at_least("the seed", seed, 0)
+    at_least("the largest size", largest, 1)
+    Clock(time_limit)
+    clock, counts, findings = Clock(None), Counter[str](), list[Finding]()
+    plan = _Plan(seed, None if objectives is None else chains(objectives), named(methods), time_limit, largest)
+    jobs = (range(first, min(first + BATCH, markets)) for first in range(0, markets, BATCH))
+    for size, tally, faults in in_order(partial(_batch, plan), jobs, executor, workers):
+        counts.update(tally)
+        findings += [_finding(plan, *f, Path(folder)) for f in faults[: MAX_FINDINGS - len(findings)]]
+        if progress:
+            progress(size)
+    return Campaign(markets, counts, tuple(findings), clock.elapsed)
+
+
+def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[tuple[int, int]]]:
+    """The tally, and the (market, question) of each market's first fault."""
+    tally, faults = Counter[str](), []
+    for index in indices:
+        case = draw_case(plan.seed, index, plan.chains, plan.largest)
+        checker = Checker(case.market, plan.time_limit)
+        reports = [plan.report(checker, question) for question in case.questions]
+        whole = Report(tuple(result for report in reports for result in report.results))
+        tally.update({whole.verdict: 1, **_kinds(checker, whole)})
+        faults += [(index, at) for at, report in enumerate(reports) if report.faults][:1]
+    return len(indices), tally, faults
+
+
+def _kinds(checker: Checker, report: Report) -> dict[str, int]:
+    from combinatorial import RotationPoset, break_ties
+
+    market, brute = checker.market, checker.applies("brute-force")
+    return {
+        "with several stable matchings": (
+            len(checker.stable) > 1 if brute else len(RotationPoset(break_ties(market))) > 0
+        ),
+        "with ties": market.has_ties,
+        "with capacities": bool((market.capacities != 1).any()),
+        "with house rules that cannot hold": any(r.status == "infeasible" for r in report.results),
+        "small enough for brute force": brute,
+        "with n of 100 or more": len(market.left) >= 100,
+        "answers in all": len(report.results),
+    }
+
+
+def _finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
+    def report(market: Market, question: Question) -> Report:
+        return plan.report(Checker(market, plan.time_limit), question)
+
+    case = draw_case(plan.seed, index, plan.chains, plan.largest)
+    culprits = {(r.method, r.verdict) for r in report(case.market, case.questions[at]).faults}
+    market, question = shrink(
+        case.market,
+        case.questions[at],
+        lambda *smaller: any((r.method, r.verdict) in culprits for r in report(*smaller).faults),
+        SHRINK_SECONDS,
+    )
+    path = make_folder(folder) / f"crosscheck-{plan.seed}-{index}.json"
+    twosided.write(market, path)
+    words = ["fairmatch", "crosscheck", str(path), "-o", question.name]
+    for flag, pairs in (("--require", question.require), ("--forbid", question.forbid)):
+        words += [str(word) for pair in pairs for word in (flag, f"{pair[0]}={pair[1]}")]
+    if costs := question.costs:
+        pairs = tuple((left, right) for left in market.left.names for right in market.right.names)
+        words += ["--costs", str(path.with_suffix(".costs.json"))]
+        with writing(words[-1]) as draft:
+            draft.write_text(json.dumps([[*p, costs.given.get(p, costs.default)] for p in pairs]))
+    for solver in filter(None, plan.solvers.values()):
+        words += ["--solver", f"{solver.__module__}:{getattr(solver, '__qualname__', '')}"]
+    return Finding(index, market, report(market, question), path, shlex.join(words))

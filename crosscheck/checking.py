@@ -1,0 +1,104 @@
+"""Solve one market by every method, and compare the optimal values."""
+
+import time
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from crosscheck import exhaustive
+from crosscheck.definitions import Assignment, Definitions
+from crosscheck.judge import Answer, examine, judge
+from crosscheck.methods import BRUTE_FORCE, Methods, Question, Solver, named, run
+from crosscheck.report import Report, Verdict
+from formulations.pairs import TooLarge
+from twosided import Market, MarketError
+from twosided.limits import refuse_above
+from twosided.market import NamedPair
+from twosided.objectives import OBJECTIVES, AnyObjective, Objective, chain
+from twosided.task import Task
+
+MAX_ENTRIES = 10_000_000  # on one side: the definitions keep a Python object for each
+
+
+def check(
+    market: Market,
+    objectives: Iterable[AnyObjective] | str | Objective | None = None,
+    methods: Methods = None,
+    time_limit: float | None = 60,
+    *,
+    require: Iterable[NamedPair] = (),
+    forbid: Iterable[NamedPair] = (),
+) -> Report:
+    """Solve the market for each objective (all, by default) by each method that applies.
+
+    `methods` holds names from `crosscheck.METHODS` and your own solvers. A solver is called as
+    `solver(market, objective)` and returns a Solution, a Matching, or pairs. `time_limit` is for
+    each run. Brute force runs on small markets, and the rotations encoding where there are no ties.
+    """
+    rules = [tuple((left, right) for left, right in pairs) for pairs in (require, forbid)]
+    Task.of(market, "nash", *rules, time_limit)  # bad input is the caller's fault, not a method's
+    checker, solvers = Checker(market, time_limit), named(methods)
+    questions = [Question(each, *rules) for each in chains(objectives)]
+    return Report(tuple(r for q in questions for r in judge(q, checker.answers(q, solvers))))
+
+
+def chains(
+    objectives: Iterable[AnyObjective] | str | Objective | None,
+) -> list[tuple[Objective, ...]]:
+    if isinstance(objectives, str | Objective):
+        objectives = [objectives]
+    found = [chain(each) for each in (OBJECTIVES if objectives is None else objectives)]
+    if not found:
+        raise MarketError("give at least one objective")
+    return found
+
+
+class Checker:
+    def __init__(self, market: Market, time_limit: float | None) -> None:
+        longest = max(len(side.lists.choices) for side in (market.left, market.right))
+        refuse_above(MAX_ENTRIES, longest, "too many list entries for a crosscheck")
+        self.market, self.time_limit = market, time_limit
+        self.definitions = Definitions(market)
+
+    @cached_property
+    def stable(self) -> list[Assignment]:
+        return list(exhaustive.stable(self.definitions))
+
+    def answers(self, question: Question, solvers: dict[str, Solver | None]) -> list[Answer]:
+        return [
+            self._answer(question, name, solver)
+            for name, solver in solvers.items()
+            if solver is not None or self.applies(name)
+        ]
+
+    def applies(self, name: str) -> bool:
+        if name == BRUTE_FORCE:
+            return exhaustive.is_small(self.market)
+        return not (name.endswith("rotations") and self.market.has_ties)
+
+    def _answer(self, question: Question, name: str, solver: Solver | None) -> Answer:
+        started = time.perf_counter()
+        answer = Answer(name, 0, lottery=name == "combinatorial" and self.market.has_ties)
+        try:
+            if name == BRUTE_FORCE and solver is None:
+                given: Any = self._best(question)
+            else:
+                given = run(name, solver, self.market, question, self.time_limit)
+            answer.seconds = time.perf_counter() - started
+            examine(self.definitions, question, given, answer)
+        except TooLarge as error:
+            answer.status, answer.verdict, answer.detail = "unknown", Verdict.UNDECIDED, str(error)
+        except Exception as error:
+            answer.status, answer.verdict = "error", Verdict.FAILURE
+            answer.detail = f"{type(error).__name__}: {error}"
+        answer.lottery &= answer.status in ("feasible", "unknown")
+        return answer
+
+    def _best(self, question: Question) -> Assignment | None:
+        allowed = (
+            partner
+            for partner in self.stable
+            if all(pair in partner.items() for pair in question.require)
+            and not any(pair in partner.items() for pair in question.forbid)
+        )
+        return min(allowed, key=lambda p: self.definitions.loss(question.objectives, p), default=None)

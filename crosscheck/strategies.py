@@ -1,0 +1,70 @@
+"""Hypothesis strategies, to test your own algorithm against ours. Needs the `hypothesis` extra."""
+
+from typing import Any
+
+from twosided import Market
+from twosided.objectives import OBJECTIVES
+
+try:
+    from hypothesis import strategies as st
+except ImportError as error:
+    raise ImportError("crosscheck.strategies needs Hypothesis: pip install hypothesis") from error
+
+__all__ = ["markets", "objectives"]
+
+
+@st.composite
+def markets(
+    draw: st.DrawFn,
+    max_size: int = 6,
+    *,
+    gaps: bool = True,
+    unequal: bool = True,
+    capacities: bool = True,
+    ties: bool = False,
+) -> Market:
+    """Small markets with agents l0, l1, ... and r0, r1, ... Each flag allows a feature.
+
+    Most have opposed tastes, since those have several stable matchings.
+    """
+
+    def sometimes(allowed: bool) -> bool:
+        return allowed and draw(st.integers(0, 2)) == 2
+
+    n = m = max(draw(st.integers(1, max_size)) for _ in range(3))
+    seats = [1] * m
+    if sometimes(capacities):
+        m = draw(st.integers(min(2, n), n)) if unequal else n
+        homes = [agent % m for agent in range(n - 1)] + [draw(st.integers(0, m))]
+        seats = [homes.count(right) for right in range(m)]
+    elif sometimes(unequal):
+        m = draw(st.integers(1, max_size))
+        seats = [1] * m
+    left = []
+    for agent in range(n):  # shifted, so that even the simplest draw gives different lists
+        left.append([(right + agent) % m for right in draw(st.permutations(range(m)))])
+    right = [list(draw(st.permutations(range(n)))) for _ in range(m)]
+    if draw(st.integers(0, 4)) < 4:
+        for agent, row in enumerate(right):
+            row.sort(key=lambda each: -left[each].index(agent))  # noqa: B023
+    with_gaps, with_ties = sometimes(gaps), ties and draw(st.integers(0, 3)) > 0
+
+    def named(rows: list[list[int]], own: str, other: str) -> dict[str, list[Any]]:
+        lists = {}
+        for agent, row in enumerate(rows):
+            groups: list[list[str]] = []
+            for each in row:
+                if not (with_gaps and draw(st.integers(0, 5)) == 5):
+                    if not groups or not sometimes(with_ties):
+                        groups.append([])
+                    groups[-1].append(f"{other}{each}")
+            lists[f"{own}{agent}"] = groups
+        return lists
+
+    return Market.from_lists(named(left, "l", "r"), named(right, "r", "l"), seats)
+
+
+def objectives(max_length: int = 1) -> st.SearchStrategy[str]:
+    """An objective's name, or a chain such as "regret,nash"."""
+    names = st.sampled_from(list(OBJECTIVES))
+    return st.lists(names, min_size=1, max_size=max_length, unique=True).map(",".join)

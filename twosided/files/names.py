@@ -1,0 +1,59 @@
+"""When two spellings mean the same agent."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+
+from twosided.errors import MarketError, some, suggestion
+
+UNKNOWN, UNCLEAR = -1, -2
+INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0xAD]) | {0x2019: "'"}
+WHOLE = re.compile(r"(-?\d+)(?:\.0+|,00?)")
+
+
+@lru_cache(maxsize=1 << 17)
+def key(name: str) -> str:
+    """Equal for spellings that differ only in case, spaces, Unicode form, or as 1 and 1.0 do."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name).translate(INVISIBLE)
+    name = " ".join(name.split()).casefold()
+    return whole[1] if (whole := WHOLE.fullmatch(name)) else name
+
+
+def spelling(name: str) -> str:
+    """Equal for names that look the same."""
+    return unicodedata.normalize("NFC", name.strip())
+
+
+class Names:
+    """Finds an agent by its exact name or, failing that, by the only name that is alike."""
+
+    def __init__(self, names: Sequence[Hashable]) -> None:
+        self.names = names
+        self._exact = {str(name): index for index, name in enumerate(names)}
+        self._loose: list[dict[str, int]] = []
+
+    def find(self, text: str) -> int:
+        """The agent's index, or UNKNOWN, or UNCLEAR."""
+        if text in self._exact:
+            return self._exact[text]
+        if not self._loose:
+            self._loose = [{}, {}]
+            for name, index in self._exact.items():
+                for known, form in zip(self._loose, (spelling(name), key(name)), strict=True):
+                    known[form] = UNCLEAR if form in known else index
+        return self._loose[0].get(spelling(text), self._loose[1].get(key(text), UNKNOWN))
+
+    def complaint(self, text: str, among: str) -> str:
+        if self.find(text) == UNCLEAR:
+            alike = [name for name in self._exact if key(name) == key(text)]
+            return f"{text!r} could be any of {some(alike)}: spell it exactly"
+        return f"{text[:200]!r} is not {among}{suggestion(text, self._exact)}"
+
+    def get(self, text: str, among: str) -> Hashable:
+        """The agent's own name."""
+        index = self.find(text)
+        if index < 0:
+            raise MarketError(self.complaint(text, among))
+        return self.names[index]

@@ -1,0 +1,119 @@
+"""Files that list (left, right) pairs of a market: a matching, or a cost per pair."""
+
+import math
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+from twosided.errors import MarketError
+from twosided.files import values
+from twosided.files.draft import Findings
+from twosided.files.names import Names, key
+from twosided.files.results import FORMAT, FORMULA
+from twosided.files.source import Source, load
+from twosided.files.table import Table
+from twosided.market import Market, NamedPair
+from twosided.objectives import PairCosts
+
+NOBODY = frozenset({"", "-", "none", "unmatched", "(unmatched)", "unassigned", "n/a"})
+Row = tuple[str, str, str, list[str]]  # where it stands, the two names, and the cells after them
+
+
+def read_pairs(market: Market, source: Any, *, encoding: str | None = None) -> list[NamedPair]:
+    """Read a matching, or any other pairs: a table with two columns of names, or JSON.
+
+    What `write_result` wrote is such a file. A row with only one name is skipped.
+    """
+    return [pair for _, pair, _ in _resolved(market, load(source, "pairs", encoding))]
+
+
+def read_costs(
+    market: Market, source: Any, *, default: float = 0, encoding: str | None = None
+) -> PairCosts:
+    """Read rows of left name, right name and cost. A pair that has no row costs `default`."""
+    costs: dict[NamedPair, float] = {}
+    for where, pair, rest in _resolved(market, load(source, "costs", encoding)):
+        cost = values.number(rest[0]) if rest else math.nan
+        if not math.isfinite(cost) or ("," in rest[0] and values.GROUPED.fullmatch(rest[0])):
+            raise MarketError(f"{where}: a plain number, the cost, must follow the two names")
+        if costs.setdefault(pair, cost) != cost:
+            raise MarketError(f"{where}: a second cost for {pair[0]!r} with {pair[1]!r}")
+    return PairCosts(costs, default)
+
+
+def _resolved(market: Market, source: Source) -> list[tuple[str, NamedPair, list[str]]]:
+    sides = market.left, market.right
+    known = [Names(side.names) for side in sides]
+    rows = _json_rows(source) if source.is_json else _table_rows(source, market, known)
+    findings, found = Findings(), []
+    for where, left, right, rest in rows:
+        pair: list[Hashable] = []
+        for text, names, side in zip((left, right), known, sides, strict=True):
+            if (agent := _find(names, text, source)) >= 0:
+                pair.append(side.names[agent])
+            elif key(text) not in NOBODY:
+                among = f"among the {side.label} agents"
+                findings.fail(f"{where}: {names.complaint(each, among)}" for each in [text])
+        if len(pair) == 2:
+            found.append((where, (pair[0], pair[1]), rest))
+    findings.check()
+    return found
+
+
+def _find(names: Names, text: str, source: Source) -> int:
+    escaped = text.startswith("'") and FORMULA.match(text) and source.text and not source.is_json
+    return names.find(text[1:]) if escaped and names.find(text[1:]) >= 0 else names.find(text)
+
+
+def _json_rows(source: Source) -> Iterator[Row]:
+    data = source.json()
+    if isinstance(data, dict) and isinstance(data.get("pairs"), list):
+        if data.get("format", str(FORMAT)) != str(FORMAT):
+            raise MarketError(f"{source.name} has format {data['format']}: upgrade fairmatch")
+        pairs, rows = data["pairs"], data.get("allocation")
+        if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
+            placed = [[row.get("left"), row.get("right")] for row in rows]
+            if sorted(str(pair) for pair in placed if None not in pair) != sorted(map(str, pairs)):
+                raise MarketError(
+                    f'{source.name}: "pairs" and "allocation" differ: edit both, or delete '
+                    '"allocation"'
+                )
+        data = pairs
+    rows = list(map(list, data.items())) if isinstance(data, dict) else data
+    for number, row in enumerate(rows if isinstance(rows, list) else [None], 1):
+        where = f"{source.name}, pair {number}"
+        cells = ["" if cell is None else cell for cell in row] if isinstance(row, list) else []
+        if len(cells) < 2 or not all(isinstance(cell, str) for cell in cells):
+            raise MarketError(f"{where}: expected [left name, right name]")
+        yield where, cells[0], cells[1], cells[2:]
+
+
+def _table_rows(source: Source, market: Market, known: list[Names]) -> Iterator[Row]:
+    """The two columns that hold the most names, from the first row that names anyone."""
+    labels = [key(market.left.label), key(market.right.label)]
+
+    def fit(table: Table, column: int, side: int) -> int:
+        texts = set(table.spell(table.cells[:1000, column])) - {""}
+        headed = key(table.texts[table.cells[0, column]]) == labels[side]
+        return sum(_find(known[side], text, source) >= 0 for text in texts) + 2000 * headed
+
+    ways = []
+    for table in source.tables():
+        fits = [[fit(table, c, side) for c in range(min(table.width, 10))] for side in (0, 1)]
+        columns = range(len(fits[0]))
+        ways += [(fits[0][a] + fits[1][b], table, a, b) for a in columns for b in columns if a != b]
+    if not ways:
+        raise MarketError(f"{source.name} needs two columns: a left name and a right name")
+    _, table, a, b = max(ways, key=lambda way: way[0])
+    rows = list(zip(table.column(a), table.column(b), strict=True))
+    first = next(
+        (
+            row
+            for row, texts in enumerate(rows)
+            if any(_find(names, text, source) >= 0 for names, text in zip(known, texts, strict=True))
+            and list(map(key, texts)) != labels
+        ),
+        1,
+    )
+    for row in range(min(first, max(table.starts()) + 1), len(rows)):
+        rest = table.spell(table.cells[row, max(a, b) + 1 :])
+        yield f"{table.source}, {table.place(row)}", *rows[row], rest

@@ -1,0 +1,77 @@
+"""Ranks and scores: from cells to numbers, and which way round they count."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from twosided.arrays import Floats, Ints
+from twosided.files import headings
+
+BLANKS = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"})
+GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
+BAD = math.inf  # stands for a cell that is no number; a blank is NaN
+
+
+def number(text: str) -> float:
+    """A number with either decimal mark, or an ordinal; else NaN for a blank, or BAD."""
+    if text.casefold() in BLANKS or not text:
+        return math.nan
+    plain = text.removesuffix("%").replace("\u2212", "-")
+    plain = re.sub(r"(?<=\d)[ \xa0\u202f'](?=\d{3}\b)", "", plain)
+    for mark, other in (",.", ".,"):
+        if (plain.count(mark) > 1 or 0 <= plain.find(mark) < plain.find(other)) and re.fullmatch(
+            rf"-?\d{{1,3}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?", plain
+        ):
+            plain = plain.replace(mark, "")  # it groups thousands
+    try:
+        value = float(plain.replace(",", ".")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        place = headings.ordinal(text)
+        return BAD if place is None else place
+    return value if math.isfinite(value) and "_" not in text else BAD
+
+
+def numbers(texts: Sequence[str]) -> Floats:
+    with suppress(ValueError):
+        parsed = np.fromiter((float(text.replace(",", ".")) for text in texts), float, len(texts))
+        if np.isfinite(parsed).all() and "_" not in "".join(texts):
+            return parsed
+    return np.array(list(map(number, texts)), float)
+
+
+def mostly_numbers(texts: Sequence[str]) -> bool:
+    return 2 * sum(number(text) == BAD for text in texts) <= len(texts)
+
+
+def unclear_thousands(texts: Sequence[str], parsed: Floats) -> str | None:
+    """A cell such as 1,200, if the order depends on whether it is 1.2 or 1200 and nothing tells."""
+    marked = []
+    for index, text in enumerate(texts):
+        if "," in text or "." in text:
+            if not GROUPED.fullmatch(text):
+                return None
+            marked.append(index)
+    if not marked:
+        return None
+    bare = np.delete(parsed, marked)
+    floor = parsed[marked].min() if "," in texts[marked[0]] else 99
+    return texts[marked[0]] if (bare > floor).any() else None
+
+
+def evident_kind(heading: str, texts: Sequence[str], owners: Ints, values: Floats) -> str | None:
+    """Whether these are "ranks" or "scores", if the file itself shows it."""
+    if not len(values) or any(headings.ordinal(text) is not None for text in texts[:50]):
+        return "ordinals"
+    if headings.says(headings.RANKS, heading):
+        return "ranks"
+    if headings.says(headings.SCORES, heading):
+        return "scores"
+    if (values == values.round()).all():
+        return None
+    # Ranks that share a tie's places, as 1.5 and 1.5 do, add up just as 1, 2, ... do.
+    counts = np.bincount(owners)
+    shared = (np.bincount(owners, values) == counts * (counts + 1) / 2).all()
+    return None if shared else "scores"
