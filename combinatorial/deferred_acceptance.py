@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twosided.arrays import UNMATCHED, Ints, Lists, View, frozen
-from twosided.jit import kernel, step, part
+from twosided.jit import kernel, part, step
 from twosided.lookup import reply
 from twosided.market import Market, left_view, view
 from twosided.matching import Matching

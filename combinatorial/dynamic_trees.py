@@ -10,7 +10,7 @@ import numpy as np
 
 from combinatorial.graph import Graph
 from twosided.arrays import Ints
-from twosided.jit import kernel, step, part
+from twosided.jit import part, step
 
 NIL = -1
 ROOTWARD, LEAFWARD = 0, 1

@@ -12,7 +12,7 @@ import numpy as np
 from combinatorial.deferred_acceptance import Seats, propose, replace_worst
 from combinatorial.shortlists import ENTRY, POSITION, RIGHT, Shortlists, shortlists
 from twosided.arrays import Ints, Lists, Pairs, View
-from twosided.jit import kernel, step, part
+from twosided.jit import kernel, part, step
 from twosided.lookup import rank_at
 
 NONE = -1

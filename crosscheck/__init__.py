@@ -1,7 +1,7 @@
 """Runs the paths against each other and against brute force."""
 
 from crosscheck.campaigns import Campaign, Finding, campaign
-from crosscheck.checking import check
+from crosscheck.checking import check, confirm
 from crosscheck.exhaustive import brute_force
 from crosscheck.methods import METHODS
 from crosscheck.report import Report, Result, Verdict
@@ -16,4 +16,5 @@ __all__ = [
     "brute_force",
     "campaign",
     "check",
+    "confirm",
 ]

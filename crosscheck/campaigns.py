@@ -106,11 +106,19 @@ def campaign(
     at_least("the largest size", largest, 1)
     Clock(time_limit)
     clock, counts, findings = Clock(None), Counter[str](), list[Finding]()
-    plan = _Plan(seed, None if objectives is None else chains(objectives), named(methods), time_limit, largest)
+    plan = _Plan(
+        seed,
+        None if objectives is None else chains(objectives),
+        named(methods),
+        time_limit,
+        largest,
+    )
     jobs = (range(first, min(first + BATCH, markets)) for first in range(0, markets, BATCH))
     for size, tally, faults in in_order(partial(_batch, plan), jobs, executor, workers):
         counts.update(tally)
-        findings += [_finding(plan, *f, Path(folder)) for f in faults[: MAX_FINDINGS - len(findings)]]
+        findings += [
+            _finding(plan, *f, Path(folder)) for f in faults[: MAX_FINDINGS - len(findings)]
+        ]
         if progress:
             progress(size)
     return Campaign(markets, counts, tuple(findings), clock.elapsed)

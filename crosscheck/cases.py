@@ -60,7 +60,9 @@ def small_market(rng: Generator, largest: int) -> Market:
     *sides, capacities = generate(n, family, _seed(rng), right=right, choices=choices).to_lists()
     gaps = rng.choice([0, 0.08, 0.4], p=[0.6, 0.33, 0.07])
     ties = rng.choice([0, 0.2, 0.6], p=[0.75, 0.17, 0.08]) * (n <= 7)
-    left_lists, right_lists = ({a: _roughen(rng, row, gaps, ties) for a, row in side.items()} for side in sides)
+    left_lists, right_lists = (
+        {a: _roughen(rng, row, gaps, ties) for a, row in side.items()} for side in sides
+    )
     return Market.from_lists(left_lists, right_lists, capacities if seats is None else seats)
 
 
@@ -91,4 +93,6 @@ def _hard_question(rng: Generator, market: Market) -> Question:
             for _ in range(count)
         )
 
-    return Question(objectives, pairs(rng.choice([0, 0, 0, 1, 1, 2])), pairs(rng.choice([0, 0, 1, 2])))
+    return Question(
+        objectives, pairs(rng.choice([0, 0, 0, 1, 1, 2])), pairs(rng.choice([0, 0, 1, 2]))
+    )

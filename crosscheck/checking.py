@@ -11,7 +11,7 @@ from crosscheck.judge import Answer, examine, judge
 from crosscheck.methods import BRUTE_FORCE, Methods, Question, Solver, named, run
 from crosscheck.report import Report, Verdict
 from formulations.pairs import TooLarge
-from twosided import Market, MarketError
+from twosided import Market, MarketError, Solution
 from twosided.limits import refuse_above
 from twosided.market import NamedPair
 from twosided.objectives import OBJECTIVES, AnyObjective, Objective, chain
@@ -40,6 +40,31 @@ def check(
     checker, solvers = Checker(market, time_limit), named(methods)
     questions = [Question(each, *rules) for each in chains(objectives)]
     return Report(tuple(r for q in questions for r in judge(q, checker.answers(q, solvers))))
+
+
+def confirm(
+    market: Market,
+    solution: Solution,
+    objective: AnyObjective | None = None,
+    time_limit: float | None = 60,
+    *,
+    require: Iterable[NamedPair] = (),
+    forbid: Iterable[NamedPair] = (),
+) -> Report:
+    """Hold a solution against a path that shares no algorithm with the one that found it."""
+    if market.has_ties:
+        other = "milp-pairs" if solution.method.startswith("cpsat") else "cpsat-pairs"
+    else:
+        other = "combinatorial" if solution.method.endswith("pairs") else "cpsat-pairs"
+
+    def given(*_: object, **__: object) -> Solution:
+        return solution
+
+    given.__name__ = f"{solution.method} (given)"
+    asked = [solution.objective if objective is None else objective]
+    return check(
+        market, asked, [given, other, BRUTE_FORCE], time_limit, require=require, forbid=forbid
+    )
 
 
 def chains(
@@ -78,7 +103,7 @@ class Checker:
 
     def _answer(self, question: Question, name: str, solver: Solver | None) -> Answer:
         started = time.perf_counter()
-        answer = Answer(name, 0, lottery=name == "combinatorial" and self.market.has_ties)
+        answer = Answer(name, 0)
         try:
             if name == BRUTE_FORCE and solver is None:
                 given: Any = self._best(question)
@@ -91,7 +116,8 @@ class Checker:
         except Exception as error:
             answer.status, answer.verdict = "error", Verdict.FAILURE
             answer.detail = f"{type(error).__name__}: {error}"
-        answer.lottery &= answer.status in ("feasible", "unknown")
+        if self.market.has_ties and name.startswith("combinatorial"):
+            answer.lottery = answer.status in ("feasible", "unknown")
         return answer
 
     def _best(self, question: Question) -> Assignment | None:
@@ -101,4 +127,6 @@ class Checker:
             if all(pair in partner.items() for pair in question.require)
             and not any(pair in partner.items() for pair in question.forbid)
         )
-        return min(allowed, key=lambda p: self.definitions.loss(question.objectives, p), default=None)
+        return min(
+            allowed, key=lambda p: self.definitions.loss(question.objectives, p), default=None
+        )

@@ -15,7 +15,9 @@ def is_small(market: Market) -> bool:
     if len(market.left) > MAX_AGENTS:
         return False
     lengths = (len(market.left.ranking(agent)) for agent in range(len(market.left)))
-    return math.prod(length + 1 for length in lengths) <= (200_000 if market.has_ties else MAX_ASSIGNMENTS)
+    return math.prod(length + 1 for length in lengths) <= (
+        200_000 if market.has_ties else MAX_ASSIGNMENTS
+    )
 
 
 def brute_force(market: Market) -> list[Matching]:
@@ -29,14 +31,18 @@ def stable(market: Definitions) -> Iterator[Assignment]:
     """Give the left agents a partner, or none, one by one. Recursion is at most MAX_AGENTS deep."""
     agents = list(market.left)
 
-    def extend(partner: Assignment, envied: list[tuple[Hashable, Hashable]], done: int) -> Iterator[Assignment]:
+    def extend(
+        partner: Assignment, envied: list[tuple[Hashable, Hashable]], done: int
+    ) -> Iterator[Assignment]:
         """`envied` pairs each agent so far with those whom it prefers to its lot."""
         if done == len(agents):
             if market.fault(partner.items()) is None:
                 yield partner
             return
         left = agents[done]
-        free = [r for r in market.acceptable(left) if [*partner.values()].count(r) < market.capacity[r]]
+        free = [
+            r for r in market.acceptable(left) if [*partner.values()].count(r) < market.capacity[r]
+        ]
         for choice in [{left: right} for right in free] + [{}]:
             longer = partner | choice
             envy = envied + [(left, right) for right in market.better(left, longer)]

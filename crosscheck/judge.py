@@ -52,7 +52,9 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
     if fault is None:
         answer.loss = market.loss(question.objectives, dict(pairs))
         answer.value = _value(question, answer.loss)
-        if claim is not None and not (claim.value is not None and _same(question, claim.value, answer.value)):
+        if claim is not None and not (
+            claim.value is not None and _same(question, claim.value, answer.value)
+        ):
             fault = f"it reports the value {claim.value}, but its matching has {answer.value}"
     if fault is not None:
         answer.verdict, answer.detail = Verdict.DISAGREE, fault
@@ -86,10 +88,16 @@ def judge(question: Question, answers: Sequence[Answer]) -> list[Result]:
             verdict, detail = _against(question, answer, best)
         if verdict is Verdict.AGREE and not any(a.proved for a in answers if a is not answer):
             alone = not (answer.proved and any(a.lottery for a in answers))
-            verdict, detail = (Verdict.UNDECIDED, "no other method proved a value") if alone else (verdict, detail)
+            verdict, detail = (
+                (Verdict.UNDECIDED, "no other method proved a value")
+                if alone
+                else (verdict, detail)
+            )
         size = None if answer.loss is None else -int(answer.loss[0])
         figures = size, answer.value, answer.seconds
-        results.append(Result(question.name, answer.method, str(answer.status), *figures, verdict, detail))
+        results.append(
+            Result(question.name, answer.method, str(answer.status), *figures, verdict, detail)
+        )
     return results
 
 
@@ -119,5 +127,9 @@ def _bound_excludes(question: Question, answer: Answer, best: Answer) -> bool:
         return True
     if answer.bound is None or answer.loss is None or answer.loss[0] != best.loss[0]:
         return False
-    beyond = best.value > answer.bound if question.objectives[0].name == "nash" else best.value < answer.bound
+    beyond = (
+        best.value > answer.bound
+        if question.objectives[0].name == "nash"
+        else best.value < answer.bound
+    )
     return beyond and not _same(question, answer.bound, best.value) and not answer.proved

@@ -55,7 +55,11 @@ def named(methods: Methods) -> dict[str, Solver | None]:
                 name += "'"
             found[name] = method
         else:
-            names = [f"{method}-pairs", f"{method}-rotations"] if method in ("cpsat", "milp") else [method]
+            names = (
+                [f"{method}-pairs", f"{method}-rotations"]
+                if method in ("cpsat", "milp")
+                else [method]
+            )
             one_of("method", names[0], METHODS)
             found |= dict.fromkeys(names)
     return found

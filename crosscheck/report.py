@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 
-from twosided.solution import number
+from twosided.display import columns, number
 
 
 class Verdict(StrEnum):
@@ -68,9 +68,4 @@ class Report:
             verdict = f"{r.verdict}: {r.detail}" if r.detail else r.verdict
             figures = number(r.size), number(r.value), f"{r.seconds:.2f}"
             rows.append((r.objective, r.method, r.status, *figures, verdict))
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = (
-            "  ".join(f"{cell:{side}{w}}" for cell, side, w in zip(row, "<<<>>><", widths, strict=True))
-            for row in rows
-        )
-        return "\n".join([*map(str.rstrip, lines), self.summary()])
+        return f"{columns(rows, '<<<>>><')}\n{self.summary()}"

@@ -35,7 +35,10 @@ def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Questi
     lists = left, right, seats
     for gone_left, gone_right in _groups(list(left), list(right)):
         kept = {name: count for name, count in seats.items() if name not in gone_right}
-        yield (_less(left, gone_left, gone_right), _less(right, gone_right, gone_left), kept), question
+        yield (
+            (_less(left, gone_left, gone_right), _less(right, gone_right, gone_left), kept),
+            question,
+        )
     for at in range(len(question.objectives) if len(question.objectives) > 1 else 0):
         yield lists, replace(question, objectives=_drop(question.objectives, at))
     for at in range(len(question.require)):

@@ -46,7 +46,7 @@ def markets(
     right = [list(draw(st.permutations(range(n)))) for _ in range(m)]
     if draw(st.integers(0, 4)) < 4:
         for agent, row in enumerate(right):
-            row.sort(key=lambda each: -left[each].index(agent))  # noqa: B023
+            row.sort(key=lambda each: -left[each].index(agent))
     with_gaps, with_ties = sometimes(gaps), ties and draw(st.integers(0, 3)) > 0
 
     def named(rows: list[list[int]], own: str, other: str) -> dict[str, list[Any]]:

@@ -27,6 +27,7 @@ class Settings:
     seed: int = 0
     log: bool = False
     ties: bool = False
+    encoding: str = "rotations"
 
     def __post_init__(self) -> None:
         at_least("the number of workers", 1 if self.workers is None else self.workers, 1)
@@ -51,7 +52,9 @@ class Backend(ABC):
     log_unit: float  # what one unit of a scaled logarithm is worth in this solver's model
 
     @abstractmethod
-    def variable(self, name: str, low: float = 0, high: float = 1, *, whole: bool = True) -> Variable:
+    def variable(
+        self, name: str, low: float = 0, high: float = 1, *, whole: bool = True
+    ) -> Variable:
         """With `whole=False` the constraints make it whole, so a MILP need not branch on it."""
 
     @abstractmethod

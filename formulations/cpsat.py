@@ -29,7 +29,9 @@ class CpSat(Backend):
         self.native = cp_model.CpModel()
         self._solution: list[int] = []
 
-    def variable(self, name: str, low: float = 0, high: float = 1, *, whole: bool = True) -> Variable:
+    def variable(
+        self, name: str, low: float = 0, high: float = 1, *, whole: bool = True
+    ) -> Variable:
         if (low, high) == (0, 1):
             return self.native.new_bool_var(name)
         return self.native.new_int_var(low, high, name)
@@ -72,7 +74,7 @@ class CpSat(Backend):
         return [self._solution[variable.index] for variable in variables]
 
     def write(self, path: Path) -> None:
-        if path.suffix not in (".pb", ".pbtxt", ".txt"):
+        if path.suffix not in (".pb", ".pbtxt"):
             raise MarketError("a CP-SAT model is written as .pb (binary) or .pbtxt (text)")
         if problem := self.native.validate():
             raise SolverError(f"CP-SAT refused the model: {problem[:300]}")
@@ -84,10 +86,18 @@ def _configured(settings: Settings, seconds: float) -> Any:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     # One worker is deterministic. With ties it takes the whole portfolio, which needs eight.
-    parameters.num_workers = settings.workers or (max(8, os.cpu_count() or 1) if settings.ties else 1)
+    parameters.num_workers = settings.workers or (
+        max(8, os.cpu_count() or 1) if settings.ties else 1
+    )
     parameters.random_seed = settings.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
+    if settings.encoding == "pairs":
+        # On 15,000 pairs the full presolve takes 10 to 15 s, and the search gains less than that.
+        parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        parameters.max_presolve_iterations, parameters.merge_at_most_one_work_limit = 1, 0
+        if not settings.ties:  # propagation alone then acts as deferred acceptance; an LP slows it
+            parameters.linearization_level, parameters.use_sat_inprocessing = 0, False
     if math.isfinite(seconds):
         parameters.max_time_in_seconds = seconds
     if settings.log:

@@ -1,7 +1,6 @@
 """What the objectives and the house rules need from an encoding of the stable matchings."""
 
 from abc import ABC, abstractmethod
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -36,7 +36,9 @@ class Goal:
     def judge(self, market: Market, matched: Pairs, bound: float | None) -> tuple[bool, float]:
         """Whether the solver's bound proves these pairs optimal, and that bound for users."""
         cost, size = self.cost(matched), len(matched.left)
-        floor = self.low if bound is None else max(self.low, math.ceil(bound / self.unit - ROUNDING))
+        floor = (
+            self.low if bound is None else max(self.low, math.ceil(bound / self.unit - ROUNDING))
+        )
         if floor > cost + (SOLVER_SLACK * size if isinstance(self.objective, Nash) else 0):
             raise SolverError(f"the solver's bound on {self.name} excludes a checked matching")
         if isinstance(self.objective, Nash):

@@ -33,14 +33,20 @@ class Milp(Backend):
     def __init__(self, solver: Any) -> None:
         self._solver = pulp.HiGHS(msg=False) if solver is None else solver
         if not self._solver.available():
-            what = "pip install highspy" if isinstance(self._solver, pulp.HiGHS) else "see PuLP's manual"
+            what = (
+                "pip install highspy"
+                if isinstance(self._solver, pulp.HiGHS)
+                else "see PuLP's manual"
+            )
             raise SolverError(f"the PuLP solver {self._solver.name} is not installed: {what}")
         self.native = pulp.LpProblem("fairmatch", pulp.LpMinimize)
         # Model files drop an objective's constant, so constants are multiples of this variable.
         self._one = self.variable("one", 1, 1)
         self.add(self._one == 1)
 
-    def variable(self, name: str, low: float = 0, high: float = 1, *, whole: bool = True) -> Variable:
+    def variable(
+        self, name: str, low: float = 0, high: float = 1, *, whole: bool = True
+    ) -> Variable:
         return self.native.add_variable(name, low, high, "Integer" if whole else "Continuous")
 
     def linear(

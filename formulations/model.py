@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from formulations.backend import Backend, Expression, Settings, make_backend
@@ -18,6 +19,7 @@ from twosided.objectives import AnyObjective
 from twosided.task import Clock, Task
 
 ENCODINGS = ("auto", "pairs", "rotations")
+FILE_FORMATS = {".lp": "highs", ".mps": "highs", ".pb": "cpsat", ".pbtxt": "cpsat"}
 
 
 class Model:
@@ -47,7 +49,7 @@ class Model:
     ) -> Solution:
         """Solve with the constraints added so far. `start` is a hint. The model can be reused."""
         task = replace(self._task, clock=Clock(time_limit))
-        settings = Settings(workers, seed, log, task.market.has_ties)
+        settings = Settings(workers, seed, log, task.market.has_ties, self._encoding.name)
         stages = Stages(task, self._encoding, self._goals, settings)
         return stages.run(checked_start(task.market, start), trusted=False)
 
@@ -86,6 +88,14 @@ def build(
     task = Task.of(market, objective, require, forbid)
     name = choose_encoding(market, encoding)
     return Model(task, encode(market, make_backend(solver), name, reduce))
+
+
+def solver_for(path: str | PathLike[str]) -> str:
+    """The solver whose models are written in this file's format."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in FILE_FORMATS:
+        raise MarketError(f"cannot write {path}: the name must end in {', '.join(FILE_FORMATS)}")
+    return FILE_FORMATS[suffix]
 
 
 def choose_encoding(market: Market, encoding: str) -> str:

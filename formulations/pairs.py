@@ -59,7 +59,9 @@ class PairsEncoding(Encoding):
             self.backend.add(full[k] == total)
         return full
 
-    def _cut_offs(self, name: str, levels: list[list[Variable]], seats: int) -> list[Variable | None]:
+    def _cut_offs(
+        self, name: str, levels: list[list[Variable]], seats: int
+    ) -> list[Variable | None]:
         """c seats:  c * full[last] <= sum of x <= c,  and for each rank k and pair p at rank k,
 
         full[k - 1] <= full[k],  full[k - 1] + x[p] <= 1.

@@ -31,7 +31,9 @@ def levels(agent: Ints, rank: Ints, seats: Ints) -> Levels:
     level = np.empty_like(order)
     level[order] = np.cumsum(opens) - 1
     first = offsets(np.bincount(agent[order][opens], minlength=len(seats)))
-    return Levels(order, np.r_[np.flatnonzero(opens), len(order)], first, agent, level, seats.copy())
+    return Levels(
+        order, np.r_[np.flatnonzero(opens), len(order)], first, agent, level, seats.copy()
+    )
 
 
 def both_sides(pairs: Pairs, n_left: int, capacities: Ints) -> tuple[Levels, Levels]:

@@ -39,9 +39,9 @@ def solve(
     rules. `log` prints the solver's log to standard error.
     """
     task = Task.of(market, objective, require, forbid, time_limit)
-    settings = Settings(workers, seed, log, market.has_ties)
     check_solver(solver)
     name, first = choose_encoding(market, encoding), task.objectives[0]
+    settings = Settings(workers, seed, log, market.has_ties, name)
     incumbent = checked_start(market, start)
     model: Encoding | None = None
     if name == "rotations" and reduce and is_hard(first) and not task.rules:

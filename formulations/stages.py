@@ -9,9 +9,9 @@ from formulations.encoding import Encoding
 from formulations.goals import Goal
 from formulations.logarithms import NASH_TOLERANCE
 from twosided import Interrupted, Matching, Solution, SolverError, Status
+from twosided.display import number
 from twosided.matching import matching_of, partners, ranked_pairs
 from twosided.objectives import Nash
-from twosided.solution import number
 from twosided.task import Task
 
 SHARE = 0.6  # of the time that is left, for each goal but the last
@@ -42,7 +42,9 @@ class Stages:
                 if self.best is None or outcome.interrupted:
                     break
                 if goal.variable is not None:
-                    self.encoding.backend.cap(goal.variable, self._cost(goal, self.best) * goal.unit)
+                    self.encoding.backend.cap(
+                        goal.variable, self._cost(goal, self.best) * goal.unit
+                    )
         except KeyboardInterrupt:
             outcome = Outcome(interrupted=True)
         finally:  # leave the model as it was, to be extended and solved again
@@ -88,10 +90,10 @@ class Stages:
         if goal.objective is None:
             what = f"{-round(value):,} placed"
         elif isinstance(goal.objective, Nash):
-            what = "a better Nash value"
+            what = "improving nash"
         else:
             what = f"{goal.name} {number(goal.objective.in_units(round(value)))}"
-        log.debug("%s after %.0f s", what, self.task.clock.elapsed)
+        log.debug("%s", what)
 
     def _conclude(self, outcome: Outcome) -> Solution:
         cause = "Ctrl-C" if outcome.interrupted else "a limit"
@@ -103,7 +105,9 @@ class Stages:
             return self.task.no_answer(Status.UNKNOWN, self.method, note)
         market = self.task.market
         matched = ranked_pairs(market, self.best)
-        verdicts = [g.judge(market, matched, b) for g, b in zip(self.goals, self.bounds, strict=True)]
+        verdicts = [
+            g.judge(market, matched, b) for g, b in zip(self.goals, self.bounds, strict=True)
+        ]
         notes = [
             f"{cause} stopped the solver before it proved {goal.name}: the bound is {number(bound)}"
             for goal, (proved, bound) in zip(self.goals, verdicts, strict=True)
@@ -115,5 +119,10 @@ class Stages:
         bounds = [bound for _, bound in verdicts]
         size_bound = int(bounds.pop(0)) if market.has_ties else None
         return self.task.answer(
-            self.best, self.method, proved=proved, bound=bounds[0], size_bound=size_bound, notes=notes
+            self.best,
+            self.method,
+            proved=proved,
+            bound=bounds[0],
+            size_bound=size_bound,
+            notes=notes,
         )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from twosided import convert
 from twosided.arrays import Lists, Pairs, View, frozen, index_type, ranked_lists
 from twosided.convert import Capacities, NamedLists
-from twosided.errors import MarketError
+from twosided.errors import MarketError, counted
 from twosided.limits import check_side
 from twosided.side import Side
 
@@ -102,7 +102,8 @@ class Market:
             return replace(side, lists=ranked_lists(len(side), *kept))
 
         left, right = strike(self.left, struck), strike(self.right, struck[:, ::-1])
-        return Market(left, right, self.capacities, self.notes)
+        note = f"{counted(len(struck), 'pair')} excluded: struck from both agents' lists"
+        return Market(left, right, self.capacities, (*self.notes, note))
 
     def _locate(self, pair: NamedPair) -> tuple[int, int]:
         if not isinstance(pair, tuple | list) or len(pair) != 2:

@@ -76,16 +76,23 @@ def partners(market: Market, matching: AnyMatching) -> Ints:
     return frozen(matching._partner)
 
 
-def _ranks(market: Market, partner: Ints) -> Ints:
+def _look_up(market: Market, partner: Ints) -> tuple[Ints, list[NamedPair]]:
     from twosided import blocking
 
     ranks = blocking.partner_ranks(left_view(market), partner)
-    for left in np.flatnonzero((partner != UNMATCHED) & (ranks[1] < 0))[:1].tolist():
-        pair = market.left.names[left], market.right.names[partner[left]]
-        raise MarketError(
-            f"{pair[0]!r} and {pair[1]!r} are matched but do not both list each other"
-        )
+    strays = np.flatnonzero((partner != UNMATCHED) & (ranks[1] < 0)).tolist()
+    return ranks, [(market.left.names[left], market.right.names[partner[left]]) for left in strays]
+
+
+def _ranks(market: Market, partner: Ints) -> Ints:
+    ranks, unacceptable = _look_up(market, partner)
+    for left, right in unacceptable:
+        raise MarketError(f"{left!r} and {right!r} are matched but do not both list each other")
     return ranks
+
+
+def unacceptable_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
+    return _look_up(market, partners(market, matching))[1]
 
 
 def ranked_pairs(market: Market, matching: AnyMatching) -> Pairs:

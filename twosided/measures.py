@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from twosided.arrays import Pairs
+from twosided.display import number
 from twosided.market import Market
 from twosided.matching import AnyMatching, ranked_pairs
 
@@ -32,6 +33,9 @@ class Measures:
     def nash_product(self) -> int:
         """The exact product of the utilities. It can have millions of digits, so it is lazy."""
         return product([utility**count for utility, count in self._utilities])
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} {number(value)}" for name, value in self.to_dict().items())
 
     def to_dict(self) -> dict[str, float]:
         """The measures that JSON output holds."""

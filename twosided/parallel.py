@@ -1,8 +1,9 @@
 """Spread jobs over cores or a cluster. The study and the crosscheck campaign share this."""
 
 import signal
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from itertools import islice
@@ -21,7 +22,7 @@ def in_order(
     jobs: Iterable[Job],
     executor: Executor | None = None,
     workers: int | None = None,
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Yield `work(job)` for each job in turn, however many workers compute them.
 
     Without an executor, `workers` local processes are used, by default one to a core.
@@ -35,8 +36,10 @@ def in_order(
     if not first:
         return
     with _pool(executor, workers) as pool:
-        waiting: deque[Future[Result]] = deque(pool.submit(work, job) for job in first)
+        with _deaf_to_ctrl_c():  # the first job starts the workers, which inherit this
+            waiting: deque[Future[Result]] = deque([pool.submit(work, first[0])])
         try:
+            waiting.extend(pool.submit(work, job) for job in first[1:])
             while waiting:
                 yield waiting.popleft().result()
                 waiting.extend(pool.submit(work, job) for job in islice(jobs, 1))
@@ -54,7 +57,7 @@ def _pool(executor: Executor | None, workers: int | None) -> Iterator[Executor]:
     import loky
 
     quiet = {"NUMBA_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    pool = loky.ProcessPoolExecutor(workers, initializer=_ignore_ctrl_c, env=quiet)
+    pool = loky.ProcessPoolExecutor(workers, env=quiet)
     try:
         yield pool
     except loky.BrokenProcessPool as error:
@@ -63,8 +66,16 @@ def _pool(executor: Executor | None, workers: int | None) -> Iterator[Executor]:
         pool.shutdown(kill_workers=True)
 
 
-def _ignore_ctrl_c() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+from twosided.display import number
 from twosided.matching import Matching
 from twosided.measures import Measures
 
@@ -46,9 +47,7 @@ class Solution:
     def __str__(self) -> str:
         lines = [self.summary()]
         if self.measures is not None:
-            measures = self.measures.to_dict().items()
-            lines.append(", ".join(f"{name} {number(value)}" for name, value in measures))
-            lines.append(repr(self.matching))
+            lines += [str(self.measures), repr(self.matching)]
         return "\n".join([*lines, *(f"note: {note}" for note in self.notes)])
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,10 +76,3 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, solution: Solution) -> None:
         super().__init__(solution)
         self.solution = solution
-
-
-def number(value: float | None) -> str:
-    """A measure, spelled for people."""
-    if value is None:
-        return "-"
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.4f}"

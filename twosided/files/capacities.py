@@ -19,7 +19,9 @@ Given = tuple[str, str, str]  # where it stands, the name, the capacity
 
 def capacity_column(table: Table, ignore: Sequence[str] = ()) -> int | None:
     ignored = {c for name in ignore for c in table.find(name)}
-    found = [c for c, heading in enumerate(table.header) if headings.says(headings.CAPACITY, heading)]
+    found = [
+        c for c, heading in enumerate(table.header) if headings.says(headings.CAPACITY, heading)
+    ]
     found = [c for c in found if c not in ignored]
     if len(found) > 1:
         raise MarketError(
@@ -72,7 +74,9 @@ def in_file(source: Source, tables: Sequence[Table], names: Sequence[str]) -> li
 
 
 def _is_header(table: Table) -> bool:
-    return all(values.number(text) == values.BAD for text in table.spell(table.cells[0, 1:]) if text)
+    return all(
+        values.number(text) == values.BAD for text in table.spell(table.cells[0, 1:]) if text
+    )
 
 
 def seats(

@@ -87,8 +87,12 @@ def _report_unknown(
             f"{own.source}: dropped {counted(int(counts[dropped].sum()), 'entry', 'entries')} with "
             f"an unknown name: {some([own.texts[text] for text in texts[dropped][:6]])}"
         )
-    among = "among the " + (f"{other.label} agents" if own.source == other.source else f"names in {other.source}")
-    faults = sorted(zip(*(each[~dropped].tolist() for each in (entries[first], texts, counts)), strict=True))
+    among = "among the " + (
+        f"{other.label} agents" if own.source == other.source else f"names in {other.source}"
+    )
+    faults = sorted(
+        zip(*(each[~dropped].tolist() for each in (entries[first], texts, counts)), strict=True)
+    )
     findings.fail(
         (
             f"{own.source}, {own.place(entry)}{f' and {count - 1:,} more' if count > 1 else ''}: "

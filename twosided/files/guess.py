@@ -81,7 +81,9 @@ def _refuse_rivals(side: int, readings: list[Reading], other: Reading) -> None:
             ways = [letters(int(shape.table.columns[shape.name_column])) for shape in shapes]
         elif isinstance(first.shape, Long) or first.shape.columns != rival.shape.columns:
             columns = sorted({*first.shape.columns} ^ {*rival.shape.columns}) or first.shape.columns
-            titles = " or ".join(first.shape.table.title(c) for c in columns if c < first.shape.table.width)
+            titles = " or ".join(
+                first.shape.table.title(c) for c in columns if c < first.shape.table.width
+            )
             raise MarketError(
                 f"{source}: the preferences could be in {titles}: leave out the wrong one with "
                 "--ignore-column"
@@ -153,7 +155,9 @@ def _readings(table: Table, doubt: int, options: Options) -> Iterator[Reading]:
             evidence = _heading_evidence(shape, named, options) - doubt - PER_NAME * flaws
             unsure = isinstance(shape, Choices) and table.header and evidence < 0
             header = frozenset(map(key, table.header[1:20] if unsure else ()))
-            yield Reading(shape, names, evidence - table.turned * isinstance(shape, Choices), header)
+            yield Reading(
+                shape, names, evidence - table.turned * isinstance(shape, Choices), header
+            )
 
 
 def _heading_evidence(shape: Shape, named: bool, options: Options) -> int:
@@ -191,7 +195,9 @@ def _name_columns(table: Table, asked: str | None, ignored: set[int]) -> list[in
     late = range(max(NAME_COLUMNS, table.width - NAME_COLUMNS), table.width)
     likely = [c for c in usable if headings.ordinal(table.header[c]) is None]
     if table.width > 50:  # too wide for a form: only the headings can point past the first columns
-        likely = likely[:2] + [c for c in likely[2:] if headings.says(headings.NAME, table.header[c])]
+        likely = likely[:2] + [
+            c for c in likely[2:] if headings.says(headings.NAME, table.header[c])
+        ]
     return likely + [c for c in late if headings.says(headings.NAME, table.header[c])]
 
 

@@ -26,7 +26,9 @@ ASIDE = re.compile(
     r"e-?mail(?: address)?|id|#|unnamed: \d+|comments?|notes?|remarks?|total|sum|average|"
     r"min(?:imum)?\.?(?:[ _].*)?"
 )
-CHOICE = re.compile(r"choice|pref|rank|option|priority|pick|wish|wahl|wunsch|choix|opción|v(?:oe|œ)u")
+CHOICE = re.compile(
+    r"choice|pref|rank|option|priority|pick|wish|wahl|wunsch|choix|opción|v(?:oe|œ)u"
+)
 RANKS = re.compile(r"(?:\w+[ _])?(?:rank(?:ing)?|position|order|choice|place|rang)")
 SCORES = re.compile(r"(?:\w+[ _])?(?:score|rating|points|utility|weight|grade|mark|punkte)")
 ORDINAL = re.compile(rf"\b(?:(\d{{1,9}})(?:st|nd|rd|th)|({'|'.join(ORDINALS)}))\b")

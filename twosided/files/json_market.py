@@ -69,13 +69,16 @@ def side_draft(source: str, label: str, lists: Any) -> Draft:
 
 def market_lines(market: Market) -> Iterator[str]:
     """The file's text, a line to an agent. Names become strings."""
+
     def dump(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
 
     sides = market.left, market.right
     names = [[dump(str(name)) for name in side.names] for side in sides]
     if any(len(set(each)) < len(each) for each in names):
-        raise MarketError("two agents of one side would have the same name as text, as 1 and '1' do")
+        raise MarketError(
+            "two agents of one side would have the same name as text, as 1 and '1' do"
+        )
     yield f'{{\n "format": {FORMAT},\n "sides": {dump([side.label for side in sides])}'
     for own, (part, side) in enumerate(zip(SIDES, sides, strict=True)):
         yield f',\n "{part}": {{'

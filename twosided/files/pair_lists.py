@@ -40,6 +40,19 @@ def read_costs(
     return PairCosts(costs, default)
 
 
+def parse_pair(market: Market, text: str) -> NamedPair:
+    """From "LEFT=RIGHT". The names may hold = themselves."""
+    left, right = Names(market.left.names), Names(market.right.names)
+    splits = [(text[:at], text[at + 1 :]) for at, char in enumerate(text) if char == "="]
+    fitting = [(a, b) for a, b in splits if left.find(a) >= 0 and right.find(b) >= 0]
+    if not splits or len(fitting) > 1:
+        raise MarketError(f"{text!r} is neither one pair, as LEFT=RIGHT, nor a file of pairs")
+    a, b = (fitting or splits)[0]
+    return left.get(a, f"among the {market.left.label} agents"), right.get(
+        b, f"among the {market.right.label} agents"
+    )
+
+
 def _resolved(market: Market, source: Source) -> list[tuple[str, NamedPair, list[str]]]:
     sides = market.left, market.right
     known = [Names(side.names) for side in sides]
@@ -109,7 +122,9 @@ def _table_rows(source: Source, market: Market, known: list[Names]) -> Iterator[
         (
             row
             for row, texts in enumerate(rows)
-            if any(_find(names, text, source) >= 0 for names, text in zip(known, texts, strict=True))
+            if any(
+                _find(names, text, source) >= 0 for names, text in zip(known, texts, strict=True)
+            )
             and list(map(key, texts)) != labels
         ),
         1,

@@ -61,7 +61,9 @@ def read(
     else:
         tables, extra = _tables(sources, per_side("sheet", sheet), separator, findings)
         columns = _name_columns(tables, name_column, ignore)
-        kinds = zip(per_side("shape", shape), columns, per_side("kind of values", values), strict=True)
+        kinds = zip(
+            per_side("shape", shape), columns, per_side("kind of values", values), strict=True
+        )
         options = [Options(*each, unacceptable, ignore) for each in kinds]
         drafts = _from_tables(tables, options, isinstance(values, str), findings)
         if extra and capacities is None:
@@ -69,7 +71,9 @@ def read(
     names = drafts.right.names
     if capacities is not None and drafts.capacities is not None:
         findings.notes.append(f"the capacities given apart replace those in {drafts.right.source}")
-    if isinstance(capacities, str | os.PathLike | Source | Mapping) or hasattr(capacities, "to_numpy"):
+    if isinstance(capacities, str | os.PathLike | Source | Mapping) or hasattr(
+        capacities, "to_numpy"
+    ):
         listed = _capacities(capacities, names, encodings[1], separator, findings)
     else:
         listed = drafts.capacities if capacities is None else None
@@ -142,8 +146,14 @@ def _tables(
     spare = [name for name, table in book.sheets.items() if table not in tables]
     extra = next((name for name in spare if name in seats), None)
     if ignored := [name for name in spare if name != extra]:
-        findings.notes.append(f"{book.name}: ignored {counted(len(ignored), 'sheet')}: {some(ignored)}")
-    capacities = None if extra is None else Source(book.sheets[extra].source, sheets={"": book.sheets[extra]})
+        findings.notes.append(
+            f"{book.name}: ignored {counted(len(ignored), 'sheet')}: {some(ignored)}"
+        )
+    capacities = (
+        None
+        if extra is None
+        else Source(book.sheets[extra].source, sheets={"": book.sheets[extra]})
+    )
     return [[table] for table in tables], capacities
 
 
@@ -170,7 +180,9 @@ def _from_tables(
     earlier, findings.notes = findings.notes, []
     left, right = tabular.readers(shapes, options, one_kind, findings)
     labels = tabular.labels(shapes)
-    misplaced, column = (seating.capacity_column(shape.table, options[0].ignore) for shape in shapes)
+    misplaced, column = (
+        seating.capacity_column(shape.table, options[0].ignore) for shape in shapes
+    )
     if misplaced is not None and set(left.table.column(misplaced)) - {"", "1"}:
         raise MarketError(
             f"{left.table.source} has capacities, in {left.table.title(misplaced)}, but only the "
@@ -190,7 +202,11 @@ def _from_tables(
 
 
 def _capacities(
-    given: Any, names: Sequence[str], encoding: str | None, separator: str | None, findings: Findings
+    given: Any,
+    names: Sequence[str],
+    encoding: str | None,
+    separator: str | None,
+    findings: Findings,
 ) -> list[Given]:
     if isinstance(given, Mapping):
         return seating.in_json("the mapping", {str(name): count for name, count in given.items()})

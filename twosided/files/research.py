@@ -1,7 +1,7 @@
 """The text formats of published instances: the sizes, then a line to an agent, ids from 1.
 
-    colon:      id: choices                  hospitals:  as algmatch, but on the right side
-    algmatch:   id choices, ties in (...)                id capacity choices
+colon:      id: choices                  hospitals:  as algmatch, but on the right side
+algmatch:   id choices, ties in (...)                id capacity choices
 """
 
 import re
@@ -35,7 +35,9 @@ def parse(source: str, text: str, format: str | None) -> Instance:
     check_side(max(counts), 0, source)
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()][1:]
     if len(lines) < sum(counts):
-        raise MarketError(f"{source} declares {sum(counts):,} agents, but has lines for {len(lines):,}")
+        raise MarketError(
+            f"{source} declares {sum(counts):,} agents, but has lines for {len(lines):,}"
+        )
     lines, rest = lines[: sum(counts)], lines[sum(counts) :]
     if rest and (not lines or rest[0][0] == lines[-1][0] + 1):
         raise MarketError(
@@ -45,7 +47,9 @@ def parse(source: str, text: str, format: str | None) -> Instance:
     notes = (f"{source}: ignored {counted(len(rest), 'line')} of text at the end",) if rest else ()
     left = _side(source, lines[: counts[0]], counts[1], first_is_free=False)
     right = _side(source, lines[counts[0] :], counts[0], first_is_free=True)
-    plain = Instance("colon" if lines and ":" in lines[0][1] else "algmatch", left, right, None, notes)
+    plain = Instance(
+        "colon" if lines and ":" in lines[0][1] else "algmatch", left, right, None, notes
+    )
     hospitals = None
     if all(row and len(row[0]) == 1 for row in right.values()):
         lists = {name: row[1:] for name, row in right.items()}

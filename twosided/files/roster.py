@@ -30,8 +30,12 @@ def roster(shape: Shape, spelled_elsewhere: Callable[[], set[str]], findings: Fi
     """
     table, column = shape.table, shape.name_column
     nameless = np.flatnonzero(table.cells[:, column] == 0)
-    findings.fail((f"{table.source}, {table.place(row, column)}: no name" for row in nameless), len(nameless))
-    codes, first, code_of_row = np.unique(table.cells[:, column], return_index=True, return_inverse=True)
+    findings.fail(
+        (f"{table.source}, {table.place(row, column)}: no name" for row in nameless), len(nameless)
+    )
+    codes, first, code_of_row = np.unique(
+        table.cells[:, column], return_index=True, return_inverse=True
+    )
     texts, clock = table.spell(codes), _time_column(table)
     alike: dict[str, set[str]] = defaultdict(set)
     for text in texts:
@@ -45,7 +49,9 @@ def roster(shape: Shape, spelled_elsewhere: Callable[[], set[str]], findings: Fi
     for forms, how in ((apart, "different agents"), (doubtful.keys() - apart, "one agent")):
         if forms:
             groups = some([sorted(doubtful[form]) for form in sorted(forms)], 3)
-            findings.notes.append(f"{table.source}: names that are alike were taken as {how}: {groups}")
+            findings.notes.append(
+                f"{table.source}: names that are alike were taken as {how}: {groups}"
+            )
     agents: dict[tuple[str, str], int] = {}
     names, agent_of_code = [], np.full(len(codes), DROPPED, np.int32)
     for at in np.argsort(first).tolist():
@@ -74,14 +80,20 @@ def _keep_latest(shape: Shape, found: Roster, clock: int | None, findings: Findi
     orders = _day_orders(stamps)
     mail = [c for c, heading in enumerate(table.header) if "mail" in key(heading)][:1]
     for agent, rows in repeated.items():
-        latest = {_latest([stamps[row] for row in rows], order) for order in orders} if stamps else {None}
+        latest = (
+            {_latest([stamps[row] for row in rows], order) for order in orders}
+            if stamps
+            else {None}
+        )
         if None in latest or len(latest) > 1:
             why = "the timestamps do not show which is later" if stamps else "there is no timestamp"
             places = " and ".join(table.place(row) for row in rows[:4])
-            findings.fail([
-                f"{table.source}: {found.names[agent]!r} is in {places}, and {why}: delete the "
-                "one that does not count, or give two people different names"
-            ])
+            findings.fail(
+                [
+                    f"{table.source}: {found.names[agent]!r} is in {places}, and {why}: delete the "
+                    "one that does not count, or give two people different names"
+                ]
+            )
             continue
         kept = rows[latest.pop() or 0]
         found.owner[[row for row in rows if row != kept]] = DROPPED

@@ -133,7 +133,9 @@ class OneCell(Shape):
     def fits(cls, table: Table, name_column: int, free: list[int]) -> Iterator[Shape]:
         for column in free[:30] if not table.turned else []:
             sample = "".join(table.sample(column, 1000))
-            yield from (cls(table, name_column, [column], s) for s in LIST_SEPARATORS if s in sample)
+            yield from (
+                cls(table, name_column, [column], s) for s in LIST_SEPARATORS if s in sample
+            )
 
     @cached_property
     def mentions(self) -> frozenset[str]:
@@ -231,7 +233,9 @@ class Long(Shape):
 
     @cached_property
     def mentions(self) -> frozenset[str]:
-        return frozenset(map(key, self.table.spell(np.unique(self.table.window[:, self.columns[0]])))) - {""}
+        return frozenset(
+            map(key, self.table.spell(np.unique(self.table.window[:, self.columns[0]])))
+        ) - {""}
 
     def cells(self, others: Names) -> Cells:
         rows, _, named = self._filled(self.columns[:1])

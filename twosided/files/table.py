@@ -89,7 +89,9 @@ class Table:
         headed = [c for c, heading in enumerate(self.header) if key(heading) == key(name)]
         if headed or self.turned:
             return headed
-        return [c for c, number in enumerate(self.columns[:702].tolist()) if letters(number) == name]
+        return [
+            c for c, number in enumerate(self.columns[:702].tolist()) if letters(number) == name
+        ]
 
     @property
     def window(self) -> Ints:

@@ -52,10 +52,12 @@ class Reader:
             self._drop_non_numbers()
         if unclear := values.unclear_thousands(texts, parsed[codes]):
             entry = int(np.argmax(self.cells.order == codes[texts.index(unclear)]))
-            self.findings.fail([
-                f"{source}, {self._value_place(entry)}: {unclear!r} could have a decimal mark or a "
-                "thousands mark: save the numbers without thousands marks"
-            ])
+            self.findings.fail(
+                [
+                    f"{source}, {self._value_place(entry)}: {unclear!r} could have a decimal mark or a "
+                    "thousands mark: save the numbers without thousands marks"
+                ]
+            )
         heading = "" if isinstance(self.shape, Grid) else table.heading(self.shape.columns[1])
         self.kind = values.evident_kind(heading, texts, self.cells.rows, self.numbers)
         if self.options.unacceptable is not None:
@@ -80,7 +82,9 @@ class Reader:
         self._keep(np.isfinite(self.numbers))
 
     def _value_place(self, entry: int) -> str:
-        column = self.cells.columns[entry] if isinstance(self.shape, Grid) else self.shape.columns[1]
+        column = (
+            self.cells.columns[entry] if isinstance(self.shape, Grid) else self.shape.columns[1]
+        )
         return self.table.place(self.cells.rows[entry], column)
 
     def _name_place(self, entry: int) -> str:
@@ -90,10 +94,12 @@ class Reader:
     def draft(self, label: str) -> Draft:
         source = self.table.source
         if self.kind is None:
-            self.findings.fail([
-                f"{source} holds bare numbers, which could be ranks (1 is best) or scores (higher "
-                "is better): say which, with --values ranks or --values scores"
-            ])
+            self.findings.fail(
+                [
+                    f"{source} holds bare numbers, which could be ranks (1 is best) or scores (higher "
+                    "is better): say which, with --values ranks or --values scores"
+                ]
+            )
         zeros = int(np.count_nonzero(self.numbers == 0)) if self.shape.valued else 0
         counts_from_0 = self.kind == "ranks" and zeros <= len(self.roster.names)
         if zeros > max(1, MANY_ZEROS * len(self.numbers)) and not counts_from_0:
@@ -105,7 +111,9 @@ class Reader:
         levels = -self.numbers if self.kind == "scores" else self.numbers
         owners, cells = self.roster.owner[self.cells.rows], self.cells
         names = self.roster.names
-        return Draft(source, label, names, owners, cells.named, cells.texts, levels, self._name_place)
+        return Draft(
+            source, label, names, owners, cells.named, cells.texts, levels, self._name_place
+        )
 
     def summary(self, side: str, whole: Table, also_used: Sequence[int]) -> list[str]:
         """One line on how the file was read, and one for whatever was left out."""
@@ -142,7 +150,9 @@ def readers(
         own.take_cells(other.roster.names)
     settled = one_kind and any(each.kind in (None, each.options.values) for each in both)
     for each in both:
-        if each.options.values and (each.kind is None or (each.kind in ("ranks", "scores") and not settled)):
+        if each.options.values and (
+            each.kind is None or (each.kind in ("ranks", "scores") and not settled)
+        ):
             each.kind = each.options.values
     return both
 

@@ -50,7 +50,10 @@ def _detect(data: bytes, source: str) -> str:
     """Short files fool a detector, so the commonest code page is taken wherever it makes sense."""
     if b"\0" not in data:
         lenient = data.decode(errors="ignore")
-        if not lenient.isascii() and len(data) - len(lenient.encode()) < len(data) - len(lenient) - 4:
+        if (
+            not lenient.isascii()
+            and len(data) - len(lenient.encode()) < len(data) - len(lenient) - 4
+        ):
             return "utf-8"  # mostly UTF-8, so that the damaged line gets named
         with suppress(UnicodeDecodeError):
             if _looks_western(data[:1_000_000].decode("cp1252")):

@@ -1,0 +1,106 @@
+"""Solve many small complete markets in one call, with the same kernels as `solve`."""
+
+import numpy as np
+
+from combinatorial import search
+from combinatorial.closure import max_weight_closure
+from combinatorial.lattice import IN, OPEN, whole_lattice
+from combinatorial.nash import bracket
+from combinatorial.regret import min_regret
+from combinatorial.rotations import Rotations, find_rotations, rotation_weights
+from combinatorial.solver import solve
+from twosided import Market, SolverError
+from twosided.arrays import UNMATCHED, Floats, Ints, Lists, Replies, View, frozen
+from twosided.blocking import find_blocking, partner_ranks
+from twosided.jit import kernel, part
+from twosided.lookup import invert
+
+OBJECTIVES = ("regret", "egalitarian", "sex-equal", "nash")
+FUEL = 1_000_000  # a search that needs more is left to `solve`, which Ctrl-C can stop
+UNSETTLED, UNSTABLE = -1.0, -2.0  # in place of a score
+
+
+def score_batch(left: Ints, right: Ints) -> Floats:
+    """From two arrays of shape (markets, n, n): each objective's optimum, on each one's measure.
+
+    The result has shape (markets, objective, measure). Every matching is checked for stability.
+    """
+    markets, n, _ = left.shape
+    starts, no_ties = frozen(np.arange(n + 1) * n), frozen(np.empty(0, left.dtype))
+    own, other = (Lists(starts, frozen(side.reshape(-1)), no_ties) for side in (left, right))
+    view = View(own, other, Replies(np.empty(n * n, left.dtype), n))
+    scores = np.empty((markets, 4, 4))
+    _score_all(view, frozen(np.ones(n, np.int64)), scores)
+    if (scores == UNSTABLE).any():
+        raise SolverError("the combinatorial path gave a matching that is not stable")
+    for market, objective in np.argwhere(scores[:, :, 0] == UNSETTLED).tolist():
+        found = solve(
+            Market.from_arrays(left[market], right[market]), OBJECTIVES[objective]
+        ).measures
+        assert found is not None
+        scores[market, objective] = found.regret, found.egalitarian, found.sex_equal, found.nash
+    return scores
+
+
+@kernel
+def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
+    """`batch` holds the choices of all markets end to end, and one market's starts and replies."""
+    n = len(ones)
+    nobody = np.full(n, UNMATCHED, np.int32)
+    for market in range(len(scores)):
+        first, stop = market * n * n, (market + 1) * n * n
+        own = Lists(batch.own.starts, batch.own.choices[first:stop], batch.own.ranks)
+        other = Lists(batch.other.starts, batch.other.choices[first:stop], batch.other.ranks)
+        invert(other, batch.replies.table, n, n, np.int64(0), n)
+        view = View(own, other, batch.replies)
+        rotations = find_rotations(view, ones, ones, nobody)
+        lattice, pairs, out = whole_lattice(rotations), rotations.pairs, scores[market]
+        ranks = np.empty((3, len(pairs.left)), np.int64)
+        for pair in range(len(pairs.left)):
+            left, right = pairs.left_rank[pair], pairs.right_rank[pair]
+            ranks[0, pair], ranks[1, pair], ranks[2, pair] = (
+                -left - right,
+                left - right,
+                right - left,
+            )
+        gain = rotation_weights(rotations, ranks[0])
+        gap = search.start_search(
+            lattice, rotation_weights(rotations, ranks[1]), rotation_weights(rotations, ranks[2])
+        )
+        proved = search.improve(gap, np.int64(0), np.int64(FUEL))
+        nash = bracket(rotations, lattice, n, n, None).state
+        _score(view, ones, rotations, min_regret(rotations, lattice).state, out[0])
+        _score(view, ones, rotations, max_weight_closure(lattice, gain, None).state, out[1])
+        _score(view, ones, rotations, gap.best, out[2])
+        _score(view, ones, rotations, nash, out[3])
+        if not proved:
+            out[2, 0] = UNSETTLED
+        for state in nash:
+            if state == OPEN:
+                out[3, 0] = UNSETTLED
+
+
+@part
+def _score(view: View, ones: Ints, rotations: Rotations, state: Ints, out: Floats) -> None:
+    """Score the matching of a closed set from the lists, not from the rotations."""
+    n = len(ones)
+    partner = np.full(n, UNMATCHED, np.int32)
+    for pair in range(len(rotations.made_by)):
+        if state[rotations.made_by[pair]] == IN and state[rotations.ended_by[pair]] != IN:
+            partner[rotations.pairs.left[pair]] = rotations.pairs.right[pair]
+    ranks = partner_ranks(view, partner)
+    regret = left = right = 0
+    logarithm = 0.0
+    for agent in range(n):
+        regret = max(regret, ranks[0, agent], ranks[1, agent])
+        left, right = left + ranks[0, agent], right + ranks[1, agent]
+        logarithm += np.log((n - ranks[0, agent]) * (n - ranks[1, agent]))
+    out[0], out[1], out[2], out[3] = (
+        regret,
+        left + right,
+        abs(left - right),
+        np.exp(logarithm / (2 * n)),
+    )
+    # With complete lists, an agent left unmatched or matched twice shows as a blocking pair.
+    if find_blocking(view, ones, partner, ranks, np.empty((0, 2), np.int32)):
+        out[1] = UNSTABLE

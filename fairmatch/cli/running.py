@@ -1,0 +1,84 @@
+"""How a command ends: with a message and an exit status, and never with a traceback."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Any, NoReturn
+
+from fairmatch.cli import terminal
+
+NEGATIVE, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+
+_ctrl_c = False
+
+
+def run(app: Callable[..., object]) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGINT, _on_ctrl_c)
+    sys.unraisablehook = _on_unraisable
+    try:
+        app(prog_name="fairmatch")
+    except SystemExit as done:
+        _leave(done.code if isinstance(done.code, int) else 0)
+    except KeyboardInterrupt:
+        _leave(INTERRUPTED)
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def safely(**given: Any) -> None:
+        try:
+            with terminal.status():
+                command(**given)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            sys.exit(CLOSED_PIPE)
+        except (Exception, KeyboardInterrupt) as error:
+            # Ctrl-C inside compiled code or an import can come out as some other exception.
+            if _ctrl_c or isinstance(error, KeyboardInterrupt):
+                terminal.tell("interrupted")
+                sys.exit(INTERRUPTED)
+            from twosided import MarketError, SolverError
+
+            if not isinstance(error, MarketError | SolverError | OSError | MemoryError):
+                raise
+            for line in (str(error) or "not enough memory").split("\n"):
+                terminal.tell(f"error: {line}")
+            sys.exit(BAD_INPUT)
+
+    return safely
+
+
+def _on_ctrl_c(*_: object) -> None:
+    global _ctrl_c
+    _ctrl_c = True
+    raise KeyboardInterrupt
+
+
+def _on_unraisable(report: Any) -> None:
+    """Numba's compiler calls back into Python, where Ctrl-C would be printed and then lost."""
+    if isinstance(report.exc_value, KeyboardInterrupt):
+        terminal.tell("interrupted")
+        _leave(INTERRUPTED)
+    sys.__unraisablehook__(report)
+
+
+def _leave(status: int) -> NoReturn:
+    """Skip Python's shutdown where it would wait for a solver's thread, or complain of the pipe."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if _ctrl_c and "loky" not in sys.modules:
+        with suppress(OSError):
+            terminal.stop_status()
+            sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,108 @@
+"""The study's circular and pairwise plots. Needs the `plot` extra."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fairmatch.experiment.statistics import MEASURES, METHODS, SIGNS, Cell
+from twosided import SolverError
+from twosided.files.atomic import writing
+
+try:
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+except ImportError:
+    raise SolverError("the plots need Matplotlib: pip install matplotlib") from None
+
+# Okabe and Ito's colour-blind-safe colours; the markers and dashes tell methods apart in grey too.
+COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#0072B2")
+MARKERS, DASHES = "s^Do", (":", "--", "-.", "-")
+AXES = ("regret", "egalitarian cost", "sex-equality gap", "Nash welfare")
+
+
+def write_plots(cells: Sequence[Cell], folder: Path) -> list[Path]:
+    paths = []
+    for size in dict.fromkeys(cell.size for cell in cells):
+        group = [cell for cell in cells if cell.size == size]
+        paths += _save(_circular(group), folder / f"circular-{size}")
+        for cell in group:
+            paths += _save(_pairwise(cell), folder / f"pairwise-{size}-{cell.distribution}")
+    return paths
+
+
+def _save(figure: Figure, stem: Path) -> list[Path]:
+    paths = [stem.with_suffix(suffix) for suffix in (".png", ".pdf")]
+    for path in paths:
+        with writing(path) as draft:
+            figure.savefig(draft, dpi=150)
+    return paths
+
+
+def _style(method: int) -> dict[str, Any]:
+    return {"color": COLOURS[method], "marker": MARKERS[method], "label": METHODS[method]}
+
+
+def _circular(cells: Sequence[Cell]) -> Figure:
+    across = min(2, len(cells))
+    down = math.ceil(len(cells) / across)
+    figure = Figure(figsize=(5 * across, 4.7 * down + 0.5), layout="constrained")
+    figure.suptitle(f"n = {cells[0].size}: mean scores, from 0 (best) to 1 (worst)")
+    angles = np.arange(5) * np.pi / 2
+    for at, cell in enumerate(cells, 1):
+        axes: Any = figure.add_subplot(down, across, at, projection="polar")
+        axes.set(theta_offset=np.pi / 2, theta_direction=-1, ylim=(0, 1.05))
+        axes.set_title(cell.distribution, fontweight="bold")
+        axes.set_xticks(
+            angles[:4], [name.replace(" ", "\n") if i % 2 else name for i, name in enumerate(AXES)]
+        )
+        for label, side in zip(
+            axes.get_xticklabels(), ("center", "left", "center", "right"), strict=True
+        ):
+            label.set_horizontalalignment(side)
+        axes.set_rgrids([0.25, 0.5, 0.75, 1], ["", "0.5", "", "1"], angle=45, color="dimgrey")
+        axes.grid(alpha=0.4)
+        for method, (radii, area) in enumerate(zip(cell.scaled, cell.areas.values(), strict=True)):
+            style = _style(method) | {"label": f"{METHODS[method]}: area {area:.3f}"}
+            axes.plot(angles, [*radii, radii[0]], linestyle=DASHES[method], markersize=5, **style)
+            axes.fill(angles[:4], radii, color=COLOURS[method], alpha=0.12)
+        axes.legend(
+            loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=2, frameon=False, fontsize=9
+        )
+    return figure
+
+
+def _pairwise(cell: Cell) -> Figure:
+    figure = Figure(figsize=(10, 6.6), layout="constrained")
+    figure.suptitle(
+        f"n = {cell.size}, {cell.distribution}: means of {cell.markets:,} markets; down and left is better"
+    )
+    for at, (x, y) in enumerate(combinations(range(len(MEASURES)), 2), 1):
+        axes = figure.add_subplot(2, 3, at)
+        axes.set(xlabel=AXES[x], ylabel=AXES[y])
+        axes.margins(0.12)
+        axes.grid(alpha=0.3)
+        axes.locator_params(nbins=5)
+        axes.yaxis.set_inverted(bool(SIGNS[y] < 0))
+        for method, mean in enumerate(cell.mean):
+            hollow = METHODS[method] in cell.dominated[MEASURES[x], MEASURES[y]]
+            fill = "none" if hollow else COLOURS[method]
+            axes.plot(mean[x], mean[y], markersize=9, mfc=fill, mew=1.6, **_style(method))
+    keys = [Line2D([], [], linestyle="", markersize=8, **_style(m)) for m in range(len(METHODS))]
+    keys.append(
+        Line2D(
+            [],
+            [],
+            linestyle="",
+            marker="o",
+            color="dimgrey",
+            mfc="none",
+            markersize=8,
+            label="hollow: Pareto dominated",
+        )
+    )
+    figure.legend(handles=keys, loc="outside lower center", ncols=5, frameon=False)
+    return figure
