@@ -4,6 +4,7 @@ import numpy as np
 
 from combinatorial import search
 from combinatorial.closure import max_weight_closure
+from combinatorial.deferred_acceptance import propose
 from combinatorial.lattice import IN, OPEN, whole_lattice
 from combinatorial.nash import bracket
 from combinatorial.regret import min_regret
@@ -12,7 +13,7 @@ from combinatorial.solver import solve
 from twosided import Market, SolverError
 from twosided.arrays import UNMATCHED, Floats, Ints, Lists, Replies, View, frozen
 from twosided.blocking import find_blocking, partner_ranks
-from twosided.jit import kernel, part
+from twosided.jit import kernel, part, whole
 from twosided.lookup import invert
 
 OBJECTIVES = ("regret", "egalitarian", "sex-equal", "nash")
@@ -46,14 +47,15 @@ def score_batch(left: Ints, right: Ints) -> Floats:
 def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
     """`batch` holds the choices of all markets end to end, and one market's starts and replies."""
     n = len(ones)
-    nobody = np.full(n, UNMATCHED, np.int32)
+    ends = batch.own.starts[1:].copy()
+    spare = np.empty_like(batch.replies.table)
     for market in range(len(scores)):
         first, stop = market * n * n, (market + 1) * n * n
         own = Lists(batch.own.starts, batch.own.choices[first:stop], batch.own.ranks)
         other = Lists(batch.other.starts, batch.other.choices[first:stop], batch.other.ranks)
-        invert(other, batch.replies.table, n, n, np.int64(0), n)
+        invert(other.starts, other.choices, n, spare, batch.replies.table, whole(0), n)
         view = View(own, other, batch.replies)
-        rotations = find_rotations(view, ones, ones, nobody)
+        rotations = find_rotations(view, ones, propose(view, ones, ones), ends)
         lattice, pairs, out = whole_lattice(rotations), rotations.pairs, scores[market]
         ranks = np.empty((3, len(pairs.left)), np.int64)
         for pair in range(len(pairs.left)):
@@ -67,7 +69,7 @@ def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
         gap = search.start_search(
             lattice, rotation_weights(rotations, ranks[1]), rotation_weights(rotations, ranks[2])
         )
-        proved = search.improve(gap, np.int64(0), np.int64(FUEL))
+        proved = search.improve(gap, whole(0), whole(FUEL))
         nash = bracket(rotations, lattice, n, n, None).state
         _score(view, ones, rotations, min_regret(rotations, lattice).state, out[0])
         _score(view, ones, rotations, max_weight_closure(lattice, gain, None).state, out[1])

@@ -7,7 +7,7 @@ import numpy as np
 from twosided.arrays import UNMATCHED, Ints, Lists, View, frozen
 from twosided.jit import kernel, part, step
 from twosided.lookup import reply
-from twosided.market import Market, left_view, view
+from twosided.market import Market, left_view, right_view
 from twosided.matching import Matching
 
 
@@ -21,14 +21,14 @@ class Seats(NamedTuple):
 
 
 def deferred_acceptance(market: Market, *, left_proposes: bool) -> Matching:
-    """The proposing side's best stable matching. Ties are taken in the order in which they stand."""
+    """The proposing side's best stable matching. Ties are taken in the order they stand in."""
     ones = frozen(np.ones(len(market.left), np.int64))
     partner = np.full(len(market.left), UNMATCHED)
     if left_proposes:
         seats, _ = propose(left_view(market), ones, market.capacities)
         right, left = _holdings(seats, market.right.lists)
     else:
-        seats, _ = propose(view(market.right, market.left), market.capacities, ones)
+        seats, _ = propose(right_view(market), market.capacities, ones)
         left, right = _holdings(seats, market.left.lists)
     partner[left] = right
     return Matching(market, partner)

@@ -10,7 +10,7 @@ import numpy as np
 
 from combinatorial.graph import Graph
 from twosided.arrays import Ints
-from twosided.jit import part, step
+from twosided.jit import part, step, whole
 
 NIL = -1
 ROOTWARD, LEAFWARD = 0, 1
@@ -63,7 +63,7 @@ def blocking_flow_with_trees(
         else:  # a dead end: cut off all that hangs from it
             level[node] = NIL
             for arc in arcs[starts[node] : starts[node + 1]]:
-                tail = np.int64(head[arc])
+                tail = whole(head[arc])
                 if linked[tail] and arcs[current[tail]] == arc ^ 1:
                     _cut(forest, tail, arcs[current[tail]], residual)
                     linked[tail] = False
@@ -126,7 +126,7 @@ def _find_least(forest: Forest, node: int) -> int:
 @step
 def _expose(forest: Forest, node: int) -> None:
     """Make the path from the node to its root one splay tree, with the node at the top."""
-    below, above = np.int64(NIL), node
+    below, above = whole(NIL), node
     while above != NIL:
         _splay(forest, above)
         forest.child[above, LEAFWARD] = below

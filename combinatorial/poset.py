@@ -4,13 +4,15 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
+from combinatorial.deferred_acceptance import propose
 from combinatorial.enumeration import closed_sets, count_closed_sets, unweighted
 from combinatorial.graph import make_graph
 from combinatorial.lattice import IN, OUT, Lattice, close, decide, open_edges, whole_lattice
 from combinatorial.rotations import Rotations, find_rotations, rotation_weights
-from combinatorial.shortlists import last_choices
+from combinatorial.shortlists import list_ends
 from twosided.arrays import Bools, Ints, frozen
 from twosided.errors import MarketError
+from twosided.jit import side_by_side
 from twosided.market import Market, NamedPair, derived, left_view
 from twosided.matching import Matching, matching_of
 from twosided.rules import Rule
@@ -66,8 +68,11 @@ class Poset:
 
 def _find(market: Market) -> tuple[Rotations, Lattice]:
     ones = frozen(np.ones(len(market.left), np.int64))
-    last = last_choices(market)  # first, so that its table is freed before the other one is built
-    rotations = find_rotations(left_view(market), ones, market.capacities, last)
+    view, capacities = left_view(market), market.capacities
+    start, ends = side_by_side(
+        lambda: propose(view, ones, capacities), lambda: list_ends(market), len(view.own.choices)
+    )
+    rotations = find_rotations(view, capacities, start, ends)
     return rotations, whole_lattice(rotations)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combinatorial.deferred_acceptance import Seats, propose, replace_worst
+from combinatorial.deferred_acceptance import Seats, replace_worst
 from combinatorial.shortlists import ENTRY, POSITION, RIGHT, Shortlists, shortlists
 from twosided.arrays import Ints, Lists, Pairs, View
 from twosided.jit import kernel, part, step
@@ -41,9 +41,9 @@ class Walk(NamedTuple):
     current: Ints  # per left agent: the row of its partner
     ahead: Ints  # per left agent: every row between its partner and this one refuses it
     arrival: Ints  # per row: the rotation that makes the pair, or NONE
-    latest: Ints  # per right agent: the last rotation that changed it
-    closer_starts: Ints
-    closer: Ints  # per position before a first cutoff: the rotation that moved the cutoff past it
+    changes: Ints  # rows of (rotation, the cutoff that it left); each right agent's in order
+    first_change: Ints  # per right agent
+    next_change: Ints
     edges: Ints  # rows of (later, earlier)
     needed_by: Ints  # per rotation: the last one that got an edge to it, to avoid repeats
     used: Ints  # how many edges and rotations there are so far
@@ -53,10 +53,12 @@ EDGES, ROTATIONS = range(2)
 
 
 @kernel
-def find_rotations(view: View, ones: Ints, capacities: Ints, last: Ints) -> Rotations:
-    """`ones` holds a 1 for each left agent, and `last` is from `last_choices`."""
-    seats, next_choice = propose(view, ones, capacities)
-    walk = _start(seats, shortlists(view, seats, next_choice, last))
+def find_rotations(
+    view: View, capacities: Ints, start: tuple[Seats, Ints], ends: Ints
+) -> Rotations:
+    """`start` is from `propose`, and is used up. `ends` is from `list_ends`."""
+    seats, next_choice = start
+    walk = _start(seats, shortlists(view, seats, next_choice, ends))
     # A right agent is settled once it can never change; one with a free seat never does.
     settled = np.zeros(len(capacities), np.bool_)
     for right in range(len(capacities)):
@@ -87,9 +89,11 @@ def find_rotations(view: View, ones: Ints, capacities: Ints, last: Ints) -> Rota
 @part
 def _start(seats: Seats, lists: Shortlists) -> Walk:
     starts, rows = lists
-    closer_starts = np.zeros(len(seats.cutoff) + 1, np.int64)
+    first_change = np.zeros(len(seats.cutoff) + 1, np.int64)
+    for row in range(len(rows)):  # each change takes in one of the right agent's rows
+        first_change[rows[row, RIGHT] + 1] += 1
     for right in range(len(seats.cutoff)):
-        closer_starts[right + 1] = closer_starts[right] + seats.cutoff[right]
+        first_change[right + 1] += first_change[right]
     return Walk(
         seats,
         rows,
@@ -97,9 +101,9 @@ def _start(seats: Seats, lists: Shortlists) -> Walk:
         starts.copy(),
         starts.copy(),
         np.full(len(rows), NONE, np.int32),
-        np.full(len(seats.cutoff), NONE, np.int32),
-        closer_starts,
-        np.empty(closer_starts[-1], np.int32),
+        np.empty((len(rows), 2), np.int32),
+        first_change,
+        first_change.copy(),
         np.empty((len(rows), 2), np.int32),  # a row yields at most one edge, by rule 1 or rule 2
         np.empty(len(rows), np.int32),
         np.zeros(2, np.int64),
@@ -108,7 +112,7 @@ def _start(seats: Seats, lists: Shortlists) -> Walk:
 
 @step
 def _worst_holder(lists: Lists, seats: Seats, right: int) -> int:
-    return lists.choices[lists.starts[right] + seats.cutoff[right]]
+    return int(lists.choices[lists.starts[right] + seats.cutoff[right]])
 
 
 @step
@@ -129,29 +133,37 @@ def _eliminate(lists: Lists, walk: Walk, cycle: Ints) -> None:
     walk.needed_by[rotation] = NONE
     mover = _worst_holder(lists, seats, cycle[-1])
     for right in cycle:
-        displaced, old_cutoff = _worst_holder(lists, seats, right), seats.cutoff[right]
+        displaced, change = _worst_holder(lists, seats, right), walk.next_change[right]
         # Rule 1: the rotations that change one right agent come in order.
-        _needs(walk, walk.latest[right])
-        walk.latest[right] = rotation
+        if change > walk.first_change[right]:
+            _needs(walk, walk.changes[change - 1, 0])
         # Rule 2: the mover passes over a right agent only after the rotation that made it refuse.
         row = walk.ahead[mover]
         for passed in range(walk.current[mover] + 1, row):
-            _needs(
-                walk, walk.closer[walk.closer_starts[rows[passed, RIGHT]] + rows[passed, POSITION]]
-            )
+            _needs(walk, _closed_by(walk, rows[passed, RIGHT], rows[passed, POSITION]))
         walk.current[mover], walk.arrival[row] = row, rotation
         replace_worst(seats, right, rows[row, POSITION])
-        for closed in range(seats.cutoff[right], old_cutoff):
-            walk.closer[walk.closer_starts[right] + closed] = rotation
+        walk.changes[change, 0], walk.changes[change, 1] = rotation, seats.cutoff[right]
+        walk.next_change[right] += 1
         mover = displaced
     walk.used[ROTATIONS] += 1
+
+
+@step
+def _closed_by(walk: Walk, right: int, position: int) -> int:
+    """The first rotation after which the right agent refuses this position, by bisection."""
+    low, count = walk.first_change[right], walk.next_change[right] - walk.first_change[right]
+    while count > 1:
+        low += count // 2 * (walk.changes[low + count // 2 - 1, 1] > position)
+        count -= count // 2
+    return int(walk.changes[low, 0])
 
 
 @step
 def _needs(walk: Walk, earlier: int) -> None:
     """Add an edge from the rotation being eliminated, unless it has that edge."""
     rotation = walk.used[ROTATIONS]
-    if earlier != NONE and walk.needed_by[earlier] != rotation:
+    if walk.needed_by[earlier] != rotation:
         walk.needed_by[earlier] = rotation
         walk.edges[walk.used[EDGES], 0], walk.edges[walk.used[EDGES], 1] = rotation, earlier
         walk.used[EDGES] += 1

@@ -12,7 +12,7 @@ import numpy as np
 
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, spread
 from twosided.arrays import Ints
-from twosided.jit import kernel, step
+from twosided.jit import kernel, step, whole
 
 FOUND, PAUSED, DONE = range(3)
 NO_CEILING = 1 << 62
@@ -153,10 +153,10 @@ def fix(lattice: Lattice, rising: Ints, falling: Ints, score: int, fuel: int) ->
             continue
         at = counters[DEPTH]
         frames[at, NODE] = node
-        _branch(search, np.int64(value))
+        _branch(search, whole(value))
         for undone in range(frames[at, MARK], counters[LENGTH]):
             state[search.trail[undone]] = OPEN
         counters[DEPTH] = at
         if max(frames[at + 1, RISEN], frames[at + 1, LOWEST]) > score:
-            _branch(search, np.int64(-value))
+            _branch(search, whole(-value))
     return search.lattice

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from combinatorial.deferred_acceptance import Seats, deferred_acceptance
-from twosided.arrays import UNMATCHED, Ints, View
-from twosided.jit import part
+from combinatorial.deferred_acceptance import Seats, propose
+from twosided.arrays import Ints, Lists, View, frozen
+from twosided.jit import part, unsigned
 from twosided.lookup import reply
-from twosided.market import Market
-from twosided.matching import partners
+from twosided.market import Market, right_view
 
 LONG = 100  # mean list length from which a second deferred acceptance pays for itself
 
@@ -25,40 +25,58 @@ class Shortlists(NamedTuple):
 RIGHT, ENTRY, POSITION = range(3)
 
 
-def last_choices(market: Market) -> Ints:
-    """Per left agent, a right agent past whom its list need not be read, or UNMATCHED.
+def list_ends(market: Market) -> Ints:
+    """Per left agent, the entry before which its list may be cut off.
 
-    Nobody does worse than in the right-optimal matching. On long lists each look at the other
-    side's table is a cache miss, and knowing where to stop saves nine in ten of them.
+    Nobody does worse than in the right-optimal matching. On long random lists, knowing where to
+    stop saves reading nine entries in ten.
     """
-    if len(market.left.lists.choices) < LONG * len(market.left):
-        return np.full(len(market.left), UNMATCHED, np.int32)
-    return partners(market, deferred_acceptance(market, left_proposes=False)).copy()
+    starts = market.left.lists.starts
+    if starts[-1] < LONG * len(market.left):
+        return starts[1:].copy()
+    ones = frozen(np.ones(len(market.left), np.int64))
+    seats, _ = propose(right_view(market), market.capacities, ones)
+    return np.minimum(starts[:-1] + seats.cutoff + 1, starts[1:])
 
 
 @part
-def shortlists(view: View, seats: Seats, next_choice: Ints, last: Ints) -> Shortlists:
+def shortlists(view: View, seats: Seats, next_choice: Ints, ends: Ints) -> Shortlists:
     """Unmatched agents stay unmatched, and get an empty list."""
     own, other, replies = view
     choices, cutoff = own.choices, seats.cutoff
-    matched = np.zeros(len(last), np.bool_)
-    room = len(last) + 1
+    matched = np.zeros(len(ends), np.bool_)
+    room = len(ends) + 1
     for right in range(len(cutoff)):
         room += cutoff[right]
         for seat in range(seats.starts[right], seats.starts[right] + seats.taken[right]):
             matched[other.choices[other.starts[right] + seats.heap[seat]]] = True
-    starts = np.zeros(len(last) + 1, np.int64)
+    starts = np.zeros(len(ends) + 1, np.int64)
     rows = np.empty((room, 3), np.int32)  # rows that stay unwritten take up no memory
-    count = 0
-    for left in range(len(last)):
-        first = next_choice[left] - 1
-        for entry in range(first, own.starts[left + 1] if matched[left] else first):
-            right = choices[entry]
-            position = reply(replies, left, entry, right)
-            # Written first and kept afterwards: with no branch, the cache misses overlap.
-            rows[count, RIGHT], rows[count, ENTRY], rows[count, POSITION] = right, entry, position
-            count += (position < cutoff[right]) | (entry == first)
-            if right == last[left]:
-                break
+    willing, count = _willing(other, cutoff, replies.stride), 0
+    for left in range(len(ends)):
+        if matched[left]:
+            rows[count, ENTRY] = next_choice[left] - 1
+            count += 1
+            for entry in range(next_choice[left], ends[left]):
+                right = choices[unsigned(entry)]
+                rows[unsigned(count), ENTRY] = entry  # kept only afterwards, to spare a branch
+                if replies.stride:
+                    count += willing[left >> 3, unsigned(right)] >> (left & 7) & 1
+                else:
+                    count += reply(replies, left, entry, right) < cutoff[right]
         starts[left + 1] = count
+        for row in range(starts[left], count):
+            rows[row, RIGHT] = choices[rows[row, ENTRY]]
+            rows[row, POSITION] = reply(replies, left, rows[row, ENTRY], rows[row, RIGHT])
     return Shortlists(starts, rows[:count])
+
+
+@part
+def _willing(lists: Lists, cutoff: Ints, lefts: int) -> NDArray[np.uint8]:
+    """A bit for each pair that the right agent would accept. Unlike a full table, it is cached."""
+    bits = np.zeros(((lefts + 7) // 8, len(cutoff)), np.uint8)
+    for right in range(len(cutoff) if lefts else 0):
+        for entry in range(lists.starts[right], lists.starts[right] + cutoff[right]):
+            left = lists.choices[unsigned(entry)]
+            bits[unsigned(left >> 3), right] |= 1 << (left & 7)
+    return bits

@@ -36,7 +36,9 @@ def check(
     each run. Brute force runs on small markets, and the rotations encoding where there are no ties.
     """
     rules = [tuple((left, right) for left, right in pairs) for pairs in (require, forbid)]
-    Task.of(market, "nash", *rules, time_limit)  # bad input is the caller's fault, not a method's
+    Task.of(
+        market, "nash", rules[0], rules[1], time_limit
+    )  # bad input is the caller's fault, not a method's
     checker, solvers = Checker(market, time_limit), named(methods)
     questions = [Question(each, *rules) for each in chains(objectives)]
     return Report(tuple(r for q in questions for r in judge(q, checker.answers(q, solvers))))

@@ -47,7 +47,7 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
         return
     if isinstance(matching, Matching):
         matching = matching.pairs
-    pairs = list(matching.items() if hasattr(matching, "items") else map(tuple, matching))
+    pairs = [(a, b) for a, b in (matching.items() if hasattr(matching, "items") else matching)]
     fault = market.fault(pairs) or _broken_rule(question, pairs)
     if fault is None:
         answer.loss = market.loss(question.objectives, dict(pairs))

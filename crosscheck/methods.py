@@ -68,7 +68,7 @@ def named(methods: Methods) -> dict[str, Solver | None]:
 def run(
     name: str, solver: Solver | None, market: Market, question: Question, time_limit: float | None
 ) -> Any:
-    """A user's solver gets the objective's name where it has one, and rules only if there are any."""
+    """A user's solver gets the objective by name unless it has costs, and rules only if any."""
     rules: dict[str, Any] = {}
     if question.require or question.forbid:
         rules = {"require": question.require, "forbid": question.forbid}

@@ -79,7 +79,7 @@ class Audit:
         what = "the optimum" if best.status is Status.OPTIMAL else "the best found (not proved)"
         line = f"{best.objective} = {number(self.value)}; {what} is {number(best.value)}"
         if self.gap is None:
-            yield f"{line}, and places {best.measures.size:,} where this places {self.measures.size:,}"
+            yield f"{line}, and places {best.measures.size:,} against {self.measures.size:,} here"
         else:
             yield f"{line}: a gap of {number(self.gap)}"
 

@@ -66,7 +66,7 @@ def make_goal(
 
     unit = backend.log_unit if isinstance(objective, Nash) else 1
     weights = costs(encoding.pairs)
-    sums = [encoding.total(each * unit) for each in weights]
+    sums = [encoding.total(np.multiply(each, unit)) for each in weights]
     # The larger of two sums is at least their mean.
     low = _extreme(encoding.pairs, np.sum(weights, axis=0), np.minimum) // len(weights)
     high = max(_extreme(encoding.pairs, each, np.maximum) for each in weights)

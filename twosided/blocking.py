@@ -3,8 +3,8 @@
 import numpy as np
 
 from twosided.arrays import UNMATCHED, Ints, View
-from twosided.jit import kernel
-from twosided.lookup import rank_at, reply_rank
+from twosided.jit import kernel, unsigned
+from twosided.lookup import rank_at, reply, reply_rank
 
 
 @kernel
@@ -26,21 +26,22 @@ def partner_ranks(view: View, partner: Ints) -> Ints:
 @kernel
 def find_blocking(view: View, capacities: Ints, partner: Ints, ranks: Ints, out: Ints) -> int:
     """Count the blocking pairs, and write to the rows of `out` as many as it has room for."""
-    held = np.zeros(len(capacities), np.int64)
-    worst = np.zeros(len(capacities), np.int64)
+    (starts, choices, _), other, replies = view
+    # A rank is also the number of entries preferred, so each agent would trade up to a prefix.
+    held, prefers = np.zeros(len(capacities), np.int64), np.zeros(len(capacities), np.int32)
     for left in range(len(partner)):
         if partner[left] != UNMATCHED:
             held[partner[left]] += 1
-            worst[partner[left]] = max(worst[partner[left]], ranks[1, left])
+            prefers[partner[left]] = max(prefers[partner[left]], ranks[1, left])
+    for right in range(len(capacities)):
+        if held[right] < capacities[right]:
+            prefers[right] = other.starts[right + 1] - other.starts[right]
     count = 0
-    starts, choices = view.own.starts, view.own.choices
     for left in range(len(partner)):
-        for entry in range(starts[left], starts[left + 1]):
-            wanted = rank_at(view.own, left, entry - starts[left])
-            if partner[left] != UNMATCHED and wanted >= ranks[0, left]:
-                break
-            right, rank = choices[entry], reply_rank(view, left, entry)
-            if rank >= 0 and (held[right] < capacities[right] or rank < worst[right]):
+        stop = starts[left + 1] if partner[left] == UNMATCHED else starts[left] + ranks[0, left]
+        for entry in range(starts[left], stop):
+            right = choices[unsigned(entry)]
+            if reply(replies, left, entry, right) < prefers[unsigned(right)]:
                 if count < len(out):
                     out[count, 0], out[count, 1] = left, right
                 count += 1

@@ -84,7 +84,7 @@ def _xor(n: int, right: int) -> Market:
         raise MarketError(
             f"the xor family needs two equal sides, a power of two, not {n} x {right}"
         )
-    agents = np.arange(n, dtype=index_type(n))
+    agents: Ints = np.arange(n).astype(index_type(n))
     lists = agents[:, None] ^ agents
     return Market.from_arrays(lists, lists[:, ::-1])
 

@@ -1,74 +1,86 @@
 """Kernels that check lists and answer "where does she put him?" in constant time."""
 
+from functools import partial
+
 import numpy as np
 
 from twosided.arrays import Ints, Lists, Replies, View, frozen, index_type
-from twosided.jit import in_threads, kernel, step
+from twosided.jit import in_threads, kernel, step, unsigned
 
-DENSE = 4  # a full table is built if it has at most this many cells per list entry
+DENSE = 4  # full tables are built if each has at most this many cells per list entry
 
 
-def copy_checked(lists: Lists, others: int, out: Ints) -> int:
-    """Copy the choices to `out`. Return the first entry out of range or repeated, or -1."""
+def is_dense(left: Lists, right: Lists) -> bool:
+    cells = (len(left.starts) - 1) * (len(right.starts) - 1)
+    return 0 < cells <= DENSE * (len(left.choices) + len(right.choices))
+
+
+def copy_checked(lists: Lists, others: int, dense: bool) -> tuple[Ints, Ints, int]:
+    """The choices in the narrowest type; if `dense`, their inverse; and the first entry that is
+    out of range or repeated, or -1.
+    """
+    agents = len(lists.starts) - 1
+    copy = np.empty(len(lists.choices), index_type(agents, others))
+    table = np.empty(agents * others * dense, copy.dtype)
     # Kernels compile once per array type, and being read-only is part of the type.
-    starts, choices = frozen(lists.starts), frozen(lists.choices.view())
-    faults = in_threads(
-        lambda first, stop: _copy_checked(starts, choices, others, out, first, stop),
-        len(starts) - 1,
-        len(choices),
-    )
-    return next((entry for entry in faults if entry >= 0), -1)
-
-
-def has_repeats(lists: Lists, others: int) -> bool:
-    out = np.empty(len(lists.choices), index_type(len(lists.starts) - 1, others))
-    return copy_checked(lists, others, out) >= 0
+    given = frozen(lists.starts), frozen(lists.choices.view()), others, copy
+    if dense and all(in_threads(partial(invert, *given, table), agents, len(table))):
+        return copy, table, -1
+    faults = in_threads(partial(_first_fault, *given), agents, len(copy))
+    return copy, table, next((entry for entry in faults if entry >= 0), -1)
 
 
 @kernel
-def _copy_checked(
-    starts: Ints, choices: Ints, others: int, out: Ints, first: int, stop: int
-) -> int:
+def invert(
+    starts: Ints, choices: Ints, others: int, out: Ints, table: Ints, first: int, stop: int
+) -> bool:
+    """Copy the lists, and set table[agent * others + named] to the position of `named`.
+
+    Return whether the lists are sound. Each row is read from memory once; all its loops but the
+    scattered writes are vectorised, and those stay in the cache.
+    """
+    absent = np.iinfo(table.dtype).max
+    for agent in range(first, stop):
+        row, copy = choices[starts[agent] : starts[agent + 1]], out[starts[agent] :]
+        inverse, outside, unlisted = table[agent * others :], False, np.int32(0)
+        for position in range(len(row)):
+            outside |= unsigned(row[position]) >= unsigned(others)  # covers both ends
+            copy[position] = row[position]
+        if outside:
+            return False
+        for named in range(others):
+            inverse[named] = absent
+        for position in range(len(row)):
+            inverse[np.uint32(copy[position])] = position
+        for named in range(others):
+            unlisted = np.int32(unlisted + (inverse[named] == absent))
+        if unlisted != others - len(row):  # a repeat fills one cell twice
+            return False
+    return True
+
+
+@kernel
+def _first_fault(starts: Ints, choices: Ints, others: int, out: Ints, first: int, stop: int) -> int:
     named_by = np.full(others, -1, np.int32)
     for agent in range(first, stop):
         row, copy = choices[starts[agent] : starts[agent + 1]], out[starts[agent] :]
         for position in range(len(row)):
-            named = np.uint64(row[position])  # unsigned, so that one test covers both ends
-            if named >= np.uint64(others) or named_by[named] == agent:
+            named = unsigned(row[position])
+            if named >= unsigned(others) or named_by[named] == agent:
                 return int(starts[agent] + position)
             named_by[named] = agent
             copy[position] = named
     return -1
 
 
-def replies(own: Lists, other: Lists) -> Replies:
-    """Index the other side's lists, in memory proportional to the lists."""
-    agents, others = len(own.starts) - 1, len(other.starts) - 1
+def view(own: Lists, other: Lists, inverse: Ints) -> View:
+    """`inverse` is the other side's. Without it, the index takes memory only for the lists."""
+    if len(inverse):
+        return View(own, other, Replies(inverse, len(own.starts) - 1))
     absent = np.iinfo(own.choices.dtype).max
-    if 0 < agents * others <= DENSE * (len(own.choices) + len(other.choices)):
-        table = np.empty(agents * others, own.choices.dtype)
-        in_threads(
-            lambda first, stop: invert(other, table, agents, absent, first, stop),
-            others,
-            len(table),
-        )
-        return Replies(table, agents)
     table = np.full(len(own.choices), absent, own.choices.dtype)
     _mirror(own, other, table, absent)
-    return Replies(table, 0)
-
-
-@kernel
-def invert(lists: Lists, table: Ints, stride: int, absent: int, first: int, stop: int) -> None:
-    """Set table[agent * stride + named] to the position of `named` in the agent's list."""
-    for agent in range(first, stop):
-        row = lists.choices[lists.starts[agent] : lists.starts[agent + 1]]
-        inverse = table[agent * stride : (agent + 1) * stride]
-        # Filling in order first also fetches the row ahead of the scattered writes.
-        for named in range(stride):
-            inverse[named] = absent
-        for position in range(len(row)):
-            inverse[np.uint32(row[position])] = position
+    return View(own, other, Replies(table, 0))
 
 
 @kernel
@@ -102,7 +114,7 @@ def _mirror(own: Lists, other: Lists, table: Ints, absent: int) -> None:
 def reply(replies: Replies, agent: int, entry: int, named: int) -> int:
     """The agent's position in the list of `named`, whom its `entry` names; past the end if none."""
     index = named * replies.stride + agent if replies.stride else entry
-    return replies.table[np.uint64(index)]  # type: ignore[no-any-return]
+    return replies.table[unsigned(index)]  # type: ignore[no-any-return]
 
 
 @step

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twosided import convert
-from twosided.arrays import Lists, Pairs, View, frozen, index_type, ranked_lists
+from twosided.arrays import Ints, Lists, Pairs, View, frozen, ranked_lists
 from twosided.convert import Capacities, NamedLists
 from twosided.errors import MarketError, counted
 from twosided.limits import check_side
@@ -29,8 +29,8 @@ class Market:
     def __init__(
         self, left: Side, right: Side, capacities: Capacities = None, notes: Sequence[str] = ()
     ) -> None:
-        self.left = _checked(left, right)
-        self.right = _checked(right, left)
+        self.left, self._left_inverse = _checked(left, right)
+        self.right, self._right_inverse = _checked(right, left)
         self.capacities = frozen(convert.seats(capacities, right.names))
         self.notes = tuple(notes)  # how its files were read
         self._derived: dict[object, object] = {}
@@ -160,13 +160,15 @@ def left_view(market: Market) -> View:
 
 
 def _left_view(market: Market) -> View:
-    return view(market.left, market.right)
-
-
-def view(own: Side, other: Side) -> View:
     from twosided import lookup
 
-    return View(own.lists, other.lists, lookup.replies(own.lists, other.lists))
+    return lookup.view(market.left.lists, market.right.lists, market._right_inverse)
+
+
+def right_view(market: Market) -> View:
+    from twosided import lookup
+
+    return lookup.view(market.right.lists, market.left.lists, market._left_inverse)
 
 
 def acceptable_pairs(market: Market) -> Pairs:
@@ -178,14 +180,14 @@ def acceptable_pairs(market: Market) -> Pairs:
     return Pairs(*(column[replies >= 0].astype(np.int64) for column in columns))
 
 
-def _checked(side: Side, other: Side) -> Side:
-    """The side with its own copy of its lists, read-only and in the narrowest type."""
+def _checked(side: Side, other: Side) -> tuple[Side, Ints]:
+    """The side with its own read-only copy of its lists, and their inverse if they are long."""
     from twosided import lookup
 
     lists = side.lists
     check_side(len(side), len(lists.choices), f"the {side.label} side")
-    choices = np.empty(len(lists.choices), index_type(len(side), len(other)))
-    fault = lookup.copy_checked(lists, len(other), choices)
+    dense = lookup.is_dense(lists, other.lists)
+    choices, inverse, fault = lookup.copy_checked(lists, len(other), dense)
     if fault >= 0:
         agent = side.names[int(np.searchsorted(lists.starts, fault, side="right")) - 1]
         named = int(lists.choices[fault])
@@ -195,5 +197,5 @@ def _checked(side: Side, other: Side) -> Side:
             else f"{named}, but the {other.label} side has {len(other)} agents, numbered from 0"
         )
         raise MarketError(f"{side.label} agent {agent!r} lists {problem}")
-    ranks = lists.ranks.astype(choices.dtype)
-    return Side(side.label, side.names, Lists(frozen(lists.starts), frozen(choices), frozen(ranks)))
+    own = Lists(*map(frozen, (lists.starts, choices, lists.ranks.astype(choices.dtype))))
+    return replace(side, lists=own), inverse

@@ -22,9 +22,7 @@ def text(metavar: str, help: str, *flags: str) -> Any:
 
 Files = Annotated[
     list[str],
-    Argument(
-        metavar="FILE [FILE]", help="A whole market, or the left side and then the right side."
-    ),
+    Argument(metavar="FILE", help="A whole market, or the left side and then the right side."),
 ]
 OneObjective = Annotated[
     str | None,
@@ -84,8 +82,9 @@ class Reading:
             )
         sided = "values", "shape", "name_column", "sheet", "encoding"
         market = twosided.read(
-            *files,
-            capacities=self.capacities,
+            files[0],
+            files[1] if len(files) > 1 else None,
+            self.capacities,
             unacceptable=self.unacceptable,
             ignore_columns=self.ignore_column or (),
             separator=self.separator,

@@ -50,7 +50,8 @@ def enumerate_(
     if market.has_ties:
         terminal.notes(
             [
-                f"ties were broken by a lottery (seed {seed}): these are the stable matchings of that draw only"
+                f"ties were broken by a lottery (seed {seed}): these are the stable "
+                "matchings of that draw only"
             ]
         )
     if count:
@@ -123,7 +124,7 @@ def export(
 
 
 def crosscheck(
-    files: Annotated[Texts, Argument(metavar="[FILE [FILE]]", help="The market to check.")] = None,
+    files: Annotated[Texts, Argument(metavar="FILE", help="The market to check.")] = None,
     *,
     random: Annotated[int | None, text("N", "Check this many random markets instead.")] = None,
     objective: Objectives = None,
@@ -131,7 +132,8 @@ def crosscheck(
         Texts,
         text(
             "NAME",
-            "combinatorial, brute-force, cpsat or milp; the last two also with -pairs or -rotations. Repeatable. [default: all]",
+            "combinatorial, brute-force, cpsat or milp; the last two also with -pairs or "
+            "-rotations. Repeatable. [default: all]",
         ),
     ] = None,
     solver: Annotated[

@@ -78,7 +78,8 @@ def _circular(cells: Sequence[Cell]) -> Figure:
 def _pairwise(cell: Cell) -> Figure:
     figure = Figure(figsize=(10, 6.6), layout="constrained")
     figure.suptitle(
-        f"n = {cell.size}, {cell.distribution}: means of {cell.markets:,} markets; down and left is better"
+        f"n = {cell.size}, {cell.distribution}: means of {cell.markets:,} markets; down and "
+        "left is better"
     )
     for at, (x, y) in enumerate(combinations(range(len(MEASURES)), 2), 1):
         axes = figure.add_subplot(2, 3, at)

@@ -13,7 +13,10 @@ from twosided.files.results import Placement, placements
 
 MAX_BANDS = 12  # rows in a table of choices
 MEANINGS = {
-    "nash": "the highest geometric mean of everyone's satisfaction, which guards against anyone doing very badly",
+    "nash": (
+        "the highest geometric mean of everyone's satisfaction, which guards against anyone "
+        "doing very badly"
+    ),
     "egalitarian": "the lowest total of everyone's places below first choice",
     "regret": "the best outcome for whoever does worst",
     "sex-equal": "the smallest difference between the two sides' totals",
@@ -54,8 +57,10 @@ def _overview(comparison: Comparison) -> Iterator[str]:
     market, (header, *rows) = comparison.market, comparison.rows()
     left, right = escape(market.left.label), escape(market.right.label)
     yield (
-        f"<p>First side ({left}): {len(market.left):,}. Second side ({right}): {len(market.right):,}, "
-        f"with {market.capacities.sum():,} seats. An allocation is <em>stable</em> when no two would "
+        f"<p>First side ({left}): {len(market.left):,}. Second side ({right}): "
+        f"{len(market.right):,}, "
+        f"with {market.capacities.sum():,} seats. An allocation is <em>stable</em> when no "
+        "two would "
         "both rather be together than with what they got.</p><h2>The objectives</h2>"
     )
     cells = [list(map(escape, row)) for row in rows]
@@ -68,8 +73,10 @@ def _overview(comparison: Comparison) -> Iterator[str]:
             cells[row][column] = f"<strong>{cells[row][column]}</strong>"
     yield _table([text.replace("_", " ") for text in header], cells, "figures")
     yield (
-        "<p>Bold marks the best among the largest stable allocations. Size is the number placed. Higher is better for "
-        "size and nash, and lower for the rest, which count places below first choice: a 1st choice "
+        "<p>Bold marks the best among the largest stable allocations. Size is the number "
+        "placed. Higher is better for "
+        "size and nash, and lower for the rest, which count places below first choice: a 1st "
+        "choice "
         "is 0, a 2nd is 1. <em>Optimal</em> is proved best; <em>feasible</em> is stable but not "
         "proved best.</p>"
     )
@@ -128,7 +135,8 @@ def _allocation(market: Market, placed: dict[str, list[Placement]]) -> Iterator[
     def cell(row: Placement, first: Placement) -> str:
         text = "unmatched"
         if row.left_rank is not None and row.right_rank is not None:
-            text = f"{escape(str(row.right))} <small>{ordinal(row.left_rank)} / {ordinal(row.right_rank)}</small>"
+            ranks = f"{ordinal(row.left_rank)} / {ordinal(row.right_rank)}"
+            text = f"{escape(str(row.right))} <small>{ranks}</small>"
         return text if row.right == first.right else f"<mark>{text}</mark>"
 
     yield (
@@ -149,7 +157,8 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]], kind: str) -> s
         f'<tr><th scope="row">{first}</th>{"".join(f"<td>{cell}</td>" for cell in rest)}</tr>'
         for first, *rest in rows
     )
-    return f'<div class="scroll"><table class="{kind}"><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>'
+    table = f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>'
+    return f'<div class="scroll">{table}</div>'
 
 
 def _list(items: Iterable[str]) -> str:

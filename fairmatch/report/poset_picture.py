@@ -29,7 +29,8 @@ def poset_section(market: Market) -> str:
         for moves in poset.rotations()
     )
     return (
-        f"{title}<p>There are {'at least ' * (count == MAX_COUNT)}{count:,} stable allocations. Each "
+        f"{title}<p>There are {'at least ' * (count == MAX_COUNT)}{count:,} stable "
+        "allocations. Each "
         "is reached from the first side's best by some of these exchanges "
         f"({counted(len(poset), 'rotation')}), which move the first side down its lists and the "
         "second side up. An arrow leads to an exchange that is possible only afterwards.</p>"
@@ -60,7 +61,8 @@ def _picture(rotations: int, edges: list[tuple[int, int]]) -> str:
             f'<circle cx="{x}" cy="{y}" r="{RADIUS}"/><text x="{x}" y="{y}">{number}</text>'
         )
     return (
-        f'<svg role="img" aria-label="The rotation poset" width="{STEP * len(sizes)}" height="{height}">'
+        f'<svg role="img" aria-label="The rotation poset" width="{STEP * len(sizes)}" '
+        f'height="{height}">'
         '<marker id="arrow" markerWidth="8" markerHeight="8" refX="7" refY="4" orient="auto">'
         f'<path d="M0,0 L8,4 L0,8 z" fill="#666"/></marker>{"".join(shapes)}</svg>'
     )

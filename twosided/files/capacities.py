@@ -108,4 +108,4 @@ def seats(
             f"no capacity is given for {counted(len(missing), 'agent')}, so each has 1 seat: "
             + some(missing)
         )
-    return np.abs(found)
+    return np.where(found < 0, 1, found)

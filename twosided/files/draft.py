@@ -71,7 +71,8 @@ def _lists(own: Draft, other: Draft, drop_unknown: bool, findings: Findings) -> 
     owners, choices, levels = own.owners, index[own.named], own.levels
     if (index < 0).any():
         _report_unknown(own, other, others, index, drop_unknown, findings)
-        owners, choices, levels = (each[choices >= 0] for each in (owners, choices, levels))
+        known = choices >= 0
+        owners, choices, levels = owners[known], choices[known], levels[known]
     lists = ranked_lists(len(own.names), owners, choices, levels)
     return _without_repeats(lists, own, other, findings)
 
@@ -108,7 +109,7 @@ def _without_repeats(lists: Lists, own: Draft, other: Draft, findings: Findings)
     """Of an agent that a list names twice, the better place counts."""
     from twosided import lookup
 
-    if not lookup.has_repeats(lists, len(other.names)):
+    if lookup.copy_checked(lists, len(other.names), dense=False)[2] < 0:
         return lists
     owners = lists.owners()
     keep = np.zeros(len(owners), np.bool_)

@@ -144,8 +144,8 @@ def _readings(table: Table, doubt: int, options: Options) -> Iterator[Reading]:
         free = [c for c in range(table.width) if c not in skipped]
         codes = np.unique(table.cells[:, column])
         names = frozenset(map(key, table.spell(codes[codes != 0])))
-        nameless = len(table) - np.count_nonzero(table.cells[:, column])
-        repeats = len(table) - nameless - np.count_nonzero(codes)
+        nameless = int(np.count_nonzero(table.cells[:, column] == 0))
+        repeats = len(table) - nameless - int(np.count_nonzero(codes))
         named = headings.says(headings.NAME, table.heading(column))
         for shape in (s for reader in READERS for s in reader.fits(table, column, free)):
             single = timed or 4 * repeats < len(table)

@@ -11,7 +11,8 @@ ROLE = (
     r"project|school|hospital|programme|program|supervisor|mentor|course|cent(?:er|re)|team|group)"
 )
 NAME = re.compile(
-    rf"(?:(?:full|your|{ROLE})[ _]?)?(?:name|id|number|no\.?|title)|{ROLE}s?|agent|left|right|.*\\.*"
+    rf"(?:(?:full|your|{ROLE})[ "
+    rf"_]?)?(?:name|id|number|no\.?|title)|{ROLE}s?|agent|left|right|.*\\.*"
 )
 CAPACITY = re.compile(
     rf"(?:(?:max(?:imum)?\.?|no\.? of|number of|total|available|upper|{ROLE})[ _]?)*"

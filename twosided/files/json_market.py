@@ -43,7 +43,7 @@ def side_draft(source: str, label: str, lists: Any) -> Draft:
     if not isinstance(lists, Mapping):
         raise MarketError(f"{source}: the {label} side must be an object that maps names to lists")
     texts: dict[str, int] = {}
-    lengths, named, levels = [], [], []
+    lengths, named, levels = list[int](), list[int](), list[int]()
     for name, row in lists.items():
         if not isinstance(row, list):
             raise MarketError(f"{source}: {label} agent {name!r} needs a list, best first")

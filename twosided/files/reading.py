@@ -69,6 +69,7 @@ def read(
         if extra and capacities is None:
             capacities = extra
     names = drafts.right.names
+    listed: list[Given] | None
     if capacities is not None and drafts.capacities is not None:
         findings.notes.append(f"the capacities given apart replace those in {drafts.right.source}")
     if isinstance(capacities, str | os.PathLike | Source | Mapping) or hasattr(
@@ -90,7 +91,8 @@ def _from_json(sources: Sequence[Source], findings: Findings) -> Drafts:
     data = [source.json() for source in sources]
     if len(sources) == 2:
         named = zip((source.name for source in sources), SIDES, data, strict=True)
-        drafts = Drafts(*(json_market.side_draft(*each) for each in named))  # type: ignore[arg-type]
+        left, right = (json_market.side_draft(*each) for each in named)
+        drafts = Drafts(left, right)
     else:
         name, sides = sources[0].name, json_market.drafts(sources[0].name, data[0])
         seats = seating.in_json(name, data[0]["capacities"]) if "capacities" in data[0] else None
@@ -165,10 +167,10 @@ def _name_columns(
     for name in [*ignore, *([asked] if isinstance(asked, str) and columns[0] else [])]:
         if not any(guess.has_column(each, name) for each in tables):
             raise guess.no_such_column(tables, name)
-    for side, name in enumerate(columns):
-        if name is not None and not guess.has_column(tables[side], name):
+    for side, column in enumerate(columns):
+        if column is not None and not guess.has_column(tables[side], column):
             if not isinstance(asked, str):
-                raise guess.no_such_column([tables[side]], name)
+                raise guess.no_such_column([tables[side]], column)
             columns[side] = None
     return columns
 

@@ -84,7 +84,8 @@ def _side(source: str, lines: list[tuple[int, str]], others: int, *, first_is_fr
             for choice in tie:
                 if not _within(choice, others):
                     raise MarketError(
-                        f"{source}, line {number}: the choice {choice[:20]} is not from 1 to {others:,}"
+                        f"{source}, line {number}: the choice {choice[:20]} is not from 1 to "
+                        f"{others:,}"
                     )
     return lists
 

@@ -44,7 +44,7 @@ def spelled_rows(market: Market, matching: Matching) -> Iterator[list[str]]:
     yield [*labels, *(f"choice for {label}" for label in labels)]
     for left, right, *ranks in placements(market, matching):
         names = ["" if name is None else str(name) for name in (left, right)]
-        yield names + ["" if rank is None else ordinal(rank) for rank in ranks]  # type: ignore[arg-type]
+        yield names + ["" if rank is None else ordinal(rank) for rank in ranks]
 
 
 def check_suffix(path: AnyPath) -> str:

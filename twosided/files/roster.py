@@ -29,7 +29,7 @@ def roster(shape: Shape, spelled_elsewhere: Callable[[], set[str]], findings: Fi
     the other file tells them apart. `spelled_elsewhere` gives the spellings in that file.
     """
     table, column = shape.table, shape.name_column
-    nameless = np.flatnonzero(table.cells[:, column] == 0)
+    nameless = np.flatnonzero(table.cells[:, column] == 0).tolist()
     findings.fail(
         (f"{table.source}, {table.place(row, column)}: no name" for row in nameless), len(nameless)
     )
@@ -53,7 +53,8 @@ def roster(shape: Shape, spelled_elsewhere: Callable[[], set[str]], findings: Fi
                 f"{table.source}: names that are alike were taken as {how}: {groups}"
             )
     agents: dict[tuple[str, str], int] = {}
-    names, agent_of_code = [], np.full(len(codes), DROPPED, np.int32)
+    names: list[str] = []
+    agent_of_code = np.full(len(codes), DROPPED, np.int32)
     for at in np.argsort(first).tolist():
         if text := texts[at]:
             identity = key(text), spelling(text) if key(text) in apart else ""

@@ -54,7 +54,8 @@ class Reader:
             entry = int(np.argmax(self.cells.order == codes[texts.index(unclear)]))
             self.findings.fail(
                 [
-                    f"{source}, {self._value_place(entry)}: {unclear!r} could have a decimal mark or a "
+                    f"{source}, {self._value_place(entry)}: {unclear!r} could have a decimal "
+                    "mark or a "
                     "thousands mark: save the numbers without thousands marks"
                 ]
             )
@@ -70,7 +71,7 @@ class Reader:
             (
                 f"{table.source}, {self._value_place(entry)}: {table.texts[order[entry]][:80]!r} "
                 "is not a rank or a score"
-                for entry in bad
+                for entry in map(int, bad)
             ),
             len(bad),
         )
@@ -96,7 +97,8 @@ class Reader:
         if self.kind is None:
             self.findings.fail(
                 [
-                    f"{source} holds bare numbers, which could be ranks (1 is best) or scores (higher "
+                    f"{source} holds bare numbers, which could be ranks (1 is best) or "
+                    "scores (higher "
                     "is better): say which, with --values ranks or --values scores"
                 ]
             )
