@@ -29,9 +29,9 @@ def markets(
     """
 
     def sometimes(allowed: bool) -> bool:
-        return allowed and draw(st.integers(0, 2)) == 2
+        return allowed and draw(st.integers(0, 3)) == 3
 
-    n = m = max(draw(st.integers(1, max_size)) for _ in range(3))
+    n = m = max_size - min(draw(st.integers(0, max_size - 1)) for _ in range(3))
     seats = [1] * m
     if sometimes(capacities):
         m = draw(st.integers(min(2, n), n)) if unequal else n
@@ -40,9 +40,10 @@ def markets(
     elif sometimes(unequal):
         m = draw(st.integers(1, max_size))
         seats = [1] * m
-    left = []
-    for agent in range(n):  # shifted, so that even the simplest draw gives different lists
-        left.append([(right + agent) % m for right in draw(st.permutations(range(m)))])
+    left = [[(agent + shift) % m for shift in range(m)] for agent in range(n)]
+    for row in left:  # a Latin square has many stable matchings, so it is only stirred
+        for at in draw(st.lists(st.integers(0, m - 1), max_size=m)):
+            row[at], row[(at + 1) % m] = row[(at + 1) % m], row[at]
     right = [list(draw(st.permutations(range(n)))) for _ in range(m)]
     if draw(st.integers(0, 4)) < 4:
         for agent, row in enumerate(right):

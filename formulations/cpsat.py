@@ -92,6 +92,9 @@ def _configured(settings: Settings, seconds: float) -> Any:
     parameters.random_seed = settings.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
+    # In OR-Tools 9.15 this presolve step can cut off feasible solutions when a row has coefficients
+    # as large as our logarithms. tests/formulations/test_regressions.py holds a case.
+    parameters.presolve_inclusion_work_limit = 0
     if settings.encoding == "pairs":
         # On 15,000 pairs the full presolve takes 10 to 15 s, and the search gains less than that.
         parameters.cp_model_probing_level = parameters.symmetry_level = 0

@@ -64,7 +64,7 @@ class Reading:
     separator: Annotated[str | None, text("CHAR", "What separates the cells; 'tab' for a tab.")] = (
         None
     )
-    ignore_column: Annotated[Texts, text("COLUMN", "Leave a column out. Repeatable.")] = None
+    ignore_column: Annotated[Texts, text("HEADING", "Leave a column out. Repeatable.")] = None
     format: Annotated[str | None, text("NAME", "colon, algmatch or algmatch-hospitals.")] = None
     drop_unknown: Annotated[
         bool, Option("--drop-unknown", help="Drop entries with unknown names.")

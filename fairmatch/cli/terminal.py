@@ -85,6 +85,7 @@ def status() -> Iterator[None]:
 
 def progress_bar(total: int) -> Callable[[int], None]:
     """A function to call with each number of markets done."""
+    logging.getLogger("fairmatch").setLevel(logging.INFO)  # no word of each market's progress
     bar, done = _Progress(), 0
 
     def advance(markets: int) -> None:

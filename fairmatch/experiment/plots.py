@@ -54,7 +54,8 @@ def _circular(cells: Sequence[Cell]) -> Figure:
     angles = np.arange(5) * np.pi / 2
     for at, cell in enumerate(cells, 1):
         axes: Any = figure.add_subplot(down, across, at, projection="polar")
-        axes.set(theta_offset=np.pi / 2, theta_direction=-1, ylim=(0, 1.05))
+        axes.set(theta_offset=np.pi / 2, theta_direction=-1, ylim=(0, 1.06))
+        axes.spines["polar"].set_visible(False)
         axes.set_title(cell.distribution, fontweight="bold")
         axes.set_xticks(
             angles[:4], [name.replace(" ", "\n") if i % 2 else name for i, name in enumerate(AXES)]

@@ -17,12 +17,10 @@ from twosided.files.table import Table
 Given = tuple[str, str, str]  # where it stands, the name, the capacity
 
 
-def capacity_column(table: Table, ignore: Sequence[str] = ()) -> int | None:
-    ignored = {c for name in ignore for c in table.find(name)}
+def capacity_column(table: Table) -> int | None:
     found = [
         c for c, heading in enumerate(table.header) if headings.says(headings.CAPACITY, heading)
     ]
-    found = [c for c in found if c not in ignored]
     if len(found) > 1:
         raise MarketError(
             f"{table.source}: both {table.title(found[0])} and {table.title(found[1])} look like "
@@ -56,7 +54,7 @@ def in_file(source: Source, tables: Sequence[Table], names: Sequence[str]) -> li
     headed = [body.headed() for body in bodies if _is_header(body)]
     ways = [
         (body, column)
-        for body in headed + [body for body in bodies if not _is_header(body)]
+        for body in headed + bodies
         for column in range(min(body.width, 10))
         if body.width > 1 and not headings.says(headings.CAPACITY, body.heading(column))
     ]

@@ -96,8 +96,9 @@ def _report_unknown(
     )
     findings.fail(
         (
-            f"{own.source}, {own.place(entry)}{f' and {count - 1:,} more' if count > 1 else ''}: "
+            f"{own.source}, {own.place(entry)}: "
             + others.complaint(own.texts[text], among)
+            + (f"; it is listed {count:,} times" if count > 1 else "")
             + ("; --drop-unknown leaves such entries out" if at == 0 and not drop else "")
             for at, (entry, text, count) in enumerate(faults)
         ),

@@ -102,7 +102,9 @@ def _all_readings(tables: list[Table], options: Options) -> list[Reading]:
         reading
         for table in tables
         for body, doubt in _bodies(table)
-        for reading in _readings(body, doubt, options)
+        for reading in _readings(
+            body.without(options.ignore) if options.ignore else body, doubt, options
+        )
         if options.shape in (None, reading.shape.name)
     ]
     if not found:
@@ -138,9 +140,8 @@ def _readings(table: Table, doubt: int, options: Options) -> Iterator[Reading]:
     outer = {*range(min(table.width, 30)), *range(max(table.width - 10, 0), table.width)}
     aside = {c for c in outer if headings.is_aside(table, c)}
     timed = any(headings.is_time(table, c) for c in aside)
-    ignored = {c for name in options.ignore for c in table.find(name)}
-    for column in _name_columns(table, options.name_column, ignored):
-        skipped = aside | ignored | {column}
+    for column in _name_columns(table, options.name_column):
+        skipped = aside | {column}
         free = [c for c in range(table.width) if c not in skipped]
         codes = np.unique(table.cells[:, column])
         names = frozenset(map(key, table.spell(codes[codes != 0])))
@@ -179,14 +180,13 @@ def _heading_evidence(shape: Shape, named: bool, options: Options) -> int:
     return asked
 
 
-def _name_columns(table: Table, asked: str | None, ignored: set[int]) -> list[int]:
+def _name_columns(table: Table, asked: str | None) -> list[int]:
     if asked is not None:
         return [] if table.turned else table.find(asked)
     usable = (
         c
         for c in range(min(table.width, NAME_COLUMNS))
-        if c not in ignored
-        and table.cells[:50, c].any()
+        if table.cells[:50, c].any()
         and not headings.is_time(table, c)
         and not headings.says(headings.CAPACITY, table.heading(c))
     )
@@ -201,8 +201,11 @@ def _name_columns(table: Table, asked: str | None, ignored: set[int]) -> list[in
     return likely + [c for c in late if headings.says(headings.NAME, table.header[c])]
 
 
-def has_column(tables: list[Table], name: str) -> bool:
-    return any(body.find(name) for table in tables for body, _ in _bodies(table))
+def has_column(tables: list[Table], name: str, *, by_letter: bool) -> bool:
+    bodies = (body for table in tables for body, _ in _bodies(table))
+    return any(
+        body.find(name) if by_letter else body.without([name]) is not body for body in bodies
+    )
 
 
 def no_such_column(tables: Sequence[list[Table]], name: str) -> MarketError:

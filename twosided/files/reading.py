@@ -107,8 +107,8 @@ def _from_research(source: Source, format: str | None, findings: Findings) -> Dr
         raise MarketError(
             f"{source.name} is empty"
             if not source.text.strip()
-            else f"{source.name} is not a whole market (JSON, a workbook, or a research format that "
-            "starts with the sizes): give two files, the left side's and then the right side's"
+            else f"{source.name} is not a whole market (JSON, a workbook, or a research format "
+            "that starts with the sizes): give two files, the left side's and then the right's"
         )
     instance = research.parse(source.name, source.text, format)
     drafts = Drafts(
@@ -165,10 +165,10 @@ def _name_columns(
     """A single name column is meant for whichever files have it."""
     columns = per_side("name column", asked)
     for name in [*ignore, *([asked] if isinstance(asked, str) and columns[0] else [])]:
-        if not any(guess.has_column(each, name) for each in tables):
+        if not any(guess.has_column(each, name, by_letter=name not in ignore) for each in tables):
             raise guess.no_such_column(tables, name)
     for side, column in enumerate(columns):
-        if column is not None and not guess.has_column(tables[side], column):
+        if column is not None and not guess.has_column(tables[side], column, by_letter=True):
             if not isinstance(asked, str):
                 raise guess.no_such_column([tables[side]], column)
             columns[side] = None
@@ -182,9 +182,7 @@ def _from_tables(
     earlier, findings.notes = findings.notes, []
     left, right = tabular.readers(shapes, options, one_kind, findings)
     labels = tabular.labels(shapes)
-    misplaced, column = (
-        seating.capacity_column(shape.table, options[0].ignore) for shape in shapes
-    )
+    misplaced, column = (seating.capacity_column(shape.table) for shape in shapes)
     if misplaced is not None and set(left.table.column(misplaced)) - {"", "1"}:
         raise MarketError(
             f"{left.table.source} has capacities, in {left.table.title(misplaced)}, but only the "
@@ -199,6 +197,7 @@ def _from_tables(
         *left.summary("left", tables[0][0], []),
         *right.summary("right", tables[1][0], [] if column is None else [column]),
         *earlier,
+        *(f"ignored the column {name!r}, as asked" for name in options[0].ignore),
     ]
     return drafts
 

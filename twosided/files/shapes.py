@@ -169,6 +169,7 @@ class Grid(Shape):
         # Remarks come before or after the grid, so only the outer columns need a look.
         outer = {*free[:10], *free[-10:]}
         remarks = {c for c in outer if not values.mostly_numbers(table.sample(c, 6))}
+        remarks |= {c for c in outer if c < name_column and not table.sample(c)}  # a title, turned
         if 2 * len(remarks) <= len(outer) or len(remarks) < min(len(outer), 6):
             columns = [c for c in free if c not in remarks and table.header[c]]
             yield from [cls(table, name_column, columns)] if columns else []

@@ -1,0 +1,146 @@
+"""Each test breaks one thing, and the crosscheck must notice."""
+
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from commands import run
+from samples import EXAMPLE, case
+
+import combinatorial
+import crosscheck
+import formulations
+import twosided
+from combinatorial import poset
+from combinatorial.lattice import whole_lattice
+from formulations import goals, pairs
+from twosided import Market
+
+
+def dropped_precedence_edge(patch):
+    def without_first_edge(rotations):
+        return whole_lattice(
+            rotations._replace(later=rotations.later[1:], earlier=rotations.earlier[1:])
+        )
+
+    patch.setattr(poset, "whole_lattice", without_first_edge)
+
+
+def plain_utilities(patch):
+    patch.setattr(
+        goals,
+        "log_costs",
+        lambda market, pairs: (pairs.left_rank + pairs.right_rank).astype(np.int64) << 20,
+    )
+
+
+def off_by_one_rank(patch):
+    usable = pairs.usable_pairs
+
+    def shifted(market, reduce):
+        found = usable(market, reduce)
+        return found._replace(left_rank=found.left_rank - 1)
+
+    patch.setattr(pairs, "usable_pairs", shifted)
+
+
+def missing_stability_constraint(patch):
+    stability = pairs.PairsEncoding._stability
+
+    def all_but_the_first(encoding):
+        sides = encoding.sides
+        encoding.sides = [side._replace(level=side.level[1:]) for side in sides]
+        stability(encoding)
+        encoding.sides = sides
+
+    patch.setattr(pairs.PairsEncoding, "_stability", all_but_the_first)
+
+
+@pytest.mark.parametrize(
+    ("plant", "method", "objective"),
+    [
+        (dropped_precedence_edge, "combinatorial", "nash"),
+        (plain_utilities, "cpsat-pairs", "nash"),
+        (off_by_one_rank, "cpsat-pairs", "egalitarian"),
+        (missing_stability_constraint, "cpsat-pairs", "egalitarian"),
+    ],
+)
+def test_a_fault_in_our_code_is_caught_shrunk_and_replayed(plant, method, objective, tmp_path):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("crosscheck.campaigns.MAX_FINDINGS", 1)
+        plant(patch)
+        found = crosscheck.campaign(
+            80,
+            objectives=[objective],
+            methods=[method, "brute-force"],
+            largest=5,
+            workers=1,
+            folder=tmp_path,
+        )
+        assert not found.agree
+        (finding,) = found.findings
+        assert [fault.method for fault in finding.report.faults] == [method]
+        assert len(finding.market.left) <= 5
+        assert sum(len(row) for row in finding.market.to_lists()[0].values()) <= 20
+        replay = shlex.split(finding.command)[1:]
+        assert run(*replay).status == 1
+    assert run(*replay).status == 0
+
+
+def unstable_but_better(market, objective):
+    return formulations.unconstrained_nash(market)
+
+
+def wrong_value(market, objective):
+    solution = combinatorial.solve(market, objective)
+    return replace(solution, value=solution.value + 1)
+
+
+def deferred_acceptance(market, objective):
+    return dict(combinatorial.solve(market, "left-optimal").matching.pairs)
+
+
+def wrong_bound(market, objective):
+    solution = combinatorial.solve(market, "left-optimal")
+    value = solution.measures.nash
+    return replace(solution, status=twosided.Status.FEASIBLE, value=value, bound=value)
+
+
+def raises(market, objective):
+    raise RuntimeError("out of order")
+
+
+@pytest.mark.parametrize(
+    ("solver", "verdict", "detail"),
+    [
+        (unstable_but_better, "disagree", "block"),
+        (wrong_value, "disagree", "reports the value"),
+        (deferred_acceptance, "disagree", "does better on nash"),
+        (wrong_bound, "disagree", "bound excludes"),
+        (lambda market, objective: None, "disagree", "found a matching"),
+        (raises, "failure", "out of order"),
+    ],
+)
+def test_a_fault_in_a_users_solver_is_caught(solver, verdict, detail):
+    report = crosscheck.check(twosided.read(EXAMPLE), ["nash"], [solver])
+    (fault,) = report.faults
+    assert (report.agree, fault.method, fault.verdict) == (False, solver.__name__, verdict)
+    assert detail in fault.detail
+
+
+def test_the_combinatorial_path_gets_no_tolerance(monkeypatch):
+    monkeypatch.setattr("combinatorial.solver.max_nash", lambda rotations, lattice, *_: lattice)
+
+    def right(market, objective):
+        return combinatorial.solve(market, "right-optimal").matching
+
+    report = crosscheck.check(case("near-tie-a"), ["nash"], ["combinatorial", right])
+    assert [fault.method for fault in report.faults] == ["combinatorial"]
+
+
+def test_a_wrong_value_shrinks_to_nothing(tmp_path):
+    found = crosscheck.campaign(
+        1, objectives=["regret"], methods=["combinatorial", wrong_value], folder=tmp_path
+    )
+    assert twosided.read(found.findings[0].path) == Market.from_lists({}, {})

@@ -1,0 +1,141 @@
+import json
+import os
+import signal
+
+import pytest
+from commands import run, start
+from samples import CASES, EXAMPLE, INPUTS, hard_tied
+
+import twosided
+
+PAPER = CASES / "paper-2.json"
+FORMS = INPUTS / "students-form.csv", INPUTS / "projects-choices.csv"
+
+
+def test_the_json_object():
+    done = run("solve", *FORMS, "--json")
+    keys = "objective status value bound method seconds measures pairs unmatched notes"
+    assert list(done.json) == keys.split()
+    expected = json.loads((INPUTS / "expected.json").read_bytes())["nash_pairs"]
+    assert sorted(done.json["pairs"]) == sorted(expected)
+    assert done.json["unmatched"] == {"left": ["Mei"], "right": []}
+    assert "earlier submission" in done.err
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_our_own_result_verifies(suffix, tmp_path):
+    out = tmp_path / f"result.{suffix}"
+    assert run("solve", *FORMS, "--out", out, "--check").status == 0
+    audit = run("verify", *FORMS, "--matching", out, "--json")
+    assert (audit.status, audit.json["stable"], audit.json["gap"]) == (0, True, 0)
+    assert "Wetlands: did not list Mei" in run("explain", "mei", *FORMS, "--matching", out).out
+
+
+def test_a_result_edited_by_hand(tmp_path):
+    out = tmp_path / "result.csv"
+    run("solve", *FORMS, "--out", out)
+    out.write_bytes(out.read_bytes().replace(b"Ravi,Optics", b"Ravi,robotics"))
+    done = run("verify", *FORMS, out)
+    assert done.status == 1
+    assert "Robotics holds 3, capacity 2" in done.out
+    assert "Zoë and Optics would both rather be together" in done.out
+
+
+def test_house_rules(save):
+    def right_agents(*words):
+        return "".join(
+            right[1:] for _, right in run("solve", PAPER, "--json", *words).json["pairs"]
+        )
+
+    assert right_agents("--require", "m1=w3") == "35421"
+    assert right_agents("--forbid", save("pairs.csv", "left,right\nm2,w5\n")) == "21435"
+    assert (
+        right_agents("--costs", save("costs.csv", "left,right,cost\nm5,w4,-2\nm1,w2,1\n"))
+        == "35124"
+    )
+    assert right_agents("--exclude", "m2=w5", "--exclude", "m2=w1")[1] not in "15"
+    done = run("solve", PAPER, "--require", "m1=w1")
+    assert (done.status, "infeasible" in done.out, "require 'm1' with 'w1'" in done.err) == (
+        1,
+        True,
+        True,
+    )
+
+
+def test_generate_enumerate_export(tmp_path):
+    path = tmp_path / "xor.json"
+    assert run("generate", 4, "--distribution", "xor", "--out", path).status == 0
+    assert run("generate", 4, "--distribution", "xor").out == path.read_text()
+    assert run("enumerate", path, "--count").out == "10\n"
+    assert len(run("enumerate", path, "--limit", 3, "--json").out.splitlines()) == 3
+    assert run("export", path, "--model", "pairs", "--out", tmp_path / "m.lp").status == 0
+    assert "x_0_0" in (tmp_path / "m.lp").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["solve", "missing.json"], "cannot read missing.json"),
+        (["solve", INPUTS], "cannot read"),
+        (["solve", FORMS[0]], "give two files"),
+        (["solve", *FORMS, PAPER], "not 3 files"),
+        (["solve", PAPER, "-o", "nahs"], "did you mean 'nash'"),
+        (["solve", PAPER, "-o", "cost"], "--costs"),
+        (["solve", PAPER, "--method", "x"], "unknown method"),
+        (["solve", PAPER, "--time-limit", "nan"], "time limit"),
+        (["solve", PAPER, "--seed", "-1"], "seed"),
+        (["solve", PAPER, "--require", "1"], "LEFT=RIGHT"),
+        (["solve", PAPER, "--out", "result.txt"], "must end in"),
+        (["solve", PAPER, "--out", PAPER], "is an input"),
+        (["compare", PAPER, "--html", "no/such/folder.html"], "no folder"),
+        (["verify", PAPER], "--matching"),
+        (["explain", "Adda", EXAMPLE], "did you mean 'Ada'"),
+        (["enumerate", PAPER, "--limit", "-1"], "limit"),
+        (["generate", 10**9], "over the limit"),
+        (["export", PAPER, "--out", "model.txt"], "must end in"),
+        (["crosscheck"], "--random"),
+        (["crosscheck", PAPER, "--solver", "nowhere:solve"], "cannot import"),
+        (["study", "--markets", 0], "number of markets"),
+        (["study", "--size", "many"], "Invalid value"),
+    ],
+)
+def test_bad_usage(words, message):
+    done = run(*words)
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
+
+
+@pytest.mark.parametrize("command", [["solve"], ["enumerate"], ["explain", "x"]])
+def test_a_name_cannot_drive_the_terminal(command, save):
+    name = "\x1b[2J[red]a\rb"
+    path = save("m.json", json.dumps({"left": {name: ["x"]}, "right": {"x": [name]}}))
+    assert "\\x1b[2J[red]a\\rb" in run(*command, path).out
+
+
+def test_a_closed_pipe(tmp_path):
+    twosided.write(twosided.generate(16, "xor"), tmp_path / "xor.json")
+    with start("enumerate", tmp_path / "xor.json") as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert "Error" not in process.stderr.read()
+    assert process.returncode == 141
+
+
+def interrupt(words, cue):
+    """Press Ctrl-C, which reaches the whole process group, once the cue shows on standard error."""
+    process = start(*words, start_new_session=True)
+    next(line for line in process.stderr if cue in line)
+    os.killpg(process.pid, signal.SIGINT)
+    out, err = process.communicate(timeout=60)
+    assert "Traceback" not in err
+    return process.returncode, out
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
+def test_ctrl_c(tmp_path):
+    twosided.write(twosided.generate(32, "xor"), tmp_path / "xor.json")
+    twosided.write(hard_tied(), tmp_path / "tied.json")
+    assert interrupt(["enumerate", tmp_path / "xor.json", "--count"], "JSON") == (130, "")
+    assert interrupt(["study"], "markets") == (130, "")
+    status, out = interrupt(["solve", tmp_path / "tied.json", "--json", "--log"], "Starting search")
+    assert (status, json.loads(out)["status"]) == (0, "feasible")

@@ -1,0 +1,185 @@
+"""What is noted, what is refused, and which option settles it."""
+
+import zipfile
+
+import pytest
+
+from twosided import MarketError, read
+
+RIGHT = "Project,Choice 1,Choice 2\nX,Ann,Bo\nY,Bo,Ann\n"
+
+
+@pytest.fixture
+def load(save):
+    def both(left, right=RIGHT, capacities=None, **options):
+        seats = capacities and save("seats.csv", capacities)
+        return read(save("left.csv", left), save("right.csv", right), seats, **options)
+
+    return both
+
+
+def left_lists(market):
+    return market.to_lists()[0]
+
+
+def test_names_match_loosely_and_print_as_their_owner_spells_them(load):
+    left = "Name,1st choice\nZoë Li, 1.0\nNA,007\nnan,7\n"
+    right = "Name,1st choice\n1,ZOE\u0308  LI\n007,na\n7,NaN\n"
+    assert load(left, right).to_lists()[:2] == (
+        {"Zoë Li": ["1"], "NA": ["007"], "nan": ["7"]},
+        {"1": ["Zoë Li"], "007": ["NA"], "7": ["nan"]},
+    )
+
+
+def test_names_that_are_alike_are_not_merged(load):
+    left = "Name,1st choice\nann,X\nAnn,X\n"
+    assert load(left, "Name,1st choice,2nd choice\nX,Ann,ann\n").to_lists()[1] == {
+        "X": ["Ann", "ann"]
+    }
+    with pytest.raises(MarketError, match="'ANN' could be any of 'ann', 'Ann'"):
+        load(left, "Name,1st choice\nX,ANN\n")
+
+
+def test_all_errors_are_listed_and_unknown_names_can_be_dropped(load):
+    left = "Name,Choice 1,Choice 2\nAnn,Q,X\nBo,Y,Z\n"
+    with pytest.raises(MarketError, match=r"(?s)row 2, column B: 'Q'.*row 3, column C: 'Z'"):
+        load(left)
+    market = load(left, drop_unknown=True)
+    assert left_lists(market) == {"Ann": ["X"], "Bo": ["Y"]}
+    assert any("dropped 2 entries" in note for note in market.notes)
+
+
+@pytest.mark.parametrize(
+    ("left", "note"),
+    [
+        ("Name,Choice 1,Choice 2\nAnn,X,X\nBo,Y,X\n", "1 repeated choice"),
+        (
+            "Name,Choice 1,Choice 2\nAnn,X,\nBo,Y,X\n",
+            "1 entry in the right lists cannot be matched",
+        ),
+        ("Name,Year,Choice 1\nAnn,2,X\nBo,3,Y\n", "ignored 1 column: 'Year'"),
+        ("Name,X,Y\nAnn,0,0.5\nBo,1,0\n", "2 cells hold 0"),
+        ("Name,X,Y\nAnn,n/a,0.5\nBo,1,2\n", "1 cell such as 'n/a'"),
+    ],
+)
+def test_nothing_is_dropped_silently(left, note, load):
+    assert any(note in each for each in load(left).notes)
+
+
+def test_zero_is_a_last_choice_unless_it_is_called_unacceptable(load):
+    left = "Name,X,Y\nAnn,0,0.5\nBo,1,1\n"
+    assert left_lists(load(left)) == {"Ann": ["Y", "X"], "Bo": [["X", "Y"]]}
+    assert left_lists(load(left, unacceptable=0))["Ann"] == ["Y"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "winner"),
+    [
+        ("2026-02-01 09:00", "2026-01-02 10:00", "X"),
+        ("9/9/2026 11:00 AM", "9/9/2026 1:00 PM", "Y"),
+        ("13/01/2026 9:00", "01/02/2026 9:00", "Y"),
+        ("01.03.2026 9:00", "02.01.2026 9:00", "X"),
+    ],
+)
+def test_the_later_submission_wins(first, second, winner, load):
+    left = f"Timestamp,Name,Choice 1\n{first},Ann,X\n{first},Bo,X\n{second},ann,Y\n"
+    assert [row for name, row in left_lists(load(left)).items() if name != "Bo"] == [[winner]]
+
+
+NUMBERED = "id,1,2\n1,1,2\n2,2,1\n"
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (["Name,Choice 1,Choice 2\nAnn,X,Y\nBo,X,Y\nAnn,Y,X\n"], "'Ann' is in row 2 and row 4"),
+        (
+            ["Timestamp,Name,Choice 1\n1/2/26 9:00,Ann,X\n2/1/26 9:00,Ann,Y\n1/1/26 9:00,Bo,X\n"],
+            "which is later",
+        ),
+        (["Name,Choice 1\nAnn,X\n,Y\nBo,X\n"], "row 3, column A: no name"),
+        (["Name,X,Y\nAnn,0.5,good\nBo,1,2\n"], "row 2, column C: 'good' is not a rank"),
+        (["Name,X,Yy\nAnn,0.5,1\nBo,1,2\n"], "row 1, column C: 'Yy'"),
+        (["Name,X,Y\nAnn,1.5,1.5\nBo,1,2\n"], "--values"),
+        (['Name,X,Y\nAnn,"1,200",950\nBo,1,2\n'], "thousands"),
+        (['Name,Choice 1\nAnn,"X\nBo,Y\n'], "row 2: a quotation mark"),
+        (["Name,Choice 1,Avoid\nAnn,X,Y\nBo,Y,X\n"], "'Avoid'.*--ignore-column"),
+        (["Name,Places,Choice 1\nAnn,2,X\nBo,1,Y\n"], "other order"),
+        ([NUMBERED, NUMBERED], "--shape"),
+        ([""], "empty"),
+        (["Ann,X\nBo,Y\n", RIGHT, "X,2\nY,-1\n"], "row 2: the capacity of 'Y'"),
+        (["Ann,X\nBo,Y\n", RIGHT, "X,2\nY,1\nX,3\n"], "two capacities"),
+        (["Ann,X\nBo,Y\n", RIGHT, "X,two\nY,1\n"], "row 1: the capacity of 'X'"),
+    ],
+)
+def test_a_doubt_is_an_error(files, message, load):
+    with pytest.raises(MarketError, match=message):
+        load(*files)
+
+
+def test_options_settle_the_doubts(load):
+    assert left_lists(load(NUMBERED, NUMBERED, shape="choices"))["1"] == ["1", "2"]
+    assert left_lists(load(NUMBERED, NUMBERED, shape="grid", values="scores"))["1"] == ["2", "1"]
+    avoid = "Name,Choice 1,Avoid\nAnn,X,Y\nBo,Y,X\n"
+    assert left_lists(load(avoid, ignore_columns=["Avoid"])) == {"Ann": ["X"], "Bo": ["Y"]}
+    twins = "One,Other,Choice 1\nAnn,Bo,X\nBo,Ann,Y\n"
+    with pytest.raises(MarketError, match="--name-column"):
+        load(twins)
+    assert left_lists(load(twins, name_column="Other")) == {"Bo": ["X"], "Ann": ["Y"]}
+    polish = "Name,Choice 1\nŁucja,X\n".encode("cp1250")
+    assert left_lists(load(polish, "Name,Choice 1\nX,Łucja\n", encoding="cp1250")) == {
+        "Łucja": ["X"]
+    }
+
+
+def test_numbered_agents_without_a_header(load):
+    market = load("1,2,1,3\n2,1,3,2\n3,3,2,1\n", "1,1,2,3\n2,3,1,2\n3,2,3,1\n")
+    assert left_lists(market) == {"1": ["2", "1", "3"], "2": ["1", "3", "2"], "3": ["3", "2", "1"]}
+
+
+def test_a_whole_side_with_empty_lists(load):
+    assert load("Name,Choice 1\nAnn,X\nBo,Y\n", "Project\nX\nY\n").to_lists()[1] == {
+        "X": [],
+        "Y": [],
+    }
+
+
+def test_a_research_file_that_fits_one_reading_needs_no_option(save):
+    marriage, hospitals = "2 2\n1 1 2\n2 2 1\n1 2 1\n2 1 2\n", "2 1\n1 1\n2 1\n1 2 1 2\n"
+    assert list(read(save("m.txt", marriage)).capacities) == [1, 1]
+    assert list(read(save("h.txt", hospitals)).capacities) == [2]
+    with pytest.raises(MarketError, match="--format"):
+        read(save("either.txt", "3 1\n1 1\n2 1\n3 1\n1 2 1\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"left": {"a": [], "a": []}, "right": {}}', "'a' is given twice"),
+        ('{"left": {}, "right": {}, "capacity": {}}', "did you mean 'capacities'"),
+        ('{"left": {}, "right": {}, "format": 2}', "upgrade"),
+        ('{"left": {"a": [null]}, "right": {}}', "choice 1 of left agent 'a'"),
+        ('{"left": {"a": ["x"]}, "right": {"y": []}', "line 1, column 42"),
+        ("[" * 100_000, "nested too deeply"),
+        ("999999999999 5\n", "too many agents"),
+        ("2\n1: 1\n2: 3\n1: 1\n2: 1\n", "line 3: the choice 3"),
+        ("1\n1: 1\n1: 1\n2: 1\n", "line 4: more lines"),
+    ],
+    ids=range(9),
+)
+def test_a_bad_whole_market(text, message, save):
+    with pytest.raises(MarketError, match=message):
+        read(save("market", text))
+
+
+def test_limits_on_bytes(save, tmp_path, monkeypatch):
+    monkeypatch.setattr("twosided.files.source.MAX_FILE_BYTES", 5000)
+    monkeypatch.setattr("twosided.files.workbook.MAX_UNPACKED_BYTES", 50_000)
+    with zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
+        book.writestr("sheet.xml", " " * 100_000)
+    for path, message in (
+        (save("m.json", " " * 6000), "6,000 is over"),
+        (book.filename, "unpacked"),
+    ):
+        with pytest.raises(MarketError, match=message):
+            read(path)

@@ -1,0 +1,70 @@
+"""Markets and helpers that many tests share."""
+
+import csv
+import io
+from pathlib import Path
+
+import numpy as np
+
+import twosided
+from crosscheck import brute_force
+from crosscheck.cases import small_market
+from crosscheck.definitions import Definitions
+from twosided import Market
+from twosided.objectives import OBJECTIVES, chain
+
+ROOT = Path(__file__).parents[2]
+CASES, INPUTS = ROOT / "tests/data/cases", ROOT / "tests/data/inputs"
+EXAMPLE = ROOT / "examples/market.json"
+NAMES = list(OBJECTIVES)
+BACK_ENDS = [(s, e) for s in ("cpsat", "highs") for e in ("pairs", "rotations")]
+
+
+def case(name):
+    return twosided.read(CASES / f"{name}.json")
+
+
+def partners(matching):
+    """As the paper writes a matching: the partners of the left agents, in order."""
+    return " ".join(right[1:] for _, right in matching.pairs)
+
+
+def paper_pairs(written):
+    return [(f"m{left}", f"w{right}") for left, right in enumerate(written.split(), 1)]
+
+
+def tied():
+    """Breaking Ann's tie towards X leaves Bo out; towards Y places both."""
+    return Market.from_lists({"Ann": [["X", "Y"]], "Bo": ["X"]}, {"X": ["Ann", "Bo"], "Y": ["Ann"]})
+
+
+def hard_tied(n=400, seed=0):
+    """Too large to prove in a second: three levels of liking, short lists, tight capacities."""
+    rng = np.random.default_rng(seed)
+    popularity = np.linspace(0.05, 0.3, n // 10)
+    left = np.where(
+        rng.random((n, n // 10)) < popularity, rng.integers(3, size=(n, n // 10)), np.nan
+    )
+    return Market.from_scores(left, rng.random((n // 10, n)), 10)
+
+
+def seeded_markets(count, *, ties):
+    markets = (small_market(np.random.default_rng(seed), 6) for seed in range(100 * count))
+    wanted = (market for market in markets if market.has_ties == ties)
+    return [next(wanted) for _ in range(count)]
+
+
+def loss(market, objective, matching):
+    """By the plain definitions, which no solver uses."""
+    return Definitions(market).loss(chain(objective), dict(matching.pairs))
+
+
+def best_loss(market, objective, allowed=lambda pairs: True):
+    stable = [each for each in brute_force(market) if allowed(each.pairs)]
+    return min((loss(market, objective, each) for each in stable), default=None)
+
+
+def as_csv(rows, **dialect):
+    text = io.StringIO(newline="")
+    csv.writer(text, **dialect).writerows(rows)
+    return text.getvalue()
