@@ -1,0 +1,55 @@
+"""Sex-equal, proved on CP-SAT, beside the combinatorial search."""
+
+import numpy as np
+
+import combinatorial
+import formulations
+from benchmarks.core import rebuilt
+from benchmarks.timing import agree, header, race, row, seconds, timed
+from twosided import Market, Solution, generate
+
+LIMIT = 30
+
+
+def subset_sum(rotations: int, seed: int = 0) -> Market:
+    """Independent rotations, each of which moves the gap by its own large multiple of 10.
+
+    One more, which moves it by 13, keeps a common divisor from giving the optimum away. Each
+    rotation is two couples who can swap. Entries that are not returned pad the lists.
+    """
+    steps = [13, *(10 * np.random.default_rng(seed).integers(100, 1000, rotations - 1)).tolist()]
+    padding = [f"pad {number}" for number in range(max(steps))]
+    left, right = ({name: [] for name in padding} for _ in range(2))
+    for number, step in enumerate(steps):
+        a, b, lower = 2 * number, 2 * number + 1, (step - 4) // 2
+        left |= {a: [a, *padding[:lower], b], b: [b, a]}
+        right |= {a: [b, *padding[: step - 4 - lower], a], b: [a, b]}
+    return Market.from_lists(left, right)
+
+
+def _outcome(time: float, solution: Solution) -> str:
+    proof = "proved" if solution.status == "optimal" else f"not proved (bound {solution.bound})"
+    return f"{seconds(time)}: {solution.value} {proof}"
+
+
+def _both(name: str, market: Market, goal: str = "") -> None:
+    runs = [
+        timed(lambda solve=solve: solve(rebuilt(market), "sex-equal", time_limit=LIMIT))
+        for solve in (formulations.solve, combinatorial.solve)
+    ]
+    agree(name, *(found.value for _, found in runs if found.status == "optimal"))
+    row(name, f"{len(combinatorial.RotationPoset(market)):,}", *(_outcome(*r) for r in runs), goal)
+
+
+def run() -> None:
+    header("Market", "Rotations", "`rotations` on CP-SAT", "Combinatorial search", "Goal")
+    large = generate(10_000)
+    nash, equal = race(
+        lambda: combinatorial.solve(rebuilt(large)),
+        lambda: formulations.solve(rebuilt(large), "sex-equal"),
+        rounds=5,
+    )
+    _both("uniform, n = 10,000", large, f"2 times Nash ({seconds(nash)}); is {equal / nash:.2f}")
+    _both("XOR, n = 256", generate(256, "xor"), "2 s")
+    _both("subset sum", subset_sum(24))
+    _both("subset sum", subset_sum(60))
