@@ -13,6 +13,7 @@ from benchmarks.timing import header, peak_megabytes, race, row, seconds
 from twosided import Market, generate
 
 EXAMPLE = Path(__file__).parents[1] / "examples/market.json"
+FOUR = "nash", "egalitarian", "regret", "sex-equal"
 
 
 def uniform_arrays(n: int, seed: int = 0) -> list[np.ndarray]:
@@ -39,13 +40,15 @@ def _dense() -> None:
         for table in tables:
             np.put_along_axis(np.empty_like(table), table, np.arange(len(table))[None, :], axis=1)
 
-    def solve(*objectives: str) -> None:
+    def solve(method: str, *objectives: str) -> None:
         market = Market.from_arrays(*tables)
         for objective in objectives:
-            fairmatch.solve(market, objective)
+            fairmatch.solve(market, objective, method=method)
 
-    four = partial(solve, "nash", "egalitarian", "regret", "sex-equal")
-    numpy, one, all_four = race(invert, partial(solve, "nash"), four, rounds=15)
+    four = [partial(solve, method, *FOUR) for method in ("combinatorial", "auto")]
+    numpy, one, all_four, with_cpsat = race(
+        invert, partial(solve, "auto", "nash"), *four, rounds=15
+    )
     row(
         "Nash, n = 5,000, from arrays",
         seconds(one),
@@ -59,6 +62,13 @@ def _dense() -> None:
         "Nash alone",
         f"{all_four / one:.2f}",
         "near 1",
+    )
+    row(
+        "The same, with sex-equal on CP-SAT",
+        seconds(with_cpsat),
+        "Nash alone",
+        f"{with_cpsat / one:.2f}",
+        "",
     )
     peak = peak_megabytes("import fairmatch, twosided; fairmatch.solve(twosided.generate(10_000))")
     row("Nash, n = 10,000: peak memory", f"{peak:,.0f} MB", "", "", "2,000 MB")

@@ -6,18 +6,22 @@ import combinatorial
 import formulations
 from benchmarks.core import rebuilt
 from benchmarks.timing import agree, header, race, row, seconds, timed
-from twosided import Market, Solution, generate
+from combinatorial.lattice import OPEN
+from formulations.rotations import presolve
+from twosided import Market, Solution, generate, measure
+from twosided.objectives import OBJECTIVES
 
 LIMIT = 30
 
 
-def subset_sum(rotations: int, seed: int = 0) -> Market:
-    """Independent rotations, each of which moves the gap by its own large multiple of 10.
+def subset_sum(rotations: int, unit: int) -> Market:
+    """Independent rotations, each of which moves the gap by its own large multiple of `unit`.
 
-    One more, which moves it by 13, keeps a common divisor from giving the optimum away. Each
-    rotation is two couples who can swap. Entries that are not returned pad the lists.
+    One of them is off by 3, so that no common divisor gives the optimum away.
+    Each rotation is two couples who can swap. Entries that are not returned pad the lists.
     """
-    steps = [13, *(10 * np.random.default_rng(seed).integers(100, 1000, rotations - 1)).tolist()]
+    steps = (np.random.default_rng(0).integers(10_000, 30_000, rotations) // unit * unit).tolist()
+    steps[0] += 3
     padding = [f"pad {number}" for number in range(max(steps))]
     left, right = ({name: [] for name in padding} for _ in range(2))
     for number, step in enumerate(steps):
@@ -29,7 +33,7 @@ def subset_sum(rotations: int, seed: int = 0) -> Market:
 
 def _outcome(time: float, solution: Solution) -> str:
     proof = "proved" if solution.status == "optimal" else f"not proved (bound {solution.bound})"
-    return f"{seconds(time)}: {solution.value} {proof}"
+    return f"{seconds(time)}: {solution.value:,} {proof}"
 
 
 def _both(name: str, market: Market, goal: str = "") -> None:
@@ -38,11 +42,27 @@ def _both(name: str, market: Market, goal: str = "") -> None:
         for solve in (formulations.solve, combinatorial.solve)
     ]
     agree(name, *(found.value for _, found in runs if found.status == "optimal"))
-    row(name, f"{len(combinatorial.RotationPoset(market)):,}", *(_outcome(*r) for r in runs), goal)
+    incumbent, _, fixed = presolve(market, OBJECTIVES["sex-equal"])
+    still_open = 0 if fixed is None else np.count_nonzero(fixed.state == OPEN)
+    start = f"{still_open} of {len(combinatorial.RotationPoset(market)):,}"
+    row(
+        name,
+        f"{measure(market, incumbent).sex_equal:,}",
+        start,
+        *(_outcome(*r) for r in runs),
+        goal,
+    )
 
 
 def run() -> None:
-    header("Market", "Rotations", "`rotations` on CP-SAT", "Combinatorial search", "Goal")
+    header(
+        "Market",
+        "Incumbent",
+        "Rotations left open",
+        "`rotations` on CP-SAT",
+        "Combinatorial search",
+        "Goal",
+    )
     large = generate(10_000)
     nash, equal = race(
         lambda: combinatorial.solve(rebuilt(large)),
@@ -51,5 +71,5 @@ def run() -> None:
     )
     _both("uniform, n = 10,000", large, f"2 times Nash ({seconds(nash)}); is {equal / nash:.2f}")
     _both("XOR, n = 256", generate(256, "xor"), "2 s")
-    _both("subset sum", subset_sum(24))
-    _both("subset sum", subset_sum(60))
+    _both("subset sum", subset_sum(30, 1))
+    _both("subset sum, in multiples of 100", subset_sum(60, 100))

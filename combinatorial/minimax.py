@@ -1,6 +1,5 @@
 """Sex-equal and balanced matchings: the lowest larger of two sums, by branch and bound."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +14,7 @@ from twosided.objectives import Sums
 from twosided.task import Clock
 
 FIXING_FUEL = 20_000_000
+MAX_SUBSET_SUM = 200_000_000  # bits to shift in all: about 10 ms
 
 
 class Minimax:
@@ -24,7 +24,7 @@ class Minimax:
         self._lattice = lattice
         self._rising, self._falling = map(poset.weights, objective.costs(poset.market, poset.pairs))
         self._search = search.start_search(lattice, self._rising, self._falling)
-        self.floor = self._floor()
+        self.floor = self.relaxed = self._floor()
         self.best = self._search.best
         while self.score == search.NO_CEILING:
             self.improve(4 * len(lattice.state))
@@ -58,17 +58,29 @@ class Minimax:
             raise TimeoutError
 
     def _floor(self) -> int:
-        """The larger sum is no less than either at its best, or than their least mean."""
         state, both = self._lattice.state, self._rising + self._falling
+        if not both.any():  # the sums are a gap and its negative
+            return _least_gap(int(self._rising[state == IN].sum()), self._rising[state == OPEN])
+        # The larger sum is no less than either at its best, or than their least mean.
         cheapest = max_weight_closure(self._lattice, -both, None).state == IN
-        floor = max(
+        return max(
             int(self._rising[state == IN].sum()),
             int(self._falling[state != OUT].sum()),
-            math.ceil(int(both[cheapest].sum()) / 2),
+            (int(both[cheapest].sum()) + 1) // 2,
         )
-        # Each sum moves in multiples of its weights' common divisor, so it may skip the floor.
-        return min(
-            floor + (int(weights[state == IN].sum()) - floor) % step if step else floor
-            for weights in (self._rising, self._falling)
-            for step in [int(np.gcd.reduce(weights[state == OPEN], initial=0))]
-        )
+
+
+def _least_gap(start: int, steps: Ints) -> int:
+    """The least |start + a sum of some steps|, as if no rotation needed another: subset sum."""
+    unit, total = int(np.gcd.reduce(steps, initial=0)), int(steps.sum())
+    if not start < 0 < start + total:
+        return min(abs(start), abs(start + total))
+    below, short = divmod(-start, unit)  # sums of up to `below` units leave the gap negative
+    if len(steps) * (total // unit) > MAX_SUBSET_SUM:
+        return min(short, unit - short)
+    sums = 1  # bit k: some steps add up to k units
+    for step in (steps // unit).tolist():
+        sums |= sums << step
+    under = (sums & ((2 << below) - 1)).bit_length() - 1
+    over = below + ((higher := sums >> (below + 1)) & -higher).bit_length()
+    return min(-start - under * unit, start + over * unit)

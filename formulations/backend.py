@@ -28,6 +28,7 @@ class Settings:
     log: bool = False
     ties: bool = False
     encoding: str = "rotations"
+    gap: bool = False  # the goal is an absolute value, whose LP bound is 0
 
     def __post_init__(self) -> None:
         at_least("the number of workers", 1 if self.workers is None else self.workers, 1)

@@ -99,8 +99,9 @@ def _configured(settings: Settings, seconds: float) -> Any:
         # On 15,000 pairs the full presolve takes 10 to 15 s, and the search gains less than that.
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
         parameters.max_presolve_iterations, parameters.merge_at_most_one_work_limit = 1, 0
-        if not settings.ties:  # propagation alone then acts as deferred acceptance; an LP slows it
-            parameters.linearization_level, parameters.use_sat_inprocessing = 0, False
+    if not settings.ties and (settings.gap or settings.encoding == "pairs"):
+        # An LP only slows these down. On pairs, propagation alone acts as deferred acceptance.
+        parameters.linearization_level, parameters.use_sat_inprocessing = 0, False
     if math.isfinite(seconds):
         parameters.max_time_in_seconds = seconds
     if settings.log:

@@ -5,6 +5,8 @@
 A stable pair is matched when y[the rotation that makes it] - y[the one that ends it] = 1.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from combinatorial.lattice import IN, OPEN, Lattice
@@ -60,12 +62,16 @@ class RotationsEncoding(Encoding):
         return [(y, int(rotation in eliminated)) for rotation, y in self.y.items()]
 
 
-def incumbent_and_fixing(market: Market, objective: Sums) -> tuple[Matching, Lattice | None]:
-    """For the larger of two sums: a good matching, and a lattice that holds all that are as good.
+class Presolved(NamedTuple):
+    incumbent: Matching
+    floor: int  # from a relaxation: nothing scores lower
+    fixed: Lattice | None  # holds all that are as good; None at a score of 0, which needs no proof
 
-    The lattice is None when the matching scores 0, which needs no further proof.
-    """
+
+def presolve(market: Market, objective: Sums) -> Presolved:
+    """For the larger of two sums. The search only finds the incumbent; the solver proves."""
     poset = Poset(market)
     search = Minimax(poset, poset.lattice, objective)
     search.improve(INCUMBENT_FUEL * poset.rotations.total)
-    return poset.matching(search.best), search.fixed() if search.score else None
+    fixed = search.fixed() if search.score else None
+    return Presolved(poset.matching(search.best), search.relaxed, fixed)

@@ -44,18 +44,22 @@ def solve(
     settings = Settings(workers, seed, log, market.has_ties, name)
     incumbent = checked_start(market, start)
     model: Encoding | None = None
+    floor = 0
     if name == "rotations" and reduce and is_hard(first) and not task.rules:
-        from formulations.rotations import RotationsEncoding, incumbent_and_fixing
+        from formulations.rotations import RotationsEncoding, presolve
 
         assert isinstance(first, Sums)
-        found, fixed = incumbent_and_fixing(market, first)
+        found, floor, fixed = presolve(market, first)
         incumbent = found if incumbent is None else min(found, incumbent, key=task.loss)
         if fixed is None and len(task.objectives) == 1:
             method = f"{'cpsat' if solver == 'cpsat' else 'milp'}-rotations"
             return task.answer(incumbent, method, proved=True, notes=["0 needs no solver's proof"])
         model = RotationsEncoding(market, make_backend(solver), fixed)
     model = model or encode(market, make_backend(solver), name, reduce)
-    stages = Stages(task, model, constrain(task, model), settings)
+    goals = constrain(task, model)
+    if floor:
+        model.backend.add(goals[0].expression >= floor)
+    stages = Stages(task, model, goals, settings)
     solution = stages.run(incumbent, trusted=incumbent is not None and task.allows(incumbent))
     if solution.status is not Status.INFEASIBLE or not task.rules:
         return solution

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from formulations.backend import Hint, Outcome, Settings
@@ -64,7 +65,8 @@ class Stages:
         backend.minimize(goal.expression)
         hint = [] if start is None else self._hint(start)
         seconds = clock.left * (1 if goal is self.goals[-1] else share)
-        outcome = backend.solve(self.settings, seconds, hint, partial(self._report, goal))
+        settings = replace(self.settings, gap=goal.name == "sex-equal")
+        outcome = backend.solve(settings, seconds, hint, partial(self._report, goal))
         if outcome.infeasible and self.best is not None:
             raise SolverError(f"{self.method} called a model infeasible that has a solution")
         self.bounds[stage] = outcome.bound

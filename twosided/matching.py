@@ -1,12 +1,13 @@
 """A matching, and the check of its stability."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import lru_cache
 
 import numpy as np
 
 from twosided.arrays import UNMATCHED, Ints, Pairs, frozen
 from twosided.errors import MarketError
-from twosided.market import Market, NamedPair, left_view, locate
+from twosided.market import Market, NamedPair, derived, left_view, locate
 
 
 class Matching:
@@ -76,10 +77,16 @@ def partners(market: Market, matching: AnyMatching) -> Ints:
     return frozen(matching._partner)
 
 
-def _look_up(market: Market, partner: Ints) -> tuple[Ints, list[NamedPair]]:
-    from twosided import blocking
+def _rank_finder(market: Market) -> Callable[[bytes], Ints]:
+    """One solve scores and checks the same matching several times, so the last few are kept."""
+    from twosided.blocking import partner_ranks
 
-    ranks = blocking.partner_ranks(left_view(market), partner)
+    view = left_view(market)
+    return lru_cache(4)(lambda partner: partner_ranks(view, np.frombuffer(partner, np.int32)))
+
+
+def _look_up(market: Market, partner: Ints) -> tuple[Ints, list[NamedPair]]:
+    ranks = derived(market, _rank_finder)(partner.tobytes())
     strays = np.flatnonzero((partner != UNMATCHED) & (ranks[1] < 0)).tolist()
     return ranks, [(market.left.names[left], market.right.names[partner[left]]) for left in strays]
 

@@ -1,5 +1,6 @@
 """How a command ends: with a message and an exit status, and never with a traceback."""
 
+import gc
 import io
 import os
 import signal
@@ -20,6 +21,7 @@ def run(app: Callable[..., object]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(50_000)  # imports make many objects and little garbage
     signal.signal(signal.SIGINT, _on_ctrl_c)
     sys.unraisablehook = _on_unraisable
     try:
@@ -81,4 +83,5 @@ def _leave(status: int) -> NoReturn:
             terminal.stop_status()
             sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # collecting Numba's objects on the way out would take a fifth of a second
     sys.exit(status)
