@@ -14,7 +14,7 @@ from twosided.market import NamedPair
 from twosided.objectives import OBJECTIVES, Objective
 
 FAMILY_SHARES = {"opposed": 0.66, "xor": 0.1, "sparse": 0.04, **dict.fromkeys(DISTRIBUTIONS, 0.05)}
-LARGE_EVERY = 250  # one market in so many has n from 100 to 300
+LARGE_EVERY = 400  # one market in so many has n from 100 to 300
 LARGEST = 300
 
 

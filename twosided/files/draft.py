@@ -130,7 +130,13 @@ def _note_unreturned(market: Market, drafts: Sequence[Draft], findings: Findings
     if all(len(side.lists.choices) == cells for side in sides):
         return
     returned = int(np.count_nonzero(lookup.reply_ranks(left_view(market)) >= 0))
-    for side, draft in zip(sides, drafts, strict=True):
+    for side, other, draft in zip(sides, sides[::-1], drafts, strict=True):
+        listed = np.bincount(other.lists.choices, minlength=len(side))
+        if strangers := [side.names[agent] for agent in np.flatnonzero(listed == 0).tolist()]:
+            findings.notes.append(
+                f"{draft.source}: nobody on the other side lists {len(strangers):,} of the "
+                f"{side.label} agents: {some(strangers)}"
+            )
         if unreturned := len(side.lists.choices) - returned:
             findings.notes.append(
                 f"{draft.source}: {counted(unreturned, 'entry', 'entries')} in the {side.label} "

@@ -19,14 +19,15 @@ from twosided.files.shapes import READERS, Choices, Long, Shape
 from twosided.files.table import Table, letters
 
 NAME_COLUMNS = 8  # how many columns, from the left, are tried as the one with the names
-PER_NAME = 4  # a name that fits, against 1 or 2 for a telling heading
+PER_NAME = 4  # a name that fits, against 1 or 2 for a heading that fits
+TELLING = 8  # for a heading that leaves no doubt: "1st choice", or "rank" in a long table
 
 
 class Reading(NamedTuple):
     shape: Shape
     names: frozenset[str]  # the agents' keys
     evidence: int  # from this table alone
-    header: frozenset[str]  # the keys in a header that may really be an agent's row
+    unread: frozenset[str]  # keys in cells that it passes over, where no agent should be named
 
     @property
     def label(self) -> str:
@@ -47,42 +48,45 @@ def guess(tables: Sequence[list[Table]], options: Sequence[Options]) -> tuple[Sh
     scored = [(_score(left, right), left, right) for left, right in product(*sides)]
     top = max(score for score, _, _ in scored)
     best = [(left, right) for score, left, right in scored if score == top]
-    # The first file is the left side's, so its rows are the left agents unless names say otherwise.
-    best = [pair for pair in best if not pair[0].shape.swapped] or best
-    best = [(a, b) for a, b in best if not b.shape.swapped and a.label != b.label] or best
+    # If both sides use the same names, only a different heading shows whose rows these are.
+    headed = ((a, b) for a, b in best if b.label not in (a.label, "", "name", "id"))
+    best = [(a, b) for a, b in headed if not b.shape.swapped and "\\" not in b.label] or best
     left, right = best[0]
     if left.shape.mentions & right.names or right.shape.mentions & left.names:
         for side, other in enumerate((right, left)):
-            _refuse_rivals(side, [pair[side] for pair in best], other)
+            _refuse_rivals(side, [pair[side] for pair in best], other, options[1 - side])
     return left.shape, right.shape
 
 
 def _score(left: Reading, right: Reading) -> int:
-    score = 0
+    # The first file's rows are the left agents, unless more than a misspelt name says otherwise.
+    numbered = all(map(str.isdigit, left.names))
+    unusual = left.shape.swapped and (numbered or not isinstance(left.shape, Choices))
+    score = -unusual * min(2 * PER_NAME + 1, PER_NAME * len(left.names) + 1)
     for own, other in ((left, right), (right, left)):
         known = len(own.shape.mentions & other.names)
         score += PER_NAME * (2 * known - len(own.shape.mentions)) + own.evidence
-        score -= len(own.header & other.names)
+        score -= PER_NAME * len(own.unread & other.names)
     return score
 
 
-def _refuse_rivals(side: int, readings: list[Reading], other: Reading) -> None:
+def _refuse_rivals(side: int, readings: list[Reading], other: Reading, given: Options) -> None:
     first = readings[0]
     for rival in readings[1:]:
         if rival.identity == first.identity:
             continue
         shapes, source = (first.shape, rival.shape), first.shape.table.source
         if first.shape.name != rival.shape.name:
-            option, ways = "--shape", [shape.name for shape in shapes]
+            option, kept, ways = "--shape", given.shape, [shape.name for shape in shapes]
         elif first.shape.name_column != rival.shape.name_column:
             if not (first.names & other.shape.mentions):
                 continue
-            option = "--name-column"
+            option, kept = "--name-column", given.name_column
             ways = [letters(int(shape.table.columns[shape.name_column])) for shape in shapes]
-        elif isinstance(first.shape, Long) or first.shape.columns != rival.shape.columns:
-            columns = sorted({*first.shape.columns} ^ {*rival.shape.columns}) or first.shape.columns
+        elif first.shape.columns != rival.shape.columns and not isinstance(first.shape, Choices):
             titles = " or ".join(
-                first.shape.table.title(c) for c in columns if c < first.shape.table.width
+                shape.table.title(min({*shape.columns} - {*other.columns} or shape.columns))
+                for shape, other in (shapes, shapes[::-1])
             )
             raise MarketError(
                 f"{source}: the preferences could be in {titles}: leave out the wrong one with "
@@ -90,7 +94,8 @@ def _refuse_rivals(side: int, readings: list[Reading], other: Reading) -> None:
             )
         else:
             continue
-        settings = [f"{option} {way},auto" if side == 0 else f"{option} auto,{way}" for way in ways]
+        kept = kept or "auto"
+        settings = [f"{option} {kept},{way}" if side else f"{option} {way},{kept}" for way in ways]
         raise MarketError(
             f"{source} can be read in two ways, and the names fit both: say which, with "
             + " or ".join(settings)
@@ -101,10 +106,8 @@ def _all_readings(tables: list[Table], options: Options) -> list[Reading]:
     found = [
         reading
         for table in tables
-        for body, doubt in _bodies(table)
-        for reading in _readings(
-            body.without(options.ignore) if options.ignore else body, doubt, options
-        )
+        for body, doubt in _bodies(table, options.ignore)
+        for reading in _readings(body, doubt, options)
         if options.shape in (None, reading.shape.name)
     ]
     if not found:
@@ -113,14 +116,15 @@ def _all_readings(tables: list[Table], options: Options) -> list[Reading]:
     return found
 
 
-def _bodies(table: Table) -> Iterator[tuple[Table, int]]:
+def _bodies(table: Table, ignore: Sequence[str] = ()) -> Iterator[tuple[Table, int]]:
     """The table from each row at which it may begin, either way round, with or without a header.
 
     With each comes the doubt that the rows above it are titles.
     """
     for start in table.starts():
         doubt = sum(_doubt(table, row, start) for row in range(start))
-        for body in (table.from_row(start), table.from_row(start).turn()):
+        upright = table.from_row(start).without(ignore)
+        for body in (upright, upright.turn()) if upright.width else ():
             yield body.headed(), doubt
             yield body, doubt
 
@@ -131,7 +135,7 @@ def _doubt(table: Table, row: int, start: int) -> int:
     set_off = table.rows[start] - table.rows[row] > start - row  # by an empty row
     if len(cells) != 1:
         return 1 if set_off else 2
-    return -1 if set_off or len(cells[0].split()) > 2 or cells[0].startswith("#") else 1
+    return -1 if set_off or " " in cells[0] or cells[0].startswith("#") else 1
 
 
 def _readings(table: Table, doubt: int, options: Options) -> Iterator[Reading]:
@@ -141,6 +145,8 @@ def _readings(table: Table, doubt: int, options: Options) -> Iterator[Reading]:
     aside = {c for c in outer if headings.is_aside(table, c)}
     timed = any(headings.is_time(table, c) for c in aside)
     for column in _name_columns(table, options.name_column):
+        if key(table.heading(column)).isdigit() and not (options.name_column or options.shape):
+            continue  # a number is an agent, not the heading of a column of names
         skipped = aside | {column}
         free = [c for c in range(table.width) if c not in skipped]
         codes = np.unique(table.cells[:, column])
@@ -149,16 +155,35 @@ def _readings(table: Table, doubt: int, options: Options) -> Iterator[Reading]:
         repeats = len(table) - nameless - int(np.count_nonzero(codes))
         named = headings.says(headings.NAME, table.heading(column))
         for shape in (s for reader in READERS for s in reader.fits(table, column, free)):
-            single = timed or 4 * repeats < len(table)
-            if single and not (shape.one_row_each or shape.valued or options.shape):
-                continue  # more likely one choice each, with a second submission or two
-            flaws = min(nameless, 3) + (min(repeats, 3) if shape.one_row_each and not timed else 0)
-            evidence = _heading_evidence(shape, named, options) - doubt - PER_NAME * flaws
-            unsure = isinstance(shape, Choices) and table.header and evidence < 0
-            header = frozenset(map(key, table.header[1:20] if unsure else ()))
-            yield Reading(
-                shape, names, evidence - table.turned * isinstance(shape, Choices), header
-            )
+            evidence = _heading_evidence(shape, named, options)
+            # A long table names its agents many times over, or says what its numbers are.
+            single = 4 * repeats < len(table) or (timed and not shape.valued)
+            if isinstance(shape, Long) and single and evidence < TELLING and not options.shape:
+                continue
+            unread = _unread(shape, free, evidence, told=options.shape is not None)
+            if unread and not shape.columns:
+                continue  # else two files that do not belong together would give empty lists
+            flaws = min(nameless, 3) + (min(repeats, 20) if shape.one_row_each and not timed else 0)
+            if isinstance(shape, Choices) and evidence < TELLING:
+                evidence -= _repeated_choices(shape)
+            evidence -= doubt + PER_NAME * flaws + (shape.name == "columns")
+            yield Reading(shape, names, evidence, unread)
+
+
+def _repeated_choices(shape: Shape) -> int:
+    """People seldom list anyone twice, but a table read the wrong way round often does."""
+    rows = np.sort(shape.table.cells[:10, shape.columns[:30]])
+    return 2 * int(np.count_nonzero((rows[:, 1:] == rows[:, :-1]) & (rows[:, 1:] != 0)))
+
+
+def _unread(shape: Shape, free: list[int], evidence: int, told: bool) -> frozenset[str]:
+    """Keeps a misspelt name from making a reading win that leaves its row or column out."""
+    table, used = shape.table, set(shape.columns)
+    passed = [] if evidence >= TELLING else [c for c in free[:30] if c not in used]
+    texts = [text for column in passed for text in table.sample(column, 5)]
+    if isinstance(shape, Choices) and table.header and not told:
+        texts += [table.header[column] for column in shape.columns[:20]]
+    return frozenset(map(key, texts))
 
 
 def _heading_evidence(shape: Shape, named: bool, options: Options) -> int:
@@ -168,16 +193,16 @@ def _heading_evidence(shape: Shape, named: bool, options: Options) -> int:
     if isinstance(shape, Long) and shape.valued:
         heading = table.heading(shape.columns[1])
         if any(headings.says(kind, heading) for kind in (headings.RANKS, headings.SCORES)):
-            return 3
+            return TELLING
     asked = shape.valued and (options.values is not None or options.unacceptable is not None)
     first = table.heading(shape.columns[0]) if shape.columns else ""
+    if isinstance(shape, Choices) and headings.ordinal(first) is not None:
+        return TELLING + named
     if named or (shape.name_column == 0 and not table.header[0] and not table.turned):
         return 1 + named + asked
     if table.turned and not table.header[0]:
         return 1 + asked
-    if isinstance(shape, Choices):
-        return 1 if headings.ordinal(first) is not None else -1
-    return asked
+    return -1 if isinstance(shape, Choices) else asked
 
 
 def _name_columns(table: Table, asked: str | None) -> list[int]:
@@ -202,9 +227,10 @@ def _name_columns(table: Table, asked: str | None) -> list[int]:
 
 
 def has_column(tables: list[Table], name: str, *, by_letter: bool) -> bool:
-    bodies = (body for table in tables for body, _ in _bodies(table))
+    bodies = (table.from_row(start) for table in tables for start in table.starts())
     return any(
-        body.find(name) if by_letter else body.without([name]) is not body for body in bodies
+        body.headed().find(name) if by_letter else body.without([name]).width < body.width
+        for body in bodies
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ from twosided.files.names import UNKNOWN, Names, key
 from twosided.files.table import Table
 
 BRACKETS = re.compile(r"[^\[]*\[(.+)\]", re.DOTALL)
+LAST = 10**10  # columns without a number come after those with one
 LIST_SEPARATORS = (";", "\n", "|", ">", ",", " ")
 
 
@@ -92,24 +94,24 @@ class Choices(Shape):
 
     def cells(self, others: Names) -> Cells:
         table, columns = self.table, self.columns
-        places = [headings.ordinal(table.heading(column)) for column in columns]
-        if any(place is not None for place in places):
+        places = {column: headings.ordinal(table.heading(column)) for column in columns}
+        if any(place is not None for place in places.values()):
             for column in sorted(set(range(table.width)) - {self.name_column, *columns}):
                 self._refuse_stray_choices(column, others)
-        else:  # no heading tells, so a column of remarks shows itself by naming nobody
-            columns = [c for c in columns if c == columns[0] or self._may_choose(c, others)]
-            if columns[1:] and not self._may_choose(columns[0], others):
-                columns = columns[1:]
-            places = [None] * len(columns)
-        levels = np.array([10**10 + c if p is None else p for c, p in enumerate(places)], np.int64)
+        # Where its heading does not set it apart, a column of remarks shows by naming nobody.
+        shared = Counter(places.values())
+        doubtful = (c for c in columns if table.heading(c) and shared[places[c]] > 1)
+        remarks = {c for c in doubtful if self._is_remarks(c, others)}
+        columns = [c for c in columns if c not in remarks] or columns
+        levels = np.array([LAST + c if places[c] is None else places[c] for c in columns], np.int64)
         rows, at, named = self._filled(columns)
         return Cells(rows, np.array(columns, np.int32)[at], named, table.texts, levels[at], columns)
 
-    def _may_choose(self, column: int, others: Names) -> bool:
-        if not self.table.heading(column) or self.table.heading(column)[-1].isdigit():
-            return True
+    def _is_remarks(self, column: int, others: Names) -> bool:
+        if re.fullmatch(r"\S*\d", self.table.heading(column)):  # numbered, as in "c3"
+            return False
         sample = self.table.sample(column)
-        return not sample or any(others.find(text) != UNKNOWN for text in sample)
+        return bool(sample) and all(others.find(text) == UNKNOWN for text in sample)
 
     def _refuse_stray_choices(self, column: int, others: Names) -> None:
         sample = self.table.sample(column)

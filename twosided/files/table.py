@@ -75,13 +75,13 @@ class Table:
         header = tuple(self.spell(self.cells[0]))
         return replace(self.from_row(1), header=header, header_row=self.rows[0])
 
-    def without(self, headings: Iterable[str]) -> "Table":
-        unwanted = set(map(key, headings))
-        kept = [c for c, heading in enumerate(self.header) if key(heading) not in unwanted]
-        if len(kept) == len(self.header):
+    def without(self, headings: Sequence[str]) -> "Table":
+        """Less the columns whose first cell is one of these."""
+        if not headings:
             return self
-        header = tuple(self.header[c] for c in kept)
-        return replace(self, cells=self.cells[:, kept], columns=self.columns[kept], header=header)
+        unwanted = set(map(key, headings))
+        kept = [key(text) not in unwanted for text in self.spell(self.cells[0])]
+        return replace(self, cells=self.cells[:, kept], columns=self.columns[kept])
 
     def heading(self, column: int) -> str:
         return self.header[column] if self.header else ""

@@ -95,11 +95,13 @@ class Reader:
     def draft(self, label: str) -> Draft:
         source = self.table.source
         if self.kind is None:
+            numbered = any(mention.isdigit() for mention in self.shape.mentions)
             self.findings.fail(
                 [
                     f"{source} holds bare numbers, which could be ranks (1 is best) or "
                     "scores (higher "
                     "is better): say which, with --values ranks or --values scores"
+                    + ("; or, if they are agents, with --shape" if numbered else "")
                 ]
             )
         zeros = int(np.count_nonzero(self.numbers == 0)) if self.shape.valued else 0
