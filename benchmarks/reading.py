@@ -17,8 +17,10 @@ def _write(folder: str, n: int, shape: str) -> list[Path]:
         names = np.array([f"{other}{agent}" for agent in range(n)])
         if shape == "choices":
             head, cells = [f"Choice {place + 1}" for place in range(n)], names[table]
-        else:
+        elif shape == "grid of ranks":
             head, cells = names, np.argsort(table) + 1
+        else:
+            head, cells = names, np.random.default_rng(0).random(table.shape) - np.argsort(table)
         paths.append(Path(folder, f"{own}{n}.csv"))
         with paths[-1].open("w", newline="") as file:
             rows = ([f"{own}{agent}", *each] for agent, each in enumerate(cells.tolist()))
@@ -34,14 +36,15 @@ def _iterate(paths: list[Path]) -> None:
 
 
 def _measure(folder: str, shape: str) -> None:
+    values = "ranks" if "ranks" in shape else None
     small, large = (_write(folder, n, shape) for n in (1000, 3162))
-    choices = read(*small, values="ranks").left.lists.choices
+    choices = read(*small, values=values).left.lists.choices
     agree(shape, True, np.array_equal(choices, uniform_arrays(1000)[0].ravel()))
     plain, ours, tenfold = race(
         lambda: _iterate(small),
-        lambda: read(*small, values="ranks"),
-        lambda: read(*large, values="ranks"),
-        rounds=5,
+        lambda: read(*small, values=values),
+        lambda: read(*large, values=values),
+        rounds=1 if "scores" in shape else 5,
     )
     row(shape, seconds(ours), seconds(plain), f"{ours / plain:.1f}", f"{tenfold / ours:.1f}")
 
@@ -55,5 +58,5 @@ def run() -> None:
         "Ten times the cells (goal: 15)",
     )
     with tempfile.TemporaryDirectory() as folder:
-        for shape in ("choices", "grid"):
+        for shape in ("choices", "grid of ranks", "grid of scores, all different"):
             _measure(folder, shape)

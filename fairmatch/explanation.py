@@ -103,10 +103,8 @@ def _cause(name: Hashable, given: int | None, held: list[int], seats: int) -> tu
         return "blocking", f"has a free seat and lists {name}, so this matching is NOT STABLE"
     if max(held) > given:
         return "blocking", f"prefers {name} to someone it holds, so this matching is NOT STABLE"
-    return "full", (
-        f"is full ({counted(seats, 'seat')}) and ranks no one it holds lower than {name}: its last "
-        f"is its {ordinal(max(held))} choice, and {name} is its {ordinal(given)}"
-    )
+    ranks = f"{ordinal(max(held))} at worst, where {name} is {ordinal(given)}"
+    return "full", f"is full ({counted(seats, 'seat')}), with nobody ranked lower: {ranks}"
 
 
 def find_agent(market: Market, name: Hashable, side: str | None) -> tuple[Hashable, str]:

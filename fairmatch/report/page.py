@@ -86,6 +86,8 @@ def _overview(comparison: Comparison) -> Iterator[str]:
 
 def _choices(market: Market, placed: dict[str, list[Placement]]) -> Iterator[str]:
     yield "<h2>Who got which choice</h2>"
+    if market.has_ties:
+        yield "<p>Tied choices share a place: after three tied for 1st, the next is 4th.</p>"
     for s, side in enumerate((market.left, market.right)):
         counts = [
             Counter(r for row in rows if (r := (row.left_rank, row.right_rank)[s]) is not None)

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from twosided import MarketError, read
+from twosided import MarketError, generate, read
 
 RIGHT = "Project,Choice 1,Choice 2\nX,Ann,Bo\nY,Bo,Ann\n"
 
@@ -186,3 +186,14 @@ def test_limits_on_bytes(save, tmp_path, monkeypatch):
     ):
         with pytest.raises(MarketError, match=message):
             read(path)
+
+
+@pytest.mark.parametrize(("student", "project"), [("s{}", "p{}"), ("{}", "{}")])
+def test_a_large_market_is_not_read_the_wrong_way_round(student, project, save):
+    market = generate(9000, "sparse", right=1500)
+    left, right, _ = market.to_lists()
+    students = [[student.format(a), *map(project.format, row)] for a, row in left.items()]
+    projects = [[project.format(b), *map(student.format, row)] for b, row in right.items()]
+    again = read(save("left.csv", students), save("right.csv", projects))
+    assert again.left.lists.choices.tolist() == market.left.lists.choices.tolist()
+    assert again.right.lists.choices.tolist() == market.right.lists.choices.tolist()

@@ -15,11 +15,12 @@ from twosided.errors import MarketError, suggestion
 from twosided.files import headings
 from twosided.files.names import key
 from twosided.files.options import Options
-from twosided.files.shapes import READERS, Choices, Long, Shape
+from twosided.files.shapes import READERS, Choices, Grid, Long, Shape
 from twosided.files.table import Table, letters
 
 NAME_COLUMNS = 8  # how many columns, from the left, are tried as the one with the names
 PER_NAME = 4  # a name that fits, against 1 or 2 for a heading that fits
+MANY = 200  # past this many names only the share that fit counts, as readings sample unequally
 TELLING = 8  # for a heading that leaves no doubt: "1st choice", or "rank" in a long table
 
 
@@ -58,14 +59,16 @@ def guess(tables: Sequence[list[Table]], options: Sequence[Options]) -> tuple[Sh
     return left.shape, right.shape
 
 
-def _score(left: Reading, right: Reading) -> int:
+def _score(left: Reading, right: Reading) -> float:
     # The first file's rows are the left agents, unless more than a misspelt name says otherwise.
     numbered = all(map(str.isdigit, left.names))
     unusual = left.shape.swapped and (numbered or not isinstance(left.shape, Choices))
-    score = -unusual * min(2 * PER_NAME + 1, PER_NAME * len(left.names) + 1)
+    score: float = -unusual * min(2 * PER_NAME + 1, PER_NAME * len(left.names) + 1)
     for own, other in ((left, right), (right, left)):
-        known = len(own.shape.mentions & other.names)
-        score += PER_NAME * (2 * known - len(own.shape.mentions)) + own.evidence
+        known, mentioned = len(own.shape.mentions & other.names), len(own.shape.mentions)
+        score += PER_NAME * (2 * known - mentioned) * MANY / max(MANY, mentioned) + own.evidence
+        if known > MANY and isinstance(own.shape, Grid):  # a header is seen whole, so it all counts
+            score += 1 - MANY / known
         score -= PER_NAME * len(own.unread & other.names)
     return score
 

@@ -36,8 +36,10 @@ def number(text: str) -> float:
 
 def numbers(texts: Sequence[str]) -> Floats:
     with suppress(ValueError):
-        parsed = np.fromiter((float(text.replace(",", ".")) for text in texts), float, len(texts))
-        if np.isfinite(parsed).all() and "_" not in "".join(texts):
+        joined = "\0".join(texts)
+        pointed = joined.replace(",", ".").split("\0") if "," in joined else texts
+        parsed = np.fromiter(map(float, pointed), float, len(texts))
+        if np.isfinite(parsed).all() and "_" not in joined:
             return parsed
     return np.array(list(map(number, texts)), float)
 
