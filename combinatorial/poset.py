@@ -7,7 +7,7 @@ import numpy as np
 from combinatorial.deferred_acceptance import propose
 from combinatorial.enumeration import closed_sets, count_closed_sets, unweighted
 from combinatorial.graph import make_graph
-from combinatorial.lattice import IN, OUT, Lattice, close, decide, open_edges, whole_lattice
+from combinatorial.lattice import IN, OUT, Lattice, close, decide, whole_lattice
 from combinatorial.rotations import Rotations, find_rotations, rotation_weights
 from combinatorial.shortlists import list_ends
 from twosided.arrays import Bools, Ints, frozen
@@ -17,8 +17,6 @@ from twosided.market import Market, NamedPair, derived, left_view
 from twosided.matching import Matching, matching_of
 from twosided.rules import Rule
 from twosided.task import Clock
-
-MAX_REDUCED = 50_000  # open rotations; the reduction keeps a bit for each two of them
 
 Move = tuple[Hashable, Hashable, Hashable]
 
@@ -76,26 +74,6 @@ def _find(market: Market) -> tuple[Rotations, Lattice]:
     return rotations, whole_lattice(rotations)
 
 
-def reduced_edges(lattice: Lattice) -> list[tuple[int, int]]:
-    """The (earlier, later) edges between open rotations, less those that others imply.
-
-    Every edge must go from a higher number to a lower one, as before any rule or cut.
-    """
-    _, later, earlier = open_edges(lattice)
-    order = np.lexsort((-earlier, later))  # an edge can be implied only by way of a later rotation
-    edges = list(zip(earlier[order].tolist(), later[order].tolist(), strict=True))
-    bit = {node: place for place, node in enumerate(np.union1d(later, earlier).tolist())}
-    if len(bit) > MAX_REDUCED:
-        return edges
-    ancestors = dict.fromkeys(bit, 0)
-    kept = []
-    for before, after in edges:
-        if not ancestors[after] >> bit[before] & 1:
-            ancestors[after] |= ancestors[before] | 1 << bit[before]
-            kept.append((before, after))
-    return kept
-
-
 class RotationPoset:
     """The rotations of a market without ties, and their order. `len(poset)` counts them.
 
@@ -137,7 +115,8 @@ class RotationPoset:
 
     def precedence(self) -> list[tuple[int, int]]:
         """(earlier, later) indices into `rotations()`; their transitive closure is the order."""
-        return reduced_edges(self._poset.lattice)
+        rotations = self._poset.rotations
+        return list(zip(rotations.earlier.tolist(), rotations.later.tolist(), strict=True))
 
 
 def stable_matchings(market: Market) -> Iterator[Matching]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from combinatorial.deferred_acceptance import Seats, replace_worst
+from combinatorial.precedence import drop_implied
 from combinatorial.shortlists import ENTRY, POSITION, RIGHT, Shortlists, shortlists
 from twosided.arrays import Ints, Lists, Pairs, View
 from twosided.jit import kernel, part, step
@@ -171,7 +172,7 @@ def _needs(walk: Walk, earlier: int) -> None:
 
 @part
 def _collect(view: View, walk: Walk) -> Rotations:
-    """Copy out the rows that were ever matched, and the edges."""
+    """Copy out the rows that were ever matched, and the edges that no others imply."""
     total, rows, starts, arrival = walk.used[ROTATIONS], walk.rows, walk.starts, walk.arrival
     for left in range(len(starts) - 1):
         if starts[left] < starts[left + 1]:
@@ -179,7 +180,8 @@ def _collect(view: View, walk: Walk) -> Rotations:
     count = 0
     for rotation in arrival:
         count += rotation != NONE
-    out, edges = np.empty((6, count), np.int32), np.empty((2, walk.used[EDGES]), np.int32)
+    kept = drop_implied(walk.edges[: walk.used[EDGES]], total)
+    out, edges = np.empty((6, count), np.int32), np.empty((2, kept), np.int32)
     pairs, made_by, ended_by = Pairs(out[0], out[1], out[2], out[3]), out[4], out[5]
     at = 0
     for left in range(len(starts) - 1):
@@ -194,7 +196,7 @@ def _collect(view: View, walk: Walk) -> Rotations:
             if row > starts[left]:
                 ended_by[at - 1] = arrival[row]
             at += 1
-    for edge in range(walk.used[EDGES]):
+    for edge in range(kept):
         edges[0, edge], edges[1, edge] = walk.edges[edge, 0], walk.edges[edge, 1]
     return Rotations(total, pairs, made_by, ended_by, edges[0], edges[1])
 

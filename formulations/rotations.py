@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combinatorial.lattice import IN, OPEN, Lattice
+from combinatorial.lattice import IN, OPEN, Lattice, open_edges
 from combinatorial.minimax import Minimax
-from combinatorial.poset import Poset, reduced_edges
+from combinatorial.poset import Poset
 from formulations.backend import Backend, Expression, Hint
 from formulations.encoding import Encoding
 from twosided import Market, Matching
@@ -34,8 +34,9 @@ class RotationsEncoding(Encoding):
         self._precedence()
 
     def _precedence(self) -> None:
-        """y[later] <= y[earlier], for each edge that no others imply."""
-        for earlier, later in reduced_edges(self.lattice):
+        """y[later] <= y[earlier], for each edge of the reduced precedence graph."""
+        _, tails, heads = open_edges(self.lattice)
+        for later, earlier in zip(tails.tolist(), heads.tolist(), strict=True):
             self.backend.add(self.y[later] <= self.y[earlier])
 
     def total(self, weights: Ints | Floats, which: slice = slice(None)) -> Expression:

@@ -1,0 +1,45 @@
+"""The transitive reduction of the precedence graph, with a bit set of ancestors per rotation.
+
+On long random lists, the walk's edges join half of all pairs of rotations, and nearly all of them
+are implied by others. Every cut, search and model is faster without those.
+"""
+
+import numpy as np
+
+from twosided.arrays import Ints
+from twosided.jit import part, unsigned, whole
+
+BLOCK = 4096  # only paths within a block of this many rotations count, which keeps the time linear
+
+
+@part
+def drop_implied(edges: Ints, rotations: int) -> int:
+    """Move the edges that no path implies to the front, and return their number.
+
+    `edges` has rows of (later, earlier), in the order of `later`, and none twice.
+    """
+    size = min(rotations, BLOCK)
+    ancestors = np.empty((size, (size + 7) // 8), np.uint8)  # a bit for each two of the block
+    first, stop, kept = whole(0), whole(0), whole(0)
+    for rotation in range(rotations):
+        base, own = rotation - rotation % BLOCK, unsigned(rotation % BLOCK)
+        while stop < len(edges) and edges[stop, 0] == rotation:
+            stop += 1
+        for byte in range(ancestors.shape[1]):
+            ancestors[own, byte] = 0
+        for edge in range(first, stop):
+            earlier = edges[edge, 1] - base
+            if earlier >= 0:
+                for byte in range(earlier // 8 + 1):
+                    ancestors[own, byte] |= ancestors[unsigned(earlier), byte]
+        # So far `own` has the ancestors of its predecessors: an edge to one of those is implied.
+        for edge in range(first, stop):
+            earlier = edges[edge, 1] - base
+            if earlier >= 0:
+                if ancestors[own, earlier >> 3] >> (earlier & 7) & 1:
+                    continue
+                ancestors[own, earlier >> 3] |= 1 << (earlier & 7)
+            edges[kept, 0], edges[kept, 1] = rotation, edges[edge, 1]
+            kept += 1
+        first = stop
+    return kept
