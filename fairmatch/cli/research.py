@@ -117,9 +117,8 @@ def export(
         model = reading.encoding.pop(0)
     market = reading.market(files)
     chain, house = rules.objective(market, objective), rules.of(market)
-    formulations.build(market, chain, solver=solver, encoding=model, reduce=reduce, **house).write(
-        out
-    )
+    built = formulations.build(market, chain, solver=solver, encoding=model, reduce=reduce, **house)
+    built.write(out)
     terminal.tell(f"wrote {out}")
 
 
@@ -221,13 +220,8 @@ def study(
     plots = out is not None and find_spec("matplotlib") is not None
     if out is not None:
         make_folder(out)
-        terminal.notes(
-            []
-            if plots
-            else [
-                "the plots need Matplotlib, so only tables will be written: pip install matplotlib"
-            ]
-        )
+        if not plots:
+            terminal.notes(["only tables will be written: for the plots, pip install matplotlib"])
     progress = terminal.progress_bar(len(set(sizes)) * len(set(laws)) * markets)
     with dask_executor(scheduler) as executor:
         result = fairmatch.study(

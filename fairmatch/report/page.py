@@ -58,10 +58,9 @@ def _overview(comparison: Comparison) -> Iterator[str]:
     left, right = escape(market.left.label), escape(market.right.label)
     yield (
         f"<p>First side ({left}): {len(market.left):,}. Second side ({right}): "
-        f"{len(market.right):,}, "
-        f"with {market.capacities.sum():,} seats. An allocation is <em>stable</em> when no "
-        "two would "
-        "both rather be together than with what they got.</p><h2>The objectives</h2>"
+        f"{len(market.right):,}, with {market.capacities.sum():,} seats. An allocation is "
+        "<em>stable</em> when no two would both rather be together than with what they got.</p>"
+        "<h2>The objectives</h2>"
     )
     cells = [list(map(escape, row)) for row in rows]
     stable = [solution.measures for solution in comparison.solutions.values()]
@@ -73,12 +72,10 @@ def _overview(comparison: Comparison) -> Iterator[str]:
             cells[row][column] = f"<strong>{cells[row][column]}</strong>"
     yield _table([text.replace("_", " ") for text in header], cells, "figures")
     yield (
-        "<p>Bold marks the best among the largest stable allocations. Size is the number "
-        "placed. Higher is better for "
-        "size and nash, and lower for the rest, which count places below first choice: a 1st "
-        "choice "
-        "is 0, a 2nd is 1. <em>Optimal</em> is proved best; <em>feasible</em> is stable but not "
-        "proved best.</p>"
+        "<p>Bold marks the best among the largest stable allocations. Size is the number placed. "
+        "Higher is better for size and nash, and lower for the rest, which count places below "
+        "first choice: a 1st choice is 0, a 2nd is 1. <em>Optimal</em> is proved best; "
+        "<em>feasible</em> is stable but not proved best.</p>"
     )
     used = dict.fromkeys(part for name in comparison.solutions for part in name.split(","))
     yield _list(f"<b>{name}</b>: {MEANINGS[name]}" for name in used if name in MEANINGS)

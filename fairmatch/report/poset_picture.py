@@ -29,9 +29,8 @@ def poset_section(market: Market) -> str:
         for moves in poset.rotations()
     )
     return (
-        f"{title}<p>There are {'at least ' * (count == MAX_COUNT)}{count:,} stable "
-        "allocations. Each "
-        "is reached from the first side's best by some of these exchanges "
+        f"{title}<p>There are {'at least ' * (count == MAX_COUNT)}{count:,} stable allocations. "
+        "Each is reached from the first side's best by some of these exchanges "
         f"({counted(len(poset), 'rotation')}), which move the first side down its lists and the "
         "second side up. An arrow leads to an exchange that is possible only afterwards.</p>"
         f'<div class="scroll">{_picture(len(poset), poset.precedence())}</div><ol>{items}</ol>'

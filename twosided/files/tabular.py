@@ -55,8 +55,7 @@ class Reader:
             self.findings.fail(
                 [
                     f"{source}, {self._value_place(entry)}: {unclear!r} could have a decimal "
-                    "mark or a "
-                    "thousands mark: save the numbers without thousands marks"
+                    "mark or a thousands mark: save the numbers without thousands marks"
                 ]
             )
         heading = "" if isinstance(self.shape, Grid) else table.heading(self.shape.columns[1])
@@ -99,8 +98,7 @@ class Reader:
             self.findings.fail(
                 [
                     f"{source} holds bare numbers, which could be ranks (1 is best) or "
-                    "scores (higher "
-                    "is better): say which, with --values ranks or --values scores"
+                    "scores (higher is better): say which, with --values ranks or --values scores"
                     + ("; or, if they are agents, with --shape" if numbered else "")
                 ]
             )
