@@ -57,13 +57,17 @@ def _pool(executor: Executor | None, workers: int | None) -> Iterator[Executor]:
     import loky
 
     quiet = {"NUMBA_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    pool = loky.ProcessPoolExecutor(workers, env=quiet)
+    pool, before = loky.ProcessPoolExecutor(workers, env=quiet), set(threading.enumerate())
     try:
         yield pool
     except loky.BrokenProcessPool as error:
         raise SolverError("a worker process died, perhaps for lack of memory") from error
     finally:
         pool.shutdown(kill_workers=True)
+        # This daemon frees the pool's semaphores. If Python exits first, loky warns of a leak.
+        for thread in set(threading.enumerate()) - before:
+            if thread.name == "QueueFeederThread":
+                thread.join(1)
 
 
 @contextmanager
