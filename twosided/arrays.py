@@ -10,6 +10,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 
 UNMATCHED = -1
+SORTED_AT_ONCE = 1 << 16  # entries
 
 
 class Lists(NamedTuple):
@@ -101,16 +102,25 @@ def ranked_lists(agents: int, owners: Ints, choices: Ints, levels: Ints | Floats
 
 
 def _by_owner_then_level(owners: Ints, levels: Ints | Floats) -> Ints:
-    # Sorting each list by itself stays in the cache; one lexsort of everything is 5 times slower.
+    # Sorting a few lists at a time stays in the cache; one lexsort of everything is 5 times slower.
     order = np.argsort(owners, kind="stable")
     lengths = np.bincount(owners)
     starts = offsets(lengths)
     for length in np.unique(lengths[lengths > 1]):
-        slots = starts[:-1][lengths == length, None] + np.arange(length)
-        entries = order[slots]
-        within = np.argsort(levels[entries], axis=1, kind="stable")
-        order[slots] = np.take_along_axis(entries, within, axis=1)
+        firsts = starts[:-1][lengths == length, None]
+        for some in np.array_split(firsts, 1 + len(firsts) * length // SORTED_AT_ONCE):
+            slots = some + np.arange(length)
+            entries = order[slots]
+            within = np.argsort(_narrowed(levels[entries]), axis=1, kind="stable")
+            order[slots] = np.take_along_axis(entries, within, axis=1)
     return order
+
+
+def _narrowed(levels: Ints | Floats) -> Ints | Floats:
+    """In 16 bits if they fit, as ranks do: NumPy sorts those by radix, in linear time."""
+    with np.errstate(invalid="ignore"):
+        narrow = levels.astype(np.int16)
+    return narrow if (narrow == levels).all() else levels
 
 
 def frozen(array: Ints) -> Ints:

@@ -87,7 +87,7 @@ def view(own: Lists, other: Lists, inverse: Ints) -> View:
 def _mirror(own: Lists, other: Lists, table: Ints, absent: int) -> None:
     """Bucket the other side's entries by whom they name, then read each bucket back."""
     agents, others = len(own.starts) - 1, len(other.starts) - 1
-    ends = np.zeros(agents + 1, np.int64)
+    ends = np.zeros(agents + 1, np.int32)
     for named in other.choices:
         ends[named + 1] += 1
     for agent in range(agents):

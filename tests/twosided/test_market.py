@@ -78,3 +78,11 @@ def test_markets_and_solutions_pickle():
 def test_excluding_a_pair_strikes_it_from_both_lists():
     left, right, _ = tied().without([("Ann", "X")]).to_lists()
     assert (left, right) == ({"Ann": ["Y"], "Bo": ["X"]}, {"X": ["Bo"], "Y": ["Ann"]})
+
+
+@pytest.mark.parametrize("unit", [1, 0.5, 1000, 1e300])
+def test_many_long_lists_of_scores_are_sorted(unit):
+    scores = np.random.default_rng(0).permuted(np.tile(np.arange(300.0), (300, 1)), axis=1) * unit
+    left, _, _ = Market.from_scores(scores, scores).to_lists()
+    for agent, row in enumerate(scores.tolist()):
+        assert left[agent] == sorted(range(300), key=row.__getitem__, reverse=True)

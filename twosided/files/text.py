@@ -111,7 +111,9 @@ def _parse(text: str, source: str, encoding: str, separator: str) -> Table:
     def rows(text: str) -> Iterator[list[str]]:
         nonlocal done
         done = 0
-        lines = io.StringIO(text, newline="")
+        # StringIO would copy the text at four bytes to a character.
+        utf8 = "utf-8", "surrogatepass"
+        lines = io.TextIOWrapper(io.BytesIO(text.encode(*utf8)), *utf8, newline="")
         for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             done += 1
             yield row
