@@ -81,7 +81,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         if not self.given:
             self.given = True
             logging.getLogger("fairmatch").info(
-                "compiling for this machine: up to 20 s, then cached for later runs"
+                "compiling for this machine: about 20 s, then cached for later runs"
             )
 
     def on_end(self, ended: Any) -> None:
