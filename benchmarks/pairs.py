@@ -8,7 +8,7 @@ import combinatorial
 import formulations
 from benchmarks.timing import agree, header, race, row, seconds, timed
 from twosided import Market, generate, measure
-from twosided.objectives import OBJECTIVES
+from twosided.objectives import CLASSIC
 
 
 def textbook_nash(market: Market) -> list[tuple[int, int]]:
@@ -52,7 +52,7 @@ def run() -> None:
     )
     _proved(small, "nash", "cpsat")
     header("Proved on `pairs`", "HiGHS, n = 300", "CP-SAT, n = 300", "CP-SAT, n = 1,000")
-    for name in OBJECTIVES:
+    for name in CLASSIC:
         row(
             name,
             _proved(medium, name, "highs"),

@@ -7,7 +7,7 @@ import formulations
 from benchmarks.core import rebuilt
 from benchmarks.timing import agree, header, race, row, seconds, timed
 from combinatorial.lattice import OPEN
-from formulations.rotations import presolve
+from formulations.encodings.rotations import presolve
 from twosided import Market, Solution, generate, measure
 from twosided.objectives import OBJECTIVES
 

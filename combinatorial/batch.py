@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from combinatorial import search
 from combinatorial.closure import max_weight_closure
 from combinatorial.deferred_acceptance import propose
 from combinatorial.lattice import IN, OPEN, whole_lattice
 from combinatorial.nash import bracket
 from combinatorial.regret import min_regret
 from combinatorial.rotations import Rotations, find_rotations, rotation_weights
+from combinatorial.search import depth_first as search
 from combinatorial.solver import solve
 from twosided import Market, SolverError
 from twosided.arrays import UNMATCHED, Floats, Ints, Lists, Replies, View, frozen
@@ -57,9 +57,10 @@ def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
         view = View(own, other, batch.replies)
         rotations = find_rotations(view, ones, propose(view, ones, ones), ends)
         lattice, pairs, out = whole_lattice(rotations), rotations.pairs, scores[market]
-        ranks = np.empty((3, len(pairs.left)), np.int64)
+        ranks, utility = np.empty((3, len(pairs.left)), np.int64), np.empty(len(pairs.left))
         for pair in range(len(pairs.left)):
-            left, right = pairs.left_rank[pair], pairs.right_rank[pair]
+            left, right = int(pairs.left_rank[pair]), int(pairs.right_rank[pair])
+            utility[pair] = (n - left) * (n - right)
             ranks[0, pair], ranks[1, pair], ranks[2, pair] = (
                 -left - right,
                 left - right,
@@ -70,7 +71,7 @@ def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
             lattice, rotation_weights(rotations, ranks[1]), rotation_weights(rotations, ranks[2])
         )
         proved = search.improve(gap, whole(0), whole(FUEL))
-        nash = bracket(rotations, lattice, n, n, None).state
+        nash = bracket(rotations, lattice, utility, None).state
         _score(view, ones, rotations, min_regret(rotations, lattice).state, out[0])
         _score(view, ones, rotations, max_weight_closure(lattice, gain, None).state, out[1])
         _score(view, ones, rotations, gap.best, out[2])
@@ -95,8 +96,8 @@ def _score(view: View, ones: Ints, rotations: Rotations, state: Ints, out: Float
     logarithm = 0.0
     for agent in range(n):
         regret = max(regret, ranks[0, agent], ranks[1, agent])
-        left, right = left + ranks[0, agent], right + ranks[1, agent]
-        logarithm += np.log((n - ranks[0, agent]) * (n - ranks[1, agent]))
+        left, right = left + int(ranks[0, agent]), right + int(ranks[1, agent])
+        logarithm += np.log((n - int(ranks[0, agent])) * (n - int(ranks[1, agent])))
     out[0], out[1], out[2], out[3] = (
         regret,
         left + right,

@@ -13,9 +13,16 @@ INFINITE = 1 << 62  # the weights' absolute values must add up to less
 
 @kernel
 def max_weight_closure(lattice: Lattice, weights: Ints, trees: bool | None) -> Lattice:
-    """Narrow a lattice to its closed sets of the greatest weight.
+    """Narrow a lattice to its closed sets of the greatest weight."""
+    surplus, flow = closure_flow(lattice, weights, trees)
+    return minimum_cuts(lattice, surplus, flow)
 
-    A rotation that gains sends its gain, as flow, to pay for the rotations that it needs.
+
+@kernel
+def closure_flow(lattice: Lattice, weights: Ints, trees: bool | None) -> tuple[Ints, Ints]:
+    """A rotation that gains sends its gain, as flow, to pay for the rotations that it needs.
+
+    Return each node's gain that is left (or its unpaid loss), and each edge's flow.
     """
     head, state = lattice.graph.head, lattice.state
     nodes, edges = len(state), len(head) // 2
@@ -36,7 +43,7 @@ def max_weight_closure(lattice: Lattice, weights: Ints, trees: bool | None) -> L
         surplus[node] = residual[2 * (edges + node)] * (1 if weights[node] > 0 else -1)
     for edge in range(edges):
         flow[edge] = residual[2 * edge + 1]
-    return minimum_cuts(lattice, surplus, flow)
+    return surplus, flow
 
 
 @kernel

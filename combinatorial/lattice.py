@@ -75,6 +75,13 @@ def decide(state: Ints, node: int, value: int) -> bool:
     return bool(agrees)
 
 
+def decided(lattice: Lattice, node: int, value: int) -> Lattice | None:
+    """A copy with one more node decided, or None if no closed set is left."""
+    narrowed = Lattice(lattice.graph, lattice.state.copy())
+    narrowed.state[node] = value
+    return narrowed if lattice.state[node] != -value and close(narrowed) else None
+
+
 def open_edges(lattice: Lattice) -> tuple[Ints, Ints, Ints]:
     """The edges between open nodes: their numbers, their tails and their heads."""
     heads, tails = lattice.graph.head[0::2], lattice.graph.head[1::2]

@@ -4,38 +4,56 @@ from dataclasses import replace
 
 import numpy as np
 
+from twosided.arrays import Ints, Lists, look_up, positions
 from twosided.errors import at_least
-from twosided.market import Market
+from twosided.market import Market, altered
 from twosided.side import Side
 
 
 def break_ties(market: Market, seed: int = 0) -> Market:
     """The market without ties that the lottery with this seed draws."""
     drawn = shuffle_ties(market, seed)
-    left, right = (
-        replace(side, lists=side.lists._replace(ranks=side.lists.ranks[:0]))
-        for side in (drawn.left, drawn.right)
+
+    def strict(side: Side) -> Side:
+        return replace(side, lists=side.lists._replace(ranks=side.lists.ranks[:0]))
+
+    staff = drawn.staff and drawn.staff._replace(side=strict(drawn.staff.side))
+    return altered(
+        drawn, left=strict(drawn.left), right=strict(drawn.right), staff=staff, one_sided=False
     )
-    return Market(left, right, market.capacities, market.notes)
 
 
 def shuffle_ties(market: Market, seed: int) -> Market:
     """The same market, with each tie in an order of its own drawn at random.
 
     The kernels decide by position and score by rank, so they solve within the draw, on the
-    original ranks.
+    original ranks. A supervisor's projects follow the supervisor's draw.
     """
     at_least("the seed", seed, 0)
     if not market.has_ties:
         return market
     rng = np.random.default_rng(seed)
 
-    def shuffled(side: Side) -> Side:
-        lists = side.lists
-        if not len(lists.ranks):
-            return side
-        tie = lists.starts[lists.owners()] + lists.ranks
-        order = np.argsort(tie << 32 | rng.integers(1 << 32, size=len(tie)), kind="stable")
-        return replace(side, lists=lists._replace(choices=lists.choices[order]))
+    def lots(lists: Lists) -> Ints:
+        return rng.integers(1 << 32, size=len(lists.ranks))
 
-    return Market(shuffled(market.left), shuffled(market.right), market.capacities)
+    left = _ordered(market.left, lots(market.left.lists))
+    right, staff = market.right.lists, market.staff
+    drawn = lots(right)
+    if staff is not None:
+        staff = staff._replace(side=_ordered(staff.side, lots(staff.side.lists)))
+        own = staff.side.lists
+        if len(drawn):
+            asked = staff.owner[right.owners()], right.choices
+            place = look_up(own.owners(), own.choices, positions(own.starts), *asked, -1)
+            drawn = np.where(place < 0, drawn, place)
+    return altered(market, left=left, right=_ordered(market.right, drawn), staff=staff)
+
+
+def _ordered(side: Side, lots: Ints) -> Side:
+    lists = side.lists
+    if not len(lists.ranks):
+        return side
+    tie = lists.starts[lists.owners()] + lists.ranks
+    order = np.argsort(tie << 32 | lots, kind="stable")
+    return replace(side, lists=lists._replace(choices=lists.choices[order]))

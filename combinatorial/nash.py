@@ -15,35 +15,32 @@ import numpy as np
 from combinatorial.closure import max_weight_closure, minimum_cuts
 from combinatorial.lattice import OPEN, OUT, Lattice, open_edges
 from combinatorial.rotations import Rotations
+from twosided.arrays import Floats, Ints
 from twosided.jit import kernel
-from twosided.measures import product
+from twosided.objectives import exact_product
 
 # A logarithm here is below 64, where doubles are 2^-47 apart. At this scale even an error of four
 # such steps, plus rounding to an integer, stays within 1.
 MAX_SCALE = 2.0**44
 
 
-def max_nash(
-    rotations: Rotations, lattice: Lattice, sizes: tuple[int, int], trees: bool | None
+def max_product(
+    rotations: Rotations, lattice: Lattice, utilities: Ints | Floats, trees: bool | None
 ) -> Lattice:
-    """Narrow a lattice to its matchings with the highest product. `sizes` are the two sides'."""
-    lattice = bracket(rotations, lattice, *sizes, trees)
+    """Narrow a lattice to its matchings with the highest product. `utilities` has a row per side."""
+    lattice = bracket(rotations, lattice, utilities.prod(axis=0, dtype=np.float64), trees)
     if not (lattice.state == OPEN).any():
         return lattice
-    return _exact_closure(lattice, _ratios(rotations, lattice, sizes))
+    return _exact_closure(lattice, _ratios(rotations, lattice, utilities))
 
 
 @kernel
-def bracket(
-    rotations: Rotations, lattice: Lattice, n_left: int, n_right: int, trees: bool | None
-) -> Lattice:
+def bracket(rotations: Rotations, lattice: Lattice, utility: Floats, trees: bool | None) -> Lattice:
     """Decide every rotation on which the low and the high weights agree."""
-    pairs = rotations.pairs
-    scale = min(MAX_SCALE, 2.0**54 / (len(pairs.left) + 1))  # keeps the total weight below 2^62
+    scale = min(MAX_SCALE, 2.0**54 / (len(utility) + 1))  # keeps the total weight below 2^62
     low, high = np.zeros(len(lattice.state), np.int64), np.zeros(len(lattice.state), np.int64)
-    for pair in range(len(pairs.left)):
-        utilities = (n_right - pairs.left_rank[pair]) * (n_left - pairs.right_rank[pair])
-        gain = round(scale * math.log(utilities))
+    for pair in range(len(utility)):
+        gain = round(scale * math.log(utility[pair]))
         low[rotations.made_by[pair]] += gain - 1
         high[rotations.made_by[pair]] += gain + 1
         low[rotations.ended_by[pair]] -= gain + 1
@@ -59,17 +56,17 @@ def bracket(
     return Lattice(lattice.graph, state)
 
 
-def _ratios(rotations: Rotations, lattice: Lattice, sizes: tuple[int, int]) -> dict[int, Fraction]:
+def _ratios(
+    rotations: Rotations, lattice: Lattice, utilities: Ints | Floats
+) -> dict[int, Fraction]:
     """The factor by which each open rotation multiplies the product of utilities."""
-    pairs = rotations.pairs
-    utilities = (sizes[1] - pairs.left_rank.astype(np.int64)) * (sizes[0] - pairs.right_rank)
-    made: dict[int, list[int]] = defaultdict(list)
-    ended: dict[int, list[int]] = defaultdict(list)
+    made: dict[int, list[float]] = defaultdict(list)
+    ended: dict[int, list[float]] = defaultdict(list)
     for factors, by in ((made, rotations.made_by), (ended, rotations.ended_by)):
         undecided = lattice.state[by] == OPEN
-        for node, factor in zip(by[undecided].tolist(), utilities[undecided].tolist(), strict=True):
-            factors[node].append(factor)
-    return {node: Fraction(product(made[node]), product(ended[node])) for node in made}
+        for node, both in zip(by[undecided].tolist(), utilities.T[undecided].tolist(), strict=True):
+            factors[node] += both
+    return {node: Fraction(exact_product(made[node]), exact_product(ended[node])) for node in made}
 
 
 def _exact_closure(lattice: Lattice, surplus: dict[int, Fraction]) -> Lattice:

@@ -1,22 +1,21 @@
 """The rotation poset, whose closed sets are the stable matchings."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from combinatorial.deferred_acceptance import propose
-from combinatorial.enumeration import closed_sets, count_closed_sets, unweighted
 from combinatorial.graph import make_graph
 from combinatorial.lattice import IN, OUT, Lattice, close, decide, whole_lattice
 from combinatorial.rotations import Rotations, find_rotations, rotation_weights
+from combinatorial.search.enumeration import count_closed_sets
 from combinatorial.shortlists import list_ends
 from twosided.arrays import Bools, Ints, frozen
 from twosided.errors import MarketError
 from twosided.jit import side_by_side
 from twosided.market import Market, NamedPair, derived, left_view
 from twosided.matching import Matching, matching_of
-from twosided.rules import Rule
-from twosided.task import Clock
+from twosided.rules import ANYONE, Rule
 
 Move = tuple[Hashable, Hashable, Hashable]
 
@@ -48,6 +47,10 @@ class Poset:
         state = self.lattice.state.copy()
         needs = []
         for rule in rules:
+            if rule.left == ANYONE:  # a right agent holds equally many in every stable matching
+                if (rule.right in self.pairs.right) != rule.required:
+                    return None
+                continue
             pair = self.pairs.find(rule.left, rule.right)
             if pair is None:
                 if rule.required:
@@ -74,6 +77,19 @@ def _find(market: Market) -> tuple[Rotations, Lattice]:
     return rotations, whole_lattice(rotations)
 
 
+def strict_poset(market: Market) -> Poset:
+    if not market.is_ordinary:
+        raise MarketError(
+            "a market with supervisors or minimums has no rotation poset here: use fairmatch.solve"
+        )
+    if market.has_ties:
+        raise MarketError(
+            "a market with ties has no rotation poset: break them first, with "
+            "combinatorial.break_ties(market, seed)"
+        )
+    return Poset(market)
+
+
 class RotationPoset:
     """The rotations of a market without ties, and their order. `len(poset)` counts them.
 
@@ -81,12 +97,7 @@ class RotationPoset:
     """
 
     def __init__(self, market: Market) -> None:
-        if market.has_ties:
-            raise MarketError(
-                "a market with ties has no rotation poset: break them first, with "
-                "combinatorial.break_ties(market, seed)"
-            )
-        self._poset = Poset(market)
+        self._poset = strict_poset(market)
 
     def __len__(self) -> int:
         return self._poset.rotations.total
@@ -117,9 +128,3 @@ class RotationPoset:
         """(earlier, later) indices into `rotations()`; their transitive closure is the order."""
         rotations = self._poset.rotations
         return list(zip(rotations.earlier.tolist(), rotations.later.tolist(), strict=True))
-
-
-def stable_matchings(market: Market) -> Iterator[Matching]:
-    """Every stable matching of a market without ties, lazily, the left-optimal one first."""
-    poset = RotationPoset(market)._poset
-    return map(poset.matching, closed_sets(unweighted(poset.lattice), Clock(None)))

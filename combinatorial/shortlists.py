@@ -61,7 +61,7 @@ def shortlists(view: View, seats: Seats, next_choice: Ints, ends: Ints) -> Short
                 right = choices[unsigned(entry)]
                 rows[unsigned(count), ENTRY] = entry  # kept only afterwards, to spare a branch
                 if replies.stride:
-                    count += willing[left >> 3, unsigned(right)] >> (left & 7) & 1
+                    count += int(willing[left >> 3, unsigned(right)]) >> (left & 7) & 1
                 else:
                     count += reply(replies, left, entry, right) < cutoff[right]
         starts[left + 1] = count
@@ -77,6 +77,6 @@ def _willing(lists: Lists, cutoff: Ints, lefts: int) -> NDArray[np.uint8]:
     bits = np.zeros(((lefts + 7) // 8, len(cutoff)), np.uint8)
     for right in range(len(cutoff) if lefts else 0):
         for entry in range(lists.starts[right], lists.starts[right] + cutoff[right]):
-            left = lists.choices[unsigned(entry)]
+            left = int(lists.choices[unsigned(entry)])
             bits[unsigned(left >> 3), right] |= 1 << (left & 7)
     return bits

@@ -3,19 +3,23 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from combinatorial.closure import max_weight_closure
 from combinatorial.deferred_acceptance import deferred_acceptance
 from combinatorial.dinic import FLOWS
 from combinatorial.lattice import Lattice
 from combinatorial.lottery import shuffle_ties
-from combinatorial.minimax import Minimax
-from combinatorial.nash import max_nash
+from combinatorial.narrowing import optima
 from combinatorial.poset import Poset
-from combinatorial.regret import min_regret
-from twosided import Interrupted, Market, Solution, Status
+from combinatorial.search.after_minimax import Later
+from combinatorial.search.minimax import Minimax
+from combinatorial.supervised import side_optimum
+from twosided import Interrupted, Market, Matching, Solution, Status
+from twosided.arrays import Ints
+from twosided.display import number
 from twosided.errors import one_of
 from twosided.market import NamedPair
-from twosided.objectives import AnyObjective, Nash, Objective, Regret, Sums, chain_name, is_hard
+from twosided.matching import ranked_pairs
+from twosided.methods import SIDE_OPTIMA, insist
+from twosided.objectives import AnyObjective, Sums, chain_name, is_hard
 from twosided.rules import blame
 from twosided.task import Task
 
@@ -34,73 +38,102 @@ def solve(
 ) -> Solution:
     """Find the best stable matching from the rotation poset, exactly.
 
-    Among equally good matchings the left side's best is returned, except under sex-equal and
-    balanced. Only those two search, so only they heed `time_limit`. Ties are broken by a lottery
+    Among equally good matchings the left side's best is returned, where there is one. Only
+    sex-equal and balanced search, so only they heed `time_limit`. Ties are broken by a lottery
     drawn from `seed`, and the result is then `feasible`. `flow` is "dinic" or "dynamic-trees".
     """
     one_of("flow routine", flow, FLOWS)
     task = Task.of(market, objective, require, forbid, time_limit)
+    insist(METHOD, task)
+    return solve_task(task, seed, FLOWS[flow])
+
+
+def solve_task(task: Task, seed: int, trees: bool | None = None) -> Solution:
     try:
-        solution = _solve(task, shuffle_ties(market, seed), FLOWS[flow])
+        solution = _solve(task, shuffle_ties(task.market, seed), trees)
     except Interrupted as stop:
-        raise Interrupted(_owning_up(stop.solution, market, seed)) from None
-    return _owning_up(solution, market, seed)
+        raise Interrupted(_owning_up(stop.solution, task.market, seed)) from None
+    return _owning_up(solution, task.market, seed)
 
 
 def _solve(task: Task, drawn: Market, trees: bool | None) -> Solution:
     name = chain_name(task.objectives)
-    if name in ("left-optimal", "right-optimal") and not task.rules:
-        matching = deferred_acceptance(drawn, left_proposes=name == "left-optimal")
-        return task.answer(matching, METHOD, proved=True)
+    if name in SIDE_OPTIMA and not task.rules:
+        propose = side_optimum if drawn.staff else deferred_acceptance
+        return task.answer(
+            propose(drawn, left_proposes=name == "left-optimal"), METHOD, proved=True
+        )
     poset = Poset(drawn)
     lattice = poset.under(task.rules)
     if lattice is None:
         fault = blame(task.market, task.rules, lambda rules: poset.under(rules) is None)
         return task.no_answer(Status.INFEASIBLE, METHOD, fault)
-    for stage, objective in enumerate(task.objectives):
-        if is_hard(objective):
-            return _search(task, poset, lattice, stage)
-        lattice = _narrow(poset, lattice, objective, trees)
-    return task.answer(poset.matching(lattice.state), METHOD, proved=True)
-
-
-def _narrow(poset: Poset, lattice: Lattice, objective: Objective, trees: bool | None) -> Lattice:
-    """The matchings of the lattice that are best for the objective."""
-    market = poset.market
-    if isinstance(objective, Nash):
-        return max_nash(poset.rotations, lattice, (len(market.left), len(market.right)), trees)
-    if isinstance(objective, Regret):
-        return min_regret(poset.rotations, lattice)
-    assert isinstance(objective, Sums)
-    (costs,) = objective.costs(market, poset.pairs)
-    return max_weight_closure(lattice, poset.weights(-costs), trees)
-
-
-def _search(task: Task, poset: Poset, lattice: Lattice, stage: int) -> Solution:
-    """Solve a hard objective. Its optima are no lattice, so later objectives look at each one."""
-    objective = task.objectives[stage]
-    assert isinstance(objective, Sums)
-    minimax = Minimax(poset, lattice, objective)
-    best, stopped = None, None
+    chain = Chain(task, poset, trees)
     try:
-        minimax.run(task.clock)
+        return task.answer(poset.matching(chain.best(lattice)), METHOD, proved=True)
+    except (TimeoutError, KeyboardInterrupt) as stop:
+        if not chain.searches:
+            raise
+        if isinstance(stop, TimeoutError):
+            return chain.so_far("the time limit")
+        raise Interrupted(chain.so_far("Ctrl-C")) from None
+
+
+class Chain:
+    """Solves a task's objectives in turn. It remembers its searches, in case it is stopped."""
+
+    def __init__(self, task: Task, poset: Poset, trees: bool | None) -> None:
+        self.task, self.poset, self.trees = task, poset, trees
+        self.searches: list[tuple[int, Minimax, Later | None]] = []
+
+    def best(self, lattice: Lattice, stage: int = 0) -> Ints:
+        """The state of the best closed set, for the objectives from this stage on."""
+        objectives = self.task.objectives
+        if stage == len(objectives):
+            return lattice.state
+        if is_hard(objectives[stage]):
+            return self._search(lattice, stage)
+        lattices = optima(objectives[stage], self.poset, lattice, self.trees)
+        best = self.best(next(lattices), stage + 1)
+        for other in lattices if stage + 1 < len(objectives) else ():
+            rivals = best, self.best(other, stage + 1)
+            best = min(rivals, key=lambda state: self.task.loss(self.poset.matching(state)))
+        return best
+
+    def _search(self, lattice: Lattice, stage: int) -> Ints:
+        objective, clock = self.task.objectives[stage], self.task.clock
+        assert isinstance(objective, Sums)
+        minimax = Minimax(self.poset, lattice, objective)
+        self.searches.append((stage, minimax, None))
+        minimax.run(clock)
         if not minimax.proved:
             raise TimeoutError
-        if stage + 1 < len(task.objectives):
-            for matching in map(poset.matching, minimax.equals(task.clock)):
-                candidate = task.loss(matching), matching
-                best = candidate if best is None or candidate[0] < best[0] else best
-    except (TimeoutError, KeyboardInterrupt) as reason:
-        stopped = reason
-    matching = poset.matching(minimax.best) if best is None else best[1]
-    if stopped is None:
-        return task.answer(matching, METHOD, proved=True)
-    cause = "the time limit" if isinstance(stopped, TimeoutError) else "Ctrl-C"
-    solution = task.answer(matching, METHOD, proved=False, notes=[f"{cause} stopped the search"])
-    solution = replace(solution, bound=solution.value if stage else minimax.floor)
-    if isinstance(stopped, KeyboardInterrupt):
-        raise Interrupted(solution)
-    return solution
+        if stage + 1 == len(self.task.objectives):
+            return minimax.best
+        inner = Chain(self.task, self.poset, self.trees)
+
+        def relax(part: Lattice) -> Ints:
+            inner.searches.clear()
+            return inner.best(part, stage + 1)
+
+        later = Later(self.task, self.poset, stage, minimax, relax)
+        self.searches[-1] = stage, minimax, later
+        later.run()
+        return later.best
+
+    def so_far(self, cause: str) -> Solution:
+        task, matching = self.task, self.poset.matching
+        found: list[Matching] = [
+            matching((later or first).best) for _, first, later in self.searches
+        ]
+        stage, minimax, later = self.searches[0]
+        note, hope = f"{cause} stopped the search", later and later.hope
+        if hope is not None and len(self.searches) == 1:
+            objective = task.objectives[stage + 1]
+            bound = objective.value(task.market, ranked_pairs(task.market, hope))
+            note += f" before it proved the rest: the bound on {objective.name} is {number(bound)}"
+        solution = task.answer(min(found, key=task.loss), METHOD, proved=False, notes=[note])
+        return replace(solution, bound=solution.value if stage else minimax.floor)
 
 
 def _owning_up(solution: Solution, market: Market, seed: int) -> Solution:

@@ -10,14 +10,15 @@ from functools import partial
 from pathlib import Path
 
 import twosided
-from crosscheck.cases import LARGEST, draw_case
+from crosscheck.cases import LARGEST, SCOPES, draw_case
 from crosscheck.checking import Checker, chains
+from crosscheck.exhaustive import is_small
 from crosscheck.judge import judge
 from crosscheck.methods import Methods, Question, Solver, named
 from crosscheck.report import Report, Verdict
 from crosscheck.shrinking import shrink
 from twosided import Market
-from twosided.errors import at_least, counted
+from twosided.errors import at_least, counted, one_of
 from twosided.files.atomic import AnyPath, make_folder, writing
 from twosided.objectives import AnyObjective, Objective
 from twosided.parallel import in_order
@@ -65,7 +66,9 @@ class Campaign:
         return self.agree
 
     def __str__(self) -> str:
-        kinds = (f"  {n:,} {kind}" for kind, n in self.counts.items() if kind not in list(Verdict))
+        kinds = (
+            f"  {n:,} {kind}" for kind, n in self.counts.items() if n and kind not in list(Verdict)
+        )
         verdicts = ", ".join(f"{self.counts[verdict]:,} {verdict}" for verdict in Verdict)
         head = f"{counted(self.markets, 'market')} in {self.seconds:.0f} s: {verdicts}"
         return "\n".join([head, *kinds, *map(str, self.findings)])
@@ -78,6 +81,7 @@ class _Plan:
     solvers: dict[str, Solver | None]
     time_limit: float | None
     largest: int
+    scope: str
 
     def report(self, checker: Checker, question: Question) -> Report:
         return Report(tuple(judge(question, checker.answers(question, self.solvers))))
@@ -91,6 +95,7 @@ def campaign(
     methods: Methods = None,
     time_limit: float | None = 60,
     largest: int = LARGEST,
+    scope: str = "classic",
     folder: AnyPath = ".",
     workers: int | None = None,
     executor: Executor | None = None,
@@ -98,12 +103,15 @@ def campaign(
 ) -> Campaign:
     """Check seeded markets of every shape, with n up to `largest`, on all cores or an executor.
 
-    Without `objectives`, each market gets every objective and one random chain with costs and
-    house rules. Faults are shrunk and saved in `folder`. `progress` gets each batch's size.
+    Without `objectives`, each market gets the classic objectives and one random chain with costs and
+    house rules. `scope` turns to the other "objectives", to coarse "priorities", to "projects" with
+    supervisors and minimums, or to "all" of these.
+    Faults are shrunk and saved in `folder`. `progress` gets each batch's size.
     """
     at_least("the number of markets", markets, 1)
     at_least("the seed", seed, 0)
     at_least("the largest size", largest, 1)
+    one_of("scope", scope, SCOPES)
     Clock(time_limit)
     clock, counts, findings = Clock(None), Counter[str](), list[Finding]()
     plan = _Plan(
@@ -112,6 +120,7 @@ def campaign(
         named(methods),
         time_limit,
         largest,
+        scope,
     )
     jobs = (range(first, min(first + BATCH, markets)) for first in range(0, markets, BATCH))
     for size, tally, faults in in_order(partial(_batch, plan), jobs, executor, workers):
@@ -128,7 +137,7 @@ def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[tuple[i
     """The tally, and the (market, question) of each market's first fault."""
     tally, faults = Counter[str](), []
     for index in indices:
-        case = draw_case(plan.seed, index, plan.chains, plan.largest)
+        case = draw_case(plan.seed, index, plan.chains, plan.largest, plan.scope)
         checker = Checker(case.market, plan.time_limit)
         reports = [plan.report(checker, question) for question in case.questions]
         whole = Report(tuple(result for report in reports for result in report.results))
@@ -140,12 +149,17 @@ def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[tuple[i
 def _kinds(checker: Checker, report: Report) -> dict[str, int]:
     from combinatorial import RotationPoset, break_ties
 
-    market, brute = checker.market, checker.applies("brute-force")
+    market, brute = checker.market, is_small(checker.market)
     return {
         "with several stable matchings": (
-            len(checker.stable) > 1 if brute else len(RotationPoset(break_ties(market))) > 0
+            len(checker.stable) > 1
+            if brute
+            else market.is_ordinary and len(RotationPoset(break_ties(market))) > 0
         ),
         "with ties": market.has_ties,
+        "one-sided": market.one_sided,
+        "with supervisors": market.staff is not None,
+        "with minimums": market.has_minimums,
         "with capacities": bool((market.capacities != 1).any()),
         "with house rules that cannot hold": any(r.status == "infeasible" for r in report.results),
         "small enough for brute force": brute,
@@ -158,7 +172,7 @@ def _finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
     def report(market: Market, question: Question) -> Report:
         return plan.report(Checker(market, plan.time_limit), question)
 
-    case = draw_case(plan.seed, index, plan.chains, plan.largest)
+    case = draw_case(plan.seed, index, plan.chains, plan.largest, plan.scope)
     culprits = {(r.method, r.verdict) for r in report(case.market, case.questions[at]).faults}
     market, question = shrink(
         case.market,
@@ -170,12 +184,24 @@ def _finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
     twosided.write(market, path)
     words = ["fairmatch", "crosscheck", str(path), "-o", question.name]
     for flag, pairs in (("--require", question.require), ("--forbid", question.forbid)):
-        words += [str(word) for pair in pairs for word in (flag, f"{pair[0]}={pair[1]}")]
+        words += [
+            str(word)
+            for pair in pairs
+            for word in (flag, "=".join(str(name) for name in pair if name is not None))
+        ]
     if costs := question.costs:
         pairs = tuple((left, right) for left in market.left.names for right in market.right.names)
         words += ["--costs", str(path.with_suffix(".costs.json"))]
         with writing(words[-1]) as draft:
             draft.write_text(json.dumps([[*p, costs.given.get(p, costs.default)] for p in pairs]))
+    if question.utilities:
+        for side, table in zip(("left", "right"), question.utilities.by_name(market), strict=True):
+            if table is not None:
+                words += [f"--{side}-utilities", str(path.with_suffix(f".{side}-utilities.json"))]
+                with writing(words[-1]) as draft:
+                    draft.write_text(
+                        json.dumps([[*pair, utility] for pair, utility in table.items()])
+                    )
     for solver in filter(None, plan.solvers.values()):
         words += ["--solver", f"{solver.__module__}:{getattr(solver, '__qualname__', '')}"]
     return Finding(index, market, report(market, question), path, shlex.join(words))

@@ -8,14 +8,16 @@ import numpy as np
 from numpy.random import Generator
 
 from crosscheck.methods import Question
-from twosided import Market, PairCosts, generate
+from twosided import Market, PairCosts, Utilities, generate
 from twosided.generators import DISTRIBUTIONS
-from twosided.market import NamedPair
-from twosided.objectives import OBJECTIVES, Objective
+from twosided.market import NamedPair, acceptable_pairs
+from twosided.objectives import CLASSIC, OBJECTIVES, Objective
 
 FAMILY_SHARES = {"opposed": 0.66, "xor": 0.1, "sparse": 0.04, **dict.fromkeys(DISTRIBUTIONS, 0.05)}
 LARGE_EVERY = 400  # one market in so many has n from 100 to 300
 LARGEST = 300
+SCOPES = ("classic", "objectives", "priorities", "projects", "all")
+SAMPLED = 4  # objectives to a market, outside the classic scope
 
 
 @dataclass(frozen=True)
@@ -25,19 +27,86 @@ class Case:
 
 
 def draw_case(
-    seed: int, index: int, chains: Sequence[tuple[Objective, ...]] | None, largest: int
+    seed: int,
+    index: int,
+    chains: Sequence[tuple[Objective, ...]] | None,
+    largest: int,
+    scope: str = "classic",
 ) -> Case:
     """The same case for the same arguments, on any worker."""
     rng = np.random.default_rng([seed, index])
-    if index % LARGE_EVERY == LARGE_EVERY - 1 and largest >= 100:
+    scope = SCOPES[index % 4] if scope == "all" else scope
+    if scope in ("priorities", "projects"):
+        market = allocation_market(
+            rng, min(largest, 16 if rng.random() < 0.1 else 6), scope == "projects"
+        )
+    elif index % LARGE_EVERY == LARGE_EVERY - 1 and largest >= 100 and scope == "classic":
         n = int(rng.integers(100, largest + 1))
         market = generate(n, str(rng.choice(DISTRIBUTIONS)), _seed(rng))
     else:
         market = small_market(rng, min(largest, 14 if rng.random() < 0.15 else 7))
     if chains is not None:
         return Case(market, tuple(map(Question, chains)))
-    plain = [Question((objective,)) for objective in OBJECTIVES.values()]
-    return Case(market, (*plain, _hard_question(rng, market)))
+    pool = asked = list(CLASSIC.values())
+    if scope != "classic":
+        pool = [*OBJECTIVES.values(), _utilities(rng, market)]
+        fresh = pool[len(CLASSIC) :] if scope == "objectives" else pool
+        asked = [fresh[at] for at in rng.permutation(len(fresh))[:SAMPLED]]
+        asked += [CLASSIC["left-optimal"], CLASSIC["right-optimal"]] if market.staff else []
+    plain = [Question((objective,)) for objective in dict.fromkeys(asked)]
+    return Case(market, (*plain, _hard_question(rng, market, pool)))
+
+
+def _named_pairs(market: Market) -> list[NamedPair]:
+    pairs = acceptable_pairs(market)
+    return list(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))  # names are indices
+
+
+def _utilities(rng: Generator, market: Market) -> Utilities:
+    """Few values, so that different matchings often have equal products."""
+    values = [0.1, 0.3, 0.5, 1, 1.5, 2, 3, 6, 1000]
+    left, right = ({pair: rng.choice(values).item() for pair in _named_pairs(market)} for _ in "lr")
+    return Utilities(*[(left, right), (left, None), (None, right)][rng.integers(3)])
+
+
+def allocation_market(rng: Generator, largest: int, projects: bool) -> Market:
+    """Short lists and few priority classes; with `projects`, any mix of the organisers' kinds."""
+    n = int(rng.integers(min(largest, max(3, largest // 2)), largest + 1))
+    m = int(rng.integers(2, 3 + n // 2))
+    seats = rng.multinomial(n + rng.integers(-1, 2 + n * projects), np.full(m, 1 / m)).tolist()
+    ties = rng.choice([0, 0, 0.3])
+    left = {
+        a: _roughen(rng, rng.permutation(m)[: rng.integers(1, 5)].tolist(), 0, ties)
+        for a in range(n)
+    }
+    level = rng.choice([0, 0, 0.3, 1] if projects else [0.5, 0.7, 1])
+
+    def ranking() -> list[Any]:
+        return _roughen(rng, rng.permutation(n).tolist(), 0.08, level)
+
+    right: Any = {b: ranking() for b in range(m)}
+    more: dict[str, Any] = {}
+    if projects:
+        right = None if rng.random() < 0.35 else right
+        if right is None and rng.random() < 0.3:
+            more["merit"] = dict(enumerate(rng.integers(n, size=n).tolist()))
+        more["unlisted"] = tuple(rng.choice(["never", "last"], 2, p=[0.85, 0.15]).tolist())
+        if rng.random() < 0.5:
+            more["minimums"] = [int(rng.integers(min(each, 3) + 1)) for each in seats]
+        if rng.random() < 0.7:
+            owners, listed = rng.integers(-1, 1 + m // 2, size=m), rng.choice([0, 0.5, 1, 1])
+            more["supervisors"] = {}
+            for owner in sorted(set(owners.tolist()) - {-1}):
+                own = np.flatnonzero(owners == owner).tolist()
+                entry = {
+                    "projects": own,
+                    "capacity": int(rng.integers(rng.random() > 0.1, 2 + n // 2)),
+                }
+                if rng.random() < listed and "merit" not in more:
+                    entry["list"] = ranking()
+                    right = right and right | {project: [] for project in own}
+                more["supervisors"][f"s{owner}"] = entry
+    return Market.from_lists(left, right, dict(enumerate(seats)), **more)
 
 
 def _seed(rng: Generator) -> int:
@@ -76,13 +145,17 @@ def _roughen(rng: Generator, row: list[Any], gaps: float, ties: float) -> list[l
     return groups
 
 
-def _hard_question(rng: Generator, market: Market) -> Question:
+def _hard_question(rng: Generator, market: Market, pool: list[Objective]) -> Question:
     """A chain of one to three objectives, perhaps with costs, and perhaps with house rules."""
     from combinatorial import RotationPoset, break_ties
 
-    likely = RotationPoset(break_ties(market)).stable_pairs()
+    likely = (
+        RotationPoset(break_ties(market)).stable_pairs()
+        if market.is_ordinary
+        else _named_pairs(market)
+    )
     costs = {pair: int(rng.integers(-20, 21)) / 4 for pair in likely if rng.random() < 0.8}
-    pool = [*OBJECTIVES.values(), *[PairCosts(costs, default=int(rng.integers(2)))] * 2]
+    pool = [*pool, *[PairCosts(costs, default=int(rng.integers(2)))] * 2]
     objectives = tuple(pool[at] for at in rng.permutation(len(pool))[: rng.integers(1, 4)])
 
     def pairs(count: int) -> tuple[NamedPair, ...]:
@@ -93,6 +166,7 @@ def _hard_question(rng: Generator, market: Market) -> Question:
             for _ in range(count)
         )
 
-    return Question(
-        objectives, pairs(rng.choice([0, 0, 0, 1, 1, 2])), pairs(rng.choice([0, 0, 1, 2]))
-    )
+    require, forbid = pairs(rng.choice([0, 0, 0, 1, 1, 2])), pairs(rng.choice([0, 0, 1, 2]))
+    if len(pool) > len(CLASSIC) + 2 and rng.random() < 0.2:
+        require += ((None, int(rng.integers(len(market.right)))),)
+    return Question(objectives, require, forbid)

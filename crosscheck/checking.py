@@ -7,14 +7,23 @@ from typing import Any
 
 from crosscheck import exhaustive
 from crosscheck.definitions import Assignment, Definitions
-from crosscheck.judge import Answer, examine, judge
-from crosscheck.methods import BRUTE_FORCE, Methods, Question, Solver, named, run
+from crosscheck.judge import Answer, broken_rule, examine, judge
+from crosscheck.methods import (
+    BRUTE_FORCE,
+    Methods,
+    Question,
+    Solver,
+    applies,
+    is_heuristic,
+    named,
+    run,
+)
 from crosscheck.report import Report, Verdict
-from formulations.pairs import TooLarge
+from formulations.encodings.choice import TooLarge
 from twosided import Market, MarketError, Solution
 from twosided.limits import refuse_above
 from twosided.market import NamedPair
-from twosided.objectives import OBJECTIVES, AnyObjective, Objective, chain
+from twosided.objectives import CLASSIC, AnyObjective, Objective, chain
 from twosided.task import Task
 
 MAX_ENTRIES = 10_000_000  # on one side: the definitions keep a Python object for each
@@ -29,11 +38,11 @@ def check(
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
 ) -> Report:
-    """Solve the market for each objective (all, by default) by each method that applies.
+    """Solve the market for each objective (the seven of `compare`, by default) by each method that applies.
 
     `methods` holds names from `crosscheck.METHODS` and your own solvers. A solver is called as
     `solver(market, objective)` and returns a Solution, a Matching, or pairs. `time_limit` is for
-    each run. Brute force runs on small markets, and the rotations encoding where there are no ties.
+    each run. Brute force runs on small markets, and each other method where it can take the market.
     """
     rules = [tuple((left, right) for left, right in pairs) for pairs in (require, forbid)]
     Task.of(
@@ -54,7 +63,7 @@ def confirm(
     forbid: Iterable[NamedPair] = (),
 ) -> Report:
     """Hold a solution against a path that shares no algorithm with the one that found it."""
-    if market.has_ties:
+    if market.has_ties or not market.is_ordinary:
         other = "milp-pairs" if solution.method.startswith("cpsat") else "cpsat-pairs"
     else:
         other = "combinatorial" if solution.method.endswith("pairs") else "cpsat-pairs"
@@ -74,7 +83,7 @@ def chains(
 ) -> list[tuple[Objective, ...]]:
     if isinstance(objectives, str | Objective):
         objectives = [objectives]
-    found = [chain(each) for each in (OBJECTIVES if objectives is None else objectives)]
+    found = [chain(each) for each in (CLASSIC if objectives is None else objectives)]
     if not found:
         raise MarketError("give at least one objective")
     return found
@@ -95,13 +104,13 @@ class Checker:
         return [
             self._answer(question, name, solver)
             for name, solver in solvers.items()
-            if solver is not None or self.applies(name)
+            if solver is not None or self.applies(name, question)
         ]
 
-    def applies(self, name: str) -> bool:
+    def applies(self, name: str, question: Question) -> bool:
         if name == BRUTE_FORCE:
             return exhaustive.is_small(self.market)
-        return not (name.endswith("rotations") and self.market.has_ties)
+        return applies(name, self.market, question)
 
     def _answer(self, question: Question, name: str, solver: Solver | None) -> Answer:
         started = time.perf_counter()
@@ -118,17 +127,12 @@ class Checker:
         except Exception as error:
             answer.status, answer.verdict = "error", Verdict.FAILURE
             answer.detail = f"{type(error).__name__}: {error}"
-        if self.market.has_ties and name.startswith("combinatorial"):
+        if is_heuristic(name, self.market, question):
             answer.lottery = answer.status in ("feasible", "unknown")
         return answer
 
     def _best(self, question: Question) -> Assignment | None:
-        allowed = (
-            partner
-            for partner in self.stable
-            if all(pair in partner.items() for pair in question.require)
-            and not any(pair in partner.items() for pair in question.forbid)
-        )
+        allowed = (p for p in self.stable if not broken_rule(question, list(p.items())))
         return min(
             allowed, key=lambda p: self.definitions.loss(question.objectives, p), default=None
         )

@@ -4,26 +4,52 @@ Nothing here is shared with a solver, or with the compiled check in `twosided`.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
-from twosided import Market, PairCosts
+from twosided import Market, PairCosts, Utilities
 from twosided.market import NamedPair
 from twosided.objectives import Objective
 
 Assignment = dict[Hashable, Hashable]  # each matched left agent's partner
+Holders = dict[Hashable, list[Hashable]]
 Exact = int | Fraction
+Score = Exact | tuple[int, ...]
 
-MEASURES: dict[str, Callable[[list[int], list[int]], int]] = {
+
+def _counts(ranks: list[int]) -> list[int]:
+    counts = Counter(ranks)
+    return [counts[rank] for rank in range(max(ranks, default=0) + 1)]
+
+
+def _most_first(ranks: list[int]) -> tuple[int, ...]:
+    return tuple(-count for count in _counts(ranks))
+
+
+def _fewest_last(ranks: list[int]) -> tuple[int, ...]:
+    """The ranks from the worst down: the first difference decides."""
+    return tuple(sorted(ranks, reverse=True)) or (0,)
+
+
+# From the ranks that each side gives its partners. Lower is better.
+SCORES: dict[str, Callable[[list[int], list[int]], Score]] = {
     "egalitarian": lambda left, right: sum(left) + sum(right),
     "regret": lambda left, right: max([0, *left, *right]),
     "sex-equal": lambda left, right: abs(sum(left) - sum(right)),
     "balanced": lambda left, right: max(sum(left), sum(right)),
     "left-optimal": lambda left, right: sum(left),
-    "right-optimal": lambda left, right: sum(right),
+    "regret-equal": lambda left, right: abs(max([0, *left]) - max([0, *right])),
+    "regret-sum": lambda left, right: max([0, *left]) + max([0, *right]),
+    "rank-maximal": lambda left, right: _most_first(left + right),
+    "left-rank-maximal": lambda left, right: _most_first(left),
+    "generous": lambda left, right: _fewest_last(left + right),
+    "left-generous": lambda left, right: _fewest_last(left),
 }
+PRODUCTS = ("nash", "own-nash")
+HIGHEST = (*PRODUCTS, "rank-maximal", "left-rank-maximal")  # a higher value is better
 
 
 class Definitions:
@@ -31,8 +57,19 @@ class Definitions:
 
     def __init__(self, market: Market) -> None:
         left, right, self.capacity = market.to_lists()
+        self.market, self.supervisors = market, market.supervisors
+        self.minimum = dict(zip(right, market.minimums.tolist(), strict=True))
+        self.owner = {each: name for name, s in self.supervisors.items() for each in s["projects"]}
+        self.staff = {
+            name: _ranks(s["list"]) for name, s in self.supervisors.items() if "list" in s
+        }
         self.left = {name: _ranks(row) for name, row in left.items()}
         self.right = {name: _ranks(row) for name, row in right.items()}
+        for project, owner in self.owner.items():
+            if owner in self.staff:  # it ranks its own applicants in its supervisor's order
+                ties = groupby(self.staff[owner], self.staff[owner].get)
+                row = [[each for each in tie if project in self.left[each]] for _, tie in ties]
+                self.right[project] = _ranks(row)
 
     def acceptable(self, left: Hashable) -> list[Hashable]:
         return [right for right in self.left[left] if left in self.right[right]]
@@ -40,25 +77,59 @@ class Definitions:
     def fault(self, pairs: Iterable[NamedPair]) -> str | None:
         """Why these pairs are not a stable matching, or None if they are one."""
         partner: Assignment = {}
+        held: Holders = defaultdict(list)
+        supervised: Holders = defaultdict(list)
         for left, right in pairs:
             if right not in self.left.get(left, ()) or left not in self.right[right]:
                 return f"{left!r} and {right!r} are matched but do not both list each other"
             if left in partner:
                 return f"{left!r} is matched twice"
             partner[left] = right
-        held = Counter(partner.values())
-        for right, count in held.items():
-            if count > self.capacity[right]:
+            held[right].append(left)
+            if right in self.owner:
+                supervised[self.owner[right]].append(left)
+        for right, holders in held.items():
+            if len(holders) > self.capacity[right]:
                 return f"{right!r} is over its capacity"
-        worst: dict[Hashable, int] = {}
-        for left, right in partner.items():
-            worst[right] = max(worst.get(right, 0), self.right[right][left])
+            if len(holders) < self.minimum[right]:
+                return f"{right!r} is below its minimum"
+        for name, holders in supervised.items():
+            if len(holders) > self.supervisors[name]["capacity"]:
+                return f"supervisor {name!r} is over its capacity"
         for left in self.left:
             for right in self.better(left, partner):
-                free_seat = held[right] < self.capacity[right]
-                if free_seat or self.right[right][left] < worst.get(right, 0):
+                if self._blocks(left, right, partner, held, supervised):
                     return f"{left!r} and {right!r} block"
         return None
+
+    def _blocks(
+        self,
+        left: Hashable,
+        right: Hashable,
+        partner: Assignment,
+        held: Holders,
+        supervised: Holders,
+    ) -> bool:
+        """Given that `left` would rather be with `right`."""
+        if self.minimum[right] >= 2 and not held[right]:
+            return False
+        if any(self.right[right][left] < self.right[right][other] for other in held[right]):
+            return True
+        if len(held[right]) >= self.capacity[right]:
+            return False
+        if left in partner:
+            own = partner[left]
+            if self.minimum[own] >= 2 and len(held[own]) - 1 < self.minimum[own]:
+                return False
+        if right not in self.owner:
+            return True
+        name = self.owner[right]
+        if len(supervised[name]) < self.supervisors[name]["capacity"]:
+            return True
+        return name in self.staff and any(
+            other == left or self.staff[name][left] < self.staff[name][other]
+            for other in supervised[name]
+        )
 
     def better(self, left: Hashable, partner: Assignment) -> list[Hashable]:
         """The acceptable agents that `left` strictly prefers to what it has."""
@@ -66,26 +137,47 @@ class Definitions:
         bar = ranks[partner[left]] if left in partner else math.inf
         return [right for right, rank in ranks.items() if rank < bar and left in self.right[right]]
 
-    def measure(self, objective: Objective, partner: Assignment) -> Exact:
-        """The objective's exact measure. For Nash it is the product."""
+    def score(self, objective: Objective, partner: Assignment) -> Score:
+        """Exact, and lower is better."""
         if isinstance(objective, PairCosts):
             costs = (objective.given.get(pair, objective.default) for pair in partner.items())
             return sum((Fraction(f"{cost:.15g}") for cost in costs), Fraction(0))
+        if objective.name in PRODUCTS:
+            return -math.prod(self._utilities(objective, partner))
+        if objective.name == "right-optimal":  # a supervisor with a list speaks for its projects
+            return sum(
+                self.staff.get(self.owner.get(b, self), self.right[b])[a]
+                for a, b in partner.items()
+            )
         left = [self.left[a][b] for a, b in partner.items()]
-        right = [self.right[b][a] for a, b in partner.items()]
-        if objective.name == "nash":
-            utilities = [len(self.right) - r for r in left] + [len(self.left) - r for r in right]
-            return math.prod(utilities)
-        return MEASURES[objective.name](left, right)
+        return SCORES[objective.name](left, [self.right[b][a] for a, b in partner.items()])
 
-    def loss(self, objectives: Iterable[Objective], partner: Assignment) -> tuple[Exact, ...]:
+    def _utilities(self, objective: Objective, partner: Assignment) -> list[Exact]:
+        if isinstance(objective, Utilities):
+            tables = objective.by_name(self.market)
+            given = (
+                table.get(pair, objective.default)
+                for table in tables
+                if table is not None
+                for pair in partner.items()
+            )
+            return [Fraction(repr(float(utility or 0))) for utility in given]
+        left = [len(self.right) - self.left[a][b] for a, b in partner.items()]
+        return [*left, *(len(self.left) - self.right[b][a] for a, b in partner.items())]
+
+    def value(self, objective: Objective, partner: Assignment) -> float:
+        """The objective's measure, as a solution should report it."""
+        if objective.name in PRODUCTS:
+            logarithms = list(map(math.log, self._utilities(objective, partner)))
+            return math.exp(math.fsum(logarithms) / len(logarithms)) if partner else 0.0
+        score = self.score(objective, partner)
+        if isinstance(score, tuple):
+            return abs(score[0])
+        return int(score) if score.denominator == 1 else float(score)
+
+    def loss(self, objectives: Iterable[Objective], partner: Assignment) -> tuple[Any, ...]:
         """Lower is better: the size counts first, then each objective in turn."""
-        losses = ((-1 if o.name == "nash" else 1) * self.measure(o, partner) for o in objectives)
-        return -len(partner), *losses
-
-
-def geometric_mean(product: Exact, size: int) -> float:
-    return math.exp(math.log(product) / (2 * size)) if size else 0.0
+        return -len(partner), *(self.score(objective, partner) for objective in objectives)
 
 
 def _ranks(row: list[Any]) -> dict[Hashable, int]:

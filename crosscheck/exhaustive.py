@@ -11,12 +11,12 @@ MAX_AGENTS = 12
 
 
 def is_small(market: Market) -> bool:
-    """With ties little is pruned, so the limit is lower."""
+    """With ties, supervisors or minimums little is pruned, so the limit is lower."""
     if len(market.left) > MAX_AGENTS:
         return False
     lengths = (len(market.left.ranking(agent)) for agent in range(len(market.left)))
     return math.prod(length + 1 for length in lengths) <= (
-        200_000 if market.has_ties else MAX_ASSIGNMENTS
+        200_000 if market.has_ties or not market.is_ordinary else MAX_ASSIGNMENTS
     )
 
 

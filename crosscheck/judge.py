@@ -1,15 +1,16 @@
 """Examine each answer by the definitions, then hold the answers against each other."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from crosscheck.definitions import Definitions, Exact, geometric_mean
+from crosscheck.definitions import HIGHEST, PRODUCTS, Definitions
 from crosscheck.methods import Question
 from crosscheck.report import Result, Verdict
 from formulations import NASH_TOLERANCE
 from twosided import Matching, Solution, Status
+from twosided.market import NamedPair
 
 ROUNDING = 1e-11  # between two floating-point computations of one geometric mean
 
@@ -19,8 +20,9 @@ class Answer:
     method: str
     seconds: float
     status: str = "error"
-    loss: tuple[Exact, ...] | None = None  # of a matching that is stable and keeps the rules
+    loss: tuple[Any, ...] | None = None  # of a matching that is stable and keeps the rules
     value: float | None = None
+    values: Sequence[float] = ()  # of each objective
     bound: float | None = None
     size_bound: int | None = None
     lottery: bool = False  # it claims no more than a stable matching
@@ -40,7 +42,7 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
     answer.status = Status.INFEASIBLE if matching is None else Status.OPTIMAL
     if claim is not None:
         answer.status, answer.bound, answer.size_bound = claim.status, claim.bound, claim.size_bound
-        answer.tolerant = claim.method.startswith(("cpsat", "milp"))
+        answer.tolerant = claim.method.startswith(("cpsat", "milp", "flow", "search"))
     if matching is None:
         if answer.status in (Status.OPTIMAL, Status.FEASIBLE):
             answer.verdict, answer.detail = Verdict.DISAGREE, "it gave no matching"
@@ -48,10 +50,11 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
     if isinstance(matching, Matching):
         matching = matching.pairs
     pairs = [(a, b) for a, b in (matching.items() if hasattr(matching, "items") else matching)]
-    fault = market.fault(pairs) or _broken_rule(question, pairs)
+    fault = market.fault(pairs) or broken_rule(question, pairs)
     if fault is None:
         answer.loss = market.loss(question.objectives, dict(pairs))
-        answer.value = _value(question, answer.loss)
+        answer.values = [market.value(each, dict(pairs)) for each in question.objectives]
+        answer.value = answer.values[0]
         if claim is not None and not (
             claim.value is not None and _same(question, claim.value, answer.value)
         ):
@@ -60,20 +63,19 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
         answer.verdict, answer.detail = Verdict.DISAGREE, fault
 
 
-def _broken_rule(question: Question, pairs: Sequence[Any]) -> str | None:
-    broken = [pair for pair in question.require if pair not in pairs]
-    broken += [pair for pair in question.forbid if pair in pairs]
+def holds(pairs: Iterable[Any], rule: NamedPair) -> bool:
+    """None in a rule stands for anyone."""
+    return any(rule in ((left, right), (None, right)) for left, right in pairs)
+
+
+def broken_rule(question: Question, pairs: Sequence[Any]) -> str | None:
+    broken = [pair for pair in question.require if not holds(pairs, pair)]
+    broken += [pair for pair in question.forbid if holds(pairs, pair)]
     return f"it breaks the rule on {broken[0]!r}" if broken else None
 
 
-def _value(question: Question, loss: Sequence[Exact]) -> float:
-    if question.objectives[0].name == "nash":
-        return geometric_mean(-loss[1], -int(loss[0]))
-    return int(loss[1]) if loss[1].denominator == 1 else float(loss[1])
-
-
 def _same(question: Question, one: float, other: float) -> bool:
-    rounding = ROUNDING if question.objectives[0].name == "nash" else 0
+    rounding = ROUNDING if question.objectives[0].name in PRODUCTS else 0
     return math.isclose(one, other, rel_tol=rounding)
 
 
@@ -105,7 +107,7 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
     if best is not None and _bound_excludes(question, answer, best):
         return Verdict.DISAGREE, f"its bound excludes the matching of {best.method}"
     if answer.lottery:
-        return Verdict.AGREE, "a lottery, which the exact methods must match or beat"
+        return Verdict.AGREE, "a lottery or a heuristic, which the exact methods must match or beat"
     if not answer.proved:
         return Verdict.UNDECIDED, "stopped before a proof"
     if best is None or answer.loss == best.loss:
@@ -114,8 +116,8 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
         return Verdict.DISAGREE, f"{best.method} found a matching"
     stage = next(at for at, loss in enumerate(answer.loss) if loss != best.loss[at])
     name = question.objectives[stage - 1].name if stage else "size"
-    if name == "nash" and answer.tolerant:
-        own, top = (geometric_mean(-x[stage], -int(x[0])) for x in (answer.loss, best.loss))
+    if name in PRODUCTS and answer.tolerant:
+        own, top = answer.values[stage - 1], best.values[stage - 1]
         if top <= own * (1 + NASH_TOLERANCE):
             return Verdict.WITHIN_TOLERANCE, f"its product is just below that of {best.method}"
     return Verdict.DISAGREE, f"{best.method} does better on {name}"
@@ -129,7 +131,7 @@ def _bound_excludes(question: Question, answer: Answer, best: Answer) -> bool:
         return False
     beyond = (
         best.value > answer.bound
-        if question.objectives[0].name == "nash"
+        if question.objectives[0].name in HIGHEST
         else best.value < answer.bound
     )
     return beyond and not _same(question, answer.bound, best.value) and not answer.proved

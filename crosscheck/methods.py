@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from twosided import Market, MarketError
+from twosided import Market, MarketError, PairCosts, Utilities
 from twosided.errors import one_of
 from twosided.market import NamedPair
-from twosided.objectives import Objective, PairCosts, chain_name
+from twosided.methods import takes
+from twosided.objectives import Objective, chain_name
+from twosided.task import Task
 
 BRUTE_FORCE = "brute-force"
 METHODS = (
@@ -17,7 +19,12 @@ METHODS = (
     "milp-pairs",
     "milp-rotations",
     BRUTE_FORCE,
+    "milp-cutoffs",
+    "flow",
+    "search",
+    "auto",
 )
+FOR_TIES = ("flow", "search", "auto")  # parts of the strategy of `fairmatch.solve`, and all of it
 
 Solver: TypeAlias = Callable[..., Any]
 Methods: TypeAlias = Iterable[str | Solver] | Mapping[str, Solver] | None
@@ -36,6 +43,27 @@ class Question:
     @property
     def costs(self) -> PairCosts | None:
         return next((each for each in self.objectives if isinstance(each, PairCosts)), None)
+
+    @property
+    def utilities(self) -> Utilities | None:
+        return next((each for each in self.objectives if isinstance(each, Utilities)), None)
+
+    def task(self, market: Market, time_limit: float | None = None) -> Task:
+        return Task.of(market, self.objectives, self.require, self.forbid, time_limit)
+
+
+def applies(name: str, market: Market, question: Question) -> bool:
+    """The methods that are made for ties are left out where the textbook ones suffice."""
+    if name in (*FOR_TIES, "milp-cutoffs") and market.is_ordinary and not market.has_ties:
+        return False
+    return name == "auto" or takes(name.rpartition("-")[2], question.task(market))
+
+
+def is_heuristic(name: str, market: Market, question: Question) -> bool:
+    """Whether the method promises no proof here."""
+    if name == "flow":
+        return bool(question.require or question.forbid or question.costs or question.utilities)
+    return name == "search" or (market.has_ties and name.startswith("combinatorial"))
 
 
 def named(methods: Methods) -> dict[str, Solver | None]:
@@ -68,16 +96,23 @@ def named(methods: Methods) -> dict[str, Solver | None]:
 def run(
     name: str, solver: Solver | None, market: Market, question: Question, time_limit: float | None
 ) -> Any:
-    """A user's solver gets the objective by name unless it has costs, and rules only if any."""
+    """A user's solver gets the objective by name unless it holds numbers, and rules only if any."""
     rules: dict[str, Any] = {}
     if question.require or question.forbid:
         rules = {"require": question.require, "forbid": question.forbid}
     if solver is not None:
-        return solver(market, question.objectives if question.costs else question.name, **rules)
+        own = question.costs or question.utilities
+        return solver(market, question.objectives if own else question.name, **rules)
     if name == "combinatorial":
         import combinatorial
 
         return combinatorial.solve(market, question.objectives, time_limit=time_limit, **rules)
+    if name in FOR_TIES:
+        from formulations.backends.base import Settings
+        from formulations.ties import solve_with_ties
+
+        settings = Settings(1 if len(market.left) < 30 else None)
+        return solve_with_ties(question.task(market, time_limit), name, settings, None)
     import formulations
 
     backend, encoding = name.split("-")

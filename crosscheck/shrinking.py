@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from crosscheck.methods import Question
-from twosided import Market, PairCosts
+from twosided import Market, PairCosts, Utilities
+from twosided.objectives import Objective
 from twosided.task import Clock
 
 Side = dict[Hashable, list[list[Hashable]]]  # every entry stands in a tie, if only of one
@@ -22,11 +23,23 @@ def shrink(
         for lists, asked in _simpler(market, question):
             if not clock.left:
                 break
-            smaller = Market.from_lists(*lists)
-            if fails(smaller, asked := _restricted(asked, smaller)):
+            smaller = _rebuilt(lists, market)
+            if fails(smaller, asked := _restricted(asked, market, smaller)):
                 market, question, shrunk = smaller, asked, True
                 break
     return market, question
+
+
+def _rebuilt(lists: Lists, market: Market) -> Market:
+    """The market of these lists, with what is left of the minimums and the supervisors."""
+    left, right, seats = lists
+    least = {name: min(market.minimums[market.right.index(name)], seats[name]) for name in right}
+    supervisors = market.supervisors
+    for entry in supervisors.values():
+        entry["projects"] = [project for project in entry["projects"] if project in right]
+        if "list" in entry:
+            entry["list"] = [[each for each in _tie(tie) if each in left] for tie in entry["list"]]
+    return Market.from_lists(*lists, minimums=least, supervisors=supervisors)
 
 
 def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Question]]:
@@ -79,16 +92,20 @@ def _rows(side: Side) -> Iterator[tuple[Hashable, list[list[Hashable]]]]:
             yield name, [[each for each in tie if each != gone] for tie in row]
 
 
-def _restricted(question: Question, market: Market) -> Question:
+def _restricted(question: Question, before: Market, market: Market) -> Question:
     def present(pair: Any) -> bool:
-        return pair[0] in market.left and pair[1] in market.right
+        return (pair[0] is None or pair[0] in market.left) and pair[1] in market.right
 
-    objectives = tuple(
-        PairCosts({pair: cost for pair, cost in each.given.items() if present(pair)}, each.default)
-        if isinstance(each, PairCosts)
-        else each
-        for each in question.objectives
-    )
+    def kept(table: dict[Any, float]) -> dict[Any, float]:
+        return {pair: number for pair, number in table.items() if present(pair)}
+
+    def restricted(each: Objective) -> Objective:
+        if isinstance(each, Utilities):
+            left, right = (table and kept(table) for table in each.by_name(before))
+            return Utilities(left, right, each.default)
+        return PairCosts(kept(each.given), each.default) if isinstance(each, PairCosts) else each
+
+    objectives = tuple(map(restricted, question.objectives))
     rules = (tuple(filter(present, pairs)) for pairs in (question.require, question.forbid))
     return Question(objectives, *rules)
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from twosided import Market
-from twosided.objectives import OBJECTIVES
+from twosided.objectives import CLASSIC
 
 try:
     from hypothesis import strategies as st
@@ -67,5 +67,5 @@ def markets(
 
 def objectives(max_length: int = 1) -> st.SearchStrategy[str]:
     """An objective's name, or a chain such as "regret,nash"."""
-    names = st.sampled_from(list(OBJECTIVES))
+    names = st.sampled_from(list(CLASSIC))
     return st.lists(names, min_size=1, max_size=max_length, unique=True).map(",".join)

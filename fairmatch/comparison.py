@@ -19,7 +19,7 @@ from twosided import (
 from twosided.display import columns, number
 from twosided.errors import counted
 from twosided.market import NamedPair
-from twosided.objectives import OBJECTIVES, AnyObjective, Objective, chain, chain_name
+from twosided.objectives import CLASSIC, AnyObjective, Objective, chain, chain_name
 from twosided.task import Clock, Task
 
 EXTREMES = ("left-optimal", "right-optimal")
@@ -110,7 +110,7 @@ def compare(
     a lottery. `unconstrained` adds the best Nash matching that need not be stable.
     """
     given = [objectives] if isinstance(objectives, str | Objective) else objectives
-    chains = {chain_name(c): c for c in map(chain, OBJECTIVES if given is None else given)}
+    chains = {chain_name(c): c for c in map(chain, CLASSIC if given is None else given)}
     if not chains:
         raise MarketError("give at least one objective")
     rules: dict[str, Any] = {"require": list(require), "forbid": list(forbid)}

@@ -6,11 +6,13 @@ from typing import Any
 from twosided import Market, Solution
 from twosided.errors import one_of
 from twosided.market import NamedPair
-from twosided.matching import AnyMatching
+from twosided.matching import AnyMatching, pairs_of
+from twosided.methods import insist, takes
 from twosided.objectives import AnyObjective, is_hard
 from twosided.task import Task
+from twosided.vacancies import with_vacancy_note
 
-METHODS = ("auto", "combinatorial", "cpsat", "milp")
+METHODS = ("auto", "combinatorial", "flow", "search", "cpsat", "milp")
 TIES_TIME_LIMIT = 60.0
 
 
@@ -29,32 +31,37 @@ def solve(
 ) -> Solution:
     """Find the stable matching that is best for the objective, or for a chain of them.
 
-    "auto" takes the combinatorial path, and CP-SAT for sex-equal, balanced and ties. With ties the
-    size comes first, and the time limit is 60 s unless given (`math.inf` for none). Ctrl-C raises
+    "auto" picks a method that can take the market. With ties, supervisors or minimums the size
+    comes first, and the time limit is 60 s unless given (`math.inf` for none). Ctrl-C raises
     `twosided.Interrupted`, which holds the best so far. `workers`, `start` and `log` are for CP-SAT
     and MILP.
     """
     one_of("method", method, METHODS)
-    rules: dict[str, Any] = {"require": list(require), "forbid": list(forbid)}
-    if time_limit is None and isinstance(market, Market) and market.has_ties:
-        time_limit = TIES_TIME_LIMIT
-    task = Task.of(market, objective, time_limit=time_limit, **rules)
-    easy = not (market.has_ties or any(map(is_hard, task.objectives)))
-    if method == "combinatorial" or (method == "auto" and easy):
+    given: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
+    textbook = isinstance(market, Market) and market.is_ordinary and not market.has_ties
+    given["time_limit"] = TIES_TIME_LIMIT if time_limit is None and not textbook else time_limit
+    task = Task.of(market, objective, **given)
+    if method in ("flow", "search"):
+        insist(method, task)
+    easy = takes("combinatorial", task) and not (
+        market.has_ties or any(map(is_hard, task.objectives))
+    )
+    if method == "combinatorial" or (method in ("auto", "flow") and easy):
         import combinatorial
 
-        return combinatorial.solve(market, objective, time_limit=time_limit, seed=seed, **rules)
-    import formulations
+        solution = combinatorial.solve(market, objective, seed=seed, **given)
+    elif textbook:
+        import formulations
 
-    options: dict[str, Any] = {
-        "solver": "highs" if method == "milp" else "cpsat",
-        "workers": workers,
-        "log": log,
-    }
-    if market.has_ties:
-        from fairmatch.ties import solve_with_ties
+        given |= {
+            "solver": "highs" if method == "milp" else "cpsat",
+            "workers": workers,
+            "log": log,
+        }
+        solution = formulations.solve(market, objective, seed=seed, start=start, **given)
+    else:
+        from formulations.backends.base import Settings
+        from formulations.ties import solve_with_ties
 
-        return solve_with_ties(task, seed, start, rules, options)
-    return formulations.solve(
-        market, objective, time_limit=time_limit, seed=seed, start=start, **rules, **options
-    )
+        solution = solve_with_ties(task, method, Settings(workers, seed, log), task.start(start))
+    return with_vacancy_note(market, solution)

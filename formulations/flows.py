@@ -1,65 +1,104 @@
-"""Two problems that are only minimum-cost flows, since neither has to search for stability."""
+"""What flows can say: the best matchings, stable or not. They bound the stable ones.
+
+If the right side is indifferent, the cheapest of the largest matchings is stable for any cost that
+rises with the left rank: a blocking pair would be a free seat that makes it larger or cheaper.
+"""
+
+from bisect import bisect_left
+from functools import singledispatch
 
 import numpy as np
 
-from formulations.logarithms import log_costs
-from twosided import Market, Matching, SolverError
-from twosided.arrays import Ints, Pairs
+from formulations.goals.logarithms import log_costs
+from formulations.goals.plan import Goal, Peak, Total
+from formulations.ledger import Ledger
+from formulations.network import Network
+from twosided import Market, Matching
+from twosided.arrays import Ints
 from twosided.limits import refuse_above
 from twosided.market import acceptable_pairs
-from twosided.matching import loads, matching_of, ranked_pairs
-from twosided.objectives import Nash, Objective, Sums, is_hard
+from twosided.matching import matching_of
+from twosided.objectives import Nash
 
 MAX_PAIRS = 25_000_000
+SECONDS_PER_PAIR = 3e-6  # a minimum-cost flow cannot be stopped, so none starts with less time
 
 
 def unconstrained_nash(market: Market) -> Matching:
     """Among all largest matchings, the one with the highest Nash welfare, to NASH_TOLERANCE.
 
-    It is usually NOT stable: `twosided.blocking_pairs` says by how much.
+    It is usually NOT stable: `twosided.blocking_pairs` says by how much. It keeps all capacities,
+    but not the minimums.
     """
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
     refuse_above(MAX_PAIRS, listed, "too many pairs for the unconstrained matching")
-    pairs = acceptable_pairs(market)
-    return _cheapest(market, pairs, log_costs(market, pairs), market.capacities)
+    network = Network(market, acceptable_pairs(market))
+    network.cheapest(network.largest(), log_costs(Nash(), market, network.pairs))
+    return matching_of(market, network.matched)
 
 
-def reseated(market: Market, matching: Matching, objective: Objective) -> Matching:
-    """Improve a weakly stable matching by the moves that cannot give rise to a blocking pair.
-
-    No left agent moves down its list, so none comes to prefer anyone new. Each right agent keeps
-    its load, and takes nobody worse than a left agent who would rather be with it.
-    """
-    pairs, matched = acceptable_pairs(market), ranked_pairs(market, matching)
-    if isinstance(objective, Nash):
-        costs = log_costs(market, pairs)
-    elif isinstance(objective, Sums) and not is_hard(objective):
-        (costs,) = objective.costs(market, pairs)
-    else:
-        return matching
-    unmatched = len(market.right)  # as a rank, below all others
-    has, bar = np.full(len(market.left), unmatched), np.full(len(market.right), len(market.left))
-    has[matched.left] = matched.left_rank
-    envious = pairs.left_rank < has[pairs.left]
-    np.minimum.at(bar, pairs.right[envious], pairs.right_rank[envious])
-    safe = (pairs.left_rank <= has[pairs.left]) & (pairs.right_rank <= bar[pairs.right])
-    safe &= has[pairs.left] != unmatched
-    return _cheapest(market, pairs.take(safe), costs[safe], loads(market, matching))
+def bound_size(ledger: Ledger) -> int:
+    """Enter the size of the largest matching as a bound, and return it."""
+    largest = Network(ledger.task.market, ledger.pairs, ledger.task.rules).largest()
+    ledger.prove(0, -largest, [])
+    return largest
 
 
-def _cheapest(market: Market, pairs: Pairs, costs: Ints, seats: Ints) -> Matching:
-    """The cheapest of the largest matchings of these pairs, by OR-Tools."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+def relax(ledger: Ledger, size: int, stages: int | None = None) -> None:
+    """Enter a floor for each goal among matchings of this size, and offer the flow's matching."""
+    task, pairs = ledger.task, ledger.pairs
+    network, floors = Network(task.market, pairs, task.rules), [-size]
+    solved: Ints | None = None  # the costs for which `network.flow` is the cheapest
+    for stage, goal in enumerate(ledger.goals[1:stages], 1):
+        if task.clock.left < SECONDS_PER_PAIR * len(pairs.left):
+            return
+        if solved is not None:
+            network.keep_cheapest(solved, task.clock)
+        floor, solved = _narrow(goal, network, size)
+        if floor is None:
+            return
+        ledger.prove(stage, floor, floors)
+        floors.append(floor)
+    if solved is not None:
+        found = matching_of(task.market, network.matched)
+        if ledger.offer(found) or not task.market.is_indifferent:
+            return
+        network.keep_cheapest(solved, task.clock)
+    # The goals leave a choice: letting nobody move up its list for free may make it stable.
+    if task.market.is_indifferent and network.cheapest(size, pairs.left_rank):
+        ledger.offer(matching_of(task.market, network.matched))
 
-    if not len(pairs.left):
-        return matching_of(market, pairs)
-    network, n_left = SimpleMinCostFlow(), len(market.left)
-    arcs = network.add_arcs_with_capacity_and_unit_cost(
-        pairs.left, n_left + pairs.right, np.ones_like(pairs.left), costs
-    )
-    supplies = np.r_[np.ones(n_left, np.int64), -seats]
-    network.set_nodes_supplies(np.arange(len(supplies)), supplies)
-    status = network.solve_max_flow_with_min_cost()
-    if status != network.OPTIMAL:
-        raise SolverError(f"the minimum-cost flow solver stopped with {status}")
-    return matching_of(market, pairs.take(network.flows(arcs) > 0))
+
+@singledispatch
+def _narrow(goal: Goal, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    """The goal's floor, or None if no matching is left; and the costs that those at it minimise."""
+    raise NotImplementedError(goal)
+
+
+@_narrow.register
+def _total(goal: Total, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    costs = goal.costs(network.pairs)
+    if (costs[0] >= costs[-1]).all():  # a sum that is never the larger does not count
+        costs = costs[:1]
+    both = np.sum(costs, axis=0)
+    if not both[network.high[: len(both)] > 0].any():
+        return 0, None
+    if not network.cheapest(size, both):
+        return None, None
+    least = int(both @ network.flow[: len(both)])
+    return -(-least // len(costs)), both if len(costs) == 1 else None
+
+
+@_narrow.register
+def _peak(goal: Peak, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    """Bisect on the score of the worst single pair, if the goal is never below that."""
+    pairs = network.pairs
+    if min(map(min, goal.worst.weights)) < 0 and pairs.right_rank.any():
+        return 0, None
+    scores = goal.worst.score(pairs.left_rank, pairs.right_rank)
+    levels = np.union1d(scores, [0]).tolist()
+    at = bisect_left(levels, True, key=lambda level: network.allows(size, scores > level))
+    if at == len(levels):
+        return None, None
+    network.forbid(scores > levels[at])
+    return levels[at], None

@@ -6,29 +6,35 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from formulations.backend import Backend, Expression, Settings, make_backend
-from formulations.encoding import Encoding
-from formulations.goals import Goal, make_goal
-from formulations.stages import Stages
-from twosided import Market, MarketError, Matching, Solution, is_stable
-from twosided.errors import one_of
+from formulations import flows
+from formulations.backends.base import Expression, Outcome, Run, Settings
+from formulations.backends.choice import make_backend
+from formulations.encodings.base import Encoding
+from formulations.encodings.choice import choose_encoding, encode, pairs_for
+from formulations.goals.plan import SIZE, plan
+from formulations.ledger import Ledger
+from formulations.stages import SHARE, Stages
+from twosided import Interrupted, Market, MarketError, Matching, Solution, Status
 from twosided.files.atomic import writing
 from twosided.market import NamedPair, locate
-from twosided.matching import AnyMatching, partners
+from twosided.matching import AnyMatching
 from twosided.objectives import AnyObjective
 from twosided.task import Clock, Task
 
-ENCODINGS = ("auto", "pairs", "rotations")
 FILE_FORMATS = {".lp": "highs", ".mps": "highs", ".pb": "cpsat", ".pbtxt": "cpsat"}
+ORDER_NOTE = "among equally good allocations, the order of the agents may have decided"
 
 
 class Model:
     """Made by `formulations.build`. `native` is the `pulp.LpProblem` or the `CpModel`."""
 
     def __init__(self, task: Task, encoding: Encoding) -> None:
-        self._task, self._encoding = task, encoding
-        self._goals = constrain(task, encoding)
+        self._task, self._encoding, self._backend = task, encoding, encoding.backend
+        encoding.impose(task.rules)
+        self._stages = Stages(encoding, plan(task, encoding.pairs))
+        self._own: tuple[int, Expression] | None = None  # a sign, and the user's objective
         self.native: Any = encoding.backend.native
+        self._reset()
 
     def matched(self, left: Hashable, right: Hashable) -> Expression:
         """The solver's linear expression that is 1 if the two are matched, and else 0."""
@@ -36,7 +42,37 @@ class Model:
 
     def add(self, constraint: Any) -> None:
         """Add a linear constraint, in the same way on either solver."""
-        self._encoding.backend.add(constraint)
+        self._backend.add(constraint)
+
+    def minimize(self, expression: Expression) -> None:
+        """Put your own linear expression in the objective's place. The size still comes first."""
+        self._set_own(1, expression)
+
+    def maximize(self, expression: Expression) -> None:
+        """As `minimize`, for the highest value."""
+        self._set_own(-1, expression)
+
+    def _set_own(self, sign: int, expression: Expression) -> None:
+        try:
+            signed = self._backend.sum([]) + sign * expression
+            self._backend.minimize(signed)
+        except (TypeError, ValueError, AttributeError):
+            raise MarketError(
+                f"expected a linear expression of this model, not {expression!r}"
+            ) from None
+        self._own = sign, signed
+        self._reset()
+
+    def _reset(self) -> None:
+        self._backend.minimize(self._own[1] if self._own else self._stages.expressed(0).expression)
+        self._objective_state = self._backend.objective_state()
+
+    def _refuse_native_objective(self) -> None:
+        if self._backend.objective_state() != self._objective_state:
+            raise MarketError(
+                "the objective was set on model.native, where the stages would replace it: "
+                "give it to model.minimize or model.maximize"
+            )
 
     def solve(
         self,
@@ -48,27 +84,87 @@ class Model:
         log: bool = False,
     ) -> Solution:
         """Solve with the constraints added so far. `start` is a hint. The model can be reused."""
-        task = replace(self._task, clock=Clock(time_limit))
-        settings = Settings(workers, seed, log, task.market.has_ties, self._encoding.name)
-        stages = Stages(task, self._encoding, self._goals, settings)
-        return stages.run(checked_start(task.market, start), trusted=False)
+        self._refuse_native_objective()
+        task, settings = replace(self._task, clock=Clock(time_limit)), Settings(workers, seed, log)
+        ledger, outcome = Ledger(task, self._encoding.pairs, self._stages.goals), Outcome()
+        if task.market.sizes_differ:
+            flows.bound_size(ledger)
+            ledger.notes.append(ORDER_NOTE)
+        try:
+            if self._own:
+                return self._solve_own(ledger, settings, task.start(start))
+            outcome = self._stages.run(ledger, settings, task.start(start))
+        except Interrupted:
+            raise
+        except KeyboardInterrupt:
+            outcome = Outcome(interrupted=True)
+        finally:
+            self._reset()
+        return concluded(ledger, self._stages.method, outcome)
+
+    def _solve_own(self, ledger: Ledger, settings: Settings, hint: Matching | None) -> Solution:
+        assert self._own
+        (sign, expression), task, stages = self._own, ledger.task, self._stages
+        sized = task.market.sizes_differ
+        if sized:
+            outcome = stages.solve(ledger, 0, settings, task.clock.left * SHARE, hint)
+            if ledger.best is None:
+                return replace(concluded(ledger, stages.method, outcome), objective="own")
+        with stages.capped(ledger, int(sized)):
+            self._backend.minimize(expression)
+            settings = self._encoding.suited(settings, task.market)
+            outcome = self._backend.solve(Run(settings, task.clock.left, []))
+        if not outcome.found:
+            return replace(
+                concluded(Ledger(task, ledger.pairs), stages.method, outcome), objective="own"
+            )
+        found, value = stages.decoded(ledger), self._backend.objective_value()
+        ledger.offer(found)
+        bound = value if outcome.optimal else outcome.bound
+        proved = bound is not None and value - bound <= 1e-6 and (not sized or ledger.proved(0))
+        notes = [*ledger.notes, *([] if proved else [outcome.doubt or "the solver gave no proof"])]
+        most = -ledger.floor(0) if sized else None
+        solution = task.answer(found, stages.method, proved=proved, size_bound=most, notes=notes)
+        bound = None if bound is None else sign * bound
+        solution = replace(solution, objective="own", value=sign * value, bound=bound)
+        if outcome.interrupted:
+            raise Interrupted(solution)
+        return solution
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write .lp or .mps (MILP), or .pb or .pbtxt (CP-SAT). Variables are named by index.
 
         With ties, each left agent placed is worth more than the objective's whole range.
         """
-        if len(self._task.objectives) > 1:
-            raise MarketError("a model file holds one objective, not a chain")
-        backend, first, last = self._encoding.backend, self._goals[0], self._goals[-1]
-        if first is not last:
-            weight = (last.high - last.low + 1) * last.unit
-            backend.minimize(weight * first.expression + last.expression)
+        goals, stages = self._stages.goals, self._stages
+        untouched = self._backend.objective_state() == self._objective_state
+        weighted = untouched and goals[0] is SIZE
+        if self._own and weighted:
+            raise MarketError("a model file cannot put the size before your own objective")
+        if not self._own and sum(goal is not SIZE for goal in goals) > 1:
+            raise MarketError("a model file holds one objective, not a chain or a profile")
         try:
+            if weighted:
+                (low, high), last = goals[1].span(self._encoding.pairs), stages.expressed(1)
+                weight = (high - low + 1) * last.unit
+                self._backend.minimize(weight * stages.expressed(0).expression + last.expression)
             with writing(path) as draft:
-                backend.write(draft)
+                self._backend.write(draft)
         finally:
-            backend.minimize(first.expression)
+            if untouched:
+                self._reset()
+
+
+def concluded(ledger: Ledger, method: str, outcome: Outcome) -> Solution:
+    """The solution after a solver's last outcome. Raises `Interrupted` after Ctrl-C."""
+    if outcome.infeasible:
+        note = "no stable matching meets the constraints"
+        return ledger.task.no_answer(Status.INFEASIBLE, method, note)
+    if outcome.interrupted:
+        raise Interrupted(ledger.conclude(method, "Ctrl-C stopped the solver"))
+    return ledger.conclude(
+        method, "the solver ended" if outcome.doubt else "a limit stopped the solver"
+    )
 
 
 def build(
@@ -86,8 +182,8 @@ def build(
     The arguments are those of `formulations.solve`.
     """
     task = Task.of(market, objective, require, forbid)
-    name = choose_encoding(market, encoding)
-    return Model(task, encode(market, make_backend(solver), name, reduce))
+    name = choose_encoding(task, encoding)
+    return Model(task, encode(market, make_backend(solver), name, pairs_for(market, name, reduce)))
 
 
 def solver_for(path: str | PathLike[str]) -> str:
@@ -96,42 +192,3 @@ def solver_for(path: str | PathLike[str]) -> str:
     if suffix not in FILE_FORMATS:
         raise MarketError(f"cannot write {path}: the name must end in {', '.join(FILE_FORMATS)}")
     return FILE_FORMATS[suffix]
-
-
-def choose_encoding(market: Market, encoding: str) -> str:
-    one_of("encoding", encoding, ENCODINGS)
-    if market.has_ties and encoding == "rotations":
-        raise MarketError("the rotations encoding cannot model ties: use the pairs encoding")
-    return "pairs" if market.has_ties or encoding == "pairs" else "rotations"
-
-
-def encode(market: Market, backend: Backend, name: str, reduce: bool) -> Encoding:
-    """Each encoding is imported only here, so that `pairs` never loads `combinatorial`."""
-    if name == "pairs":
-        from formulations.pairs import PairsEncoding
-
-        return PairsEncoding(market, backend, reduce=reduce)
-    from formulations.rotations import RotationsEncoding
-
-    return RotationsEncoding(market, backend)
-
-
-def constrain(task: Task, encoding: Encoding) -> list[Goal]:
-    """Add the house rules and the goals: with ties the size, and then each objective."""
-    encoding.impose(task.rules)
-    objectives = [None, *task.objectives] if task.market.has_ties else [*task.objectives]
-    goals = [
-        make_goal(task.market, encoding, objective, f"z_{stage}", last=stage + 1 == len(objectives))
-        for stage, objective in enumerate(objectives)
-    ]
-    encoding.backend.minimize(goals[0].expression)
-    return goals
-
-
-def checked_start(market: Market, start: AnyMatching | None) -> Matching | None:
-    if start is None:
-        return None
-    matching = Matching(market, partners(market, start))
-    if not is_stable(market, matching):
-        raise MarketError("the starting matching is not stable")
-    return matching

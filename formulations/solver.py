@@ -4,14 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from formulations.backend import Settings, check_solver, make_backend
-from formulations.encoding import Encoding
-from formulations.model import checked_start, choose_encoding, constrain, encode
+from formulations import flows
+from formulations.backends.base import Backend, Outcome, Run, Settings
+from formulations.backends.choice import backend_name, make_backend
+from formulations.encodings.base import Encoding
+from formulations.encodings.choice import choose_encoding, encode, pairs_for
+from formulations.ledger import Ledger
+from formulations.model import concluded
 from formulations.stages import Stages
-from twosided import Market, Solution, Status
+from twosided import Market, Matching, Solution
 from twosided.market import NamedPair
 from twosided.matching import AnyMatching
-from twosided.objectives import AnyObjective, Sums, is_hard
+from twosided.objectives import AnyObjective, is_hard
+from twosided.reordering import in_drawn_order
 from twosided.rules import Rule, blame
 from twosided.task import Task
 
@@ -31,47 +36,86 @@ def solve(
     start: AnyMatching | None = None,
     log: bool = False,
 ) -> Solution:
-    """Find the best stable matching with a general solver; with ties, the largest first.
+    """Find the best stable matching with a general solver; if sizes differ, the largest first.
 
-    `solver` is "cpsat", "highs" or a PuLP solver object. `encoding` is "pairs", "rotations", or
-    "auto" for rotations unless there are ties. `reduce=False` keeps every acceptable pair, and
-    fixes no rotation. The result is never worse than `start`, a stable matching, if that keeps the
-    rules. `log` prints the solver's log to standard error.
+    `solver` is "cpsat", "highs" or a PuLP solver object. `encoding` is "rotations", "pairs",
+    "cutoffs", or "auto" for the first that can take the market. `reduce=False` keeps every
+    acceptable pair, and fixes no rotation. The result is never worse than `start`, a stable
+    matching, if that keeps the rules. `log` prints the solver's log to standard error.
     """
     task = Task.of(market, objective, require, forbid, time_limit)
-    check_solver(solver)
-    name, first = choose_encoding(market, encoding), task.objectives[0]
-    settings = Settings(workers, seed, log, market.has_ties, name)
-    incumbent = checked_start(market, start)
-    model: Encoding | None = None
-    floor = 0
-    if name == "rotations" and reduce and is_hard(first) and not task.rules:
-        from formulations.rotations import RotationsEncoding, presolve
+    name, settings = choose_encoding(task, encoding), Settings(workers, seed, log)
+    backend_name(solver)
 
-        assert isinstance(first, Sums)
-        found, floor, fixed = presolve(market, first)
-        incumbent = found if incumbent is None else min(found, incumbent, key=task.loss)
-        if fixed is None and len(task.objectives) == 1:
-            method = f"{'cpsat' if solver == 'cpsat' else 'milp'}-rotations"
-            return task.answer(incumbent, method, proved=True, notes=["0 needs no solver's proof"])
-        model = RotationsEncoding(market, make_backend(solver), fixed)
-    model = model or encode(market, make_backend(solver), name, reduce)
-    goals = constrain(task, model)
-    if floor:
-        model.backend.add(goals[0].expression >= floor)
-    stages = Stages(task, model, goals, settings)
-    solution = stages.run(incumbent, trusted=incumbent is not None and task.allows(incumbent))
-    if solution.status is not Status.INFEASIBLE or not task.rules:
-        return solution
+    def run(task: Task, start: Matching | None) -> Solution:
+        return _solve(task, solver, name, reduce, settings, start)
+
+    if market.sizes_differ:
+        return in_drawn_order(run, task, task.start(start), seed)
+    return run(task, task.start(start))
+
+
+def _solve(
+    task: Task, solver: Any, name: str, reduce: bool, settings: Settings, start: Matching | None
+) -> Solution:
+    ledger, outcome = Ledger(task, pairs_for(task.market, name, reduce)), Outcome()
+    ledger.offer(start)
+    if task.market.sizes_differ:
+        flows.bound_size(ledger)
+    try:
+        if name == "rotations" and reduce and is_hard(task.objectives[0]) and not task.rules:
+            from formulations.encodings.rotations import RotationsEncoding, presolve
+
+            fixed = presolve(ledger)
+            if not ledger.finished:
+                model: Encoding = RotationsEncoding(task.market, timed_backend(solver, task), fixed)
+                stages = Stages(model, ledger.goals)
+                model.backend.add(stages.expressed(0).expression >= ledger.floor(0))
+                outcome = stages.run(ledger, settings)
+        else:
+            outcome = build_stages(ledger, solver, name).run(ledger, settings, start)
+    except TimeoutError:
+        pass
+    except KeyboardInterrupt:
+        outcome = Outcome(interrupted=True)
+    return finish(ledger, solver, name, settings, outcome)
+
+
+def timed_backend(solver: Any, task: Task) -> Backend:
+    backend = make_backend(solver)
+    backend.clock = task.clock
+    return backend
+
+
+def build_stages(ledger: Ledger, solver: Any, name: str) -> Stages:
+    """The model with the house rules. Raises TimeoutError if the time runs out first."""
+    model = encode(ledger.task.market, timed_backend(solver, ledger.task), name, ledger.pairs)
+    model.impose(ledger.task.rules)
+    return Stages(model, ledger.goals)
+
+
+def finish(
+    ledger: Ledger, solver: Any, name: str, settings: Settings, outcome: Outcome
+) -> Solution:
+    """Conclude. Only rules can make a market infeasible, so name those that do."""
+    task, method = ledger.task, f"{backend_name(solver)}-{name}"
+    if not (outcome.infeasible and task.rules):
+        if outcome.infeasible:
+            ledger.notes.append(doubt := f"{method} called a model infeasible that has a solution")
+            outcome = Outcome(doubt=doubt)
+        return concluded(ledger, method, outcome)
 
     def impossible(rules: Sequence[Rule]) -> bool:
-        trial = encode(market, make_backend(solver), name, reduce)
-        trial.impose(rules)
+        try:
+            trial = encode(task.market, timed_backend(solver, task), name, ledger.pairs)
+            trial.impose(rules)
+        except TimeoutError:
+            return False
         trial.backend.minimize(trial.backend.sum([]))
-        outcome = trial.backend.solve(settings, task.clock.left, [], lambda value: None)
-        if outcome.interrupted:
+        found = trial.backend.solve(Run(trial.suited(settings, task.market), task.clock.left, []))
+        if found.interrupted:
             raise KeyboardInterrupt
-        return outcome.infeasible
+        return found.infeasible
 
-    fault = blame(market, task.rules, impossible)
-    return replace(solution, notes=(fault,), seconds=task.clock.elapsed)
+    fault = blame(task.market, task.rules, impossible)
+    return replace(concluded(ledger, method, outcome), notes=(fault,))

@@ -1,130 +1,147 @@
 """Solve a model's goals one after another, each within the best value of those before."""
 
 import logging
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 
-from formulations.backend import Hint, Outcome, Settings
-from formulations.encoding import Encoding
-from formulations.goals import Goal
-from formulations.logarithms import NASH_TOLERANCE
-from twosided import Interrupted, Matching, Solution, SolverError, Status
+from formulations.backends.base import Hint, Outcome, Run, Settings
+from formulations.encodings.base import Encoding
+from formulations.goals.expressions import Expressed, express
+from formulations.goals.plan import Goal, Logarithms
+from formulations.ledger import Ledger
+from twosided import Matching, SolverError
 from twosided.display import number
 from twosided.matching import matching_of, partners, ranked_pairs
-from twosided.objectives import Nash
-from twosided.task import Task
 
 SHARE = 0.6  # of the time that is left, for each goal but the last
+ROUNDING = 1e-6  # how far from a whole number a floating-point bound may stray
+CAP_SLACK = 0.25  # lets a floating-point solver accept a solution that is exactly at the cap
 
 log = logging.getLogger("fairmatch")
 
 
 class Stages:
-    """One run. `best` only ever improves, and every matching in it has been checked."""
+    """An encoding with its goals. A goal is added to the model when it is first needed."""
 
-    def __init__(
-        self, task: Task, encoding: Encoding, goals: Sequence[Goal], settings: Settings
-    ) -> None:
-        self.task, self.encoding, self.goals, self.settings = task, encoding, goals, settings
+    def __init__(self, encoding: Encoding, goals: Sequence[Goal]) -> None:
+        self.encoding, self.backend, self.goals = encoding, encoding.backend, goals
         self.method = f"{encoding.backend.name}-{encoding.name}"
-        self.best: Matching | None = None
-        self.bounds: list[float | None] = [None] * len(goals)
+        self._expressed: dict[int, Expressed] = {}
 
-    def run(self, start: Matching | None, *, trusted: bool) -> Solution:
-        """A `trusted` start meets every constraint. Any other is only a hint."""
-        self.best = start if trusted else None
-        outcome = Outcome()
-        try:
-            for stage, goal in enumerate(self.goals):
-                outcome = self._solve(stage, start if self.best is None else self.best)
-                if self.best is None and stage + 1 < len(self.goals) and outcome.timed_out:
-                    outcome = self._solve(stage, start, share=1)  # keep no time back for nothing
-                if self.best is None or outcome.interrupted:
-                    break
-                if goal.variable is not None:
-                    self.encoding.backend.cap(
-                        goal.variable, self._cost(goal, self.best) * goal.unit
-                    )
-        except KeyboardInterrupt:
-            outcome = Outcome(interrupted=True)
-        finally:  # leave the model as it was, to be extended and solved again
-            for goal in self.goals:
-                if goal.variable is not None:
-                    self.encoding.backend.cap(goal.variable, goal.high * goal.unit)
-            self.encoding.backend.minimize(self.goals[0].expression)
-        solution = self._conclude(outcome)
-        if outcome.interrupted:
-            raise Interrupted(solution)
-        return solution
+    def expressed(self, stage: int) -> Expressed:
+        if stage not in self._expressed:
+            goal, name = self.goals[stage], f"z_{stage}"
+            self._expressed[stage] = express(
+                goal, self.encoding, name, stage + 1 == len(self.goals)
+            )
+        return self._expressed[stage]
 
-    def _solve(self, stage: int, start: Matching | None, share: float = SHARE) -> Outcome:
-        goal, backend, clock = self.goals[stage], self.encoding.backend, self.task.clock
-        if self.best is not None and (self._cost(goal, self.best) == goal.low or not clock.left):
-            return Outcome()
-        backend.minimize(goal.expression)
-        hint = [] if start is None else self._hint(start)
-        seconds = clock.left * (1 if goal is self.goals[-1] else share)
-        settings = replace(self.settings, gap=goal.name == "sex-equal")
-        outcome = backend.solve(settings, seconds, hint, partial(self._report, goal))
-        if outcome.infeasible and self.best is not None:
-            raise SolverError(f"{self.method} called a model infeasible that has a solution")
-        self.bounds[stage] = outcome.bound
-        if outcome.found:
-            found = matching_of(self.task.market, self.encoding.pairs.take(self.encoding.decode()))
-            self.task.check(found, self.method)
-            self.best = found if self.best is None else min(found, self.best, key=self.task.loss)
+    def run(self, ledger: Ledger, settings: Settings, hint: Matching | None = None) -> Outcome:
+        """Work on each goal that is not proved. Return the last outcome."""
+        outcome, clock = Outcome(), ledger.task.clock
+        for stage in range(len(self.goals)):
+            if ledger.proved(stage):
+                continue
+            share = 1 if stage + 1 == len(self.goals) else SHARE
+            outcome = self.solve(ledger, stage, settings, clock.left * share, hint)
+            if ledger.best is None and share < 1 and outcome.timed_out:
+                outcome = self.solve(ledger, stage, settings, clock.left, hint)  # keep no time back
+            if ledger.best is None or outcome.interrupted or not clock.left:
+                break
         return outcome
 
-    def _cost(self, goal: Goal, matching: Matching) -> int:
-        return goal.cost(ranked_pairs(self.task.market, matching))
-
-    def _hint(self, start: Matching) -> Hint:
-        pairs = self.encoding.pairs
-        hint = self.encoding.hint(partners(self.task.market, start)[pairs.left] == pairs.right)
-        return hint + [
-            (goal.variable, self._cost(goal, start) * goal.unit)
-            for goal in self.goals
-            if goal.variable is not None
-        ]
-
-    def _report(self, goal: Goal, value: float) -> None:
-        if goal.objective is None:
-            what = f"{-round(value):,} placed"
-        elif isinstance(goal.objective, Nash):
-            what = "improving nash"
-        else:
-            what = f"{goal.name} {number(goal.objective.in_units(round(value)))}"
-        log.debug("%s", what)
-
-    def _conclude(self, outcome: Outcome) -> Solution:
-        cause = "Ctrl-C" if outcome.interrupted else "a limit"
-        if self.best is None:
-            if outcome.infeasible:
-                note = "no stable matching meets the constraints"
-                return self.task.no_answer(Status.INFEASIBLE, self.method, note)
-            note = f"{cause} stopped the solver before it found a matching"
-            return self.task.no_answer(Status.UNKNOWN, self.method, note)
-        market = self.task.market
-        matched = ranked_pairs(market, self.best)
-        verdicts = [
-            g.judge(market, matched, b) for g, b in zip(self.goals, self.bounds, strict=True)
-        ]
-        notes = [
-            f"{cause} stopped the solver before it proved {goal.name}: the bound is {number(bound)}"
-            for goal, (proved, bound) in zip(self.goals, verdicts, strict=True)
-            if not proved
-        ]
-        proved = not notes
-        if proved and any(isinstance(goal.objective, Nash) for goal in self.goals):
-            notes.append(f"nash is optimal to a relative tolerance of {NASH_TOLERANCE:g}")
-        bounds = [bound for _, bound in verdicts]
-        size_bound = int(bounds.pop(0)) if market.has_ties else None
-        return self.task.answer(
-            self.best,
-            self.method,
-            proved=proved,
-            bound=bounds[0],
-            size_bound=size_bound,
-            notes=notes,
+    def solve(
+        self,
+        ledger: Ledger,
+        stage: int,
+        settings: Settings,
+        seconds: float,
+        hint: Matching | None = None,
+        meanwhile: Callable[[], bool] | None = None,
+    ) -> Outcome:
+        """Minimise one goal, and enter what is found and proved in the ledger."""
+        if not seconds:
+            return Outcome()
+        goal, own, task = self.goals[stage], self.expressed(stage), ledger.task
+        given, start = (
+            ledger.costs(stage) if stage else [],
+            hint if ledger.best is None else ledger.best,
         )
+        entered = None
+
+        def enter(bound: float | None) -> None:
+            nonlocal entered
+            if bound is not None and bound != entered:
+                entered = bound
+                ledger.prove(stage, math.ceil(bound / own.unit - ROUNDING), given, or_less=True)
+
+        def watch(bound: float | None) -> bool:
+            enter(bound)
+            return meanwhile is not None and meanwhile()
+
+        with self.capped(ledger, stage):
+            self.backend.minimize(own.expression)
+            values = [] if start is None else self._hint(ledger, start)
+            settings = self.encoding.suited(
+                replace(settings, use_lp=goal.name != "sex-equal"), task.market
+            )
+            run = Run(settings, min(seconds, task.clock.left), values, self.encoding.loose)
+            run = run._replace(
+                report=lambda value: _report(goal, value), meanwhile=meanwhile and watch
+            )
+            outcome = self.backend.solve(run)
+        if outcome.infeasible and ledger.best is not None:
+            outcome = Outcome(doubt=f"{self.method} called a model infeasible that has a solution")
+        if outcome.doubt:
+            ledger.notes.append(outcome.doubt)
+        enter(outcome.bound)
+        if outcome.found:
+            found = self.decoded(ledger)
+            ledger.offer(found, on_a_par=True)
+            if outcome.optimal:  # some solvers print too few digits, so score it here
+                ledger.prove(
+                    stage, goal.cost(ranked_pairs(task.market, found)), given, or_less=True
+                )
+        return outcome
+
+    def decoded(self, ledger: Ledger) -> Matching:
+        found = matching_of(ledger.task.market, self.encoding.pairs.take(self.encoding.decode()))
+        if not ledger.task.allows(found):
+            raise SolverError(f"{self.method} gave a matching that is unstable or breaks a rule")
+        return found
+
+    @contextmanager
+    def capped(self, ledger: Ledger, stages: int) -> Iterator[None]:
+        """Hold the first goals at the best matching's costs. Then leave the model as it was."""
+        try:
+            for stage in range(stages):
+                slack = 0 if self.backend.exact else CAP_SLACK
+                if isinstance(self.goals[stage], Logarithms) and self.goals[stage].name != "nash":
+                    slack += 2 * len(ledger.matched.left)  # equal products may round apart
+                self._cap(stage, ledger.cost(stage) + slack)
+            yield
+        finally:
+            for stage in range(stages):
+                if stage in self._expressed:
+                    self._cap(stage, self.goals[stage].span(self.encoding.pairs)[1])
+
+    def _cap(self, stage: int, cost: float) -> None:
+        own = self.expressed(stage)
+        self.backend.cap(own.variable, cost * own.unit)
+
+    def _hint(self, ledger: Ledger, start: Matching) -> Hint:
+        market, pairs = ledger.task.market, self.encoding.pairs
+        hint = self.encoding.hint(partners(market, start)[pairs.left] == pairs.right)
+        matched = ranked_pairs(market, start)
+        return hint + [each for own in self._expressed.values() for each in own.hint(matched)]
+
+
+def _report(goal: Goal, value: float) -> None:
+    if goal.objective is None:
+        log.debug("%s placed", f"{-round(value):,}")
+    elif isinstance(goal, Logarithms):
+        log.debug("improving %s", goal.name)
+    else:
+        log.debug("%s %s", goal.name, number(goal.objective.in_units(round(value))))

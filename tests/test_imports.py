@@ -34,7 +34,7 @@ def test_pairs_and_brute_force_run_without_the_combinatorial_path():
         "methods = ['cpsat-pairs', 'milp-pairs', 'brute-force']\n"
         "assert crosscheck.check(twosided.generate(4, 'xor'), methods=methods).agree"
     )
-    assert "formulations.pairs" in loaded
+    assert "formulations.encodings.pairs" in loaded
     assert "combinatorial" not in loaded
 
 

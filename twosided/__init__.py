@@ -9,7 +9,7 @@ from twosided.generators import generate
 from twosided.market import Market
 from twosided.matching import Matching, blocking_pairs, is_stable
 from twosided.measures import Measures, measure
-from twosided.objectives import PairCosts
+from twosided.own_objectives import PairCosts, Utilities
 from twosided.solution import Interrupted, Solution, Status
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Status",
+    "Utilities",
     "blocking_pairs",
     "generate",
     "is_stable",

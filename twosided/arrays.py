@@ -123,6 +123,19 @@ def _narrowed(levels: Ints | Floats) -> Ints | Floats:
     return narrow if (narrow == levels).all() else levels
 
 
+def look_up(rows: Ints, columns: Ints, values: Any, row: Ints, column: Ints, default: Any) -> Any:
+    """Read cells of the sparse table that has `values` at (`rows`, `columns`). The first counts."""
+    keys = np.append(rows.astype(np.int64) << 32 | columns, 1 << 62)
+    order, wanted = np.argsort(keys, kind="stable"), row.astype(np.int64) << 32 | column
+    at = order[np.searchsorted(keys[order], wanted)]
+    return np.append(values, default)[np.where(keys[at] == wanted, at, -1)]
+
+
+def run_starts(agents: Ints) -> Ints:
+    """Where each run of one agent begins, as each left agent's does in `Pairs`."""
+    return np.flatnonzero(np.diff(agents, prepend=-1))
+
+
 def frozen(array: Ints) -> Ints:
     array.flags.writeable = False
     return array

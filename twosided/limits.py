@@ -4,6 +4,7 @@ from twosided.errors import MarketError
 
 MAX_AGENTS = 10_000_000  # on one side
 MAX_ENTRIES = 250_000_000  # in one side's lists, or cells in one table
+MAX_CAPACITY = 1_000_000_000
 MAX_FILE_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 500_000_000  # of a workbook
 MAX_SHEET_CELLS = 20_000_000  # in the rectangle that a sheet's filled cells span

@@ -113,7 +113,7 @@ def _mirror(own: Lists, other: Lists, table: Ints, absent: int) -> None:
 @step
 def reply(replies: Replies, agent: int, entry: int, named: int) -> int:
     """The agent's position in the list of `named`, whom its `entry` names; past the end if none."""
-    index = named * replies.stride + agent if replies.stride else entry
+    index = int(named) * replies.stride + int(agent) if replies.stride else entry
     return replies.table[unsigned(index)]  # type: ignore[no-any-return]
 
 

@@ -7,16 +7,20 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twosided import convert
-from twosided.arrays import Ints, Lists, Pairs, View, frozen, ranked_lists
+from twosided import convert, filling, lookup
+from twosided import supervisors as supervision
+from twosided.arrays import Ints, Lists, Pairs, View, frozen, look_up, ranked_lists
 from twosided.convert import Capacities, NamedLists
 from twosided.errors import MarketError, counted
 from twosided.limits import check_side
+from twosided.origin import Origin, Written
 from twosided.side import Side
+from twosided.supervisors import Supervisors
 
 T = TypeVar("T")
 NamedPair = tuple[Hashable, Hashable]
 SIDES = ("left", "right")
+PARTS = ("left", "right", "capacities", "notes", "minimums", "staff", "one_sided", "origin")
 
 
 class Market:
@@ -27,36 +31,80 @@ class Market:
     """
 
     def __init__(
-        self, left: Side, right: Side, capacities: Capacities = None, notes: Sequence[str] = ()
+        self,
+        left: Side,
+        right: Side,
+        capacities: Capacities = None,
+        notes: Sequence[str] = (),
+        minimums: Capacities = None,
+        staff: Supervisors | None = None,
+        one_sided: bool = False,
+        origin: Origin | None = None,
     ) -> None:
         self.left, self._left_inverse = _checked(left, right)
         self.right, self._right_inverse = _checked(right, left)
         self.capacities = frozen(convert.seats(capacities, right.names))
+        self.minimums = frozen(convert.seats(minimums, right.names, "minimum", 0))
+        for agent in np.flatnonzero(self.minimums > self.capacities):
+            raise MarketError(
+                f"the minimum of {right.names[agent]!r}, {self.minimums[agent]}, is above its "
+                f"capacity, {self.capacities[agent]}"
+            )
+        self.staff = None  # the supervisors, as arrays
+        if staff is not None and len(staff.side):
+            self.staff = staff._replace(side=_checked(staff.side, left)[0])
+        self.one_sided = one_sided  # the right side gave no preferences at all
         self.notes = tuple(notes)  # how its files were read
+        self.origin = origin or Origin()
         self._derived: dict[object, object] = {}
 
     @classmethod
     def from_lists(
         cls,
         left: NamedLists,
-        right: NamedLists,
+        right: NamedLists | None = None,
         capacities: Capacities = None,
         *,
         sides: tuple[str, str] = SIDES,
+        unlisted: str | tuple[str, str] = "never",
+        merit: Mapping[Any, float] | None = None,
+        minimums: Capacities = None,
+        supervisors: Mapping[Any, Mapping[str, Any]] | None = None,
     ) -> "Market":
         """Map each agent's name to its list, best first. A nested list is a tie.
+
+        With `right=None` the right agents are the keys of `capacities` and whoever else is listed.
+        They are indifferent, or rank by `merit`, lowest first. `unlisted="last"` ties whoever is
+        left off a list below all who are on it; a pair sets the sides apart. `supervisors` maps a
+        name to {"projects": [...], "capacity": 2} and perhaps a "list".
 
         >>> Market.from_lists({"Ann": ["X", "Y"], "Bo": [["X", "Y"]]},
         ...                   {"X": ["Bo", "Ann"], "Y": ["Ann"]}, capacities={"X": 2})
         <Market: 2 left x 2 right, 3 seats, with ties>
         """
-        if not (isinstance(left, Mapping) and isinstance(right, Mapping)):
+        if not (isinstance(left, Mapping) and isinstance(right, Mapping | None)):
             raise MarketError("from_lists takes two dictionaries that map a name to its list")
-        return cls(
-            Side(sides[0], tuple(left), convert.from_names(left, right, sides[0])),
-            Side(sides[1], tuple(right), convert.from_names(right, left, sides[1])),
-            capacities,
+        if merit is not None and right is not None:
+            raise MarketError("merit stands for the right side's lists: give right=None with it")
+        labels, silent = side_labels(sides), right is None
+        if right is None:
+            seated = capacities.keys() if hasattr(capacities, "keys") else ()
+            right = dict.fromkeys(convert.listed_names(left, seated), ())  # type: ignore[union-attr]
+        staff = None
+        if supervisors is not None:
+            staff = supervision.from_names(
+                supervision.checked(supervisors), tuple(left), tuple(right)
+            )
+        one, other, staff = filling.fill(
+            Side(labels[0], tuple(left), convert.from_names(left, right, labels[0])),
+            Side(labels[1], tuple(right), convert.from_names(right, left, labels[1])),
+            filling.unlisted_last(unlisted),
+            silent,
+            None if merit is None else convert.merits(merit, tuple(left)),
+            staff,
         )
+        one_sided = silent and merit is None and not (staff and staff.ranking.any())
+        return cls(one, other, capacities, (), minimums, staff, one_sided)
 
     @classmethod
     def from_arrays(
@@ -73,37 +121,74 @@ class Market:
         """Give each agent a row of scores. Higher is better, equal ties, NaN is unacceptable."""
         if not (hasattr(left, "__len__") and hasattr(right, "__len__")):
             raise MarketError("from_scores takes two tables with a row per agent")
-        return numbered(
-            convert.from_scores(left, right.__len__(), "left"),
-            convert.from_scores(right, left.__len__(), "right"),
-            capacities,
+        names = [
+            list(table.index) if hasattr(table, "columns") else range(table.__len__())  # type: ignore[union-attr]
+            for table in (left, right)
+        ]
+        (one, written), (other, replied) = (
+            convert.from_scores(convert.score_table(left, names[0], names[1], "left scores")),
+            convert.from_scores(convert.score_table(right, names[1], names[0], "right scores")),
         )
+        return numbered(one, other, capacities, Origin((written, replied)))
 
     @property
     def has_ties(self) -> bool:
-        return bool(len(self.left.lists.ranks) or len(self.right.lists.ranks))
+        sides = [self.left, self.right, *([self.staff.side] if self.staff else [])]
+        return any(len(side.lists.ranks) for side in sides)
+
+    @property
+    def has_minimums(self) -> bool:
+        return bool((self.minimums > 1).any())
+
+    @property
+    def is_ordinary(self) -> bool:
+        """Whether it has no supervisors and no minimums, which change what blocks."""
+        return self.staff is None and not self.has_minimums
+
+    @property
+    def is_indifferent(self) -> bool:
+        """Whether no right agent, and no supervisor, prefers anyone whom it lists to another."""
+        sides = [self.right, *([self.staff.side] if self.staff else [])]
+        return not any(side.lists.all_ranks().any() for side in sides)
+
+    @property
+    def sizes_differ(self) -> bool:
+        """Whether its stable matchings may differ in size."""
+        listless = self.staff is not None and not self.staff.ranking.all()
+        return self.has_ties or self.has_minimums or listless
+
+    @property
+    def supervisors(self) -> dict[Any, dict[str, Any]]:
+        """The supervisors, as `from_lists` takes them."""
+        return self.staff.to_dict(self.left.names, self.right.names) if self.staff else {}
 
     def to_lists(self) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]], dict[Any, int]]:
-        """The three arguments from which `from_lists` makes this market."""
+        """The three arguments from which `from_lists` makes this market, given its `minimums` and
+        `supervisors` too. A right agent whose supervisor has a list has none of its own.
+        """
         left, right = (
             {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}
             for side, other in ((self.left, self.right), (self.right, self.left))
         )
+        for agent in np.flatnonzero(self.staff.ranked) if self.staff else ():
+            right[self.right.names[agent]] = []
         return left, right, dict(zip(self.right.names, self.capacities.tolist(), strict=True))
 
     def without(self, pairs: Iterable[NamedPair]) -> "Market":
         """The market in which each (left, right) pair is struck from both agents' lists."""
         struck = np.array([self._locate(pair) for pair in pairs], np.int64).reshape(-1, 2)
 
-        def strike(side: Side, keys: Any) -> Side:
-            owners, choices = side.lists.owners(), side.lists.choices
-            keep = ~np.isin(owners.astype(np.int64) << 32 | choices, keys[:, 0] << 32 | keys[:, 1])
-            kept = owners[keep], choices[keep], side.lists.all_ranks()[keep]
-            return replace(side, lists=ranked_lists(len(side), *kept))
+        def strike(side: Side, keys: Any, before: Written | None) -> tuple[Side, Written]:
+            entries = side.lists.owners(), side.lists.choices, side.lists.all_ranks()
+            keep = look_up(*keys.T, np.zeros(len(keys)), *entries[:2], 1) > 0
+            lists = ranked_lists(len(side), *(column[keep] for column in entries))
+            return replace(side, lists=lists), (before or Written(*entries))._replace(altered=True)
 
-        left, right = strike(self.left, struck), strike(self.right, struck[:, ::-1])
+        left, written = strike(self.left, struck, self.origin.written[0])
+        right, replied = strike(self.right, struck[:, ::-1], self.origin.written[1])
         note = f"{counted(len(struck), 'pair')} excluded: struck from both agents' lists"
-        return Market(left, right, self.capacities, (*self.notes, note))
+        origin = replace(self.origin, written=(written, replied))
+        return altered(self, left=left, right=right, notes=(*self.notes, note), origin=origin)
 
     def _locate(self, pair: NamedPair) -> tuple[int, int]:
         if not isinstance(pair, tuple | list) or len(pair) != 2:
@@ -114,32 +199,50 @@ class Market:
         """The same agents in the same order, with the same ranks and capacities."""
         if not isinstance(other, Market):
             return NotImplemented
-        return np.array_equal(self.capacities, other.capacities) and all(
-            tuple(mine.names) == tuple(theirs.names)
-            and all(dict(mine.ranking(a)) == dict(theirs.ranking(a)) for a in range(len(mine)))
-            for mine, theirs in ((self.left, other.left), (self.right, other.right))
-        )
+        return bool(self._content() == other._content())
+
+    def _content(self) -> list[Any]:
+        sides, counts = [self.left, self.right], [self.capacities, np.maximum(self.minimums, 1)]
+        if self.staff:
+            sides, counts = [*sides, self.staff.side], [*counts, *self.staff[1:]]
+        lists = ([dict(side.ranking(agent)) for agent in range(len(side))] for side in sides)
+        return [*(tuple(side.names) for side in sides), *lists, *(each.tolist() for each in counts)]
 
     def __hash__(self) -> int:
         return hash((len(self.left), len(self.right), self.left.lists.starts.tobytes()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Market, (self.left, self.right, self.capacities, self.notes)
+        return Market, tuple(getattr(self, name) for name in PARTS)
 
     def __repr__(self) -> str:
         return (
             f"<Market: {len(self.left):,} {self.left.label} x {len(self.right):,} "
             f"{self.right.label}, {self.capacities.sum():,} seats"
-            f"{', with ties' if self.has_ties else ''}>"
+            f"{', one-sided' if self.one_sided else ', with ties' * self.has_ties}"
+            f"{', with supervisors' * bool(self.staff)}{', with minimums' * self.has_minimums}>"
         )
 
 
-def numbered(left: Lists, right: Lists, capacities: Capacities = None) -> Market:
+def altered(market: Market, **parts: Any) -> Market:
+    """The market with some of its parts replaced."""
+    return Market(**({name: getattr(market, name) for name in PARTS} | parts))
+
+
+def side_labels(given: Any) -> tuple[str, str]:
+    if not (isinstance(given, tuple | list) and [type(each) for each in given] == [str, str]):
+        raise MarketError(f"the sides need two names, such as students,projects, not {given!r}")
+    return given[0], given[1]
+
+
+def numbered(
+    left: Lists, right: Lists, capacities: Capacities = None, origin: Origin | None = None
+) -> Market:
     """The market whose agents are named by index."""
     return Market(
         Side("left", range(len(left.starts) - 1), left),
         Side("right", range(len(right.starts) - 1), right),
         capacities,
+        origin=origin,
     )
 
 
@@ -160,21 +263,15 @@ def left_view(market: Market) -> View:
 
 
 def _left_view(market: Market) -> View:
-    from twosided import lookup
-
     return lookup.view(market.left.lists, market.right.lists, market._right_inverse)
 
 
 def right_view(market: Market) -> View:
-    from twosided import lookup
-
     return lookup.view(market.right.lists, market.left.lists, market._left_inverse)
 
 
 def acceptable_pairs(market: Market) -> Pairs:
     """Every pair in which each lists the other, in the order of the left agents' lists."""
-    from twosided import lookup
-
     lists, replies = market.left.lists, lookup.reply_ranks(left_view(market))
     columns = lists.owners(), lists.choices, lists.all_ranks(), replies
     return Pairs(*(column[replies >= 0].astype(np.int64) for column in columns))
@@ -182,8 +279,6 @@ def acceptable_pairs(market: Market) -> Pairs:
 
 def _checked(side: Side, other: Side) -> tuple[Side, Ints]:
     """The side with its own read-only copy of its lists, and their inverse if they are long."""
-    from twosided import lookup
-
     lists = side.lists
     check_side(len(side), len(lists.choices), f"the {side.label} side")
     dense = lookup.is_dense(lists, other.lists)

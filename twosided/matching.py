@@ -1,27 +1,33 @@
 """A matching, and the check of its stability."""
 
-from collections.abc import Callable, Hashable, Iterable
-from functools import lru_cache
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
+from twosided import blocking
 from twosided.arrays import UNMATCHED, Ints, Pairs, frozen
 from twosided.errors import MarketError
-from twosided.market import Market, NamedPair, derived, left_view, locate
+from twosided.market import Market, NamedPair, acceptable_pairs, derived, left_view, locate
+from twosided.obstacles import Obstacle, obstacles
 
 
 class Matching:
-    """Who is with whom. It keeps the agents' names but not their lists, so it pickles small."""
+    """Who is with whom. `matching[name]` is a left agent's partner, or None; iterating gives pairs.
+
+    It keeps the agents' names but not their lists, so it pickles small.
+    """
 
     def __init__(self, market: Market, partner: Ints) -> None:
         self._names = market.left.names, market.right.names
         self._partner = frozen(partner.astype(np.int32))
 
     @classmethod
-    def from_pairs(cls, market: Market, pairs: Iterable[NamedPair]) -> "Matching":
+    def from_pairs(cls, market: Market, pairs: "AnyMatching") -> "Matching":
         """Make a matching from (left name, right name) pairs. It need not be stable."""
         partner = np.full(len(market.left), UNMATCHED)
-        for pair in pairs:
+        for pair in pairs_of(pairs):
             left, right = locate(market, pair)
             if partner[left] != UNMATCHED:
                 raise MarketError(f"{market.left.label} agent {pair[0]!r} is matched twice")
@@ -45,6 +51,17 @@ class Matching:
         held = set(self._partner.tolist())
         return [name for agent, name in enumerate(self._names[1]) if agent not in held]
 
+    @cached_property
+    def _indices(self) -> dict[Hashable, int]:
+        return {name: agent for agent, name in enumerate(self._names[0])}
+
+    def __getitem__(self, name: Hashable) -> Hashable | None:
+        partner = self._partner[self._indices[name]]
+        return None if partner == UNMATCHED else self._names[1][partner]
+
+    def __iter__(self) -> Iterator[NamedPair]:
+        return iter(self.pairs)
+
     def __len__(self) -> int:
         return int(np.count_nonzero(self._partner >= 0))
 
@@ -59,7 +76,16 @@ class Matching:
         return f"Matching({{{shown}{f', ... {len(self):,} pairs' if len(self) > 10 else ''}}})"
 
 
-AnyMatching = Matching | Iterable[NamedPair]
+AnyMatching = Matching | Iterable[NamedPair] | Mapping[Any, Any]
+
+
+def pairs_of(given: Any) -> list[NamedPair]:
+    """From pairs, or a dictionary of left agents' partners, in which None is unmatched."""
+    if hasattr(given, "items") and not hasattr(given, "columns"):
+        return [pair for pair in given.items() if pair[1] is not None]
+    if isinstance(given, str) or not np.iterable(given):
+        raise MarketError(f"expected (left name, right name) pairs, or a dictionary, not {given!r}")
+    return list(given)
 
 
 def matching_of(market: Market, pairs: Pairs) -> Matching:
@@ -79,10 +105,10 @@ def partners(market: Market, matching: AnyMatching) -> Ints:
 
 def _rank_finder(market: Market) -> Callable[[bytes], Ints]:
     """One solve scores and checks the same matching several times, so the last few are kept."""
-    from twosided.blocking import partner_ranks
-
     view = left_view(market)
-    return lru_cache(4)(lambda partner: partner_ranks(view, np.frombuffer(partner, np.int32)))
+    return lru_cache(4)(
+        lambda partner: blocking.partner_ranks(view, np.frombuffer(partner, np.int32))
+    )
 
 
 def _look_up(market: Market, partner: Ints) -> tuple[Ints, list[NamedPair]]:
@@ -117,21 +143,40 @@ def loads(market: Market, matching: AnyMatching) -> Ints:
 
 def blocking_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
     """The pairs who would both rather be together. With ties, both must strictly gain."""
-    from twosided import blocking
-
     partner = partners(market, matching)
     given = left_view(market), market.capacities, partner, _ranks(market, partner)
-    found = np.empty((blocking.find_blocking(*given, np.empty((0, 2), np.int32)), 2), np.int32)
-    if len(found):
-        blocking.find_blocking(*given, found)
+    if market.is_ordinary:
+        found = np.empty((blocking.find_blocking(*given, np.empty((0, 2), np.int32)), 2), np.int32)
+        if len(found):
+            blocking.find_blocking(*given, found)
+    else:
+        pairs = derived(market, acceptable_pairs)
+        obstacle = obstacles(market, pairs, ranked_pairs(market, Matching(market, partner)))
+        found = np.c_[pairs.left, pairs.right][obstacle == Obstacle.NONE]
     return [(market.left.names[left], market.right.names[right]) for left, right in found.tolist()]
 
 
+def overfull_supervisors(market: Market, held: Ints) -> list[tuple[Hashable, int, int]]:
+    """Each supervisor that holds too many, given the right agents' loads: name, load, capacity."""
+    if market.staff is None:
+        return []
+    counts = market.staff.loads(held).tolist(), market.staff.capacities.tolist()
+    return [row for row in zip(market.staff.side.names, *counts, strict=True) if row[1] > row[2]]
+
+
+def closed(market: Market, matching: AnyMatching) -> list[Hashable]:
+    """The right agents with a minimum of 2 or more that hold nobody."""
+    shut = (loads(market, matching) == 0) & (market.minimums > 1)
+    return [market.right.names[agent] for agent in np.flatnonzero(shut).tolist()]
+
+
 def is_stable(market: Market, matching: AnyMatching) -> bool:
-    """Whether every pair is acceptable, no capacity is exceeded, and no pair blocks."""
+    """Whether every pair is acceptable, all capacities and minimums hold, and no pair blocks."""
     matching = Matching(market, partners(market, matching))
     try:
         blocked = blocking_pairs(market, matching)
     except MarketError:  # a pair that is not acceptable
         return False
-    return not blocked and bool((loads(market, matching) <= market.capacities).all())
+    held = loads(market, matching)
+    misfits = (held > market.capacities) | ((held > 0) & (held < market.minimums))
+    return not (blocked or misfits.any() or overfull_supervisors(market, held))

@@ -1,12 +1,12 @@
 """How good a matching is."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import InitVar, dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
 
-from twosided.arrays import Pairs
+from twosided.arrays import Floats, Ints, Pairs
 from twosided.display import number
 from twosided.market import Market
 from twosided.matching import AnyMatching, ranked_pairs
@@ -23,7 +23,12 @@ class Measures:
     regret: int
     sex_equal: int
     nash: float
-    _utilities: tuple[tuple[int, int], ...] = field(repr=False)  # (utility, how often)
+    left_profile: tuple[int, ...] = field(repr=False)  # how many left agents have each rank
+    right_profile: tuple[int, ...] = field(repr=False)
+    sides: InitVar[tuple[int, int]] = (0, 0)  # how many agents each has; no column of a DataFrame
+
+    def __post_init__(self, sides: tuple[int, int]) -> None:
+        object.__setattr__(self, "_sides", sides)
 
     @property
     def balanced(self) -> int:
@@ -32,13 +37,14 @@ class Measures:
     @cached_property
     def nash_product(self) -> int:
         """The exact product of the utilities. It can have millions of digits, so it is lazy."""
-        return product([utility**count for utility, count in self._utilities])
+        profiles = zip((self.right_profile, self.left_profile), vars(self)["_sides"], strict=True)
+        return product([(n - k) ** count for each, n in profiles for k, count in enumerate(each)])
 
     def __str__(self) -> str:
         return ", ".join(f"{name} {number(value)}" for name, value in self.to_dict().items())
 
     def to_dict(self) -> dict[str, float]:
-        """The measures that JSON output holds."""
+        """The measures that are single numbers."""
         return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
 
 
@@ -54,9 +60,6 @@ def measure_pairs(market: Market, pairs: Pairs) -> Measures:
         np.concatenate([len(market.right) - pairs.left_rank, len(market.left) - pairs.right_rank]),
         return_counts=True,
     )
-    # Taken about the largest utility, so that equal utilities give exactly that mean.
-    top = int(utilities.max(initial=0))
-    nash = top * math.exp(math.fsum(counts * np.log(utilities / top)) / (2 * size)) if size else 0.0
     return Measures(
         size=size,
         left_cost=left_cost,
@@ -64,9 +67,19 @@ def measure_pairs(market: Market, pairs: Pairs) -> Measures:
         egalitarian=left_cost + right_cost,
         regret=int(max(pairs.left_rank.max(initial=0), pairs.right_rank.max(initial=0))),
         sex_equal=abs(left_cost - right_cost),
-        nash=nash,
-        _utilities=tuple(zip(utilities.tolist(), counts.tolist(), strict=True)),
+        nash=geometric_mean(utilities, counts),
+        left_profile=tuple(np.bincount(pairs.left_rank).tolist()),
+        right_profile=tuple(np.bincount(pairs.right_rank).tolist()),
+        sides=(len(market.left), len(market.right)),
     )
+
+
+def geometric_mean(values: Ints | Floats, counts: Ints) -> float:
+    """Taken about the largest value, so that equal values give exactly that mean."""
+    if not len(values):
+        return 0.0
+    top = float(values.max())
+    return top * math.exp(math.fsum(counts * np.log(values / top)) / int(counts.sum()))
 
 
 def product(factors: list[int]) -> int:

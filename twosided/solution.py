@@ -1,6 +1,7 @@
 """What every `solve` returns."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any
 
@@ -34,6 +35,7 @@ class Solution:
     bound: float | None = None  # proved: no stable matching of this size has a better value
     size_bound: int | None = None  # proved: no stable matching is larger
     notes: tuple[str, ...] = ()
+    closed: tuple[Hashable, ...] = ()  # the right agents that have a minimum and hold nobody
 
     def summary(self) -> str:
         """One line: the objective's value, and how sure it is."""
@@ -60,13 +62,14 @@ class Solution:
             "bound": self.bound,
             "method": self.method,
             "seconds": self.seconds,
-            "measures": None if self.measures is None else self.measures.to_dict(),
+            "measures": None if self.measures is None else asdict(self.measures),
             "pairs": [] if matching is None else [list(pair) for pair in matching.pairs],
             "unmatched": {
                 "left": [] if matching is None else matching.unmatched_left,
                 "right": [] if matching is None else matching.unmatched_right,
             },
             "notes": list(self.notes),
+            **({"closed": list(self.closed)} if self.closed else {}),
         }
 
 

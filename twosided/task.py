@@ -5,10 +5,11 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 from twosided.errors import MarketError, SolverError
 from twosided.market import Market, NamedPair
-from twosided.matching import Matching, is_stable, partners, ranked_pairs
+from twosided.matching import AnyMatching, Matching, closed, is_stable, partners, ranked_pairs
 from twosided.measures import measure_pairs
 from twosided.objectives import AnyObjective, Objective, chain, chain_name
 from twosided.rules import Rule, house_rules
@@ -32,6 +33,10 @@ class Clock:
     def left(self) -> float:
         return max(0.0, self._limit - self.elapsed)
 
+    def check(self) -> None:
+        if not self.left:
+            raise TimeoutError
+
 
 @dataclass(frozen=True)
 class Task:
@@ -54,7 +59,7 @@ class Task:
         clock = Clock(time_limit)
         return cls(market, chain(objective), house_rules(market, require, forbid), clock)
 
-    def loss(self, matching: Matching) -> tuple[int, ...]:
+    def loss(self, matching: Matching) -> tuple[Any, ...]:
         """Orders matchings exactly, best first: by size, then by each objective in turn."""
         matched = ranked_pairs(self.market, matching)
         return -len(matching), *(each.loss(self.market, matched) for each in self.objectives)
@@ -62,8 +67,17 @@ class Task:
     def allows(self, matching: Matching) -> bool:
         """Whether the matching is stable and keeps the house rules."""
         partner = partners(self.market, matching)
-        kept = all((partner[rule.left] == rule.right) == rule.required for rule in self.rules)
+        kept = all(rule.holds(partner) for rule in self.rules)
         return kept and is_stable(self.market, matching)
+
+    def start(self, given: AnyMatching | None) -> Matching | None:
+        """The caller's starting matching, which must be stable."""
+        if given is None:
+            return None
+        matching = Matching(self.market, partners(self.market, given))
+        if not is_stable(self.market, matching):
+            raise MarketError("the starting matching is not stable")
+        return matching
 
     def check(self, matching: Matching, method: str) -> None:
         if not self.allows(matching):
@@ -91,7 +105,8 @@ class Task:
             measures=measure_pairs(self.market, matched),
             value=value,
             bound=value if proved and bound is None else bound,
-            size_bound=size_bound if self.market.has_ties else len(matching),
+            size_bound=size_bound if self.market.sizes_differ else len(matching),
+            closed=tuple(closed(self.market, matching)),
             notes=tuple(notes),
             seconds=self.clock.elapsed,
         )

@@ -1,12 +1,12 @@
 from itertools import islice
 
 import pytest
+from combinatorial.ties.augmenting import large_matchings
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import NAMES, best_loss, loss, seeded_markets, tied
 
 from combinatorial import RotationPoset, break_ties, solve, stable_matchings
-from combinatorial.augmenting import large_matchings
 from crosscheck import brute_force
 from crosscheck.strategies import markets, objectives
 from twosided import MarketError, generate, measure

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from combinatorial.minimax import _least_gap
+from combinatorial.search.minimax import _least_gap
 
 
 @given(st.integers(-150, 20), st.lists(st.integers(0, 30), max_size=6), st.integers(1, 4))

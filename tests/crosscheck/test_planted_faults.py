@@ -14,7 +14,8 @@ import formulations
 import twosided
 from combinatorial import poset
 from combinatorial.lattice import whole_lattice
-from formulations import goals, pairs
+from formulations.encodings import pairs
+from formulations.goals import expressions as goals
 from twosided import Market
 
 

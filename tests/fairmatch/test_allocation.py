@@ -60,7 +60,7 @@ def test_a_short_run_is_no_worse_than_the_lottery(seconds):
 
 
 def test_a_market_too_large_for_the_model_still_gets_an_answer(monkeypatch):
-    monkeypatch.setattr("formulations.pairs.MAX_PAIRS", 1)
+    monkeypatch.setattr("formulations.encodings.pairs.MAX_PAIRS", 1)
     found = fairmatch.solve(tied())
     assert (found.status, len(found.matching)) == ("feasible", 2)
     assert "too large" in found.notes[0]

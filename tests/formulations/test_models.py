@@ -91,7 +91,7 @@ def test_a_pulp_solver_object():
 
 
 def test_a_missing_solver_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "formulations.cpsat", None)
+    monkeypatch.setitem(sys.modules, "formulations.backends.cpsat", None)
     with pytest.raises(SolverError, match="pip install ortools"):
         solve(case("paper-1"))
     with pytest.raises(SolverError, match="not installed"):

@@ -9,8 +9,8 @@ from crosscheck import brute_force
 from crosscheck.definitions import Definitions
 from crosscheck.strategies import markets
 from formulations import NASH_TOLERANCE, solve, unconstrained_nash
+from formulations.encodings.pairs import usable_pairs
 from formulations.flows import reseated
-from formulations.pairs import usable_pairs
 from twosided import Market, Matching, PairCosts, generate
 from twosided.objectives import OBJECTIVES
 

@@ -11,12 +11,12 @@ from crosscheck import brute_force
 from crosscheck.cases import small_market
 from crosscheck.definitions import Definitions
 from twosided import Market
-from twosided.objectives import OBJECTIVES, chain
+from twosided.objectives import CLASSIC, chain
 
 ROOT = Path(__file__).parents[2]
 CASES, INPUTS = ROOT / "tests/data/cases", ROOT / "tests/data/inputs"
 EXAMPLE = ROOT / "examples/market.json"
-NAMES = list(OBJECTIVES)
+NAMES = list(CLASSIC)
 BACK_ENDS = [(s, e) for s in ("cpsat", "highs") for e in ("pairs", "rotations")]
 
 

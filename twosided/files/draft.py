@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from twosided import lookup
 from twosided.arrays import Floats, Ints, Lists, ranked_lists
 from twosided.errors import MarketError, counted, some
 from twosided.files.names import UNKNOWN, Names
@@ -108,8 +109,6 @@ def _report_unknown(
 
 def _without_repeats(lists: Lists, own: Draft, other: Draft, findings: Findings) -> Lists:
     """Of an agent that a list names twice, the better place counts."""
-    from twosided import lookup
-
     if lookup.copy_checked(lists, len(other.names), dense=False)[2] < 0:
         return lists
     owners = lists.owners()
@@ -124,8 +123,6 @@ def _without_repeats(lists: Lists, own: Draft, other: Draft, findings: Findings)
 
 
 def _note_unreturned(market: Market, drafts: Sequence[Draft], findings: Findings) -> None:
-    from twosided import lookup
-
     sides, cells = (market.left, market.right), len(market.left) * len(market.right)
     if all(len(side.lists.choices) == cells for side in sides):
         return

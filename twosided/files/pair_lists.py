@@ -12,7 +12,7 @@ from twosided.files.results import FORMAT, FORMULA
 from twosided.files.source import Source, load
 from twosided.files.table import Table
 from twosided.market import Market, NamedPair
-from twosided.objectives import PairCosts
+from twosided.own_objectives import PairCosts
 
 NOBODY = frozenset({"", "-", "none", "unmatched", "(unmatched)", "unassigned", "n/a"})
 Row = tuple[str, str, str, list[str]]  # where it stands, the two names, and the cells after them

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from combinatorial import search
 from combinatorial.lattice import Lattice
+from combinatorial.search import depth_first as search
 from twosided.arrays import Ints
-from twosided.task import Clock
+from twosided.jit import rations
 
-FUEL = 1_000_000  # search steps between two looks at the clock: some hundredths of a second
+FUEL = 1_000_000
 
 
 def unweighted(lattice: Lattice) -> search.Search:
@@ -17,12 +17,9 @@ def unweighted(lattice: Lattice) -> search.Search:
     return search.start_search(lattice, nothing, nothing)
 
 
-def closed_sets(walk: search.Search, clock: Clock) -> Iterator[Ints]:
-    """Yield the state of each closed set below the ceiling, until the time is up.
-
-    The array is reused, so read it before asking for the next.
-    """
-    while clock.left > 0 and not finished(walk):
+def closed_sets(walk: search.Search) -> Iterator[Ints]:
+    """Yield the state of each closed set. The array is reused, so read it before the next."""
+    while not finished(walk):
         walk.counters[search.FUEL] = FUEL
         if search.advance(walk) == search.FOUND:
             yield walk.lattice.state
@@ -34,6 +31,7 @@ def finished(walk: search.Search) -> bool:
 
 def count_closed_sets(lattice: Lattice, limit: int | None) -> int:
     walk, count = unweighted(lattice), 0
+    fuel, no_tally = rations(), np.zeros(0, np.int64)
     while not finished(walk) and (limit is None or count < limit):
-        count += search.count_on(walk, FUEL)
+        count += search.count_on(walk, next(fuel), no_tally)
     return count if limit is None else min(count, limit)

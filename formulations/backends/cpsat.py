@@ -1,37 +1,33 @@
 """OR-Tools' CP-SAT."""
 
 import math
-import os
 import sys
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from formulations.backend import (
-    Backend,
-    Expression,
-    Hint,
-    Outcome,
-    Settings,
-    Variable,
-    interruptible,
-)
+from formulations.backends.base import GRACE, Backend, Expression, Outcome, Run, Settings, Variable
 from twosided import MarketError, SolverError
+from twosided.task import Clock
 
 
 class CpSat(Backend):
     name = "cpsat"
-    log_unit = 1
+    log_unit, exact = 1, True
 
     def __init__(self) -> None:
         self.native = cp_model.CpModel()
         self._solution: list[int] = []
+        self._value = 0.0
 
     def variable(
         self, name: str, low: float = 0, high: float = 1, *, whole: bool = True
     ) -> Variable:
+        self.clock.check()
         if (low, high) == (0, 1):
             return self.native.new_bool_var(name)
         return self.native.new_int_var(low, high, name)
@@ -42,33 +38,75 @@ class CpSat(Backend):
         return cp_model.LinearExpr.weighted_sum(variables, weights) + constant
 
     def add(self, constraint: Any) -> None:
+        self.clock.check()
         self.native.add(constraint)
 
     def cap(self, variable: Variable, high: float) -> None:
-        self.native.proto.variables[variable.index].domain[1] = high
+        self.native.proto.variables[variable.index].domain[1] = int(high)
 
     def minimize(self, expression: Expression) -> None:
         self.native.minimize(expression)
 
-    def solve(
-        self, settings: Settings, seconds: float, hint: Hint, report: Callable[[float], None]
-    ) -> Outcome:
+    def objective_state(self) -> object:
+        proto = self.native.proto
+        if proto.has_floating_point_objective():
+            return str(proto.floating_point_objective)
+        return str(proto.objective) if proto.has_objective() else None
+
+    def solve(self, run: Run) -> Outcome:
         self.native.clear_hints()
-        for variable, value in {v.index: (v, value) for v, value in hint}.values():
-            self.native.add_hint(variable, int(value))
-        solver = _configured(settings, seconds)
-        status, interrupted = interruptible(
-            lambda: solver.solve(self.native, _Reporter(report)), solver.stop_search
-        )
+        hint = {variable.index: int(value) for variable, value in run.hint}
+        if hint:
+            self.native.proto.solution_hint.vars.extend(list(hint))
+            self.native.proto.solution_hint.values.extend(list(hint.values()))
+        solver = _configured(run.settings, run.seconds)
+        status, interrupted = self._supervised(solver, run)
         if status == cp_model.MODEL_INVALID:
             raise SolverError(f"CP-SAT refused the model: {solver.solution_info()[:300]}")
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             # A run that stops during presolve reports a bound of 0, which it has not proved.
             return Outcome(infeasible=status == cp_model.INFEASIBLE, interrupted=interrupted)
-        self._solution = list(solver.response_proto.solution)
+        self._solution, self._value = list(solver.response_proto.solution), solver.objective_value
+        if self.native.proto.has_floating_point_objective():
+            optimal = status == cp_model.OPTIMAL
+            return Outcome(True, solver.best_objective_bound, optimal, interrupted=interrupted)
         # `best_objective_bound` is a double, and so inexact for large integers.
         bound = solver.response_proto.inner_objective_lower_bound
-        return Outcome(True, bound + round(self.native.proto.objective.offset), False, interrupted)
+        offset = round(self.native.proto.objective.offset)
+        return Outcome(True, bound + offset, interrupted=interrupted)
+
+    def _supervised(self, solver: Any, run: Run) -> tuple[Any, bool]:
+        """Solve in a thread, so that it can be stopped. Return the status, and whether by Ctrl-C."""
+        result: Future[Any] = Future()
+        bounds: list[float | None] = [None]
+        if run.meanwhile:  # a double is exact up to 2^53
+            solver.best_bound_callback = lambda bound: bounds.append(
+                bound if abs(bound) < 2**53 else None
+            )
+
+        def work() -> None:
+            try:
+                result.set_result(solver.solve(self.native, _Reporter(run.report)))
+            except Exception as error:
+                result.set_exception(error)
+
+        clock, interrupted = Clock(run.seconds), False
+        try:
+            Thread(target=work, daemon=True).start()
+            # An untimed wait ignores Ctrl-C on Windows.
+            while clock.left and not wait([result], timeout=0 if run.meanwhile else 0.05).done:
+                if run.meanwhile and run.meanwhile(bounds[-1]):
+                    break
+        except KeyboardInterrupt:
+            interrupted = True
+        finally:
+            while not result.done():  # a solver that is still starting up misses the first request
+                solver.stop_search()
+                wait([result], timeout=GRACE / 10)
+        return result.result(), interrupted
+
+    def objective_value(self) -> float:
+        return self._value
 
     def values(self, variables: Sequence[Variable]) -> list[int]:
         return [self._solution[variable.index] for variable in variables]
@@ -85,22 +123,20 @@ class CpSat(Backend):
 def _configured(settings: Settings, seconds: float) -> Any:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
-    # One worker is deterministic. With ties it takes the whole portfolio, which needs eight.
-    parameters.num_workers = settings.workers or (
-        max(8, os.cpu_count() or 1) if settings.ties else 1
-    )
+    # The whole portfolio needs eight workers. Interleaved, they give the same answer on every run.
+    parameters.num_workers = settings.workers or (8 if settings.portfolio else 1)
+    parameters.interleave_search = parameters.num_workers > 1
     parameters.random_seed = settings.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
     # In OR-Tools 9.15 this presolve step can cut off feasible solutions when a row has coefficients
     # as large as our logarithms. tests/formulations/test_regressions.py holds a case.
     parameters.presolve_inclusion_work_limit = 0
-    if settings.encoding == "pairs":
+    if settings.light_presolve:
         # On 15,000 pairs the full presolve takes 10 to 15 s, and the search gains less than that.
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
         parameters.max_presolve_iterations, parameters.merge_at_most_one_work_limit = 1, 0
-    if not settings.ties and (settings.gap or settings.encoding == "pairs"):
-        # An LP only slows these down. On pairs, propagation alone acts as deferred acceptance.
+    if not settings.use_lp:
         parameters.linearization_level, parameters.use_sat_inprocessing = 0, False
     if math.isfinite(seconds):
         parameters.max_time_in_seconds = seconds

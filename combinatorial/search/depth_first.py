@@ -126,12 +126,15 @@ def improve(search: Search, floor: int, fuel: int) -> bool:
 
 
 @kernel
-def count_on(search: Search, fuel: int) -> int:
-    """Count the closed sets that this much fuel reaches."""
+def count_on(search: Search, fuel: int, holding: Ints) -> int:
+    """Count the closed sets that this much fuel reaches, and in `holding` those with each node."""
     search.counters[FUEL] = fuel
     count = 0
     while advance(search) == FOUND:
         count += 1
+        search.counters[FUEL] -= len(holding) // 8
+        for node in range(len(holding)):
+            holding[node] += search.lattice.state[node] == IN
     return count
 
 

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from formulations.backend import Backend, Expression, Hint
+from formulations.backends.base import Backend, Expression, Hint, Settings, Variable
+from twosided import Market
 from twosided.arrays import Bools, Floats, Ints, Pairs
-from twosided.rules import Rule
+from twosided.rules import ANYONE, Rule
 
 
 class Encoding(ABC):
     name: str
     backend: Backend
     pairs: Pairs  # no other pair is ever matched
+    loose: Sequence[Variable] = ()  # whole at every vertex, once the other variables are
 
     @abstractmethod
     def total(self, weights: Ints | Floats, which: slice = slice(None)) -> Expression:
@@ -27,6 +29,14 @@ class Encoding(ABC):
     def hint(self, matched: Bools) -> Hint:
         """The value of every variable in the stable matching made of these pairs."""
 
+    def congruence(self, weights: Ints, name: str) -> Expression | None:
+        """`total(weights)` in a form that shows its residue, if the encoding knows one."""
+        return None
+
+    def suited(self, settings: Settings, market: Market) -> Settings:
+        """The settings with which a solver does best on this encoding."""
+        return settings
+
     def matched(self, left: int, right: int) -> Expression:
         """1 if the two are matched, else 0."""
         pair = self.pairs.find(left, right)
@@ -35,6 +45,10 @@ class Encoding(ABC):
         return self.total(np.broadcast_to(1, len(self.pairs.left)), slice(pair, pair + 1))
 
     def impose(self, rules: Sequence[Rule]) -> None:
-        """matched[p] = 1 for a required pair, and 0 for a forbidden one."""
+        """At least one of a required rule's pairs is matched, and none of a forbidden rule's."""
         for rule in rules:
-            self.backend.add(self.matched(rule.left, rule.right) == int(rule.required))
+            if rule.left == ANYONE:
+                held = self.total((self.pairs.right == rule.right).astype(np.int64))
+            else:
+                held = self.matched(rule.left, rule.right)
+            self.backend.add(held >= 1 if rule.required else held <= 0)

@@ -1,0 +1,62 @@
+"""The stable matchings, one at a time: in the lattice's order, or best first."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+import numpy as np
+
+from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
+from combinatorial.poset import Poset, strict_poset
+from combinatorial.search.enumeration import closed_sets, unweighted
+from combinatorial.solver import Chain
+from twosided import Market, Matching
+from twosided.market import NamedPair
+from twosided.objectives import AnyObjective
+from twosided.task import Task
+
+
+def stable_matchings(
+    market: Market,
+    objective: AnyObjective | None = None,
+    *,
+    require: Iterable[NamedPair] = (),
+    forbid: Iterable[NamedPair] = (),
+) -> Iterator[Matching]:
+    """Every stable matching of a market without ties that keeps the rules, lazily.
+
+    With an objective, or a chain, they come best first. Without one the left side's best comes
+    first, and memory does not grow with their number.
+    """
+    task = Task.of(market, "nash" if objective is None else objective, require, forbid)
+    poset = strict_poset(market)
+    lattice = poset.under(task.rules)
+    if lattice is None:
+        return iter(())
+    if objective is None:
+        return map(poset.matching, closed_sets(unweighted(lattice)))
+    return _best_first(task, poset, lattice)
+
+
+def _best_first(task: Task, poset: Poset, lattice: Lattice) -> Iterator[Matching]:
+    """Lawler's method: take the best, and split the rest by where they first differ from it."""
+    waiting: list[tuple[object, int, Lattice, np.ndarray]] = []
+    order = count()
+
+    def enter(part: Lattice | None) -> None:
+        if part is not None:
+            best = Chain(task, poset, None).best(part)
+            heapq.heappush(
+                waiting, (task.loss(poset.matching(best)), next(order), part, best == IN)
+            )
+
+    enter(lattice)
+    while waiting:
+        *_, part, chosen = heapq.heappop(waiting)
+        yield poset.matching(np.where(chosen, IN, OUT))
+        # In this order each rotation that agrees decides as many others as it can.
+        for node in np.r_[np.flatnonzero(chosen)[::-1], np.flatnonzero(~chosen)].tolist():
+            if part.state[node] == OPEN:
+                value = IN if chosen[node] else OUT
+                enter(decided(part, node, -value))
+                part = decided(part, node, value) or part

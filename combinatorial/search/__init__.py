@@ -1,0 +1,1 @@
+"""Searches over the closed sets: listing, counting, and the NP-hard objectives."""

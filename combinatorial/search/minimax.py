@@ -1,0 +1,187 @@
+"""Sex-equal and balanced matchings: the lowest larger of two sums, by branch and bound.
+
+Each part of the search is a contracted lattice. It gets a floor, loses the rotations that cannot
+beat the best so far, and is walked for a better one. A small part is searched depth first.
+"""
+
+import heapq
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from combinatorial.closure import max_weight_closure
+from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
+from combinatorial.poset import Poset
+from combinatorial.search import depth_first, floors
+from combinatorial.search.contraction import contracted, summed
+from combinatorial.search.walk import MODULUS, walk
+from twosided.arrays import Bools, Ints
+from twosided.objectives import Sums
+from twosided.task import Clock
+
+SMALL = 40  # nodes, up to which a part is tried depth first
+DEPTH_FIRST_FUEL = 3_000
+FIXING_FUEL = 20_000_000
+MAX_WAITING = 30_000_000  # nodes in the parts that wait; beyond this the newest go first
+
+
+class Part(NamedTuple):
+    lattice: Lattice
+    sums: Ints  # a row of rising weights, and a row of falling ones
+    parent: "Part | None" = None
+    group: Ints | None = None  # each of the parent's nodes, here
+
+    def narrowed(self, lattice: Lattice) -> "Part":
+        inner, group = contracted(lattice)
+        return Part(
+            inner, np.array([summed(each, group, inner) for each in self.sums]), self, group
+        )
+
+    def lifted(self, chosen: Bools) -> Bools:
+        """The same closed set, in the whole lattice."""
+        part = self
+        while part.parent is not None:
+            part, chosen = part.parent, chosen[part.group]
+        return chosen
+
+
+class Minimax:
+    """A search that can be stopped: `best` scores `score`, and nothing scores below `floor`."""
+
+    def __init__(self, poset: Poset, lattice: Lattice, objective: Sums) -> None:
+        sums = np.array([poset.weights(c) for c in objective.costs(poset.market, poset.pairs)])
+        self._whole, self.score = Part(lattice, sums), depth_first.NO_CEILING
+        self._rng, self._order = np.random.default_rng(0), count()
+        self._root = root = self._whole.narrowed(lattice)
+        self._blend: floors.Blend | None = None
+        self._walk(root, root.lattice.state == IN, root.sums.sum(axis=0))
+        self.relaxed = self._gap_floor(
+            root, int(root.sums[:, -2].sum() + root.sums[:, :-2].sum(axis=0).clip(max=0).sum())
+        )
+        # Rows of (floor, age, part, a node and its value): the lowest floor first, then the newest.
+        self._waiting: list[tuple[int, int, Part, int, int]] = [(self.relaxed, 0, root, -2, IN)]
+        self._diving: list[tuple[int, int, Part, int, int]] = []
+        self._room = MAX_WAITING
+
+    @property
+    def floor(self) -> int:
+        return min([self.score, *(row[0] for row in (*self._waiting[:1], *self._diving))])
+
+    @property
+    def proved(self) -> bool:
+        return self.score <= self.floor
+
+    def run(self, clock: Clock, parts: float = np.inf) -> None:
+        """Search until the proof, the end of the time, or this many parts."""
+        try:
+            while parts > 0 and not self.proved:
+                clock.check()
+                rows = self._diving or self._waiting
+                floor, _, part, node, value = rows[-1 if self._diving else 0]
+                children = (
+                    self._examine(part, node, value, floor, clock) if floor < self.score else []
+                )
+                rows.pop() if self._diving else heapq.heappop(rows)
+                self._room += len(part.lattice.state) - sum(
+                    len(c[2].lattice.state) for c in children
+                )
+                for child in children:
+                    self._diving.append(child) if self._room < 0 else heapq.heappush(
+                        self._waiting, child
+                    )
+                parts -= 1
+        except TimeoutError:
+            pass
+
+    def fixed(self) -> Lattice:
+        """A smaller lattice that still holds every closed set as good as `best`."""
+        (lattice, sums), root = self._whole[:2], self._root
+        if self._blend is not None and (
+            inner := floors.within(root.lattice, self._blend, self.score)
+        ):
+            lattice = Lattice(lattice.graph, inner.state[root.group])
+        return depth_first.fix(lattice, sums[0], sums[1], self.score, FIXING_FUEL)
+
+    def _examine(
+        self, parent: Part, node: int, value: int, floor: int, clock: Clock
+    ) -> list[tuple[int, int, Part, int, int]]:
+        """Bound one part. Return its two halves, unless it is settled."""
+        lattice = decided(parent.lattice, node, value)
+        assert lattice is not None
+        part, first = parent.narrowed(lattice), node == -2
+        if self._is_settled(part):
+            return []
+        totals, blend = part.sums.sum(axis=0), None
+        least_total = int(totals[-2])
+        if totals[:-2].any():
+            blend = floors.best_blend(part.lattice, part.sums, clock)
+            floor, self._blend = max(floor, blend.floor), blend if first else self._blend
+            self._root = part if first else self._root
+            if floor >= self.score:
+                return []
+            cheapest = max_weight_closure(part.lattice, -totals, None).state == IN
+            least_total = int(totals[cheapest].sum())
+        floor = max(floor, self._gap_floor(part, least_total))
+        self.relaxed = floor if first else self.relaxed
+        if floor < self.score:
+            self._walk(
+                part,
+                *((blend.lower, blend.weights) if blend else (part.lattice.state == IN, totals)),
+            )
+        if floor >= self.score:
+            return []
+        lattice = (
+            part.lattice if blend is None else floors.within(part.lattice, blend, self.score - 1)
+        )
+        if lattice is None:
+            return []
+        fuel = floors.PROBES * len(totals)
+        inner = part.narrowed(
+            depth_first.fix(lattice, part.sums[0], part.sums[1], self.score - 1, fuel)
+        )
+        if self._is_settled(inner):
+            return []
+        node = self._branching(inner, blend)
+        return [(floor, -next(self._order), inner, node, value) for value in (IN, OUT)]
+
+    def _is_settled(self, part: Part) -> bool:
+        """Solve the part outright, if its sums do not cross or it is small."""
+        lower, upper = part.lattice.state == IN, part.lattice.state != OUT
+        for chosen, sign in ((lower, 1), (upper, -1)):
+            risen, fallen = part.sums[:, chosen].sum(axis=1).tolist()
+            if sign * risen >= sign * fallen:
+                self._offer(part, chosen, max(risen, fallen))
+                return True
+        if len(lower) > SMALL:
+            return False
+        search = depth_first.start_search(part.lattice, *part.sums)
+        search.counters[depth_first.CEILING] = self.score
+        done = depth_first.improve(search, 0, DEPTH_FIRST_FUEL)
+        self._offer(part, search.best == IN, int(search.counters[depth_first.CEILING]))
+        return done
+
+    def _gap_floor(self, part: Part, least_total: int) -> int:
+        gaps = part.sums[0] - part.sums[1]
+        return max(0, (least_total + floors.least_gap(int(gaps[-2]), gaps[:-2]) + 1) // 2)
+
+    def _branching(self, part: Part, blend: floors.Blend | None) -> int:
+        """The weightiest node that the relaxation splits; else one that changes the residue."""
+        sums = part.sums[:, :-2]
+        if blend is not None and sums.sum(axis=0).any():
+            assert part.group is not None
+            split = summed(blend.upper & ~blend.lower, part.group, part.lattice)[:-2] > 0
+            worth = abs(sums.sum(axis=0))
+            return int(np.argmax(worth * split if (worth * split).any() else worth))
+        odd = np.flatnonzero(floors.odd_ones(sums[0] - sums[1])[1])
+        return int(odd[self._rng.integers(len(odd))]) if len(odd) else 0
+
+    def _walk(self, part: Part, start: Bools, lean: Ints) -> None:
+        chosen, seed = start.copy(), int(self._rng.integers(1, MODULUS))
+        score = walk(part.lattice.graph, part.sums, chosen, lean, seed, 2 * len(chosen))
+        self._offer(part, chosen, score)
+
+    def _offer(self, part: Part, chosen: Bools, score: int) -> None:
+        if score < self.score:
+            self.best: Ints = np.where(part.lifted(chosen), IN, OPEN).astype(np.int8)
+            self.score = score

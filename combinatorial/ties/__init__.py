@@ -1,0 +1,1 @@
+"""Heuristics for markets with ties. They find stable matchings, and prove nothing."""

@@ -1,0 +1,190 @@
+"""Simulated annealing over the right agents' cut-offs, with a minimum-cost flow inside.
+
+A right agent's cut-off is one of its levels. It takes nobody below that level. Whoever is above it
+has a *claim*, and must get something at least as good. A matching that honours all claims and
+fills every right agent with a cut-off is stable, and the cheapest such matching is a flow. Here a
+claim left outside and an empty seat are only fined, so the search can pass through both.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from combinatorial.ties import assignment as flow
+from combinatorial.ties.assignment import BARRED, MOVES, VALUE, WORK, Assignment
+from twosided.arrays import Bools, Floats, Ints
+from twosided.jit import kernel, step
+
+# The cost of being outside; the fine for a claim, and for an empty seat; the best value so far.
+OUTSIDE, CLAIM, VACANCY, BEST = range(4)
+
+
+class Annealing(NamedTuple):
+    flow: Assignment
+    plain: Ints  # per pair: its cost while it is allowed
+    rank: Ints  # per pair: the left agent's rank
+    level: Ints  # per pair: its level in the right agent's list, from 0
+    order: Ints  # the pairs by right agent and level
+    level_starts: Ints  # into `order`
+    first_level: Ints  # per right agent
+    cutoff: Ints  # per right agent; its number of levels if it has none, and may have free seats
+    needed: Bools  # per left agent: a house rule places it
+    saved: Ints  # the prices and the used seats before the move
+    best: Ints  # per left agent: its pair in the best state that had no fine
+    terms: Ints
+
+
+@kernel
+def set_up(state: Annealing) -> None:
+    for agent in range(len(state.needed)):
+        paid = state.flow.cost[state.flow.chosen[agent]]
+        _set_costs(state, agent)
+        flow.choose_again(state.flow, agent, paid)
+    for right in range(len(state.cutoff)):
+        flow.set_vacancy(state.flow, right, _vacancy(state, right))
+
+
+@kernel
+def settle(state: Annealing, work: int) -> bool:
+    """Go on solving the first flow. True once that is done."""
+    if not flow.balance(state.flow, BARRED, state.flow.counters[WORK] + work):
+        return False
+    _commit(state)
+    return True
+
+
+@kernel
+def anneal(state: Annealing, moves: Ints, allowances: Floats, first: int, stop_work: int) -> int:
+    """Try each row (right agent, step) from `first` on. Keep it if it costs at most its allowance.
+
+    Return the first row that was not tried.
+    """
+    a = state.flow
+    for move in range(first, len(moves)):
+        if a.counters[WORK] > stop_work:
+            return move
+        right = moves[move, 0]
+        levels = state.first_level[right + 1] - state.first_level[right]
+        old, value = state.cutoff[right], a.counters[VALUE]
+        new = min(max(old + moves[move, 1], 0), levels - (state.terms[VACANCY] == 0))
+        a.counters[WORK] += 10
+        if new == old or levels == 0:
+            continue
+        _shift(state, right, new, True)
+        flow.set_vacancy(a, right, _vacancy(state, right))
+        if flow.balance(a, value + int(allowances[move]), BARRED):
+            _commit(state)
+        else:
+            _shift(state, right, old, False)
+            a.vacancy[right], a.counters[VALUE] = _vacancy(state, right), value
+            _undo(state)
+    return len(moves)
+
+
+@step
+def _vacancy(state: Annealing, right: int) -> int:
+    has_cutoff = state.cutoff[right] < state.first_level[right + 1] - state.first_level[right]
+    return int(state.terms[VACANCY]) if has_cutoff else 0
+
+
+@step
+def _shift(state: Annealing, right: int, new: int, choose: bool) -> None:
+    """Move a cut-off, and give new costs to all at the levels that it leaves, passes or reaches."""
+    a, old, base = state.flow, state.cutoff[right], state.first_level[right]
+    state.cutoff[right] = new
+    stop = min(base + max(old, new) + 1, state.first_level[right + 1])
+    for pair in state.order[state.level_starts[base + min(old, new)] : state.level_starts[stop]]:
+        agent = a.left[pair]
+        paid = a.cost[a.chosen[agent]]
+        _set_costs(state, agent)
+        if choose:
+            flow.choose_again(a, agent, paid)
+
+
+@step
+def _set_costs(state: Annealing, agent: int) -> None:
+    """Bar the pairs below a cut-off, and those worse than the agent's best claim."""
+    a, outside, claim = state.flow, state.flow.starts[agent + 1] - 1, BARRED
+    a.stops[agent] = a.starts[agent]
+    a.counters[WORK] += outside - a.starts[agent]
+    for pair in range(a.starts[agent], outside):
+        cutoff = state.cutoff[a.right[pair]]
+        if state.rank[pair] > claim or state.level[pair] > cutoff:
+            a.cost[pair] = BARRED
+        else:
+            a.cost[pair], a.stops[agent] = state.plain[pair], pair + 1
+            if state.level[pair] < cutoff:
+                claim = state.rank[pair]
+    fined = claim < BARRED or state.needed[agent]
+    a.cost[outside] = state.terms[OUTSIDE] + (state.terms[CLAIM] if fined else 0)
+
+
+@step
+def _commit(state: Annealing) -> None:
+    a = state.flow
+    for row in range(a.counters[MOVES]):
+        a.moved[a.moves[row, 0]] = 0
+    a.counters[MOVES] = 0
+    for node in range(len(a.price)):  # only differences count, so keep the prices from drifting
+        a.price[node] -= a.price[len(a.price) - 1]
+        state.saved[0, node], state.saved[1, node] = a.price[node], a.used[node]
+    if a.counters[VALUE] < state.terms[BEST] and not _is_fined(state):
+        state.terms[BEST] = a.counters[VALUE]
+        for agent in range(len(a.chosen)):
+            state.best[agent] = a.chosen[agent]
+
+
+@step
+def _undo(state: Annealing) -> None:
+    a = state.flow
+    for row in range(a.counters[MOVES]):
+        flow.seat(a, a.moves[row, 1])
+        a.moved[a.moves[row, 0]] = 0
+    a.counters[MOVES] = 0
+    for node in range(len(a.price)):
+        a.price[node], a.used[node], a.excess[node] = state.saved[0, node], state.saved[1, node], 0
+
+
+@step
+def _is_fined(state: Annealing) -> bool:
+    a = state.flow
+    for right in range(len(state.cutoff)):
+        if a.vacancy[right] and a.used[right] < a.seats[right]:
+            return True
+    agent = a.first[len(a.first) - 1]
+    while agent != flow.NIL:
+        if a.cost[a.chosen[agent]] > state.terms[OUTSIDE]:
+            return True
+        agent = a.links[agent, 1]
+    return False
+
+
+@kernel
+def fill_vacancies(state: Annealing, chosen: Ints) -> None:
+    """Make a matching that honours all claims stable, and no smaller: give each empty seat to the
+    best left agent who wants it, then the seat that this frees, and so on.
+    """
+    a, rights = state.flow, len(state.cutoff)
+    free, next_pair = a.seats.copy(), np.empty(rights, np.int64)
+    for pair in chosen:
+        free[a.right[pair]] -= 1
+    for right in range(rights):
+        next_pair[right] = state.level_starts[state.first_level[right]]
+    for origin in range(rights):
+        while (
+            free[origin] > 0
+            and next_pair[origin] < state.level_starts[state.first_level[origin + 1]]
+        ):
+            right = origin
+            while (
+                right < rights
+                and next_pair[right] < state.level_starts[state.first_level[right + 1]]
+            ):
+                pair = state.order[next_pair[right]]
+                next_pair[right] += 1
+                old = chosen[a.left[pair]]
+                if state.rank[pair] < state.rank[old]:
+                    chosen[a.left[pair]] = pair
+                    free[right] -= 1
+                    right = a.right[old]
+                    free[right] += 1

@@ -1,0 +1,137 @@
+"""Drive the annealing over cut-offs: for the size, or for the objective at that size.
+
+Work is counted in steps and not in seconds, so the same seed and work give the same matching.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from combinatorial.ties import assignment, cutoffs
+from combinatorial.ties.assignment import BARRED, WORK
+from combinatorial.ties.cutoffs import BEST, Annealing
+from twosided import Matching
+from twosided.arrays import UNMATCHED, Floats, Ints, Pairs, offsets
+from twosided.levels import levels
+from twosided.matching import ranked_pairs
+from twosided.rules import ANYONE, banned
+from twosided.task import Task
+
+UNIT = 1 << 20  # the cost of the dearest pair; for the size, of one agent who is unplaced
+BATCH = 256  # moves drawn at a time
+STRIDE = 16  # a step passes up to this share of a right agent's levels
+COARSE = 12  # levels to a right agent, on average, up to which priorities count as coarse
+
+
+class Schedule(NamedTuple):
+    """In UNITs. The values are those that measured best on the school family and the WPI data."""
+
+    outside: float
+    claim: float
+    vacancy: float
+    hot: float
+    cold: float
+
+
+FOR_SIZE = Schedule(1, 1, 0, 0.6, 0.15)
+FOR_OBJECTIVE = Schedule(4, 1, 1, 0.5, 0.03)
+FOR_OBJECTIVE_COARSE = Schedule(16, 16, 16, 0.5, 0.03)  # a step moves many, so fines must bite
+
+
+def chunk(pairs: int) -> int:
+    """The steps between two pauses: enough to pay for checking a matching at each."""
+    return 2_000 + 40 * pairs
+
+
+def search(
+    task: Task, pairs: Pairs, start: Matching, seed: int, *, for_size: bool
+) -> Iterator[Matching | None]:
+    """Without end, yield after each chunk of work: a better stable matching, or None.
+
+    `pairs` must hold every pair of any stable matching. What is yielded may break a house rule.
+    Each round cools down once, and is twice as long as the last.
+    """
+    costs = np.zeros(len(pairs.left), np.int64) if for_size else _costs(task, pairs)
+    state = _annealing(task, pairs, costs, start)
+    coarse = state.first_level[-1] <= COARSE * len(state.cutoff)
+    schedule = FOR_SIZE if for_size else FOR_OBJECTIVE_COARSE if coarse else FOR_OBJECTIVE
+    *state.terms[:BEST], hot, cold = (round(UNIT * each) for each in schedule)
+    state.terms[BEST] = BARRED
+    cutoffs.set_up(state)
+    while not cutoffs.settle(state, chunk(len(costs))):
+        yield None
+    rng, reported, pause = np.random.default_rng(seed), BARRED, 0
+    length = max(BATCH, 4 * len(state.cutoff))
+    while True:
+        for done in range(0, length, BATCH):
+            moves, tried = _moves(rng, state), 0
+            heat = hot * (cold / hot) ** ((done + np.arange(BATCH)) / length)
+            allowances = heat * rng.exponential(size=BATCH)
+            while tried < BATCH:
+                if state.flow.counters[WORK] > pause:
+                    better, reported = state.terms[BEST] < reported, state.terms[BEST]
+                    yield _matching(task, state) if better else None
+                    pause = state.flow.counters[WORK] + chunk(len(costs))
+                tried = cutoffs.anneal(state, moves, allowances, tried, pause)
+        length *= 2
+
+
+def _costs(task: Task, pairs: Pairs) -> Ints:
+    guide: Floats = task.objectives[0].guide(task.market, pairs)
+    guide = guide - guide.min(initial=math.inf)
+    return np.rint(guide * (UNIT / (guide.max(initial=0) or 1))).astype(np.int64)
+
+
+def _moves(rng: np.random.Generator, state: Annealing) -> Ints:
+    """Rows of (right agent, step). A right agent with many levels takes longer steps."""
+    right = rng.integers(len(state.cutoff), size=BATCH)
+    longest = 1 + np.diff(state.first_level)[right] / STRIDE
+    steps = (longest ** rng.random(BATCH)).astype(np.int64)
+    return np.c_[right, steps * rng.choice([-1, 1], BATCH)]
+
+
+def _annealing(task: Task, pairs: Pairs, costs: Ints, start: Matching) -> Annealing:
+    """The state with the cut-offs of `start`. Each left agent gets one more pair, to outside."""
+    market = task.market
+    agents, rights = len(market.left), len(market.right)
+    by_right = levels(pairs.right, pairs.right_rank, market.capacities)
+    starts = offsets(np.bincount(pairs.left, minlength=agents) + 1)
+    places = np.arange(len(pairs.left)) + pairs.left
+
+    def spread(values: Ints, outside: int) -> Ints:
+        column = np.full(starts[-1], outside)
+        column[places] = values
+        return column
+
+    level, matched = by_right.level - by_right.first[pairs.right], ranked_pairs(market, start)
+    worst, cutoff = np.zeros(rights, np.int64), np.zeros(rights, np.int64)
+    np.maximum.at(worst, matched.right, matched.right_rank)
+    np.maximum.at(cutoff, pairs.right, np.where(pairs.right_rank <= worst[pairs.right], level, 0))
+    full = np.bincount(matched.right, minlength=rights) == market.capacities
+    needed = np.zeros(agents, np.bool_)
+    needed[[rule.left for rule in task.rules if rule.required and rule.left != ANYONE]] = True
+    left = np.repeat(np.arange(agents), np.diff(starts))
+    seats = np.minimum(market.capacities, np.bincount(pairs.right, minlength=rights) + 1)
+    return Annealing(
+        flow=assignment.empty(starts, left, spread(pairs.right, rights), seats),
+        plain=spread(np.where(banned(pairs, task.rules), BARRED, costs), 0),
+        rank=spread(pairs.left_rank, rights),
+        level=spread(level, 0),
+        order=places[by_right.order],
+        level_starts=by_right.starts,
+        first_level=by_right.first,
+        cutoff=np.where(full, cutoff, np.diff(by_right.first)),
+        needed=needed,
+        saved=np.zeros((2, rights + 1), np.int64),
+        best=starts[1:] - 1,
+        terms=np.zeros(4, np.int64),
+    )
+
+
+def _matching(task: Task, state: Annealing) -> Matching:
+    chosen = state.best.copy()
+    cutoffs.fill_vacancies(state, chosen)
+    partner = state.flow.right[chosen]
+    return Matching(task.market, np.where(partner == len(state.cutoff), UNMATCHED, partner))

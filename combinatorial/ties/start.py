@@ -1,0 +1,35 @@
+"""Some stable matching of any market, quickly."""
+
+import numpy as np
+
+from combinatorial.deferred_acceptance import deferred_acceptance
+from combinatorial.lottery import shuffle_ties
+from combinatorial.solver import solve_task
+from combinatorial.supervised import side_optimum
+from twosided import Matching
+from twosided.market import altered
+from twosided.matching import loads
+from twosided.task import Clock, Task
+
+SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
+
+
+def lottery(task: Task, seed: int) -> Matching | None:
+    """The best within one draw, or None if the draw cannot keep the rules.
+
+    With supervisors or minimums it is the left side's best, whatever the rules. Right agents that
+    fall short of their minimum are closed, the emptier half at a time.
+    """
+    if task.market.is_ordinary:
+        clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
+        return solve_task(Task(task.market, task.objectives, task.rules, clock), seed).matching
+    market = shuffle_ties(task.market, seed)
+    least, seats = market.minimums, market.capacities.copy()
+    while True:
+        trial = altered(market, capacities=seats, minimums=None)
+        found = (side_optimum if market.staff else deferred_acceptance)(trial, left_proposes=True)
+        held = loads(trial, found)
+        short = np.flatnonzero((held > 0) & (held < least))
+        if not len(short):
+            return found
+        seats[short[np.argsort(held[short], kind="stable")[: (len(short) + 1) // 2]]] = 0

@@ -1,0 +1,1 @@
+"""The solvers. They know variables and rows, and nothing of markets."""

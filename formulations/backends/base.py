@@ -1,0 +1,108 @@
+"""What an encoding needs from a solver. Each encoding is written once, against this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from twosided.errors import at_least
+from twosided.task import Clock
+
+# The solver's own objects. Both libraries build expressions and constraints with + - * <= ==.
+Variable: TypeAlias = Any
+Expression: TypeAlias = Any
+Hint: TypeAlias = list[tuple[Variable, float]]
+
+GRACE = 0.5  # seconds that a solver gets to stop, once it is asked to
+
+
+@dataclass(frozen=True)
+class Settings:
+    workers: int | None = None
+    seed: int = 0
+    log: bool = False
+    use_lp: bool = True  # else the relaxation is too weak to pay for itself
+    light_presolve: bool = False
+    portfolio: bool = False  # the model is hard enough to gain from many strategies in turn
+
+    def __post_init__(self) -> None:
+        at_least("the number of workers", 1 if self.workers is None else self.workers, 1)
+        at_least("the seed", self.seed, 0)
+
+
+class Run(NamedTuple):
+    """One call of a solver."""
+
+    settings: Settings
+    seconds: float
+    hint: Hint
+    # Variables that are nearly always whole once the others are. A solver may delay branching on them.
+    loose: Sequence[Variable] = ()
+    report: Callable[[float], None] = lambda value: None  # gets the value of each better solution
+    # Called again and again while the solver works, with its bound so far. True stops the solver.
+    meanwhile: Callable[[float | None], bool] | None = None
+
+
+class Outcome(NamedTuple):
+    found: bool = False  # the variables hold a solution
+    bound: float | None = None  # proved: the objective is no lower
+    optimal: bool = False  # proved, by a solver that gives no bound
+    infeasible: bool = False
+    interrupted: bool = False
+    doubt: str | None = None  # why the solver's own verdict was not taken
+
+    @property
+    def timed_out(self) -> bool:
+        """Whether it stopped by itself with nothing to show."""
+        return not (self.found or self.infeasible or self.interrupted or self.doubt)
+
+
+class Backend(ABC):
+    name: str
+    native: Any
+    log_unit: float  # what one unit of a scaled logarithm is worth in this solver's model
+    exact: bool  # it computes in whole numbers
+    clock = Clock(None)  # making a variable or a row raises TimeoutError once this has run out
+
+    @abstractmethod
+    def variable(
+        self, name: str, low: float = 0, high: float = 1, *, whole: bool = True
+    ) -> Variable:
+        """With `whole=False` the constraints make it whole, so a MILP need not branch on it."""
+
+    @abstractmethod
+    def linear(
+        self, variables: Sequence[Variable], weights: Sequence[float], constant: float = 0
+    ) -> Expression: ...
+
+    def sum(self, variables: Sequence[Variable | None]) -> Expression:
+        """None stands for a variable that is always 0."""
+        present = [variable for variable in variables if variable is not None]
+        return self.linear(present, [1] * len(present))
+
+    @abstractmethod
+    def add(self, constraint: Any) -> None: ...
+
+    @abstractmethod
+    def cap(self, variable: Variable, high: float) -> None:
+        """Set a variable's upper bound."""
+
+    @abstractmethod
+    def minimize(self, expression: Expression) -> None: ...
+
+    @abstractmethod
+    def objective_state(self) -> object:
+        """A value that changes whenever the model's objective does."""
+
+    @abstractmethod
+    def solve(self, run: Run) -> Outcome: ...
+
+    @abstractmethod
+    def values(self, variables: Sequence[Variable]) -> list[int]: ...
+
+    @abstractmethod
+    def objective_value(self) -> float: ...
+
+    @abstractmethod
+    def write(self, path: Path) -> None: ...

@@ -1,0 +1,147 @@
+"""Hand a PuLP model to HiGHS, in a process of its own, and follow its progress."""
+
+import atexit
+import contextlib
+import math
+import os
+import pickle
+import queue
+import subprocess
+import sys
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+import numpy as np
+
+from formulations.backends.base import GRACE, Outcome, Run
+from twosided import SolverError
+from twosided.arrays import Floats
+from twosided.task import Clock
+
+INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible")
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.parent = os.getpid()
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+            start_new_session=True,  # Ctrl-C is for the parent
+        )
+        self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
+        Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with self.process.stdout, contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self.replies.put(pickle.load(self.process.stdout))
+        self.replies.put(("done", "Error: its process ended, perhaps for lack of memory"))
+
+    def submit(self, job: dict[str, Any]) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(BrokenPipeError):  # the listener reports it
+            pickle.dump(job, self.process.stdin)
+            self.process.stdin.flush()
+
+    def kill(self) -> None:
+        assert self.process.stdin
+        self.process.kill()
+        with contextlib.suppress(OSError):
+            self.process.stdin.close()
+        self.process.wait()
+
+
+_idle: list[_Worker] = []  # starting one takes a fifth of a second, so they are kept
+
+
+@atexit.register
+def _dismiss() -> None:
+    for worker in _idle:
+        if worker.parent == os.getpid():
+            worker.kill()
+
+
+def _hire() -> _Worker:
+    with contextlib.suppress(IndexError):
+        while True:
+            worker = _idle.pop()
+            if worker.parent == os.getpid() and worker.process.poll() is None:
+                return worker
+    return _Worker()
+
+
+def solve_on_highs(problem: Any, solver: Any, run: Run) -> Outcome:
+    """`solver` is a `pulp.HiGHS`, for its options. The solution is left in the variables."""
+    clock, worker, variables = Clock(run.seconds + GRACE), _hire(), problem.variables()
+    status, best, bound, interrupted = None, None, None, False
+    try:
+        job = _job(problem, variables, solver, run, clock)
+        worker.submit(job | {"seconds": max(clock.left - GRACE, 0)})
+        while status is None and clock.left:
+            if worker.replies.empty() and run.meanwhile and run.meanwhile(bound):
+                break
+            with contextlib.suppress(queue.Empty):
+                kind, content = worker.replies.get(run.meanwhile is None, timeout=0.05)
+                if kind == "log":
+                    sys.stderr.write(content)
+                elif kind == "bound":
+                    bound = content if bound is None else max(bound, content)
+                elif kind == "done":
+                    status = content
+                elif best is None or content[0] <= best[0]:
+                    best = content
+                    run.report(content[0])
+    except (KeyboardInterrupt, TimeoutError) as stop:
+        interrupted = isinstance(stop, KeyboardInterrupt)
+    finally:
+        worker.kill() if status is None else _idle.append(worker)
+    if "Error" in (status or ""):
+        raise SolverError(f"HiGHS stopped with {status}")
+    if status in INFEASIBLE:
+        return Outcome(infeasible=True)
+    if best is not None:
+        for variable, value in zip(variables, best[1].tolist(), strict=True):
+            variable.varValue = value
+    return Outcome(best is not None, bound, interrupted=interrupted)
+
+
+def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock) -> dict[str, Any]:
+    column = {variable.name: at for at, variable in enumerate(variables)}
+    starts, columns, weights, lows, highs = [], [], [], [], []
+    for row in problem.constraints():
+        clock.check()
+        starts.append(len(columns))
+        for variable, weight in row.items():
+            columns.append(column[variable.name])
+            weights.append(weight)
+        lows.append(row.getLb())
+        highs.append(row.getUb())
+    cost, loose = np.zeros(len(column)), np.zeros(len(column), np.bool_)
+    for variable, weight in problem.objective.items():
+        cost[column[variable.name]] = weight
+    loose[[column[v.name] for v in run.loose if v.name in column]] = True
+    hint = {column[v.name]: value for v, value in run.hint if v.name in column}
+    options = {"random_seed": run.settings.seed % 2**31, **solver.optionsDict}
+    options |= {"mip_rel_gap": solver.gapRel, "mip_abs_gap": solver.gapAbs}
+    rows = np.array(starts, np.int32), np.array(columns, np.int32), np.array(weights, np.float64)
+    return {
+        "cost": cost,
+        "offset": float(problem.objective.constant),
+        "low": _ends([variable.lowBound for variable in variables], -math.inf),
+        "high": _ends([variable.upBound for variable in variables], math.inf),
+        "rows": (*rows, _ends(lows, -math.inf), _ends(highs, math.inf)),
+        "whole": np.array([variable.cat != "Continuous" for variable in variables]),
+        "loose": loose,
+        "hint": (list(hint), list(hint.values())) if hint else None,
+        "options": options | ({"threads": solver.threads} if solver.threads else {}),
+        "log": bool(solver.msg),
+    }
+
+
+def _ends(ends: list[float | None], missing: float) -> Floats:
+    return np.array([missing if end is None else end for end in ends], np.float64)

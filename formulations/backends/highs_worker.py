@@ -1,0 +1,129 @@
+"""The process in which HiGHS runs. HiGHS can ignore a request to stop for many seconds, and a
+process can be killed. This file is run as a script, and imports nothing of the package.
+
+Jobs come in on standard input. Out go ("log", text), ("bound", number), ("solution", (value,
+columns)), and last ("done", the name of HiGHS's status).
+"""
+
+import math
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+WHOLE = 1e-6
+LOOSE_SHARE = 0.92  # of the time; the rest is for making a fractional solution whole
+
+Send = Callable[[str, Any], None]
+
+
+def solve(job: dict[str, Any], send: Send) -> str:
+    """Let the loose columns be fractional first. Only if they come out so, make them whole: with
+    all other whole columns fixed, and then, if that loses anything, in the full model.
+    """
+    stop, whole, loose = time.monotonic() + job["seconds"], job["whole"], job["loose"]
+
+    def run(job: dict[str, Any], integral: Any, share: float = 1, proving: bool = True) -> Any:
+        return _run(job, integral, max(stop - time.monotonic(), 0) * share, send, proving)
+
+    first = run(job, whole & ~loose, LOOSE_SHARE if loose.any() else 1)
+    values = np.array(first.getSolution().col_value)
+    if not _has_solution(first) or _is_whole(values[loose]):
+        return str(first.getModelStatus().name)
+    fixed = {end: np.where(whole & ~loose, values.round(), job[end]) for end in ("low", "high")}
+    second = run(job | fixed | {"hint": None}, whole, proving=False)
+    if _has_solution(second):
+        if second.getObjectiveValue() <= first.getObjectiveValue() + WHOLE:
+            return str(first.getModelStatus().name)
+        job = job | {"hint": (np.arange(len(whole)), second.getSolution().col_value)}
+    return str(run(job, whole).getModelStatus().name)
+
+
+def _run(job: dict[str, Any], integral: Any, seconds: float, send: Send, proving: bool) -> Any:
+    highs, proved = highspy.Highs(), -math.inf
+    for option, value in {
+        "output_flag": job["log"],
+        **job["options"],
+        "log_to_console": False,
+    }.items():
+        highs.setOptionValue(option, value)
+    highs.setOptionValue("time_limit", seconds)
+    starts, columns, weights, row_low, row_high = job["rows"]
+    shape = len(integral), len(row_low), len(columns), 2, 1, job["offset"]  # by rows; minimise
+    ends = job["low"], job["high"], row_low, row_high
+    highs.passModel(*shape, job["cost"], *ends, starts, columns, weights, integral.astype(np.int32))
+    if job["hint"] is not None:
+        which, values = job["hint"]
+        highs.setSolution(len(which), np.array(which, np.int32), np.array(values, np.float64))
+
+    def solution(value: float, values: Any) -> None:
+        if _is_whole(np.array(values)[job["loose"]]):
+            send("solution", (value, np.array(values)))
+
+    def bound(value: float) -> None:
+        nonlocal proved
+        if proving and math.isfinite(value) and value > proved:
+            send("bound", proved := value)
+
+    highs.cbLogging.subscribe(lambda event: send("log", event.message))
+    highs.cbMipInterrupt.subscribe(lambda event: bound(event.data_out.mip_dual_bound))
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: solution(event.data_out.objective_function_value, event.data_out.mip_solution)
+    )
+    highs.run()
+    if _has_solution(highs):
+        solution(highs.getObjectiveValue(), highs.getSolution().col_value)
+    # With no node counted, the search has not begun and the bound is a placeholder.
+    if highs.getInfo().mip_node_count >= 0:
+        bound(highs.getInfo().mip_dual_bound)
+    return highs
+
+
+def _has_solution(highs: Any) -> bool:
+    return bool(highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
+
+
+def _is_whole(values: Any) -> bool:
+    return bool(np.abs(values - values.round()).max(initial=0) <= WHOLE)
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever HiGHS prints must not land among the replies
+    jobs: queue.Queue[dict[str, Any]] = queue.Queue()
+
+    def listen() -> None:
+        try:
+            while True:
+                jobs.put(pickle.load(sys.stdin.buffer))
+        finally:  # the parent has gone
+            os._exit(0)
+
+    def send(kind: str, content: Any) -> None:
+        try:
+            replies.write(pickle.dumps((kind, content)))
+            replies.flush()
+        except OSError:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        job = jobs.get()
+        highspy.Highs.resetGlobalScheduler(True)  # the number of threads may differ from job to job
+        try:
+            send("done", solve(job, send))
+        except Exception as error:
+            send("done", f"Error: {error}")
+
+
+if __name__ == "__main__":
+    serve()

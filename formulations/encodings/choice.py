@@ -1,0 +1,76 @@
+"""From the `encoding` argument to an encoding, and the pairs that it starts from."""
+
+from formulations.backends.base import Backend
+from formulations.encodings import reduction
+from formulations.encodings.base import Encoding
+from formulations.encodings.pairs import CutoffsEncoding, PairsEncoding
+from formulations.encodings.projects import ProjectsEncoding
+from twosided import Market, MarketError
+from twosided.arrays import Pairs
+from twosided.errors import one_of
+from twosided.levels import levels
+from twosided.market import acceptable_pairs
+from twosided.methods import ENCODINGS, insist, takes
+from twosided.task import Task
+
+MAX_LISTED = 10_000_000  # entries on the side with fewer, before the reduction
+MAX_PAIRS = 500_000  # in a model
+
+
+class TooLarge(MarketError):
+    """The pairs model would be too large to build."""
+
+
+def choose_encoding(task: Task, encoding: str) -> str:
+    one_of("encoding", encoding, ["auto", *ENCODINGS])
+    if encoding == "auto":
+        return "rotations" if takes("rotations", task) else "pairs"
+    insist(encoding, task)
+    return encoding
+
+
+def usable_pairs(market: Market, reduce: bool) -> Pairs:
+    """The acceptable pairs that have a seat, less those that the reduction deletes."""
+    listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
+    _refuse_above(MAX_LISTED, listed, market)
+    pairs = acceptable_pairs(market)
+    pairs = pairs.take(market.capacities[pairs.right] > 0)
+    if market.staff is not None:
+        owner = market.staff.owner[pairs.right]
+        pairs = pairs.take((owner < 0) | (market.staff.capacities[owner] > 0))
+    if reduce and market.is_ordinary:
+        pairs = reduction.reduce(pairs, len(market.left), market.capacities)
+    return pairs
+
+
+def encode(market: Market, backend: Backend, name: str, pairs: Pairs) -> Encoding:
+    """The rotations are imported only here, so that the others never load `combinatorial`."""
+    if name == "rotations":
+        from formulations.encodings.rotations import RotationsEncoding
+
+        return RotationsEncoding(market, backend)
+    _refuse_above(MAX_PAIRS, len(pairs.left), market)
+    if name == "cutoffs":  # its rows hold each pair once for each level below it
+        right = levels(pairs.right, pairs.right_rank, market.capacities)
+        entries = int((right.first[pairs.right + 1] - right.level).sum())
+        if entries > 20 * MAX_PAIRS:
+            raise TooLarge("the cutoffs encoding is for coarse priorities: use the pairs encoding")
+        return CutoffsEncoding(market, backend, pairs)
+    return (PairsEncoding if market.is_ordinary else ProjectsEncoding)(market, backend, pairs)
+
+
+def pairs_for(market: Market, name: str, reduce: bool) -> Pairs:
+    if name == "rotations":
+        from formulations.encodings.rotations import stable_pairs
+
+        return stable_pairs(market)
+    return usable_pairs(market, reduce)
+
+
+def _refuse_above(limit: int, count: int, market: Market) -> None:
+    if count > limit:
+        first = "break the ties (combinatorial.break_ties) and " if market.has_ties else ""
+        remedy = f"{first}use the rotations encoding" if market.is_ordinary else "shorten the lists"
+        raise TooLarge(
+            f"the pairs encoding would start from {count:,} pairs, over its limit of {limit:,}: {remedy}"
+        )

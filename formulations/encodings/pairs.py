@@ -1,0 +1,134 @@
+"""The pairs encoding: a binary per acceptable pair. It shares no algorithm with the poset.
+
+    x[p] = 1        pair p is matched
+    full[a, k] = 1  agent a has filled all its seats with partners of rank k or better
+
+A left agent has one seat. With ties, this models weak stability.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from formulations.backends.base import Backend, Expression, Hint, Settings, Variable
+from formulations.encodings.base import Encoding
+from twosided import Market
+from twosided.arrays import Bools, Floats, Ints, Pairs
+from twosided.levels import Levels, both_sides
+
+
+class PairsEncoding(Encoding):
+    name = "pairs"
+
+    def __init__(self, market: Market, backend: Backend, pairs: Pairs) -> None:
+        self.market, self.backend, self.pairs = market, backend, pairs
+        indices = zip(pairs.left.tolist(), pairs.right.tolist(), strict=True)
+        self.x = [backend.variable(f"x_{left}_{right}") for left, right in indices]
+        self.sides = list(both_sides(pairs, len(market.left), market.capacities))
+        self.full = [self._fill(side, tag) for side, tag in zip(self.sides, "lr", strict=True)]
+        self._stability()
+
+    def _by_level(self, side: Levels) -> list[list[list[Variable]]]:
+        """x, by agent and by level."""
+        order = side.order.tolist()
+        x = [[self.x[p] for p in order[a:b]] for a, b in pairwise(side.starts.tolist())]
+        return [x[first:stop] for first, stop in pairwise(side.first.tolist())]
+
+    def _fill(self, side: Levels, tag: str) -> list[Variable | None]:
+        """`full` for each level of one side; None where it is always 0."""
+        full: list[Variable | None] = []
+        for agent, levels in enumerate(self._by_level(side)):
+            name, seats = f"full_{tag}{agent}", int(side.seats[agent])
+            if seats == 1 and (tag == "l" or self.name == "pairs"):
+                full += self._running_sums(name, levels)
+            elif levels:
+                full += self._cut_offs(name, levels, seats)
+        return full
+
+    def _running_sums(self, name: str, levels: list[list[Variable]]) -> list[Variable]:
+        """One seat:  full[k] = full[k - 1] + (sum of x at rank k),  full[k] <= 1."""
+        full: list[Variable] = []
+        for k, level in enumerate(levels):
+            total = self.backend.sum([*full[-1:], *level])
+            full.append(self.backend.variable(f"{name}_{k}", whole=False))
+            self.backend.add(full[k] == total)
+        return full
+
+    def _cut_offs(
+        self, name: str, levels: list[list[Variable]], seats: int
+    ) -> list[Variable | None]:
+        """c seats:  c * full[last] <= sum of x <= c,  and nobody is held below a cut-off."""
+        counts = np.cumsum([len(level) for level in levels]).tolist()
+        full = [
+            self.backend.variable(f"{name}_{k}") if count >= seats else None
+            for k, count in enumerate(counts)
+        ]
+        self._nobody_below(full, levels)
+        if full[-1] is not None:
+            held = self.backend.sum([x for level in levels for x in level])
+            self.backend.add(held <= seats)
+            self.backend.add(held >= seats * full[-1])
+        return full
+
+    def _nobody_below(self, cut: list[Variable | None], levels: list[list[Variable]]) -> None:
+        """cut[k - 1] <= cut[k],  and  cut[k - 1] + x[p] <= 1  for each pair p at level k."""
+        for above, own, level in zip(cut[:-1], cut[1:], levels[1:], strict=True):
+            if above is not None:
+                self.backend.add(above <= own)
+                for x in level:
+                    self.backend.add(above + x <= 1)
+
+    def _stability(self) -> None:
+        """No pair (l, r) blocks:  full[l, l's rank of r] + full[r, r's rank of l] >= 1."""
+        left, right = self.sides
+        for i, j in zip(left.level.tolist(), right.level.tolist(), strict=True):
+            self.backend.add(self.backend.sum([self.full[0][i], self.full[1][j]]) >= 1)
+
+    def suited(self, settings: Settings, market: Market) -> Settings:
+        """Without ties, propagation alone acts as deferred acceptance, and an LP only slows it."""
+        hard = market.sizes_differ or not market.is_ordinary
+        return replace(settings, light_presolve=True, use_lp=hard, portfolio=hard)
+
+    def total(self, weights: Ints | Floats, which: slice = slice(None)) -> Expression:
+        x, weights = self.x[which], weights[which]
+        used = np.flatnonzero(weights)
+        return self.backend.linear([x[at] for at in used.tolist()], weights[used].tolist())
+
+    def decode(self) -> Bools:
+        return np.array(self.backend.values(self.x), np.bool_)
+
+    def hint(self, matched: Bools) -> Hint:
+        hint = hinted(self.x, matched)
+        for side, full in zip(self.sides, self.full, strict=True):
+            hint += hinted(full, side.held(matched) == np.repeat(side.seats, np.diff(side.first)))
+        return hint
+
+
+class CutoffsEncoding(PairsEncoding):
+    """Once the right agents' cut-offs are whole, the rest is a flow. So a MILP branches on them
+    alone, and can afford a row for each. That pays where they have few levels.
+    """
+
+    name = "cutoffs"
+
+    def __init__(self, market: Market, backend: Backend, pairs: Pairs) -> None:
+        super().__init__(market, backend, pairs)
+        self.loose = self.x
+
+    def _cut_offs(
+        self, name: str, levels: list[list[Variable]], seats: int
+    ) -> list[Variable | None]:
+        """Also, for each rank k:  sum of x at rank k or better >= c * full[k]."""
+        full = super()._cut_offs(name, levels, seats)
+        held: list[Variable] = []
+        for level, cut in zip(levels[:-1], full[:-1], strict=True):
+            held += level
+            if cut is not None:
+                self.backend.add(self.backend.sum(held) >= seats * cut)
+        return full
+
+
+def hinted(variables: list[Variable | None], values: Bools) -> Hint:
+    both = zip(variables, values.astype(int).tolist(), strict=True)
+    return [(variable, value) for variable, value in both if variable is not None]

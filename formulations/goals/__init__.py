@@ -1,0 +1,1 @@
+"""What is minimised: each objective as whole-number goals, and each goal as an expression."""

@@ -1,0 +1,59 @@
+"""A product of utilities as a sum of whole numbers, and the error that this brings.
+
+Each pair costs SCALE * log(best utilities / its utilities). The logarithm of a whole number is the
+sum of its prime factors' rounded logarithms, so equal products get exactly equal costs. Each factor
+adds at most 1/2 to the error, and a pair has at most log2(left agents * right agents) factors.
+The user's own utilities need not be whole, so their logarithms are simply rounded.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from twosided import Market
+from twosided.arrays import Ints, Pairs
+from twosided.objectives import Product
+
+SCALE = 2**30
+SOLVER_SLACK = 8  # units per pair, for a floating-point solver's own tolerances
+NASH_TOLERANCE = 1e-7  # `optimal` means that no geometric mean is higher by more than this share
+
+
+def log_costs(objective: Product, market: Market, pairs: Pairs) -> Ints:
+    costs = np.zeros(len(pairs.left), np.int64)
+    for utilities, top in zip(
+        objective.utilities(market, pairs), objective.tops(market), strict=True
+    ):
+        if utilities.dtype.kind == "f":
+            costs += np.rint(SCALE * np.log(top / utilities)).astype(np.int64)
+        else:
+            logs = _scaled_logs(int(top))
+            costs += logs[-1] - logs[utilities]
+    return costs
+
+
+def product_bound(objective: Product, market: Market, value: float, size: int, gap: float) -> float:
+    """The highest possible geometric mean, given a matching within `gap` of the lowest cost.
+
+    That matching and the best one each err by up to `factors / 2` per pair. The geometric mean
+    divides by the size, once for each side that counts.
+    """
+    if not size:
+        return 0.0
+    factors = max(2, math.log2(len(market.left) * len(market.right)))
+    sides = len(objective.tops(market))
+    return value * math.exp((gap / size + factors + SOLVER_SLACK) / (sides * SCALE))
+
+
+@lru_cache(maxsize=8)
+def _scaled_logs(largest: int) -> Ints:
+    factor = np.arange(largest + 1)  # a prime factor of each number
+    for prime in range(2, math.isqrt(largest) + 1):
+        if factor[prime] == prime:
+            factor[prime * prime :: prime] = prime
+    logs, rest = np.zeros(largest + 1, np.int64), np.maximum(np.arange(largest + 1), 1)
+    while (rest > 1).any():
+        logs += np.rint(SCALE * np.log(factor[rest])).astype(np.int64)
+        rest //= factor[rest]
+    return logs

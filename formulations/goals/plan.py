@@ -1,0 +1,135 @@
+"""A task as a list of goals: whole numbers to minimise, one after another. No model is needed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial, singledispatch
+
+import numpy as np
+
+from formulations.goals import logarithms
+from twosided import Market
+from twosided.arrays import Ints, Pairs, run_starts
+from twosided.objectives import Objective, Product, Profile, Regret, Sums, Worst
+from twosided.task import Task
+
+
+@dataclass(frozen=True, eq=False)
+class Goal(ABC):
+    objective: Objective | None  # None for the size
+
+    @property
+    def name(self) -> str:
+        return "size" if self.objective is None else self.objective.name
+
+    @abstractmethod
+    def cost(self, matched: Pairs) -> int: ...
+
+    @abstractmethod
+    def span(self, pairs: Pairs) -> tuple[int, int]:
+        """No matching of these pairs costs less than the first, or more than the second."""
+
+    def plain_floor(self, pairs: Pairs, matched: Pairs) -> int:
+        """What is plain to see about all matchings that equal `matched` on the earlier goals."""
+        return self.span(pairs)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Total(Goal):
+    """The sum of a cost per pair, or the larger of two such sums."""
+
+    costs: Callable[[Pairs], list[Ints]]
+
+    def cost(self, matched: Pairs) -> int:
+        return max(int(each.sum()) for each in self.costs(matched))
+
+    def span(self, pairs: Pairs) -> tuple[int, int]:
+        """Each left agent takes its extreme cost or none. A larger sum is at least the mean."""
+        costs = self.costs(pairs)
+        low = int(_extremes(pairs, np.sum(costs, axis=0), np.minimum).clip(max=0).sum())
+        high = max(int(_extremes(pairs, each, np.maximum).clip(min=0).sum()) for each in costs)
+        return low // len(costs), high
+
+    def plain_floor(self, pairs: Pairs, matched: Pairs) -> int:
+        if self.objective is None:
+            return self.span(pairs)[0]
+        costs = self.costs(pairs)
+        cheapest = np.sort(_extremes(pairs, np.sum(costs, axis=0), np.minimum))
+        return -(-int(cheapest[: len(matched.left)].sum()) // len(costs))
+
+
+@dataclass(frozen=True, eq=False)
+class Logarithms(Total):
+    """A total that stands for a product, to a tolerance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Count(Total):
+    """The agents at one rank of a profile."""
+
+    objective: Profile
+    rank: int
+
+    def plain_floor(self, pairs: Pairs, matched: Pairs) -> int:
+        """At best, all who are not yet counted have this rank."""
+        if self.objective.generous:
+            return 0
+        return -sum(int((ranks >= self.rank).sum()) for ranks in self.objective.ranks(matched))
+
+
+@dataclass(frozen=True, eq=False)
+class Peak(Goal):
+    """A score of the two sides' worst ranks."""
+
+    worst: Worst
+
+    def cost(self, matched: Pairs) -> int:
+        return self.worst.of_pairs(matched)
+
+    def span(self, pairs: Pairs) -> tuple[int, int]:
+        return 0, int(pairs.left_rank.max(initial=0)) + int(pairs.right_rank.max(initial=0))
+
+
+def _extremes(pairs: Pairs, costs: Ints, pick: np.ufunc) -> Ints:
+    return pick.reduceat(costs, run_starts(pairs.left))  # type: ignore[no-any-return]
+
+
+SIZE = Total(None, lambda pairs: [np.full(len(pairs.left), -1)])
+
+
+def plan(task: Task, pairs: Pairs) -> list[Goal]:
+    """The size, if that can differ, and then each objective's goals."""
+    goals = [goal for each in task.objectives for goal in goals_of(each, task.market, pairs)]
+    return [SIZE, *goals] if task.market.sizes_differ else goals
+
+
+@singledispatch
+def goals_of(objective: Objective, market: Market, pairs: Pairs) -> list[Goal]:
+    raise NotImplementedError(objective)
+
+
+@goals_of.register
+def _sums(objective: Sums, market: Market, pairs: Pairs) -> list[Goal]:
+    return [Total(objective, partial(objective.costs, market))]
+
+
+@goals_of.register
+def _product(objective: Product, market: Market, pairs: Pairs) -> list[Goal]:
+    return [Logarithms(objective, lambda some: [logarithms.log_costs(objective, market, some)])]
+
+
+@goals_of.register
+def _worst(objective: Worst, market: Market, pairs: Pairs) -> list[Goal]:
+    return [Peak(objective, objective)]
+
+
+@goals_of.register
+def _profile(objective: Profile, market: Market, pairs: Pairs) -> list[Goal]:
+    """A goal for each rank. For `generous` the worst rank comes first, which settles most."""
+
+    def count(rank: int) -> Goal:
+        return Count(objective, lambda some: [objective.costs_at(rank, some)], rank)
+
+    counts = list(map(count, objective.steps(pairs)))
+    worst = Regret() if objective.both_sides else Worst(objective.name, (1, 0))
+    return [Peak(objective, worst), *counts] if objective.generous else counts

@@ -1,0 +1,115 @@
+"""Matchings as flows, with stability set aside: source, left, right, supervisor, sink."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from twosided import Market, SolverError
+from twosided.arrays import Bools, Ints, Pairs
+from twosided.rules import ANYONE, Rule, banned
+from twosided.task import Clock
+
+SOURCE, SINK = 0, 1
+
+
+class Network:
+    """A set of matchings: each arc carries from `low` to `high`. The pairs' arcs come first."""
+
+    def __init__(self, market: Market, pairs: Pairs, rules: Sequence[Rule] = ()) -> None:
+        staff, self.pairs = market.staff, pairs
+        limits = staff.capacities if staff else np.zeros(0, np.int64)
+        first = np.cumsum([2, len(market.left), len(market.right), len(limits)])
+        left, right, supervisors = (np.arange(*first[at : at + 2]) for at in range(3))
+        beyond = np.append(supervisors, SINK)[staff.owner if staff else np.full(len(right), -1)]
+        self.nodes = int(first[-1])
+        self.tails = np.r_[left[pairs.left], np.full(len(left), SOURCE), right, supervisors]
+        self.heads = np.r_[right[pairs.right], left, beyond, np.full(len(limits), SINK)]
+        seats = np.r_[market.capacities, limits].clip(max=len(left))
+        self.high = np.r_[~banned(pairs, rules), np.ones(len(left), np.int64), seats]
+        self.low, self.flow = np.zeros_like(self.high), np.zeros_like(self.high)
+        for rule in rules:
+            agent = len(left) + rule.right if rule.left == ANYONE else rule.left
+            self.low[len(pairs.left) + agent] |= rule.required
+
+    @property
+    def matched(self) -> Pairs:
+        return self.pairs.take(self.flow[: len(self.pairs.left)] > 0)
+
+    def largest(self) -> int:
+        """The size of the largest matching, if no arc had to be used."""
+        return self._max_flow(self.tails, self.heads, self.high)
+
+    def allows(self, size: int, without: Bools) -> bool:
+        """Whether a matching of this size is left without these pairs."""
+        room = self.high - self.low
+        room[np.flatnonzero(without)] = 0
+        if (room < 0).any() or self.low[np.flatnonzero(without)].any():
+            return False
+        supplies, nodes = self._supplies(size), np.arange(self.nodes) + 2
+        tails = np.r_[self.tails + 2, np.where(supplies > 0, SOURCE, nodes)]
+        heads = np.r_[self.heads + 2, np.where(supplies > 0, nodes, SINK)]
+        return self._max_flow(tails, heads, np.r_[room, abs(supplies)]) == supplies.clip(0).sum()
+
+    def forbid(self, pairs: Bools) -> None:
+        self.high[np.flatnonzero(pairs)] = 0
+
+    def cheapest(self, size: int, costs: Ints) -> bool:
+        """Set `flow` to the cheapest matching of this size. False if there is none."""
+        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+        if (self.low > self.high).any():
+            return False
+        solver, free = SimpleMinCostFlow(), np.flatnonzero(self.low < self.high)
+        arcs = solver.add_arcs_with_capacity_and_unit_cost(
+            self.tails[free],
+            self.heads[free],
+            (self.high - self.low)[free],
+            self._padded(costs)[free],
+        )
+        solver.set_nodes_supplies(np.arange(self.nodes), self._supplies(size))
+        status = solver.solve()
+        if status == solver.INFEASIBLE:
+            return False
+        if status != solver.OPTIMAL:
+            raise SolverError(f"the minimum-cost flow solver stopped with {status}")
+        self.flow = self.low.copy()
+        self.flow[free] += solver.flows(arcs)
+        return True
+
+    def keep_cheapest(self, costs: Ints, clock: Clock) -> None:
+        """Keep only the matchings as cheap as `flow`: fix each arc whose reduced cost is not 0.
+
+        The prices are shortest distances in the residual graph (Bellman and Ford).
+        """
+        costs, up, down = self._padded(costs), self.flow < self.high, self.flow > self.low
+        tails, heads = (
+            np.r_[self.tails[up], self.heads[down]],
+            np.r_[self.heads[up], self.tails[down]],
+        )
+        lengths, price = np.r_[costs[up], -costs[down]], np.zeros(self.nodes, np.int64)
+        while (shorter := np.flatnonzero(price[tails] + lengths < price[heads])).size:
+            clock.check()
+            np.minimum.at(price, heads[shorter], price[tails[shorter]] + lengths[shorter])
+        fixed = costs + price[self.tails] != price[self.heads]
+        self.low[fixed] = self.high[fixed] = self.flow[fixed]
+
+    def _padded(self, costs: Ints) -> Ints:
+        return np.pad(costs.astype(np.int64), (0, len(self.high) - len(costs)))
+
+    def _supplies(self, size: int) -> Ints:
+        """What each node must still send, once every arc carries its `low`."""
+        supplies = np.zeros(self.nodes, np.int64)
+        np.add.at(supplies, self.heads, self.low)
+        np.subtract.at(supplies, self.tails, self.low)
+        supplies[[SOURCE, SINK]] += size, -size
+        return supplies
+
+    @staticmethod
+    def _max_flow(tails: Ints, heads: Ints, capacities: Ints) -> int:
+        from ortools.graph.python.max_flow import SimpleMaxFlow
+
+        solver = SimpleMaxFlow()
+        solver.add_arcs_with_capacity(tails, heads, capacities)
+        if (status := solver.solve(SOURCE, SINK)) != solver.OPTIMAL:
+            raise SolverError(f"the maximum flow solver stopped with {status}")
+        return int(solver.optimal_flow())
