@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
+from combinatorial.lottery import shuffle_ties
 from combinatorial.poset import Poset, strict_poset
 from combinatorial.search.enumeration import closed_sets, unweighted
 from combinatorial.solver import Chain
@@ -28,8 +29,20 @@ def stable_matchings(
     With an objective, or a chain, they come best first. Without one the left side's best comes
     first, and memory does not grow with their number.
     """
+    strict_poset(market)
+    return in_draw(market, 0, objective, require, forbid)
+
+
+def in_draw(
+    market: Market,
+    seed: int,
+    objective: AnyObjective | None,
+    require: Iterable[NamedPair],
+    forbid: Iterable[NamedPair],
+) -> Iterator[Matching]:
+    """The same within one draw of a lottery, scored by the market's own ranks."""
     task = Task.of(market, "nash" if objective is None else objective, require, forbid)
-    poset = strict_poset(market)
+    poset = Poset(shuffle_ties(market, seed))
     lattice = poset.under(task.rules)
     if lattice is None:
         return iter(())

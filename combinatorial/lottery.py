@@ -23,8 +23,9 @@ def break_ties(market: Market, seed: int = 0) -> Market:
     )
 
 
-def shuffle_ties(market: Market, seed: int) -> Market:
-    """The same market, with each tie in an order of its own drawn at random.
+def shuffle_ties(market: Market, seed: int, favoured: Ints | None = None) -> Market:
+    """The same market, with each tie in an order of its own drawn at random. If each left agent
+    has a `favoured` partner, the two stand first in each other's ties.
 
     The kernels decide by position and score by rank, so they solve within the draw, on the
     original ranks. A supervisor's projects follow the supervisor's draw.
@@ -37,9 +38,12 @@ def shuffle_ties(market: Market, seed: int) -> Market:
     def lots(lists: Lists) -> Ints:
         return rng.integers(1 << 32, size=len(lists.ranks))
 
-    left = _ordered(market.left, lots(market.left.lists))
-    right, staff = market.right.lists, market.staff
-    drawn = lots(right)
+    own, right, staff = market.left.lists, market.right.lists, market.staff
+    first, drawn = lots(own), lots(right)
+    if favoured is not None:
+        first[(favoured[own.owners()] == own.choices)[: len(first)]] = 0
+        drawn[(favoured[right.choices] == right.owners())[: len(drawn)]] = 0
+    left = _ordered(market.left, first)
     if staff is not None:
         staff = staff._replace(side=_ordered(staff.side, lots(staff.side.lists)))
         own = staff.side.lists

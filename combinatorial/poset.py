@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from combinatorial import picture
 from combinatorial.deferred_acceptance import propose
 from combinatorial.graph import make_graph
 from combinatorial.lattice import IN, OUT, Lattice, close, decide, whole_lattice
@@ -11,12 +12,14 @@ from combinatorial.rotations import Rotations, find_rotations, rotation_weights
 from combinatorial.search.enumeration import count_closed_sets
 from combinatorial.shortlists import list_ends
 from twosided.arrays import Bools, Ints, frozen
+from twosided.display import Markup, tag
 from twosided.errors import MarketError
 from twosided.jit import side_by_side
 from twosided.market import Market, NamedPair, derived, left_view
 from twosided.matching import Matching, matching_of
 from twosided.rules import ANYONE, Rule
 
+MAX_MOVES = 12  # in a rotation's caption
 Move = tuple[Hashable, Hashable, Hashable]
 
 
@@ -24,6 +27,10 @@ class Poset:
     """The solvers' handle on the poset. Ties are taken in the order in which they stand."""
 
     def __init__(self, market: Market) -> None:
+        if not market.is_ordinary:
+            raise MarketError(
+                "a market with supervisors or minimums has no rotation poset here: use solve"
+            )
         self.market = market
         self.rotations, self.lattice = derived(market, _find)
         self.pairs = self.rotations.pairs
@@ -78,11 +85,9 @@ def _find(market: Market) -> tuple[Rotations, Lattice]:
 
 
 def strict_poset(market: Market) -> Poset:
-    if not market.is_ordinary:
-        raise MarketError(
-            "a market with supervisors or minimums has no rotation poset here: use fairmatch.solve"
-        )
-    if market.has_ties:
+    if not isinstance(market, Market):
+        raise MarketError(f"expected a twosided.Market, not a {type(market).__name__}")
+    if market.has_ties and market.is_ordinary:
         raise MarketError(
             "a market with ties has no rotation poset: break them first, with "
             "combinatorial.break_ties(market, seed)"
@@ -128,3 +133,26 @@ class RotationPoset:
         """(earlier, later) indices into `rotations()`; their transitive closure is the order."""
         rotations = self._poset.rotations
         return list(zip(rotations.earlier.tolist(), rotations.later.tolist(), strict=True))
+
+    def to_dot(self) -> str:
+        """For Graphviz. Rotations are numbered from 1, and labelled with their first moves."""
+        return picture.dot(captions(self), self.precedence())
+
+    def _repr_svg_(self) -> str | None:
+        if len(self) > picture.MAX_DRAWN:
+            return None
+        return picture.svg(captions(self), self.precedence())
+
+    def _repr_html_(self) -> str:
+        if (drawing := self._repr_svg_()) is None:
+            return tag("p", f"The poset has {len(self):,} rotations: too many to draw.")
+        drawn = tag("div", Markup(drawing), attributes='class="scroll"')
+        return drawn + tag("ol", *(tag("li", caption) for caption in captions(self)))
+
+
+def captions(poset: RotationPoset) -> list[str]:
+    return [
+        "; ".join(f"{who}: {old} \u2192 {new}" for who, old, new in moves[:MAX_MOVES])
+        + f"; and {len(moves) - MAX_MOVES:,} more" * (len(moves) > MAX_MOVES)
+        for moves in poset.rotations()
+    ]

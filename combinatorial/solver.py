@@ -48,9 +48,11 @@ def solve(
     return solve_task(task, seed, FLOWS[flow])
 
 
-def solve_task(task: Task, seed: int, trees: bool | None = None) -> Solution:
+def solve_task(
+    task: Task, seed: int, trees: bool | None = None, favoured: Ints | None = None
+) -> Solution:
     try:
-        solution = _solve(task, shuffle_ties(task.market, seed), trees)
+        solution = _solve(task, shuffle_ties(task.market, seed, favoured), trees)
     except Interrupted as stop:
         raise Interrupted(_owning_up(stop.solution, task.market, seed)) from None
     return _owning_up(solution, task.market, seed)

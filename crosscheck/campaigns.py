@@ -19,7 +19,7 @@ from crosscheck.report import Report, Verdict
 from crosscheck.shrinking import shrink
 from twosided import Market
 from twosided.errors import at_least, counted, one_of
-from twosided.files.atomic import AnyPath, make_folder, writing
+from twosided.files.output.atomic import AnyPath, make_folder, writing
 from twosided.objectives import AnyObjective, Objective
 from twosided.parallel import in_order
 from twosided.task import Clock

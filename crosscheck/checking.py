@@ -63,7 +63,7 @@ def confirm(
     forbid: Iterable[NamedPair] = (),
 ) -> Report:
     """Hold a solution against a path that shares no algorithm with the one that found it."""
-    if market.has_ties or not market.is_ordinary:
+    if not market.is_textbook:
         other = "milp-pairs" if solution.method.startswith("cpsat") else "cpsat-pairs"
     else:
         other = "combinatorial" if solution.method.endswith("pairs") else "cpsat-pairs"

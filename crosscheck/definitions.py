@@ -49,7 +49,7 @@ SCORES: dict[str, Callable[[list[int], list[int]], Score]] = {
     "left-generous": lambda left, right: _fewest_last(left),
 }
 PRODUCTS = ("nash", "own-nash")
-HIGHEST = (*PRODUCTS, "rank-maximal", "left-rank-maximal")  # a higher value is better
+HIGHEST = (*PRODUCTS, "rank-maximal", "left-rank-maximal", "unmoved")  # a higher value is better
 
 
 class Definitions:
@@ -173,6 +173,7 @@ class Definitions:
         score = self.score(objective, partner)
         if isinstance(score, tuple):
             return abs(score[0])
+        score = -score if objective.name in HIGHEST else score
         return int(score) if score.denominator == 1 else float(score)
 
     def loss(self, objectives: Iterable[Objective], partner: Assignment) -> tuple[Any, ...]:

@@ -54,7 +54,7 @@ class Question:
 
 def applies(name: str, market: Market, question: Question) -> bool:
     """The methods that are made for ties are left out where the textbook ones suffice."""
-    if name in (*FOR_TIES, "milp-cutoffs") and market.is_ordinary and not market.has_ties:
+    if name in (*FOR_TIES, "milp-cutoffs") and market.is_textbook:
         return False
     return name == "auto" or takes(name.rpartition("-")[2], question.task(market))
 

@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from fairmatch.experiment.results import Study
     from fairmatch.experiment.running import study
     from fairmatch.explanation import Explanation, explain
+    from fairmatch.report.allocation import solution_html
     from fairmatch.solver import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Audit",
     "Comparison",
@@ -19,6 +20,7 @@ __all__ = [
     "Study",
     "compare",
     "explain",
+    "solution_html",
     "solve",
     "study",
     "verify",
@@ -31,6 +33,7 @@ _HOMES = {
     "Study": "experiment.results",
     "compare": "comparison",
     "explain": "explanation",
+    "solution_html": "report.allocation",
     "solve": "solver",
     "study": "experiment.running",
     "verify": "audit",

@@ -1,40 +1,43 @@
 """`verify`: audit a matching that was made elsewhere, or edited by hand."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from fairmatch.faults import WORDS, Load, fault_lines, faults, sift
+from fairmatch.report.allocation import allocation_page
 from fairmatch.solver import solve
-from twosided import Market, Matching, Measures, Solution, Status, blocking_pairs, measure
+from twosided import Market, Measures, Solution, Status, measure
+from twosided.allocation import Allocation
 from twosided.display import inert, number
-from twosided.errors import counted
-from twosided.market import NamedPair, locate
-from twosided.matching import AnyMatching, ranked_pairs, unacceptable_pairs
-from twosided.objectives import AnyObjective
+from twosided.market import NamedPair
+from twosided.matching import AnyMatching, pairs_of, partners
+from twosided.measures import measures_line
+from twosided.objectives import AnyObjective, chain
 from twosided.task import Task
-
-SHOWN = 20  # faults of one kind that the text lists
 
 
 @dataclass(frozen=True)
 class Audit:
-    """Pairs that are not acceptable, and an agent's second partner, count for nothing else."""
+    """Unknown names, unacceptable pairs and an agent's second partner count for nothing else."""
 
     blocking_pairs: list[NamedPair]
-    over_capacity: list[tuple[Hashable, int, int]]  # the right agent, its load, its capacity
+    over_capacity: list[Load]  # the right agent, its load, its capacity
     unacceptable: list[NamedPair]
     matched_twice: list[Hashable]
     broken_rules: list[str]
     measures: Measures
     value: float
     best: Solution  # the best stable matching that was found, to measure the distance from
+    unknown: list[Hashable] = field(default_factory=list)
+    under_minimum: list[Load] = field(default_factory=list)
+    overfull_supervisors: list[Load] = field(default_factory=list)
+    _highest: bool = field(default=False, repr=False)  # a higher value is better
+    _subject: tuple[Market, Allocation] | None = field(default=None, repr=False, compare=False)
 
     @property
     def stable(self) -> bool:
-        return not (
-            self.blocking_pairs or self.over_capacity or self.unacceptable or self.matched_twice
-        )
+        return not any(getattr(self, kind) for kind in WORDS if kind != "broken_rules")
 
     @property
     def gap(self) -> float | None:
@@ -42,57 +45,51 @@ class Audit:
         best = self.best
         if best.measures is None or best.value is None or best.measures.size != self.measures.size:
             return None
-        return (
-            best.value - self.value
-            if best.objective.startswith("nash")
-            else self.value - best.value
-        )
+        highest = self._highest or best.objective.startswith("nash")
+        return best.value - self.value if highest else self.value - best.value
 
     def __str__(self) -> str:
         return "\n".join(map(inert, self._lines()))
 
     def _lines(self) -> Iterator[str]:
         yield "stable" if self.stable else "NOT STABLE"
-        faults = {
-            "blocking pair": [
-                f"{a} and {b} would both rather be together" for a, b in self.blocking_pairs
-            ],
-            "exceeded capacity": [
-                f"{name} holds {load}, capacity {seats}" for name, load, seats in self.over_capacity
-            ],
-            "unacceptable pair": [
-                f"{a} and {b} do not both list each other" for a, b in self.unacceptable
-            ],
-            "double booking": [f"{name} has more than one partner" for name in self.matched_twice],
-            "broken rule": self.broken_rules,
-        }
-        for kind, lines in faults.items():
-            if lines:
-                yield counted(len(lines), kind, kind.replace("city", "citie") + "s") + ":"
-                yield from (f"  {line}" for line in lines[:SHOWN])
-                yield from [f"  and {len(lines) - SHOWN:,} more"] * (len(lines) > SHOWN)
-        yield str(self.measures)
+        yield from fault_lines(vars(self))
+        yield from self._subject[1].summary() if self._subject else ()
+        yield measures_line(self.measures, bool(self._subject and self._subject[0].one_sided))
+        yield self._distance()
+
+    def _distance(self) -> str:
         best = self.best
         if best.measures is None:
-            yield f"no optimum to compare with: {best.status}"
-            return
+            return f"no optimum to compare with: {best.status}"
         what = "the optimum" if best.status is Status.OPTIMAL else "the best found (not proved)"
         line = f"{best.objective} = {number(self.value)}; {what} is {number(best.value)}"
         if self.gap is None:
-            yield f"{line}, and places {best.measures.size:,} against {self.measures.size:,} here"
-        else:
-            yield f"{line}: a gap of {number(self.gap)}"
+            return f"{line}, and places {best.measures.size:,} against {self.measures.size:,} here"
+        return f"{line}: a gap of {number(self.gap)}"
 
     def to_dict(self) -> dict[str, Any]:
-        faults = "blocking_pairs", "over_capacity", "unacceptable", "matched_twice", "broken_rules"
+        first = "blocking_pairs", "over_capacity", "unacceptable", "matched_twice", "broken_rules"
         return {
             "stable": self.stable,
-            **{name: getattr(self, name) for name in faults},
+            **{kind: getattr(self, kind) for kind in first},
             "measures": self.measures.to_dict(),
             "value": self.value,
             "gap": self.gap,
             "best": self.best.to_dict(),
+            **{kind: getattr(self, kind) for kind in WORDS if kind not in first},
         }
+
+    def html(self, *, hide_ranks: bool = False) -> str:
+        """One self-contained page that shows the audited allocation, and what is wrong with it."""
+        assert self._subject, "only `verify` makes an audit that can be shown"
+        return allocation_page(
+            *self._subject,
+            self.best,
+            verdict=[f"Against the best that was found: {self._distance()}."],
+            faults=list(fault_lines(vars(self))),
+            hide_ranks=hide_ranks,
+        )
 
 
 def verify(
@@ -105,29 +102,18 @@ def verify(
     **options: Any,
 ) -> Audit:
     """Check any pairs, and measure their distance from the optimum. `options` go to `solve`."""
-    rules: dict[str, Any] = {"require": list(require), "forbid": list(forbid)}
-    task = Task.of(market, objective, **rules)
-    given = matching.pairs if isinstance(matching, Matching) else list(matching)
-    located = dict.fromkeys(locate(market, pair) for pair in given)
-    pairs = [(market.left.names[left], market.right.names[right]) for left, right in located]
-    first = Matching.from_pairs(market, dict(reversed(pairs)).items())
-    unacceptable = unacceptable_pairs(market, first)
-    valid = Matching.from_pairs(market, set(first.pairs) - set(unacceptable))
-    seats = dict(zip(market.right.names, market.capacities.tolist(), strict=True))
-    loads, partners = Counter(right for _, right in pairs), Counter(left for left, _ in pairs)
+    rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
+    task, first = Task.of(market, objective, **rules), chain(objective)[0]
+    sifted = sift(market, matching)
+    valid, allocation = sifted.valid, Allocation(market, sifted.valid)
+    given = partners(market, list(dict(reversed(sifted.pairs)).items()))
+    start = valid if task.allows(valid) else None
     return Audit(
-        blocking_pairs=blocking_pairs(market, valid),
-        over_capacity=[
-            (name, load, seats[name]) for name, load in loads.items() if load > seats[name]
-        ],
-        unacceptable=unacceptable,
-        matched_twice=[name for name, count in partners.items() if count > 1],
-        broken_rules=[
-            r.describe(market) for r in task.rules if ((r.left, r.right) in located) != r.required
-        ],
+        **faults(market, sifted),
+        broken_rules=[rule.describe(market) for rule in task.rules if not rule.holds(given)],
         measures=measure(market, valid),
-        value=task.objectives[0].value(market, ranked_pairs(market, valid)),
-        best=solve(
-            market, objective, start=valid if task.allows(valid) else None, **rules, **options
-        ),
+        value=first.value(market, allocation.matched),
+        best=solve(market, objective, start=start, **rules, **options),
+        _highest=first.highest,
+        _subject=(market, allocation),
     )

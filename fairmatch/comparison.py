@@ -1,11 +1,12 @@
 """Every objective's matching, side by side."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from fairmatch.solver import TIES_TIME_LIMIT, solve
+from fairmatch.report.comparison import comparison_page
+from fairmatch.solver import limit_for, solve
 from twosided import (
     Market,
     MarketError,
@@ -16,13 +17,17 @@ from twosided import (
     blocking_pairs,
     measure,
 )
-from twosided.display import columns, number
+from twosided.allocation import data_frame
+from twosided.display import columns, html_table, number
 from twosided.errors import counted
 from twosided.market import NamedPair
-from twosided.objectives import CLASSIC, AnyObjective, Objective, chain, chain_name
+from twosided.matching import pairs_of
+from twosided.measures import meaningful
+from twosided.methods import SIDE_OPTIMA, takes
+from twosided.objectives import CLASSIC, AnyObjective, chain, chain_name
 from twosided.task import Clock, Task
+from twosided.vacancies import with_vacancy_note
 
-EXTREMES = ("left-optimal", "right-optimal")
 MEASURES = ("size", "nash", "egalitarian", "regret", "sex_equal", "left_cost", "right_cost")
 
 log = logging.getLogger("fairmatch")
@@ -48,13 +53,15 @@ class Comparison:
 
     def rows(self) -> Iterator[list[str]]:
         """The table's header and rows."""
+        shown = meaningful(MEASURES, self.market.one_sided)
 
         def figures(measures: Measures | None) -> list[str]:
-            return [number(getattr(measures, name, None)) for name in MEASURES]
+            return [number(getattr(measures, name, None)) for name in shown]
 
-        yield ["objective", *MEASURES, "status"]
+        yield ["objective", *shown, "status"]
         for name, solution in self.solutions.items():
-            cost = f", cost {number(solution.value)}" if name.startswith("cost") else ""
+            first = name.partition(",")[0]
+            cost = f", {first} {number(solution.value)}" * (first in ("cost", "own-nash"))
             yield [name, *figures(solution.measures), f"{solution.status}{cost}"]
         if free := self.unconstrained:
             blocked = counted(free.blocking_pairs, "blocking pair")
@@ -71,7 +78,26 @@ class Comparison:
         return [f"{', '.join(names)}: {note}" for note, names in whose.items()]
 
     def __str__(self) -> str:
-        return columns(self.rows(), "<>>>>>>><")
+        rows = list(self.rows())
+        return columns(rows, f"<{'>' * (len(rows[0]) - 2)}<")
+
+    def _repr_html_(self) -> str:
+        return html_table(self.rows())
+
+    def to_frame(self) -> Any:
+        """A DataFrame with a row for each objective: its measures, status, value and bound."""
+        rows = [
+            {"objective": name}
+            | {each: getattr(solution.measures, each, None) for each in MEASURES}
+            | {"status": str(solution.status), "value": solution.value, "bound": solution.bound}
+            for name, solution in self.solutions.items()
+        ]
+        if free := self.unconstrained:
+            status = "not stable" if free.blocking_pairs else "stable"
+            rows.append(
+                {"objective": "unconstrained nash", **free.measures.to_dict(), "status": status}
+            )
+        return data_frame(rows).set_index("objective")
 
     def to_dict(self) -> dict[str, Any]:
         free = self.unconstrained
@@ -85,11 +111,12 @@ class Comparison:
             },
         }
 
-    def html(self) -> str:
+    def html(self, *, hide_ranks: bool = False) -> str:
         """One self-contained page for a committee."""
-        from fairmatch.report.page import page
-
-        return page(self)
+        free = self.unconstrained
+        beside = None if free is None else (free.measures, free.blocking_pairs)
+        notes = [*self.rules, *self.notes]
+        return comparison_page(self.market, self.solutions, beside, notes, hide_ranks)
 
 
 def compare(
@@ -104,49 +131,61 @@ def compare(
     workers: int | None = None,
     unconstrained: bool = False,
 ) -> Comparison:
-    """Solve for each objective (all, by default), within one shared time limit.
+    """Solve for each objective (the seven classic ones, by default), within one shared time limit.
 
     With ties, that limit is 60 s unless given, and the two extremes are deferred acceptance after
     a lottery. `unconstrained` adds the best Nash matching that need not be stable.
     """
-    given = [objectives] if isinstance(objectives, str | Objective) else objectives
+    single = isinstance(objectives, str) or not isinstance(objectives, Iterable | None)
+    given: Any = [objectives] if single else objectives
     chains = {chain_name(c): c for c in map(chain, CLASSIC if given is None else given)}
     if not chains:
         raise MarketError("give at least one objective")
-    rules: dict[str, Any] = {"require": list(require), "forbid": list(forbid)}
+    rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
     tasks = {name: Task.of(market, each, **rules) for name, each in chains.items()}
-    clock = Clock(TIES_TIME_LIMIT if time_limit is None and market.has_ties else time_limit)
-    lotteries = [name for name in chains if name in EXTREMES and market.has_ties]
+    clock, textbook = Clock(limit_for(market, time_limit)), market.is_textbook
     solutions = {
-        name: solve(market, name, method="combinatorial", seed=seed, **rules) for name in lotteries
+        name: solve(market, name, method="combinatorial", seed=seed, **rules)
+        for name, task in tasks.items()
+        if name in SIDE_OPTIMA and market.has_ties and takes("combinatorial", task)
     }
-    searched, found = [name for name in chains if name not in lotteries], list[Matching]()
+    searched, found = [name for name in chains if name not in solutions], list[Matching]()
+    options: dict[str, Any] = {"method": method, "seed": seed, "workers": workers, **rules}
     for done, name in enumerate(searched):
         log.debug("solving %s", name)
-        # Without ties only the searches take any time, so each may use what the others left.
-        share = clock.left / (
-            len(searched) - done if market.has_ties else 1 + (name == "sex-equal")
-        )
-        start = min(found, key=tasks[name].loss, default=None) if market.has_ties else None
-        solution = solutions[name] = solve(
-            market,
-            chains[name],
-            method=method,
-            time_limit=share,
-            seed=seed,
-            workers=workers,
-            start=start,
-            **rules,
-        )
-        found += filter(None, [solution.matching])
-    for name in searched:
-        if solutions[name].status is Status.FEASIBLE and method != "combinatorial":
-            from fairmatch.ties import improved
-
-            solutions[name] = improved(tasks[name], solutions[name], found)
+        # In a textbook market only the searches take any time, so each may use what is left.
+        share = clock.left / (1 + (name == "sex-equal") if textbook else len(searched) - done)
+        start = None if textbook else min(found, key=tasks[name].loss, default=None)
+        solutions[name] = solve(market, chains[name], time_limit=share, start=start, **options)
+        found += filter(None, [solutions[name].matching])
+    for name in searched if method != "combinatorial" else ():
+        solutions[name] = _improved(tasks[name], solutions[name], found)
     described = tuple(rule.describe(market) for rule in next(iter(tasks.values())).rules)
     free = _unconstrained(market) if unconstrained else None
     return Comparison(market, {name: solutions[name] for name in chains}, free, described)
+
+
+def _improved(task: Task, solution: Solution, others: Sequence[Matching]) -> Solution:
+    """An unproved solution, with the best of these stable matchings if that beats its own."""
+    own = solution.matching
+    if own is None or solution.status is Status.OPTIMAL:
+        return solution
+    best = min([own, *others], key=task.loss)
+    if best is own:
+        return solution
+    note = "not proved: this is the best that was found for any of the objectives"
+    bound = solution.bound if len(best) == len(own) else None  # a bound holds for one size only
+    better = task.answer(
+        best,
+        solution.method,
+        proved=False,
+        bound=bound,
+        size_bound=solution.size_bound,
+        notes=[note],
+    )
+    return with_vacancy_note(
+        task.market, replace(better, seconds=solution.seconds, seed=solution.seed)
+    )
 
 
 def _unconstrained(market: Market) -> Unconstrained:

@@ -1,51 +1,63 @@
 """`explain`: why didn't I get my first choice?"""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
+from fairmatch.faults import fault_lines, faults, sift
 from twosided import Market, MarketError
+from twosided.allocation import UNLISTED, as_written, choice, written_lists
+from twosided.arrays import Pairs
 from twosided.display import inert
-from twosided.errors import counted, one_of, ordinal
+from twosided.errors import counted, one_of
 from twosided.files.names import Names
-from twosided.market import SIDES
+from twosided.market import SIDES, derived
 from twosided.matching import AnyMatching, ranked_pairs
+from twosided.obstacles import Obstacle, obstacles
 
 
 @dataclass(frozen=True)
 class Reason:
-    """Why the agent is not with a choice that it prefers."""
+    """Why the agent is not with a choice that it prefers.
+
+    The cause is "not listed", "no seats", "full", "closed", "supervisor full", "needed", "excluded",
+    or "blocking" in a matching that is not stable.
+    """
 
     choice: Hashable
-    rank: int
-    cause: str  # "not listed", "no seats", "full", or "blocking" in a matching that is not stable
+    rank: int  # as the agent wrote it; -1 if unlisted
+    cause: str
     text: str
 
 
 @dataclass(frozen=True)
 class Explanation:
     name: Hashable
-    partners: list[tuple[Hashable, int]]  # with the rank that the agent gives each
+    partners: list[tuple[Hashable, int]]  # with the rank that the agent gave each
     reasons: list[Reason]
-    stable_partners: list[Hashable] | None  # in any stable matching, best first; None with ties
+    stable_partners: list[Hashable] | None  # in any stable matching, best first, if worked out
+    faults: list[str] = field(default_factory=list)  # of the matching as a whole
 
     def __str__(self) -> str:
         return "\n".join(map(inert, self._lines()))
 
     def _lines(self) -> Iterator[str]:
-        held = "; ".join(f"{name} ({ordinal(rank)} choice)" for name, rank in self.partners)
+        held = "; ".join(f"{name} ({choice(rank)} choice)" for name, rank in self.partners)
         yield f"{self.name} is {'matched with ' + held if held else 'unmatched'}."
-        yield from (f"  {ordinal(r.rank)} choice, {r.choice}: {r.text}" for r in self.reasons)
+        yield from (f"  {choice(r.rank)} choice, {r.choice}: {r.text}" for r in self.reasons)
         if not self.reasons:
             yield (
                 "  Nobody else on the list is a better choice." if held else "  The list is empty."
             )
         if self.stable_partners is None:
-            yield "With ties, the partners in other stable matchings are not worked out."
+            yield "With ties, supervisors or minimums, other stable matchings are not worked out."
         elif self.stable_partners:
             yield f"Partners in any stable matching: {'; '.join(map(str, self.stable_partners))}."
         else:
             yield f"{self.name} is unmatched in every stable matching."
+        yield from ["This matching is NOT STABLE.", *self.faults] if self.faults else []
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -58,53 +70,118 @@ def explain(
 
     `side`, "left" or "right", is needed only if both sides have this name.
     """
-    name, side = find_agent(market, name, side)
-    s = SIDES.index(side)
-    own, other = (market.left, market.right)[s], (market.right, market.left)[s]
-    agent, matched = own.index(name), ranked_pairs(market, matching)
-    agents, ranks = (matched.left, matched.right), (matched.left_rank, matched.right_rank)
-
-    def seats(of_side: int, index: int) -> int:
-        return int(market.capacities[index]) if of_side else 1
-
-    mine = dict(
-        zip(
-            *(column[agents[s] == agent].tolist() for column in (agents[1 - s], ranks[s])),
-            strict=True,
+    sifted = sift(market, matching)
+    if Names(sifted.unknown).find(str(name)) >= 0 and name not in (
+        *market.left.names,
+        *market.right.names,
+    ):
+        raise MarketError(
+            f"{name!r} is in the allocation, but not in this market: gone, or misspelt"
         )
-    )
-    bar = max(mine.values(), default=0) if len(mine) >= seats(s, agent) else len(other)
-    reasons = []
-    for choice, rank in own.ranking(agent):
-        if rank < bar and choice not in mine:
-            theirs = ranks[1 - s][agents[1 - s] == choice].tolist()
-            given = dict(other.ranking(choice)).get(agent)
-            cause = _cause(name, given, theirs, seats(1 - s, choice))
-            reasons.append(Reason(other.names[choice], rank, *cause))
-    partners = [
-        (other.names[choice], mine[choice]) for choice in sorted(mine, key=mine.__getitem__)
-    ]
-    if market.has_ties:
-        return Explanation(name, partners, reasons, None)
-    from combinatorial import RotationPoset
-
-    stable = {pair[1 - s] for pair in RotationPoset(market).stable_pairs() if pair[s] == name}
-    listed = (other.names[choice] for choice, _ in own.ranking(agent))
-    return Explanation(name, partners, reasons, [each for each in listed if each in stable])
+    name, side = find_agent(market, name, side)
+    agent = _Agent(market, ranked_pairs(market, sifted.valid), SIDES.index(side), name)
+    partners = [(agent.other.names[each], agent.written[each]) for each in agent.held]
+    reasons = sorted(agent.reasons(), key=lambda each: (each.rank == UNLISTED, each.rank))
+    wrong = list(fault_lines(faults(market, sifted)))
+    return Explanation(name, partners, reasons, agent.stable_partners(), wrong)
 
 
-def _cause(name: Hashable, given: int | None, held: list[int], seats: int) -> tuple[str, str]:
-    """`given` is the rank that the choice gives the agent, and `held` those of its partners."""
-    if given is None:
-        return "not listed", f"did not list {name}"
-    if not seats:
-        return "no seats", "has no seats"
-    if len(held) < seats:
-        return "blocking", f"has a free seat and lists {name}, so this matching is NOT STABLE"
-    if max(held) > given:
-        return "blocking", f"prefers {name} to someone it holds, so this matching is NOT STABLE"
-    ranks = f"{ordinal(max(held))} at worst, where {name} is {ordinal(given)}"
-    return "full", f"is full ({counted(seats, 'seat')}), with nobody ranked lower: {ranks}"
+class _Agent:
+    """One agent's view of a matching. `s` is 0 on the left side and 1 on the right."""
+
+    def __init__(self, market: Market, matched: Pairs, s: int, name: Hashable) -> None:
+        self.market, self.matched, self.s, self.name = market, matched, s, name
+        self.own, self.other = (market.left, market.right)[:: -1 if s else 1]
+        self.index = self.own.index(name)
+        self.ranks = dict(self.own.ranking(self.index))
+        self.written = dict(zip(self.ranks, self._written(s, self.index, self.ranks), strict=True))
+        self.held = sorted(matched[1 - s][matched[s] == self.index].tolist(), key=self.ranks.get)
+
+    def _written(self, s: int, agent: int, ranks: dict[int, int]) -> list[int]:
+        named, given = (np.array(list(each), np.int64) for each in (ranks, ranks.values()))
+        places: list[int] = as_written(
+            self.market, s, np.full(len(named), agent), named, given
+        ).tolist()
+        return places
+
+    def _seats(self, s: int, agent: int) -> int:
+        return int(self.market.capacities[agent]) if s else 1
+
+    def reasons(self) -> Iterator[Reason]:
+        full = bool(self.held) and len(self.held) >= self._seats(self.s, self.index)
+        bar = self.ranks[self.held[-1]] if full else len(self.other)
+        if not self._seats(self.s, self.index):
+            bar = 0
+        wanted = [each for each, rank in self.ranks.items() if rank < bar and each not in self.held]
+        replies = {each: dict(self.other.ranking(each)).get(self.index) for each in wanted}
+        back = {each: reply for each, reply in replies.items() if reply is not None}
+        ends = [self.index] * len(back), list(back)
+        ranks = [self.ranks[each] for each in back], list(back.values())
+        way = slice(None, None, -1 if self.s else 1)
+        pairs = Pairs(*(np.array(column, np.int64) for column in (*ends[way], *ranks[way])))
+        found = dict(zip(back, obstacles(self.market, pairs, self.matched).tolist(), strict=True))
+        for each in wanted:
+            cause = ("not listed", f"did not list {self.name}")
+            if each in back:
+                cause = self._cause(each, back[each], Obstacle(found[each]))
+            yield Reason(self.other.names[each], self.written[each], *cause)
+        yield from self._struck(self.written[self.held[-1]] if full else UNLISTED)
+
+    def _struck(self, bar: int) -> Iterator[Reason]:
+        """What it wrote above this place that is not in its list in the market."""
+        lists = derived(self.market, written_lists)[self.s]
+        if lists is None:
+            return
+        own = slice(*lists.starts[self.index : self.index + 2])
+        for each, place in zip(
+            lists.choices[own].tolist(), lists.all_ranks()[own].tolist(), strict=True
+        ):
+            if each < 0 and (bar == UNLISTED or place < bar):
+                yield Reason("(dropped)", place, "excluded", "is not in this market")
+            elif each not in self.ranks and (bar == UNLISTED or place < bar):
+                yield Reason(self.other.names[each], place, "excluded", "the pair was excluded")
+
+    def _cause(self, other: int, given: int, obstacle: Obstacle) -> tuple[str, str]:
+        """`given` is the rank that the other gives this agent."""
+        market, name, t = self.market, self.name, 1 - self.s
+        right, seats = self.index if self.s else other, self._seats(t, other)
+        theirs = self.matched.take(self.matched[t] == other)
+        held = dict(zip(theirs[self.s].tolist(), theirs[2 + t].tolist(), strict=True))
+        if not seats:
+            return "no seats", "has no seats"
+        if obstacle is Obstacle.CLOSED:
+            whose = f"{name} is " * self.s
+            return "closed", f"{whose}closed: it needed {market.minimums[right]}"
+        if obstacle is Obstacle.SUPERVISOR:
+            assert market.staff
+            owner = market.staff.owner[right]
+            who, limit = market.staff.side.names[owner], market.staff.capacities[owner]
+            lower = ", with nobody ranked lower" * bool(market.staff.ranking[owner])
+            return (
+                "supervisor full",
+                f"a seat is free, but the supervisor {who} is full ({limit}){lower}",
+            )
+        if obstacle is Obstacle.NEEDED:
+            return "needed", "a seat is free, but the move would take a group below its minimum"
+        if obstacle is Obstacle.NONE:
+            why = f"has a free seat and lists {name}"
+            why = why if len(held) < seats else f"prefers {name} to someone it holds"
+            return "blocking", f"{why}, so this matching is NOT STABLE"
+        if t and market.one_sided:
+            return "full", f"is full ({counted(seats, 'seat')})"
+        worst = max(held, key=held.__getitem__)
+        places = self._written(t, other, {worst: held[worst], self.index: given})
+        ranks = f"{choice(places[0])} at worst, where {name} is {choice(places[-1])}"
+        return "full", f"is full ({counted(seats, 'seat')}), with nobody ranked lower: {ranks}"
+
+    def stable_partners(self) -> list[Hashable] | None:
+        if not self.market.is_textbook:
+            return None
+        from combinatorial import RotationPoset
+
+        pairs = RotationPoset(self.market).stable_pairs()
+        stable = {pair[1 - self.s] for pair in pairs if pair[self.s] == self.name}
+        return [name for each in self.ranks if (name := self.other.names[each]) in stable]
 
 
 def find_agent(market: Market, name: Hashable, side: str | None) -> tuple[Hashable, str]:

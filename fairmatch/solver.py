@@ -1,9 +1,11 @@
 """`solve`: pick the path that suits the market and the objective."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from twosided import Market, Solution
+from fairmatch.keeping import Published
+from twosided import Interrupted, Market, Solution
 from twosided.errors import one_of
 from twosided.market import NamedPair
 from twosided.matching import AnyMatching, pairs_of
@@ -23,6 +25,7 @@ def solve(
     method: str = "auto",
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
+    keep: AnyMatching | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -32,36 +35,54 @@ def solve(
     """Find the stable matching that is best for the objective, or for a chain of them.
 
     "auto" picks a method that can take the market. With ties, supervisors or minimums the size
-    comes first, and the time limit is 60 s unless given (`math.inf` for none). Ctrl-C raises
+    comes first, and the time limit is 60 s unless given (`math.inf` for none). `keep` is an earlier
+    matching: moving the fewest then comes before the objective. Ctrl-C raises
     `twosided.Interrupted`, which holds the best so far. `workers`, `start` and `log` are for CP-SAT
     and MILP.
     """
     one_of("method", method, METHODS)
-    given: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
-    textbook = isinstance(market, Market) and market.is_ordinary and not market.has_ties
-    given["time_limit"] = TIES_TIME_LIMIT if time_limit is None and not textbook else time_limit
-    task = Task.of(market, objective, **given)
+    rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
+    task = Task.of(market, objective, **rules, time_limit=limit_for(market, time_limit))
+    published = None if keep is None else Published(market, keep)
+    if published:
+        task = replace(task, objectives=(published.objective, *task.objectives))
+        if start is None and not market.is_textbook:
+            start = published.start(task, seed)
+
+    def told(solution: Solution) -> Solution:
+        solution = with_vacancy_note(market, replace(solution, seed=seed))
+        return published.with_moves(solution) if published else solution
+
+    try:
+        return told(_dispatch(task, method, rules, start, seed=seed, workers=workers, log=log))
+    except Interrupted as stop:
+        raise Interrupted(told(stop.solution)) from None
+
+
+def limit_for(market: Market, time_limit: float | None) -> float | None:
+    endless = isinstance(market, Market) and not market.is_textbook
+    return TIES_TIME_LIMIT if time_limit is None and endless else time_limit
+
+
+def _dispatch(
+    task: Task, method: str, rules: dict[str, Any], start: AnyMatching | None, **settings: Any
+) -> Solution:
+    market, asked = task.market, rules | {"time_limit": task.clock.left}
     if method in ("flow", "search"):
         insist(method, task)
-    easy = takes("combinatorial", task) and not (
-        market.has_ties or any(map(is_hard, task.objectives))
-    )
-    if method == "combinatorial" or (method in ("auto", "flow") and easy):
+    hard = market.has_ties or any(map(is_hard, task.objectives))
+    if method == "combinatorial" or (
+        method in ("auto", "flow") and takes("combinatorial", task) and not hard
+    ):
         import combinatorial
 
-        solution = combinatorial.solve(market, objective, seed=seed, **given)
-    elif textbook:
+        return combinatorial.solve(market, task.objectives, seed=settings["seed"], **asked)
+    if market.is_textbook:
         import formulations
 
-        given |= {
-            "solver": "highs" if method == "milp" else "cpsat",
-            "workers": workers,
-            "log": log,
-        }
-        solution = formulations.solve(market, objective, seed=seed, start=start, **given)
-    else:
-        from formulations.backends.base import Settings
-        from formulations.ties import solve_with_ties
+        asked |= {"solver": "highs" if method == "milp" else "cpsat", "start": start}
+        return formulations.solve(market, task.objectives, **asked, **settings)
+    from formulations.backends.base import Settings
+    from formulations.ties import solve_with_ties
 
-        solution = solve_with_ties(task, method, Settings(workers, seed, log), task.start(start))
-    return with_vacancy_note(market, solution)
+    return solve_with_ties(task, method, Settings(**settings), task.start(start))

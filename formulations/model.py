@@ -15,7 +15,7 @@ from formulations.goals.plan import SIZE, plan
 from formulations.ledger import Ledger
 from formulations.stages import SHARE, Stages
 from twosided import Interrupted, Market, MarketError, Matching, Solution, Status
-from twosided.files.atomic import writing
+from twosided.files.output.atomic import writing
 from twosided.market import NamedPair, locate
 from twosided.matching import AnyMatching
 from twosided.objectives import AnyObjective

@@ -1,10 +1,11 @@
 """Markets, matchings, objectives and their files: what every solver shares."""
 
 from twosided.errors import MarketError, SolverError
-from twosided.files.json_market import write
-from twosided.files.pair_lists import read_costs, read_pairs
+from twosided.files.inspection import inspect
+from twosided.files.output.results import write_result
+from twosided.files.pair_lists import read_costs, read_pairs, read_utilities
 from twosided.files.reading import read
-from twosided.files.results import write_result
+from twosided.files.whole.json_market import write
 from twosided.generators import generate
 from twosided.market import Market
 from twosided.matching import Matching, blocking_pairs, is_stable
@@ -25,11 +26,13 @@ __all__ = [
     "Utilities",
     "blocking_pairs",
     "generate",
+    "inspect",
     "is_stable",
     "measure",
     "read",
     "read_costs",
     "read_pairs",
+    "read_utilities",
     "write",
     "write_result",
 ]

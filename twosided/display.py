@@ -1,8 +1,9 @@
-"""Text for a terminal."""
+"""Text for people: in a terminal, and in HTML."""
 
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from html import escape
 
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -36,3 +37,38 @@ def number(value: float | None) -> str:
     if value is None:
         return "-"
     return f"{value:,}" if isinstance(value, int) else f"{value:,.4f}"
+
+
+def plural(label: str) -> str:
+    """A side's agents as a group. A label that is no plain English noun stays as it is."""
+    if label in ("left", "right"):
+        return f"{label} agents"
+    if not re.fullmatch(r"[a-z]+", label) or label.endswith(("s", "en", "people", "staff")):
+        return label
+    for ending, many in (("man", "men"), ("ny", "nies"), ("ty", "ties"), ("ch", "ches")):
+        if label.endswith(ending):
+            return label.removesuffix(ending) + many
+    return f"{label}s"
+
+
+class Markup(str):
+    """HTML that is ready. Any other text is escaped on its way into a page."""
+
+
+def tag(name: str, *content: object, attributes: str = "") -> Markup:
+    inner = "".join(each if isinstance(each, Markup) else escape(inert(each)) for each in content)
+    return Markup(f"<{name}{' ' * bool(attributes)}{attributes}>{inner}</{name}>")
+
+
+def html_table(rows: Iterable[Sequence[object]], kind: str = "") -> Markup:
+    """The first row is the header, and each row's first cell names it."""
+    header, *body = rows
+    head = tag("tr", *(tag("th", cell, attributes='scope="col"') for cell in header))
+    lines = (
+        Markup(
+            tag("tr", tag("th", first, attributes='scope="row"'), *(tag("td", c) for c in rest))
+            + "\n"
+        )
+        for first, *rest in body
+    )
+    return tag("table", tag("thead", head), tag("tbody", *lines), attributes=f'class="{kind}"')

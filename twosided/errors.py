@@ -12,10 +12,10 @@ class SolverError(RuntimeError):
     """A solver is missing, failed, or gave an answer that did not pass the checks."""
 
 
-def suggestion(name: object, known: Iterable[object]) -> str:
+def suggestion(name: object, known: Iterable[object], likeness: float = 0.6) -> str:
     """Return " (did you mean 'X'?)" for the nearest known name, or nothing if none is near."""
     spelled = {str(each).casefold(): each for each in known}
-    near = difflib.get_close_matches(str(name).casefold()[:200], spelled, n=1)
+    near = difflib.get_close_matches(str(name).casefold()[:200], spelled, 1, likeness)
     return f" (did you mean {spelled[near[0]]!r}?)" if near else ""
 
 

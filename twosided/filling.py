@@ -8,6 +8,7 @@ import numpy as np
 from twosided.arrays import Bools, Floats, Ints, look_up, ranked_lists
 from twosided.errors import MarketError, one_of
 from twosided.limits import check_side
+from twosided.origin import Written, before_change
 from twosided.side import Side
 from twosided.supervisors import Supervisors
 
@@ -22,6 +23,19 @@ def unlisted_last(given: Any) -> tuple[bool, bool]:
     for each in both:
         one_of("meaning of unlisted", each, UNLISTED)
     return both[0] == "last", both[1] == "last"
+
+
+def as_written(
+    sides: tuple[Side, Side],
+    last: tuple[bool, bool],
+    known: tuple[Written | None, Written | None] = (None, None),
+) -> tuple[Written | None, Written | None]:
+    """What to remember of lists that are about to gain the unlisted."""
+    left, right = (
+        before_change(side.lists, record) if gains else record
+        for side, gains, record in zip(sides, last, known, strict=True)
+    )
+    return left, right
 
 
 def fill(

@@ -13,7 +13,7 @@ from twosided.arrays import Ints, Lists, Pairs, View, frozen, look_up, ranked_li
 from twosided.convert import Capacities, NamedLists
 from twosided.errors import MarketError, counted
 from twosided.limits import check_side
-from twosided.origin import Origin, Written
+from twosided.origin import Origin, Written, before_change
 from twosided.side import Side
 from twosided.supervisors import Supervisors
 
@@ -95,16 +95,14 @@ class Market:
             staff = supervision.from_names(
                 supervision.checked(supervisors), tuple(left), tuple(right)
             )
-        one, other, staff = filling.fill(
-            Side(labels[0], tuple(left), convert.from_names(left, right, labels[0])),
-            Side(labels[1], tuple(right), convert.from_names(right, left, labels[1])),
-            filling.unlisted_last(unlisted),
-            silent,
-            None if merit is None else convert.merits(merit, tuple(left)),
-            staff,
-        )
+        one = Side(labels[0], tuple(left), convert.from_names(left, right, labels[0]))
+        other = Side(labels[1], tuple(right), convert.from_names(right, left, labels[1]))
+        last = filling.unlisted_last(unlisted)
+        origin = Origin(filling.as_written((one, other), last))
+        merits = None if merit is None else convert.merits(merit, tuple(left))
+        one, other, staff = filling.fill(one, other, last, silent, merits, staff)
         one_sided = silent and merit is None and not (staff and staff.ranking.any())
-        return cls(one, other, capacities, (), minimums, staff, one_sided)
+        return cls(one, other, capacities, (), minimums, staff, one_sided, origin)
 
     @classmethod
     def from_arrays(
@@ -146,6 +144,11 @@ class Market:
         return self.staff is None and not self.has_minimums
 
     @property
+    def is_textbook(self) -> bool:
+        """Whether it is ordinary and has no ties, so that it has a rotation poset."""
+        return self.is_ordinary and not self.has_ties
+
+    @property
     def is_indifferent(self) -> bool:
         """Whether no right agent, and no supervisor, prefers anyone whom it lists to another."""
         sides = [self.right, *([self.staff.side] if self.staff else [])]
@@ -182,7 +185,7 @@ class Market:
             entries = side.lists.owners(), side.lists.choices, side.lists.all_ranks()
             keep = look_up(*keys.T, np.zeros(len(keys)), *entries[:2], 1) > 0
             lists = ranked_lists(len(side), *(column[keep] for column in entries))
-            return replace(side, lists=lists), (before or Written(*entries))._replace(altered=True)
+            return replace(side, lists=lists), before_change(side.lists, before)
 
         left, written = strike(self.left, struck, self.origin.written[0])
         right, replied = strike(self.right, struck[:, ::-1], self.origin.written[1])
@@ -229,7 +232,11 @@ def altered(market: Market, **parts: Any) -> Market:
 
 
 def side_labels(given: Any) -> tuple[str, str]:
-    if not (isinstance(given, tuple | list) and [type(each) for each in given] == [str, str]):
+    if not (
+        isinstance(given, tuple | list)
+        and [type(each) for each in given] == [str, str]
+        and all(given)
+    ):
         raise MarketError(f"the sides need two names, such as students,projects, not {given!r}")
     return given[0], given[1]
 

@@ -1,6 +1,7 @@
 """How good a matching is."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import InitVar, dataclass, field, fields
 from functools import cached_property
 
@@ -41,11 +42,22 @@ class Measures:
         return product([(n - k) ** count for each, n in profiles for k, count in enumerate(each)])
 
     def __str__(self) -> str:
-        return ", ".join(f"{name} {number(value)}" for name, value in self.to_dict().items())
+        return measures_line(self, one_sided=False)
 
     def to_dict(self) -> dict[str, float]:
         """The measures that are single numbers."""
         return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+
+
+def meaningful(names: Iterable[str], one_sided: bool) -> list[str]:
+    """Leave out the measures that say nothing new when the right side has no preferences."""
+    idle = ("right_cost", "egalitarian", "sex_equal") if one_sided else ()
+    return [name for name in names if name not in idle]
+
+
+def measures_line(measures: Measures, one_sided: bool) -> str:
+    figures = measures.to_dict()
+    return ", ".join(f"{name} {number(figures[name])}" for name in meaningful(figures, one_sided))
 
 
 def measure(market: Market, matching: AnyMatching) -> Measures:

@@ -42,7 +42,7 @@ METHODS = {
         "only if it meets the flow's bound",
     ),
     "rotations": Method(
-        lambda task: not task.market.has_ties and task.market.is_ordinary,
+        lambda task: task.market.is_textbook,
         "no ties, supervisors or minimums",
         "given time",
     ),

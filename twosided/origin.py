@@ -2,27 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from twosided.arrays import Floats, Ints, look_up, ranked_lists
+from twosided.arrays import Floats, Ints, Lists, ranked_lists
 
 
 class Written(NamedTuple):
-    """One side's entries, before any was dropped or struck out."""
+    """One side's entries, before any was dropped, struck out, or added as unlisted."""
 
     owners: Ints
     choices: Ints  # negative for a name that is not in the market
     levels: Ints | Floats  # lower is better
     scored: bool = False  # the levels are scores with their signs turned
-    altered: bool = False  # the market's lists lack some of these entries
+    altered: bool = False  # the market's lists differ from these
 
-    def places(self, agents: int, owners: Ints, choices: Ints, ranks: Ints) -> Ints:
-        """The rank of each entry as its owner wrote it. `ranks` are those in the market."""
-        if not self.altered:
-            return ranks
-        lists = ranked_lists(agents, self.owners, self.choices, self.levels)
-        entries = lists.owners(), lists.choices, lists.all_ranks()
-        return look_up(*entries, owners, choices, -1).clip(ranks)
+    def lists(self, agents: int) -> Lists:
+        return ranked_lists(agents, self.owners, self.choices, self.levels)
+
+
+def before_change(lists: Lists, known: Written | None = None) -> Written:
+    """The record to keep of lists that are about to be changed."""
+    return (known or Written(lists.owners(), lists.choices, lists.all_ranks()))._replace(
+        altered=True
+    )
 
 
 @dataclass(frozen=True)
@@ -33,3 +36,9 @@ class Origin:
     checksums: Mapping[str, str] = field(default_factory=dict)  # each input file's SHA-256
     # If it is another market in a new order: that market, and each side's new indices.
     reordered: tuple[Any, Ints, Ints] | None = None
+
+    def without_folders(self, text: str) -> str:
+        """For whatever is sent out: each input's path is cut to its file name."""
+        for path in sorted(self.checksums, key=len, reverse=True):
+            text = text.replace(path, PurePath(path).name)
+        return text

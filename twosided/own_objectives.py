@@ -1,6 +1,6 @@
 """The objectives that hold the user's own numbers: a cost, or a utility, per pair."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -52,6 +52,18 @@ class PairCosts(Sums):
 
     def in_units(self, loss: int) -> float:
         return loss if self._scale == 1 else loss / self._scale
+
+
+class Unmoved(PairCosts):
+    """The most of these pairs kept. Its value is their number."""
+
+    name, highest = "unmoved", True
+
+    def __init__(self, pairs: Iterable[NamedPair]) -> None:
+        super().__init__(dict.fromkeys(pairs, -1))
+
+    def in_units(self, loss: int) -> float:
+        return -loss
 
 
 def _decimal(cost: object, whose: str) -> Decimal:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from twosided.allocation import Allocation
 from twosided.arrays import UNMATCHED, Ints, Lists, offsets
 from twosided.market import Market
 from twosided.matching import Matching, closed, partners
@@ -60,7 +61,8 @@ def in_drawn_order(
             market, np.append(right, UNMATCHED)[partners(drawn, solution.matching)][to_left]
         )
         task.check(found, solution.method)
-        return replace(solution, matching=found, closed=tuple(closed(market, found)))
+        shut, shown = tuple(closed(market, found)), Allocation(market, found)
+        return replace(solution, matching=found, closed=shut, _allocation=shown)
 
     if start is not None:
         start = Matching(drawn, np.append(to_right, UNMATCHED)[partners(market, start)][left])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from twosided.allocation import Allocation
 from twosided.errors import MarketError, SolverError
 from twosided.market import Market, NamedPair
 from twosided.matching import AnyMatching, Matching, closed, is_stable, partners, ranked_pairs
@@ -109,6 +110,7 @@ class Task:
             closed=tuple(closed(self.market, matching)),
             notes=tuple(notes),
             seconds=self.clock.elapsed,
+            _allocation=Allocation(self.market, matching, matched),
         )
 
     def no_answer(self, status: Status, method: str, *notes: str) -> Solution:

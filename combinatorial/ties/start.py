@@ -1,5 +1,7 @@
 """Some stable matching of any market, quickly."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from combinatorial.deferred_acceptance import deferred_acceptance
@@ -7,6 +9,7 @@ from combinatorial.lottery import shuffle_ties
 from combinatorial.solver import solve_task
 from combinatorial.supervised import side_optimum
 from twosided import Matching
+from twosided.arrays import Ints
 from twosided.market import altered
 from twosided.matching import loads
 from twosided.task import Clock, Task
@@ -14,7 +17,7 @@ from twosided.task import Clock, Task
 SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
 
 
-def lottery(task: Task, seed: int) -> Matching | None:
+def lottery(task: Task, seed: int, favoured: Ints | None = None) -> Matching | None:
     """The best within one draw, or None if the draw cannot keep the rules.
 
     With supervisors or minimums it is the left side's best, whatever the rules. Right agents that
@@ -22,8 +25,8 @@ def lottery(task: Task, seed: int) -> Matching | None:
     """
     if task.market.is_ordinary:
         clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
-        return solve_task(Task(task.market, task.objectives, task.rules, clock), seed).matching
-    market = shuffle_ties(task.market, seed)
+        return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching
+    market = shuffle_ties(task.market, seed, favoured)
     least, seats = market.minimums, market.capacities.copy()
     while True:
         trial = altered(market, capacities=seats, minimums=None)

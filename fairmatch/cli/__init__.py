@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from fairmatch import __version__
-from fairmatch.cli import allocate, research
+from fairmatch.cli import allocate, experiments, research
 from fairmatch.cli.groups import with_groups
 from fairmatch.cli.running import guarded, run
 
@@ -41,6 +41,7 @@ def _root(
 
 
 for _command in (
+    allocate.inspect,
     allocate.solve,
     allocate.compare,
     allocate.verify,
@@ -48,8 +49,8 @@ for _command in (
     research.enumerate_,
     research.generate,
     research.export,
-    research.crosscheck,
-    research.study,
+    experiments.crosscheck,
+    experiments.study,
 ):
     app.command(_command.__name__.rstrip("_"))(guarded(with_groups(_command)))
 

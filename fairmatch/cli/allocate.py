@@ -9,28 +9,58 @@ import fairmatch
 from fairmatch.cli import terminal
 from fairmatch.cli.options import (
     Files,
+    HideRanks,
+    Html,
     Json,
     Objectives,
     OneObjective,
-    Reading,
-    Rules,
     Solving,
-    check_output,
+    Text,
     text,
 )
-from fairmatch.cli.running import INTERRUPTED, NEGATIVE
+from fairmatch.cli.outputs import given_options, guarded_market, write_page
+from fairmatch.cli.reading import Reading
+from fairmatch.cli.rules import Rules
+from fairmatch.cli.running import BAD_INPUT, INTERRUPTED, NEGATIVE
 
 if TYPE_CHECKING:
     from twosided import Market, Solution
+
+
+def inspect(
+    files: Files,
+    *,
+    out: Annotated[Text, text("FILE", "Save the layout as .toml, to correct and to read.")] = None,
+    reading: Reading,
+) -> None:
+    """Show how the files are understood: each column's part, the seats and the first lists."""
+    import twosided
+    from twosided.files.output.atomic import check_output
+
+    if out is not None:
+        check_output(out, filter(None, [*files, *reading.paths]))
+    found = twosided.inspect(**reading.arguments(files))
+    if found.market is not None:
+        found.market = reading.finished(found.market)
+        terminal.notes(found.market.notes)
+    if out is not None:
+        found.write(out)
+        terminal.tell(f"wrote {out}")
+    terminal.show(found)
+    for problem in found.problems:
+        terminal.tell(f"check: {problem}")
+    if found.problems and out is None:
+        sys.exit(BAD_INPUT)
 
 
 def solve(
     files: Files,
     *,
     objective: OneObjective = None,
-    out: Annotated[
-        str | None, text("FILE", "Write the allocation as .csv, .xlsx or .json.")
-    ] = None,
+    out: Annotated[Text, text("FILE", "Write the allocation as .csv, .xlsx or .json.")] = None,
+    html: Html = None,
+    hide_ranks: HideRanks = False,
+    keep: Annotated[Text, text("FILE", "An earlier result: move the fewest people.")] = None,
     json: Json = False,
     check: Annotated[bool, Option("--check", help="Confirm the answer by the other path.")] = False,
     log: Annotated[bool, Option("--log", help="Show the solver's log.")] = False,
@@ -39,28 +69,38 @@ def solve(
     reading: Reading,
 ) -> None:
     """Find the best stable matching for an objective."""
-    from twosided import Interrupted, write_result
-    from twosided.files.results import check_suffix
+    from fairmatch.keeping import Published
+    from twosided import Interrupted, read_pairs, write_result
+    from twosided.files.output.results import check_suffix
 
-    check_output(out, files, reading, rules)
     if out is not None:
         check_suffix(out)
-    market = reading.market(files)
+    market = guarded_market(files, reading, [*rules.paths, keep], out, html)
     chain, house, status = rules.objective(market, objective), rules.of(market), 0
+    earlier = None if keep is None else read_pairs(market, keep, keep_unknown=True)
+    terminal.working("solving")
     try:
-        solution = fairmatch.solve(market, chain, log=log, **house, **vars(solving))
+        solution = fairmatch.solve(market, chain, keep=earlier, log=log, **house, **vars(solving))
     except Interrupted as stop:
         if stop.solution.matching is None:
             raise
         # With ties a search seldom ends by itself, so Ctrl-C is an ordinary way to finish.
-        solution, check, status = stop.solution, False, 0 if market.has_ties else INTERRUPTED
+        solution, check, status = stop.solution, False, INTERRUPTED * market.is_textbook
     terminal.notes(solution.notes)
+    if check and earlier is not None:
+        chain = Published(market, earlier).objective, *chain
     if check and not _confirmed(market, solution, chain, house, solving.time_limit):
         status = NEGATIVE
-    elif out is not None and solution.matching is not None:
-        write_result(market, solution, out)
-        terminal.tell(f"wrote {out}")
-    _print_solution(market, solution, json, table=out is None)
+    elif solution.matching is not None:
+        options = given_options(solving, rules, reading, keep=keep, hide_ranks=hide_ranks)
+        shown: dict[str, Any] = {"hide_ranks": hide_ranks, "options": options}
+        if out is not None:
+            terminal.working(f"writing {out}")
+            write_result(market, solution, out, **shown)
+            terminal.tell(f"wrote {out}")
+        if html is not None:
+            write_page(html, fairmatch.solution_html(market, solution, **shown))
+    _print_solution(market, solution, json, table=out is None, hide_ranks=hide_ranks)
     if status or solution.matching is None:
         sys.exit(status or NEGATIVE)
 
@@ -77,29 +117,32 @@ def _confirmed(
     return not report.faults
 
 
-def _print_solution(market: "Market", solution: "Solution", as_json: bool, *, table: bool) -> None:
+def _print_solution(
+    market: "Market", solution: "Solution", as_json: bool, *, table: bool, hide_ranks: bool
+) -> None:
     from dataclasses import replace
 
+    from twosided.allocation import Allocation
     from twosided.display import columns
-    from twosided.files.results import spelled_rows
+    from twosided.solution import outcome_lines
 
     if as_json:
         terminal.show(replace(solution, notes=(*market.notes, *solution.notes)), as_json)
         return
     if solution.matching is not None and table:
-        rows = spelled_rows(market, solution.matching)
+        allocation = Allocation(market, solution.matching)
+        rows = allocation.rows(hide_ranks=hide_ranks or market.one_sided, carry=False)
         shown = ([name or "(unmatched)" for name in row[:2]] + row[2:] for row in rows)
         terminal.show(columns(shown, "<<>>") + "\n")
-    terminal.show(solution.summary())
-    if solution.measures is not None:
-        terminal.show(f"stable; {solution.measures}")
+    terminal.show("\n".join(outcome_lines(solution)))
 
 
 def compare(
     files: Files,
     *,
     objective: Objectives = None,
-    html: Annotated[str | None, text("FILE", "Write a page for a committee.")] = None,
+    html: Html = None,
+    hide_ranks: HideRanks = False,
     unconstrained: Annotated[
         bool, Option("--unconstrained", help="Add the best Nash matching that need not be stable.")
     ] = False,
@@ -109,19 +152,14 @@ def compare(
     reading: Reading,
 ) -> None:
     """Show every objective's matching against every measure."""
-    from twosided.files.atomic import writing
-
-    check_output(html, files, reading, rules)
-    market = reading.market(files)
+    market = guarded_market(files, reading, rules.paths, html)
     chains, house = rules.objectives(market, objective), rules.of(market)
     comparison = fairmatch.compare(
         market, chains, unconstrained=unconstrained, **house, **vars(solving)
     )
     terminal.notes(comparison.notes)
     if html is not None:
-        with writing(html) as draft:
-            draft.write_text(comparison.html(), encoding="utf-8", errors="backslashreplace")
-        terminal.tell(f"wrote {html}")
+        write_page(html, comparison.html(hide_ranks=hide_ranks))
     terminal.show(comparison, json)
     if all(solution.matching is None for solution in comparison.solutions.values()):
         sys.exit(NEGATIVE)
@@ -131,9 +169,11 @@ def verify(
     files: Files,
     *,
     matching: Annotated[
-        str | None, text("FILE", "The matching to audit. [default: the last FILE]")
+        Text, text("FILE", "The matching to audit. [default: the last FILE]")
     ] = None,
     objective: OneObjective = None,
+    html: Html = None,
+    hide_ranks: HideRanks = False,
     json: Json = False,
     solving: Solving,
     rules: Rules,
@@ -146,10 +186,14 @@ def verify(
         if len(files) < 2:
             raise MarketError("give the matching to audit, with --matching FILE")
         *files, matching = files
-    market = reading.market(files)
-    pairs, chain = read_pairs(market, matching), rules.objective(market, objective)
+    market = guarded_market(files, reading, [*rules.paths, matching], html)
+    pairs = read_pairs(market, matching, keep_unknown=True)
+    chain = rules.objective(market, objective)
+    terminal.working("solving, to measure the distance from the optimum")
     audit = fairmatch.verify(market, pairs, chain, **rules.of(market), **vars(solving))
     terminal.notes(audit.best.notes)
+    if html is not None:
+        write_page(html, audit.html(hide_ranks=hide_ranks))
     terminal.show(audit, json)
     if not audit.stable or audit.broken_rules:
         sys.exit(NEGATIVE)
@@ -160,9 +204,9 @@ def explain(
     files: Files,
     *,
     matching: Annotated[
-        str | None, text("FILE", "The matching to explain. [default: solve anew]")
+        Text, text("FILE", "The matching to explain. [default: solve anew]")
     ] = None,
-    side: Annotated[str | None, text("left|right", "Needed if both sides have the name.")] = None,
+    side: Annotated[Text, text("left|right", "Needed if both sides have the name.")] = None,
     objective: OneObjective = None,
     json: Json = False,
     solving: Solving,
@@ -174,18 +218,16 @@ def explain(
     from twosided import read_pairs
 
     market = reading.market(files)
-    agent, side = find_agent(market, name, side)
     if matching is None:
+        find_agent(market, name, side)  # before a long solve
         chain = rules.objective(market, objective)
         solution = fairmatch.solve(market, chain, **rules.of(market), **vars(solving))
         terminal.notes([f"solved anew: {solution.summary()}", *solution.notes])
         if solution.matching is None:
             sys.exit(NEGATIVE)
-        if market.has_ties:
-            terminal.notes(
-                ["with ties runs may differ: explain a published result with --matching"]
-            )
+        if not market.is_textbook:
+            terminal.notes(["runs may differ: explain a published result with --matching"])
         pairs = solution.matching.pairs
     else:
-        pairs = read_pairs(market, matching)
-    terminal.show(fairmatch.explain(market, pairs, agent, side), json)
+        pairs = read_pairs(market, matching, keep_unknown=True)
+    terminal.show(fairmatch.explain(market, pairs, name, side), json)

@@ -3,21 +3,84 @@
 import json
 import logging
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+TICK = 1.0  # seconds between two looks at the status
 QUIET = 5.0  # seconds between two lines of progress, when standard error is not a terminal
 
-_live: Any = None  # the rich Progress that is on the screen
+
+class _Status(logging.Handler):
+    """What is being worked on. A thread shows it, so that a long step has a sign of life and a
+    short one has none. The library logs notices as INFO and progress as DEBUG.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.busy = threading.RLock()
+        self.work: tuple[str, int, int | None] | None = None  # what, how much is done, of how much
+        self.live: Any = None  # the rich Progress that is on the screen
+        self.started = self.shown = time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        (tell if record.levelno > logging.DEBUG else working)(record.getMessage())
+
+    def watch(self, ended: threading.Event) -> None:
+        while not ended.wait(TICK):
+            with self.busy, suppress(OSError, ValueError):  # standard error may be closed
+                if self.work:
+                    self._show(*self.work)
+
+    def _show(self, text: str, done: int, total: int | None) -> None:
+        from twosided.display import inert
+
+        now = time.monotonic()
+        if sys.stderr.isatty():
+            self.live = self.live or _bar(total)
+            self.live.update(self.live.task_ids[0], description=inert(text), completed=done)
+        elif now - self.shown >= QUIET:
+            self.shown = now
+            print(f"{now - self.started:.0f} s: {inert(text)}", file=sys.stderr)
+
+    def clear(self) -> None:
+        if self.live is not None:
+            self.live.stop()
+            self.live = None
+
+
+def _bar(total: int | None) -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    parts = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    bar = Progress(*parts, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    bar.add_task("", total=total)
+    bar.start()
+    return bar
+
+
+_status = _Status()
+
+
+def working(text: str, done: int = 0, total: int | None = None) -> None:
+    _status.work = text, done, total
+
+
+def stop_status() -> None:
+    with _status.busy:
+        _status.work = None
+        _status.clear()
 
 
 def tell(line: str) -> None:
     from twosided.display import inert
 
-    stop_status()
-    print(inert(line), file=sys.stderr)
+    with _status.busy:
+        _status.clear()
+        print(inert(line), file=sys.stderr)
 
 
 def notes(lines: Iterable[str]) -> None:
@@ -26,71 +89,35 @@ def notes(lines: Iterable[str]) -> None:
 
 
 def show(result: Any, as_json: bool = False) -> None:
+    text = json.dumps(result.to_dict()) if as_json else str(result)
     stop_status()
-    print(json.dumps(result.to_dict()) if as_json else result, flush=True)
-
-
-def stop_status() -> None:
-    global _live
-    if _live is not None:
-        _live.stop()
-        _live = None
-
-
-class _Progress(logging.Handler):
-    """The library logs notices as INFO and progress as DEBUG."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.started = self.shown = time.monotonic()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno > logging.DEBUG:
-            tell(record.getMessage())
-        else:
-            self.update(record.getMessage())
-
-    def update(self, text: str, done: int = 0, total: int | None = None) -> None:
-        global _live
-        now = time.monotonic()
-        if sys.stderr.isatty():
-            if _live is None:
-                from rich.console import Console
-                from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
-                parts = "{task.description}", BarColumn(), TimeElapsedColumn()
-                _live = Progress(
-                    *parts, console=Console(stderr=True), transient=True, redirect_stdout=False
-                )
-                _live.add_task(text, total=total)
-                _live.start()
-            _live.update(_live.task_ids[0], description=text, completed=done)
-        elif now - self.shown >= QUIET:
-            self.shown = now
-            tell(f"{now - self.started:.0f} s: {text}")
+    print(text, flush=True)
 
 
 @contextmanager
 def status() -> Iterator[None]:
     """Show what the library logs."""
-    logger, handler = logging.getLogger("fairmatch"), _Progress()
+    logger, ended = logging.getLogger("fairmatch"), threading.Event()
     logger.setLevel(logging.DEBUG)
-    logger.addHandler(handler)
+    logger.addHandler(_status)
+    _status.started = _status.shown = time.monotonic()
+    threading.Thread(target=_status.watch, args=[ended], daemon=True).start()
     try:
         yield
     finally:
-        logger.removeHandler(handler)
+        ended.set()
+        logger.removeHandler(_status)
         stop_status()
 
 
 def progress_bar(total: int) -> Callable[[int], None]:
     """A function to call with each number of markets done."""
     logging.getLogger("fairmatch").setLevel(logging.INFO)  # no word of each market's progress
-    bar, done = _Progress(), 0
+    done = 0
 
     def advance(markets: int) -> None:
         nonlocal done
         done += markets
-        bar.update(f"{done:,} of {total:,} markets", done, total)
+        working(f"{done:,} of {total:,} markets", done, total)
 
     return advance

@@ -10,7 +10,7 @@ import numpy as np
 
 from fairmatch.experiment.statistics import MEASURES, METHODS, SIGNS, Cell
 from twosided import SolverError
-from twosided.files.atomic import writing
+from twosided.files.output.atomic import writing
 
 try:
     from matplotlib.figure import Figure

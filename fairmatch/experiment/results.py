@@ -12,7 +12,7 @@ import numpy as np
 
 from fairmatch.experiment.statistics import MEASURES, METHODS, NASH, Cell
 from twosided.display import columns
-from twosided.files.atomic import AnyPath, make_folder, writing
+from twosided.files.output.atomic import AnyPath, make_folder, writing
 
 FORMAT = 1
 

@@ -59,7 +59,7 @@ def test_all_errors_are_listed_and_unknown_names_can_be_dropped(load):
         ),
         ("Name,Year,Choice 1\nAnn,2,X\nBo,3,Y\n", "ignored 1 column: 'Year'"),
         ("Name,Choice 1,Why choice 1?\nAnn,X,fun\nBo,Y,\n", "ignored 1 column: 'Why choice 1?'"),
-        ("Ann,X\nBo,Y\nTotal\n", "lists 1 of the left agents: 'Total'"),
+        ("Ann,X\nBo,Y\nTotal\n", "skipped 1 footer row: 'Total'"),
         ("Name,X,Y\nAnn,0,0.5\nBo,1,0\n", "2 cells hold 0"),
         ("Name,X,Y\nAnn,n/a,0.5\nBo,1,2\n", "1 cell such as 'n/a'"),
     ],
@@ -140,11 +140,11 @@ def test_numbered_agents_without_a_header(load):
     assert left_lists(market) == {"1": ["2", "1", "3"], "2": ["1", "3", "2"], "3": ["3", "2", "1"]}
 
 
-def test_a_whole_side_with_empty_lists(load):
-    assert load("Name,Choice 1\nAnn,X\nBo,Y\n", "Project\nX\nY\n").to_lists()[1] == {
-        "X": [],
-        "Y": [],
-    }
+def test_a_side_with_names_alone_is_indifferent_and_one_with_empty_lists_is_refused(load):
+    left = "Name,Choice 1\nAnn,X\nBo,Y\n"
+    assert load(left, "Project\nX\nY\n").to_lists()[1] == {"X": ["Ann"], "Y": ["Bo"]}
+    with pytest.raises(MarketError, match="no pair is possible"):
+        load(left, "Project,Choice 1\nX,\nY,\n")
 
 
 def test_a_research_file_that_fits_one_reading_needs_no_option(save):
@@ -160,7 +160,7 @@ def test_a_research_file_that_fits_one_reading_needs_no_option(save):
     [
         ('{"left": {"a": [], "a": []}, "right": {}}', "'a' is given twice"),
         ('{"left": {}, "right": {}, "capacity": {}}', "did you mean 'capacities'"),
-        ('{"left": {}, "right": {}, "format": 2}', "upgrade"),
+        ('{"left": {}, "right": {}, "format": 3}', "upgrade"),
         ('{"left": {"a": [null]}, "right": {}}', "choice 1 of left agent 'a'"),
         ('{"left": {"a": ["x"]}, "right": {"y": []}', "line 1, column 42"),
         ("[" * 100_000, "nested too deeply"),
@@ -176,8 +176,8 @@ def test_a_bad_whole_market(text, message, save):
 
 
 def test_limits_on_bytes(save, tmp_path, monkeypatch):
-    monkeypatch.setattr("twosided.files.source.MAX_FILE_BYTES", 5000)
-    monkeypatch.setattr("twosided.files.workbook.MAX_UNPACKED_BYTES", 50_000)
+    monkeypatch.setattr("twosided.files.containers.source.MAX_FILE_BYTES", 5000)
+    monkeypatch.setattr("twosided.files.containers.workbook.MAX_UNPACKED_BYTES", 50_000)
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("sheet.xml", " " * 100_000)
     for path, message in (

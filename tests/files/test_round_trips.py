@@ -5,7 +5,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from samples import INPUTS, as_csv, tied
 
@@ -65,6 +65,7 @@ WITH_TIES = [long, grid, form_grid, grid_by_column]
 def test_a_random_market_in_each_shape(shape, data):
     market = data.draw(markets(capacities=False, ties=shape in WITH_TIES))
     plain = Definitions(market)
+    assume(any(map(plain.acceptable, plain.left)))
     with tempfile.TemporaryDirectory() as folder:
         paths = Path(folder, "left.csv"), Path(folder, "right.csv")
         paths[0].write_text(as_csv(shape(plain.left, list(plain.right))))

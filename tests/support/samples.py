@@ -68,3 +68,19 @@ def as_csv(rows, **dialect):
     text = io.StringIO(newline="")
     csv.writer(text, **dialect).writerows(rows)
     return text.getvalue()
+
+
+def understood(market):
+    """What a market means: the order of each agent's acceptable partners, the seats, the staff."""
+    plain = Definitions(market)
+
+    def orders(own, other):
+        kept = {a: {b: rank for b, rank in row.items() if a in other[b]} for a, row in own.items()}
+        return {
+            a: {b: sorted(set(row.values())).index(rank) for b, rank in row.items()}
+            for a, row in kept.items()
+        }
+
+    lists = orders(plain.left, plain.right), orders(plain.right, plain.left)
+    least = {name: count for name, count in plain.minimum.items() if count > 1}
+    return *lists, plain.capacity, least, market.supervisors

@@ -1,34 +1,65 @@
-"""What a column's heading says about it. Headings only ever support a guess; names decide."""
+"""What a column's heading says about it."""
 
 import re
+from functools import lru_cache
 
+from twosided.files.containers.table import Table
 from twosided.files.names import key
-from twosided.files.table import Table
 
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
+PEOPLE = r"(?:student|pupil|applicant|candidate|resident|doctor|mentee|participant|wom[ae]n|m[ae]n)"
+STAFF = r"(?:supervisor|lecturer|tutor|advis[eo]r|owner|teacher|professor|staff|led by|offered by)"
 ROLE = (
-    r"(?:student|pupil|applicant|candidate|resident|doctor|mentee|participant|wom[ae]n|m[ae]n|"
-    r"project|school|hospital|programme|program|supervisor|mentor|course|cent(?:er|re)|team|group)"
+    rf"(?:{PEOPLE}|project|school|hospital|programme|program|supervisor|mentor|course|"
+    r"cent(?:er|re)|team|group|topic|employer|company|placement|workshop|shift)"
 )
 NAME = re.compile(
-    rf"(?:(?:full|your|{ROLE})[ "
-    rf"_]?)?(?:name|id|number|no\.?|title)|{ROLE}s?|agent|left|right|.*\\.*"
+    rf"(?:(?:full|your|user|{ROLE})[ _]?)?(?:name|id|number|no\.?|title|code)|{ROLE}s?|"
+    r"agent|left|right|login|.*\\.*"
 )
+GIVEN_NAME = re.compile(r"(?:your )?(?:(?:first|given|fore)[ _]?names?|vorname|prénom|nombre)")
+FAMILY_NAME = re.compile(r"(?:your )?(?:(?:last|family|sur)[ _]?name|nachname|nom|apellidos?)")
+HOW_MANY = rf"(?:(?:no\.?|number|num|count|#)[ _](?:of[ _])?)?(?:{PEOPLE}s|people|persons|members)"
+SIZE = rf"(?:{HOW_MANY}|(?:(?:group|team|class)[ _])?size|intake|load)"
 CAPACITY = re.compile(
-    rf"(?:(?:max(?:imum)?\.?|no\.? of|number of|total|available|upper|{ROLE})[ _]?)*"
-    r"(?:capacit\w+|cap|places|seats|slots|spots|quota|positions|vacancies|kapazität|plätze|plazas)"
-    rf"(?: available| ?\(.*\))?|max(?:imum)?\.?[ _](?:size|{ROLE}s)"
+    rf"(?:(?:max(?:imum)?\.?|(?:no\.?|number|count|#) of|total|available|upper|free|open|{ROLE})[ _]?)*"
+    r"(?:capacit\w+|cap|places|seats|slots|spots|spaces|quota|positions|vacancies|openings|"
+    rf"kapazität|plätze|plazas)(?: available| offered| ?\(.*\))?|max(?:imum)?\.?(?:[ _](?:{SIZE}|{ROLE}s))?|"
+    rf"{SIZE} ?\(?max(?:imum)?\)?|how many(?: {PEOPLE}s| people)? (?:can|could|will) you \w+(?: on)?"
 )
+MINIMUM = re.compile(
+    rf"(?:min(?:imum)?\.?|lower)(?:[ _](?:{SIZE}|capacity|quota|places|seats))?|{SIZE} ?\(?min(?:imum)?\)?"
+)
+SEATISH = re.compile(
+    r"how many|\bmax|\bsize|limit|seat|places|slot|capacit|intake|number of|\btakes?\b"
+)
+SUPERVISOR = re.compile(rf"(?:(?:main|first|project)[ _])?{STAFF}(?:[ _]?(?:name|id))?")
+MERIT = re.compile(r"(?:\w+[ _])?(?:rank(?:ing)?|merit|grade|gpa|marks?|score|priority)")
 TIME = re.compile(
-    r"time ?stamp|(?:start|completion|last modified|submission) (?:time|date)|"
+    r"time ?stamp|(?:start|end|recorded|completion|last modified|submission) ?(?:time|date)|"
     r"(?:date )?submitted(?:[ _](?:at|on))?|zeitstempel|horodateur|marca temporal|date|time"
 )
+CARRIED = re.compile(
+    rf"(?:\w+ )?e-?mail(?: address)?|(?:{PEOPLE}|reg(?:istration)?|matric\w*)[ _]?(?:id|number|no\.?)"
+)
+TOTAL = re.compile(
+    r"(?:(?:grand|sub|overall) ?)?(?:totals?|sum|summe|gesamt|average|avg|mean|median|count)(?: .{0,20})?"
+)
 ASIDE = re.compile(
-    r"e-?mail(?: address)?|id|#|unnamed: \d+|comments?|notes?|remarks?|total|sum|average|"
-    r"min(?:imum)?\.?(?:[ _].*)?"
+    rf"{CARRIED.pattern}|{TOTAL.pattern}|id|#|no\.?|unnamed: \d+|(?:any |other )*(?:comments?|notes?|remarks?)|"
+    r"min(?:imum)?\.?(?:[ _].*)?|age|year|cohort|semester|(?:tele)?phone|room|credits|description|abstract|"
+    r"summary|department|location|keywords|prerequisites|finished|progress|status|response ?(?:id|type)|"
+    r"duration.*|ip ?address"
 )
 CHOICE = re.compile(
-    r"choice|pref|rank|option|priority|pick|wish|wahl|wunsch|choix|opción|v(?:oe|œ)u"
+    r"choice|pref|rank|option|priority|pick|wish|wahl|wunsch|choix|opción|v(?:oe|œ)u|\blist\b|order"
+)
+FALLBACK = re.compile(
+    r"back-?up|reserve|alternat|favou?rite|fall-?back|runner|wanted|^top\b|^best\b|^next\b"
+)
+VETO = re.compile(
+    r"\b(?:not|no|never|nope|least|worst|cannot|nicht|pas)\b|n't|avoid|veto|exclu|dislike|refus|"
+    r"reject|unaccept|unwanted|conflict|blacklist|last year|previous"
 )
 RANKS = re.compile(r"(?:\w+[ _])?(?:rank(?:ing)?|position|order|choice|place|rang)")
 SCORES = re.compile(r"(?:\w+[ _])?(?:score|rating|points|utility|weight|grade|mark|punkte)")
@@ -40,6 +71,7 @@ def says(pattern: re.Pattern[str], heading: str) -> bool:
     return len(heading) < 80 and bool(pattern.fullmatch(key(heading).rstrip(":*? ")))
 
 
+@lru_cache(maxsize=1 << 14)
 def ordinal(text: str) -> int | None:
     """The 2 of "2nd", "Second choice" or "Rank 2"."""
     text = key(text[:300]).replace("_", " ")
@@ -51,10 +83,18 @@ def ordinal(text: str) -> int | None:
     return None
 
 
+def kind_of_values(heading: str) -> str | None:
+    return "ranks" if says(RANKS, heading) else "scores" if says(SCORES, heading) else None
+
+
 def role(heading: str) -> str | None:
     """The "student" of "Student name"."""
     found = re.match(ROLE, key(heading))
     return found[0] if found and says(NAME, heading) and "\\" not in heading else None
+
+
+def columns(table: Table, pattern: re.Pattern[str]) -> list[int]:
+    return [column for column, heading in enumerate(table.header) if says(pattern, heading)]
 
 
 def is_time(table: Table, column: int) -> bool:
@@ -64,5 +104,5 @@ def is_time(table: Table, column: int) -> bool:
 
 def is_aside(table: Table, column: int) -> bool:
     """Whether the column plainly holds no preferences."""
-    heading = table.heading(column)
-    return is_time(table, column) or says(CAPACITY, heading) or says(ASIDE, heading)
+    kinds = CAPACITY, MINIMUM, ASIDE
+    return is_time(table, column) or any(says(kind, table.heading(column)) for kind in kinds)

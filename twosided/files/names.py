@@ -57,3 +57,8 @@ class Names:
         if index < 0:
             raise MarketError(self.complaint(text, among))
         return self.names[index]
+
+
+def unbracketed(name: str) -> str:
+    """ "Kelp" from "Kelp (Dr Oru)"."""
+    return (name.rpartition("(")[0].rstrip() if name.endswith(")") else "") or name

@@ -4,56 +4,92 @@ import math
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from twosided.errors import MarketError
+from twosided.errors import MarketError, suggestion
 from twosided.files import values
-from twosided.files.draft import Findings
-from twosided.files.names import Names, key
-from twosided.files.results import FORMAT, FORMULA
-from twosided.files.source import Source, load
-from twosided.files.table import Table
+from twosided.files.containers.source import Source, load
+from twosided.files.containers.table import Table
+from twosided.files.findings import Findings
+from twosided.files.names import UNKNOWN, Names, key
+from twosided.files.output.results import FORMAT, FORMULA
+from twosided.files.output.sheets import FIRST
 from twosided.market import Market, NamedPair
-from twosided.own_objectives import PairCosts
+from twosided.own_objectives import PairCosts, Utilities
 
 NOBODY = frozenset({"", "-", "none", "unmatched", "(unmatched)", "unassigned", "n/a"})
 Row = tuple[str, str, str, list[str]]  # where it stands, the two names, and the cells after them
 
 
-def read_pairs(market: Market, source: Any, *, encoding: str | None = None) -> list[NamedPair]:
+def read_pairs(
+    market: Market, source: Any, *, encoding: str | None = None, keep_unknown: bool = False
+) -> list[NamedPair]:
     """Read a matching, or any other pairs: a table with two columns of names, or JSON.
 
-    What `write_result` wrote is such a file. A row with only one name is skipped.
+    What `write_result` wrote is such a file. A row with only one name is skipped. `keep_unknown`
+    passes on a name that is not in the market, as `verify`, `explain` and `keep` can take it.
     """
-    return [pair for _, pair, _ in _resolved(market, load(source, "pairs", encoding))]
+    return [pair for _, pair, _ in _resolved(market, load(source, "pairs", encoding), keep_unknown)]
 
 
 def read_costs(
     market: Market, source: Any, *, default: float = 0, encoding: str | None = None
 ) -> PairCosts:
     """Read rows of left name, right name and cost. A pair that has no row costs `default`."""
-    costs: dict[NamedPair, float] = {}
-    for where, pair, rest in _resolved(market, load(source, "costs", encoding)):
-        cost = values.number(rest[0]) if rest else math.nan
-        if not math.isfinite(cost) or ("," in rest[0] and values.GROUPED.fullmatch(rest[0])):
-            raise MarketError(f"{where}: a plain number, the cost, must follow the two names")
-        if costs.setdefault(pair, cost) != cost:
-            raise MarketError(f"{where}: a second cost for {pair[0]!r} with {pair[1]!r}")
-    return PairCosts(costs, default)
+    return PairCosts(_numbers(market, load(source, "costs", encoding), "cost"), default)
 
 
-def parse_pair(market: Market, text: str) -> NamedPair:
-    """From "LEFT=RIGHT". The names may hold = themselves."""
+def read_utilities(
+    market: Market,
+    left: Any = None,
+    right: Any = None,
+    *,
+    default: float | None = None,
+    encoding: str | None = None,
+) -> Utilities:
+    """Read either side's utilities from rows of left name, right name and utility.
+
+    "scores" in place of a file takes the scores from which the market was read.
+    """
+
+    def one_side(given: Any) -> Any:
+        if given is None or (isinstance(given, str) and given == "scores"):
+            return given
+        return _numbers(market, load(given, "utilities", encoding), "utility")
+
+    return Utilities(one_side(left), one_side(right), default)
+
+
+def _numbers(market: Market, source: Source, what: str) -> dict[NamedPair, float]:
+    found: dict[NamedPair, float] = {}
+    for where, pair, rest in _resolved(market, source):
+        number = values.number(rest[0]) if rest else math.nan
+        if not math.isfinite(number) or ("," in rest[0] and values.GROUPED.fullmatch(rest[0])):
+            raise MarketError(f"{where}: a plain number, the {what}, must follow the two names")
+        if found.setdefault(pair, number) != number:
+            raise MarketError(f"{where}: a second {what} for {pair[0]!r} with {pair[1]!r}")
+    return found
+
+
+def parse_pair(market: Market, text: str, *, anyone: bool = False) -> NamedPair:
+    """From "LEFT=RIGHT". The names may hold = themselves. With `anyone`, RIGHT may stand alone."""
     left, right = Names(market.left.names), Names(market.right.names)
     splits = [(text[:at], text[at + 1 :]) for at, char in enumerate(text) if char == "="]
     fitting = [(a, b) for a, b in splits if left.find(a) >= 0 and right.find(b) >= 0]
+    if anyone and not fitting and right.find(text) >= 0:
+        return None, right.names[right.find(text)]
     if not splits or len(fitting) > 1:
-        raise MarketError(f"{text!r} is neither one pair, as LEFT=RIGHT, nor a file of pairs")
+        alone = f", nor a {market.right.label} agent{suggestion(text, right.names)}" * anyone
+        raise MarketError(
+            f"{text!r} is neither one pair, as LEFT=RIGHT, nor a file of pairs{alone}"
+        )
     a, b = (fitting or splits)[0]
     return left.get(a, f"among the {market.left.label} agents"), right.get(
         b, f"among the {market.right.label} agents"
     )
 
 
-def _resolved(market: Market, source: Source) -> list[tuple[str, NamedPair, list[str]]]:
+def _resolved(
+    market: Market, source: Source, keep_unknown: bool = False
+) -> list[tuple[str, NamedPair, list[str]]]:
     sides = market.left, market.right
     known = [Names(side.names) for side in sides]
     rows = _json_rows(source) if source.is_json else _table_rows(source, market, known)
@@ -63,18 +99,30 @@ def _resolved(market: Market, source: Source) -> list[tuple[str, NamedPair, list
         for text, names, side in zip((left, right), known, sides, strict=True):
             if (agent := _find(names, text, source)) >= 0:
                 pair.append(side.names[agent])
-            elif key(text) not in NOBODY:
+            elif key(text) in NOBODY:
+                continue
+            elif keep_unknown and agent == UNKNOWN:
+                pair.append(_unescaped(text, source) or text)
+            else:
                 among = f"among the {side.label} agents"
                 findings.fail(f"{where}: {names.complaint(each, among)}" for each in [text])
         if len(pair) == 2:
             found.append((where, (pair[0], pair[1]), rest))
+    if found and not any(a in sides[0] or b in sides[1] for _, (a, b), _ in found):
+        findings.fail([f"{source.name} names nobody in this market: is it the right file?"])
     findings.check()
     return found
 
 
-def _find(names: Names, text: str, source: Source) -> int:
+def _unescaped(text: str, source: Source) -> str | None:
+    """Without the apostrophe that a CSV result puts before what looks like a formula."""
     escaped = text.startswith("'") and FORMULA.match(text) and source.text and not source.is_json
-    return names.find(text[1:]) if escaped and names.find(text[1:]) >= 0 else names.find(text)
+    return text[1:] if escaped else None
+
+
+def _find(names: Names, text: str, source: Source) -> int:
+    plain = _unescaped(text, source)
+    return names.find(plain if plain and names.find(plain) >= 0 else text)
 
 
 def _json_rows(source: Source) -> Iterator[Row]:
@@ -110,7 +158,7 @@ def _table_rows(source: Source, market: Market, known: list[Names]) -> Iterator[
         return sum(_find(known[side], text, source) >= 0 for text in texts) + 2000 * headed
 
     ways = []
-    for table in source.tables():
+    for table in source.tables(FIRST if FIRST in source.sheets else None):
         fits = [[fit(table, c, side) for c in range(min(table.width, 10))] for side in (0, 1)]
         columns = range(len(fits[0]))
         ways += [(fits[0][a] + fits[1][b], table, a, b) for a in columns for b in columns if a != b]

@@ -1,29 +1,29 @@
-"""`read`: from files to a market."""
+"""`read`: from files to a market. `plan` proposes how, and `carry_out` does it."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from twosided import convert
-from twosided.errors import MarketError, counted, some
-from twosided.files import capacities as seating
-from twosided.files import guess, headings, json_market, research, tabular
-from twosided.files.capacities import Given
-from twosided.files.draft import Draft, Findings, resolve
-from twosided.files.options import Options, PerSide, per_side
-from twosided.files.roster import DROPPED
-from twosided.files.source import Source, load
-from twosided.files.table import Table
-from twosided.market import SIDES, Market
-
-
-class Drafts(NamedTuple):
-    left: Draft
-    right: Draft
-    capacities: list[Given] | None = None
+from twosided.errors import MarketError
+from twosided.files import headings, seats
+from twosided.files.containers.source import Shelf, Source
+from twosided.files.draft import Drafts
+from twosided.files.findings import Findings
+from twosided.files.guessing import side_tables
+from twosided.files.guessing.options import Options, PerSide, amended, per_side
+from twosided.files.guessing.proposal import Proposal, propose
+from twosided.files.layout import toml_file
+from twosided.files.layout.sections import Layout
+from twosided.files.resolving import resolve
+from twosided.files.seats import Given
+from twosided.files.shapes.base import keys_of
+from twosided.files.tables.reader import Blocks, add_seats_and_staff, open_blocks, side_drafts
+from twosided.files.whole import json_market, preflib, research
+from twosided.market import SIDES, Market, side_labels
 
 
 def read(
@@ -41,181 +41,183 @@ def read(
     separator: str | None = None,
     format: str | None = None,
     drop_unknown: bool = False,
+    keep_unknown: bool = False,
+    unlisted: PerSide = None,
+    capacity_column: str | None = None,
+    merit_column: str | None = None,
+    supervisors: Any = None,
+    sides: tuple[str, str] | None = None,
 ) -> Market:
-    """Read a market from one file, or from a file or DataFrame for each side.
+    """Read a market from a layout file, from one file, or from a file or DataFrame for each side.
 
-    `capacities` is a file, a DataFrame, a mapping or one number. The other options override what
-    is otherwise worked out; a pair sets the two sides apart. `market.notes` says how each file was
-    read and what was left out. docs/input-files.md shows every shape and option.
+    `capacities` is a file, a DataFrame, a mapping or one number, and `supervisors` a file or a
+    DataFrame. The other options override what is otherwise worked out; a pair sets the two sides
+    apart. `market.notes` says how each file was read and what was left out. docs/input-files.md
+    shows every shape and option.
     """
+    found = plan(**locals())
+    if found.proposal.doubts:
+        raise MarketError("\n".join(found.proposal.doubts))
+    return carry_out(found)[0]
+
+
+@dataclass
+class Plan:
+    shelf: Shelf
+    proposal: Proposal
+    whole: Drafts | None = None  # from a format that needs no layout
+    capacities: Any = None  # one number, or a sequence
+    named_seats: list[Given] | None = None  # from a mapping
+
+
+def plan(
+    left: Any, right: Any = None, capacities: Any = None, supervisors: Any = None, **asked: Any
+) -> Plan:
+    options = _options(asked)
+    given = {"left": left, "right": right, "capacities": capacities, "supervisors": supervisors}
+    files = {
+        role: each
+        for role, each in given.items()
+        if _is_table(each) or (role != "capacities" and (each is not None or role == "left"))
+    }
+    shelf = Shelf()
+    encodings = [options[role != "left"].encoding for role in files]
+    sources = dict(
+        zip(files, shelf.open(list(files.values()), list(files), encodings), strict=True)
+    )
+    main = [sources[role] for role in SIDES if role in sources]
+    found = Plan(shelf, Proposal(Layout()))
+    if any(source.name.lower().endswith(".toml") for source in main):
+        if len(main) > 1:
+            raise MarketError("a layout names its own files: give it alone")
+        layout = amended(toml_file.parse(main[0].name, main[0].text or ""), *options)
+        found.proposal.layout = layout
+        shelf.open_all(
+            [
+                (s.file, s.encoding)
+                for s in (*layout.left, *layout.right, *layout.capacities, *layout.supervisors)
+            ]
+        )
+    elif whole := _whole(main, asked.get("format"), found.proposal.notes):
+        found.whole = replace(whole, last=[each.unlisted == "last" for each in options])
+    else:
+        one_kind, one_name = (
+            isinstance(asked.get(name), str) for name in ("values", "name_column")
+        )
+        found.proposal = propose(main, options, one_kind, one_name, capacities is not None)
+    layout, separator = found.proposal.layout, asked.get("separator")
+    if "supervisors" in sources:
+        layout = replace(
+            layout,
+            supervisors=(side_tables.supervisors(sources["supervisors"].tables(None, separator)),),
+        )
+    if isinstance(capacities, Mapping):
+        found.named_seats = seats.in_json("the mapping", {str(k): v for k, v in capacities.items()})
+    elif "capacities" not in sources:
+        found.capacities = capacities
+    elif (source := sources["capacities"]).is_json:
+        found.named_seats = seats.in_json(source.name, source.json())
+    else:
+        sheet = next((s for s in source.sheets if headings.says(headings.CAPACITY, s)), None)
+        section = side_tables.capacities(source.tables(sheet, separator), _right_names(found))
+        layout = replace(layout, capacities=(section,))
+    if options[1].unlisted == "last" and not layout.right and not found.whole:
+        found.proposal.notes.append(
+            "the right side has no lists, so it already accepts all who list it"
+        )
+    switches = {name: True for name in ("drop_unknown", "keep_unknown") if asked.get(name)}
+    labels = layout.sides if asked.get("sides") is None else side_labels(asked["sides"])
+    found.proposal.layout = replace(layout, sides=labels, **switches)  # type: ignore[arg-type]
+    return found
+
+
+def carry_out(found: Plan) -> tuple[Market, Blocks]:
+    layout, findings = found.proposal.layout, Findings(list(found.proposal.notes))
+    blocks = open_blocks(layout, found.shelf, findings)
+    drafts = found.whole or side_drafts(layout, blocks, findings)
+    add_seats_and_staff(drafts, blocks, findings)
+    if found.named_seats is not None:
+        findings.notes += ["the capacities given apart replace the others"] * bool(
+            drafts.capacities
+        )
+        drafts.capacities = found.named_seats
+    drafts.labels = layout.sides
+    market = resolve(
+        drafts,
+        found.capacities,
+        layout.drop_unknown,
+        layout.keep_unknown,
+        found.shelf.checksums,
+        findings,
+    )
+    return market, blocks
+
+
+def _is_table(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike) or hasattr(given, "to_numpy")
+
+
+def _options(asked: Mapping[str, Any]) -> list[Options]:
+    unacceptable, ignore = asked.get("unacceptable"), asked.get("ignore_columns") or ()
     if not (unacceptable is None or isinstance(unacceptable, Real)):
         raise MarketError(f"unacceptable must be a number, not {unacceptable!r}")
-    findings, encodings = Findings(), per_side("encoding", encoding)
-    ignore = (ignore_columns,) if isinstance(ignore_columns, str) else tuple(ignore_columns)
-    given = [left] if right is None else [left, right]
-    sources = [load(*each) for each in zip(given, SIDES, encodings, strict=False)]
+    ignore = (
+        tuple(map(str, ignore))
+        if np.iterable(ignore) and not isinstance(ignore, str)
+        else (str(ignore),)
+    )
+    words = {
+        "shape": "shape",
+        "name_column": "name column",
+        "values": "kind of values",
+        "sheet": "sheet",
+        "encoding": "encoding",
+        "unlisted": "meaning of unlisted",
+    }
+    sided = zip(*(per_side(what, asked.get(name)) for name, what in words.items()), strict=True)
+    number = None if unacceptable is None else float(unacceptable)
+    left, right = (Options(*own, number, asked.get("separator"), ignore) for own in sided)  # type: ignore[call-arg, arg-type]
+    return [
+        replace(left, merit=asked.get("merit_column")),
+        replace(right, capacity=asked.get("capacity_column")),
+    ]
+
+
+def _whole(sources: Sequence[Source], format: str | None, notes: list[str]) -> Drafts | None:
+    """The drafts, if the files are in a format that needs no layout."""
+    first, more = sources[0], list[str]()
     if any(source.is_json for source in sources):
-        drafts = _from_json(sources, findings)
-    elif right is None and sources[0].text is not None:
-        drafts = _from_research(sources[0], format, findings)
-    else:
-        tables, extra = _tables(sources, per_side("sheet", sheet), separator, findings)
-        columns = _name_columns(tables, name_column, ignore)
-        kinds = zip(
-            per_side("shape", shape), columns, per_side("kind of values", values), strict=True
+        if not all(source.is_json for source in sources):
+            raise MarketError("one side is JSON and the other is not: save both in the same way")
+        drafts, how = (
+            json_market.drafts([(source.name, source.json()) for source in sources]),
+            "JSON",
         )
-        options = [Options(*each, unacceptable, ignore) for each in kinds]
-        drafts = _from_tables(tables, options, isinstance(values, str), findings)
-        if extra and capacities is None:
-            capacities = extra
-    names = drafts.right.names
-    listed: list[Given] | None
-    if capacities is not None and drafts.capacities is not None:
-        findings.notes.append(f"the capacities given apart replace those in {drafts.right.source}")
-    if isinstance(capacities, str | os.PathLike | Source | Mapping) or hasattr(
-        capacities, "to_numpy"
-    ):
-        listed = _capacities(capacities, names, encodings[1], separator, findings)
+    elif preflib.MARK.search((first.text or "")[:5000]):
+        if len(sources) > 1:
+            raise MarketError(
+                f"{first.name} is a whole market: give {sources[1].name} with --supervisors or --capacities"
+            )
+        drafts, how = preflib.drafts(first.name, first.text or ""), "PrefLib"
+    elif len(sources) == 1 and research.SIZES.match(first.text or ""):
+        drafts, how, more = research.drafts(first.name, first.text or "", format)
     else:
-        listed = drafts.capacities if capacities is None else None
-    if listed is None:
-        seats = convert.seats(capacities, names)
-    else:
-        seats = seating.seats(listed, names, drop_unknown, findings)
-    return resolve(drafts.left, drafts.right, seats, drop_unknown, findings)
-
-
-def _from_json(sources: Sequence[Source], findings: Findings) -> Drafts:
-    if not all(source.is_json for source in sources):
-        raise MarketError("one side is JSON and the other is not: save both in the same way")
-    data = [source.json() for source in sources]
-    if len(sources) == 2:
-        named = zip((source.name for source in sources), SIDES, data, strict=True)
-        left, right = (json_market.side_draft(*each) for each in named)
-        drafts = Drafts(left, right)
-    else:
-        name, sides = sources[0].name, json_market.drafts(sources[0].name, data[0])
-        seats = seating.in_json(name, data[0]["capacities"]) if "capacities" in data[0] else None
-        drafts = Drafts(*sides, seats)
-    findings.notes.append(_one_line(" and ".join(s.name for s in sources), "JSON", drafts))
-    return drafts
-
-
-def _from_research(source: Source, format: str | None, findings: Findings) -> Drafts:
-    assert source.text is not None
-    if not research.SIZES.match(source.text):
-        raise MarketError(
-            f"{source.name} is empty"
-            if not source.text.strip()
-            else f"{source.name} is not a whole market (JSON, a workbook, or a research format "
-            "that starts with the sizes): give two files, the left side's and then the right's"
-        )
-    instance = research.parse(source.name, source.text, format)
-    drafts = Drafts(
-        json_market.side_draft(source.name, "left", instance.left),
-        json_market.side_draft(source.name, "right", instance.right),
-        None if instance.capacities is None else seating.in_json(source.name, instance.capacities),
-    )
-    findings.notes += [_one_line(source.name, f"format {instance.format}", drafts), *instance.notes]
-    return drafts
-
-
-def _one_line(source: str, how: str, drafts: Drafts) -> str:
-    left, right = drafts.left, drafts.right
-    return f"{source}: {len(left.names):,} {left.label} x {len(right.names):,} {right.label}; {how}"
-
-
-def _tables(
-    sources: Sequence[Source], sheets: list[str | None], separator: str | None, findings: Findings
-) -> tuple[list[list[Table]], Source | None]:
-    """Each side's tables and, if one workbook holds everything, its sheet of capacities."""
-    if len(sources) == 2:
-        return [s.tables(sheet, separator) for s, sheet in zip(sources, sheets, strict=True)], None
-    (book,) = sources
-    seats = [name for name in book.sheets if headings.says(headings.CAPACITY, name)]
-    rest = [table for name, table in book.sheets.items() if name not in seats]
-    if None not in sheets and sheets[0] != sheets[1]:
-        tables = [book.sheet(str(name)) for name in sheets]
-    elif len(rest) == 2 and sheets == [None, None]:
-        tables = rest
-    elif len(rest) < 2:
-        raise MarketError(f"{book.name} holds one side at most: give the right side's file too")
-    else:
-        raise MarketError(
-            f"{book.name} has the sheets {some(list(book.sheets), 10)}: name the left side's and "
-            "then the right side's, with --sheet LEFT,RIGHT"
-        )
-    spare = [name for name, table in book.sheets.items() if table not in tables]
-    extra = next((name for name in spare if name in seats), None)
-    if ignored := [name for name in spare if name != extra]:
-        findings.notes.append(
-            f"{book.name}: ignored {counted(len(ignored), 'sheet')}: {some(ignored)}"
-        )
-    capacities = (
-        None
-        if extra is None
-        else Source(book.sheets[extra].source, sheets={"": book.sheets[extra]})
-    )
-    return [[table] for table in tables], capacities
-
-
-def _name_columns(
-    tables: Sequence[list[Table]], asked: PerSide, ignore: Sequence[str]
-) -> list[str | None]:
-    """A single name column is meant for whichever files have it."""
-    columns = per_side("name column", asked)
-    for name in [*ignore, *([asked] if isinstance(asked, str) and columns[0] else [])]:
-        if not any(guess.has_column(each, name, by_letter=name not in ignore) for each in tables):
-            raise guess.no_such_column(tables, name)
-    for side, column in enumerate(columns):
-        if column is not None and not guess.has_column(tables[side], column, by_letter=True):
-            if not isinstance(asked, str):
-                raise guess.no_such_column([tables[side]], column)
-            columns[side] = None
-    return columns
-
-
-def _from_tables(
-    tables: Sequence[list[Table]], options: Sequence[Options], one_kind: bool, findings: Findings
-) -> Drafts:
-    shapes = guess.guess(tables, options)
-    earlier, findings.notes = findings.notes, []
-    left, right = tabular.readers(shapes, options, one_kind, findings)
-    labels = tabular.labels(shapes)
-    misplaced, column = (seating.capacity_column(shape.table) for shape in shapes)
-    if misplaced is not None and set(left.table.column(misplaced)) - {"", "1"}:
-        raise MarketError(
-            f"{left.table.source} has capacities, in {left.table.title(misplaced)}, but only the "
-            "right side can have them: give the files in the other order"
-        )
-    seats = None
-    if column is not None:
-        rows = np.flatnonzero(right.roster.owner != DROPPED).tolist()
-        seats = list(seating.in_columns(right.table, right.shape.name_column, column, rows))
-    drafts = Drafts(left.draft(labels[0]), right.draft(labels[1]), seats)
-    findings.notes[:0] = [
-        *left.summary("left", tables[0][0], []),
-        *right.summary("right", tables[1][0], [] if column is None else [column]),
-        *earlier,
-        *(f"ignored the column {name!r}, as asked" for name in options[0].ignore),
+        return None
+    sizes = (f"{len(side.names):,} {side.label}" for side in (drafts.left, drafts.right) if side)
+    notes += [
+        f"{' and '.join(source.name for source in sources)}: {' x '.join(sizes)}; {how}",
+        *more,
     ]
     return drafts
 
 
-def _capacities(
-    given: Any,
-    names: Sequence[str],
-    encoding: str | None,
-    separator: str | None,
-    findings: Findings,
-) -> list[Given]:
-    if isinstance(given, Mapping):
-        return seating.in_json("the mapping", {str(name): count for name, count in given.items()})
-    source = given if isinstance(given, Source) else load(given, "capacities", encoding)
-    if source.is_json:
-        listed = seating.in_json(source.name, source.json())
-    else:
-        sheet = next((s for s in source.sheets if headings.says(headings.CAPACITY, s)), None)
-        listed = seating.in_file(source, source.tables(sheet, separator), names)
-    findings.notes.append(f"{source.name}: {counted(len(listed), 'capacity', 'capacities')}")
-    return listed
+def _right_names(found: Plan) -> frozenset[str]:
+    """The keys of the right agents, by which a table of capacities is recognised."""
+    if found.whole:
+        return keys_of(found.whole.right.names if found.whole.right else found.whole.left.texts)
+    layout = replace(found.proposal.layout, capacities=(), supervisors=())
+    blocks = open_blocks(layout, found.shelf, Findings())
+    named = (keys_of(block.table.column(block.name_column)) for block in blocks["right"])
+    return frozenset().union(*named) or frozenset().union(
+        *(b.shape.mentions for b in blocks["left"])
+    )

@@ -9,9 +9,11 @@ import numpy as np
 
 from twosided.arrays import Floats, Ints
 from twosided.files import headings
+from twosided.files.containers.table import Table
 
 BLANKS = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"})
 GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
+UNSEEN = -math.inf
 BAD = math.inf  # stands for a cell that is no number; a blank is NaN
 
 
@@ -44,6 +46,18 @@ def numbers(texts: Sequence[str]) -> Floats:
     return np.array(list(map(number, texts)), float)
 
 
+def parsed(table: Table, codes: Ints) -> Floats:
+    """The number in each of these cells. No text of a table is parsed twice."""
+    if not table.numbers:
+        table.numbers.append(np.full(len(table.texts), UNSEEN))
+    known, wanted = table.numbers[0], np.zeros(len(table.texts), np.bool_)
+    wanted[codes] = True
+    wanted[0], known[0] = False, math.nan
+    new = np.flatnonzero(wanted & (known == UNSEEN))
+    known[new] = numbers(table.spell(new)) if len(new) else ()
+    return known[codes]
+
+
 def mostly_numbers(texts: Sequence[str]) -> bool:
     return 2 * sum(number(text) == BAD for text in texts) <= len(texts)
 
@@ -61,19 +75,3 @@ def unclear_thousands(texts: Sequence[str], parsed: Floats) -> str | None:
     bare = np.delete(parsed, marked)
     floor = parsed[marked].min() if "," in texts[marked[0]] else 99
     return texts[marked[0]] if (bare > floor).any() else None
-
-
-def evident_kind(heading: str, texts: Sequence[str], owners: Ints, values: Floats) -> str | None:
-    """Whether these are "ranks" or "scores", if the file itself shows it."""
-    if not len(values) or any(headings.ordinal(text) is not None for text in texts[:50]):
-        return "ordinals"
-    if headings.says(headings.RANKS, heading):
-        return "ranks"
-    if headings.says(headings.SCORES, heading):
-        return "scores"
-    if (values == values.round()).all():
-        return None
-    # Ranks that share a tie's places, as 1.5 and 1.5 do, add up just as 1, 2, ... do.
-    counts = np.bincount(owners)
-    shared = (np.bincount(owners, values) == counts * (counts + 1) / 2).all()
-    return None if shared else "scores"

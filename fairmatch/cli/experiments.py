@@ -1,0 +1,137 @@
+"""The commands that run many solves: the crosscheck and the study."""
+
+import sys
+from importlib import import_module
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import fairmatch
+from fairmatch.cli import terminal
+from fairmatch.cli.options import (
+    LAWS,
+    Json,
+    Objectives,
+    Scheduler,
+    Seed,
+    Texts,
+    Workers,
+    text,
+)
+from fairmatch.cli.reading import Reading
+from fairmatch.cli.rules import Rules
+from fairmatch.cli.running import NEGATIVE
+
+
+def crosscheck(
+    files: Annotated[Texts, Argument(metavar="FILE", help="The market to check.")] = None,
+    *,
+    random: Annotated[int | None, text("N", "Check this many random markets instead.")] = None,
+    objective: Objectives = None,
+    method: Annotated[
+        Texts,
+        text(
+            "NAME",
+            "combinatorial, brute-force, flow, search, auto, milp-cutoffs, cpsat or milp; the last "
+            "two also with -pairs or -rotations. Repeatable. [default: all]",
+        ),
+    ] = None,
+    solver: Annotated[
+        Texts, text("MODULE:FUNCTION", "Check your own solver too. Repeatable.")
+    ] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 60,
+    seed: Seed = 0,
+    largest: Annotated[int, Option(metavar="N", help="The largest random market.")] = 300,
+    scope: Annotated[
+        str, Option(metavar="NAME", help="classic, objectives, priorities, projects or all.")
+    ] = "classic",
+    out: Annotated[
+        str, Option(metavar="FOLDER", help="Where to save random markets that fail.")
+    ] = ".",
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    rules: Rules,
+    reading: Reading,
+) -> None:
+    """Solve by every path, and compare the optimal values."""
+    from crosscheck import METHODS, campaign, check
+    from twosided import MarketError
+    from twosided.parallel import dask_executor
+
+    if bool(files) == (random is not None):
+        raise MarketError("give either a market's files or --random N")
+    methods = [*(method or METHODS), *map(_imported, solver or ())]
+    if random is None:
+        market = reading.market(files or [])
+        result: Any = check(
+            market, rules.objectives(market, objective), methods, time_limit, **rules.of(market)
+        )
+    elif (rules, reading) != (Rules(), Reading()):
+        raise MarketError(
+            "--random draws its own markets, rules and costs: leave those options out"
+        )
+    else:
+        with dask_executor(scheduler) as executor:
+            result = campaign(
+                random,
+                seed,
+                objectives=objective or None,
+                methods=methods,
+                time_limit=time_limit,
+                largest=largest,
+                scope=scope,
+                folder=out,
+                workers=workers,
+                executor=executor,
+                progress=terminal.progress_bar(random),
+            )
+    terminal.show(result)
+    if not result.agree:
+        sys.exit(NEGATIVE)
+
+
+def _imported(path: str) -> Any:
+    from twosided import MarketError
+
+    module, _, name = path.partition(":")
+    sys.path.append("")
+    try:
+        found = getattr(import_module(module), name)
+    except Exception as error:  # the user's module may raise anything
+        raise MarketError(f"cannot import the solver {path!r} (MODULE:FUNCTION): {error}") from None
+    if not callable(found):
+        raise MarketError(f"the solver {path!r} is not a function")
+    return found
+
+
+def study(
+    size: Annotated[list[int] | None, text("N", "Repeatable. [default: 25 and 50]")] = None,
+    distribution: Annotated[Texts, text("NAME", f"{LAWS}. Repeatable. [default: all]")] = None,
+    markets: Annotated[int, Option(metavar="N", help="For each size and distribution.")] = 100_000,
+    seed: Seed = 0,
+    out: Annotated[str | None, text("FOLDER", "Write CSV, JSON and the plots here.")] = None,
+    json: Json = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run the experiment of the Nash welfare paper."""
+    from importlib.util import find_spec
+
+    from twosided.files.output.atomic import make_folder
+    from twosided.generators import DISTRIBUTIONS
+    from twosided.parallel import dask_executor
+
+    sizes, laws = size or [25, 50], distribution or DISTRIBUTIONS
+    plots = out is not None and find_spec("matplotlib") is not None
+    if out is not None:
+        make_folder(out)
+        if not plots:
+            terminal.notes(["only tables will be written: for the plots, pip install matplotlib"])
+    progress = terminal.progress_bar(len(set(sizes)) * len(set(laws)) * markets)
+    with dask_executor(scheduler) as executor:
+        result = fairmatch.study(
+            sizes, laws, markets, seed, workers=workers, executor=executor, progress=progress
+        )
+    if out is not None:
+        terminal.tell(f"wrote {len(result.write(out, plots=plots))} files in {out}")
+    terminal.show(result, json)

@@ -1,0 +1,102 @@
+"""The options that say how a market's files are read."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from fairmatch.cli import terminal
+from fairmatch.cli.options import Text, Texts, text
+
+if TYPE_CHECKING:
+    from twosided import Market
+    from twosided.market import NamedPair
+
+SHAPES = "choices, headerless, columns, one-cell, long, grid, grid-by-column or names."
+SIDED = "values", "shape", "name_column", "sheet", "encoding", "unlisted"
+
+
+@dataclass
+class Reading:
+    capacities: Annotated[Text, text("FILE", "The right side's capacities.")] = None
+    capacity_column: Annotated[Text, text("COLUMN", "The right table's column of seats.")] = None
+    supervisors: Annotated[Text, text("FILE", "Supervisors, with capacities and projects.")] = None
+    merit_column: Annotated[
+        Text, text("COLUMN", "The left table's column by which all rank, lowest first.")
+    ] = None
+    sides: Annotated[Text, text("LEFT,RIGHT", "Their names, such as students,projects.")] = None
+    unacceptable: Annotated[float | None, text("NUMBER", "A score or rank for 'never'.")] = None
+    unlisted: Annotated[
+        Texts,
+        text(
+            "never|last",
+            "What being left off a list means. This and the next five also take LEFT,RIGHT.",
+        ),
+    ] = None
+    values: Annotated[Texts, text("ranks|scores", "What bare numbers mean.")] = None
+    shape: Annotated[Texts, text("SHAPE", SHAPES)] = None
+    name_column: Annotated[Texts, text("COLUMN", "The heading or letter of the names.")] = None
+    sheet: Annotated[Texts, text("NAME", "The workbook's sheet.")] = None
+    encoding: Annotated[Texts, text("NAME", "For text that is not Unicode, such as cp1250.")] = None
+    separator: Annotated[Text, text("CHAR", "What separates the cells; 'tab' for a tab.")] = None
+    ignore_column: Annotated[Texts, text("HEADING", "Leave a column out. Repeatable.")] = None
+    format: Annotated[
+        Text, text("NAME", "colon, algmatch, algmatch-hospitals or algmatch-projects.")
+    ] = None
+    drop_unknown: Annotated[
+        bool, Option("--drop-unknown", help="Drop entries with unknown names.")
+    ] = False
+    keep_unknown: Annotated[
+        bool, Option("--keep-unknown", help="Keep right agents that are listed but have no row.")
+    ] = False
+    exclude: Annotated[
+        Texts, text("LEFT=RIGHT", "Strike a pair from both lists. Repeatable; or a file of pairs.")
+    ] = None
+
+    def arguments(self, files: list[str]) -> dict[str, Any]:
+        """Those of `twosided.read`."""
+        from twosided import MarketError
+
+        if not 1 <= len(files) <= 2:
+            raise MarketError(
+                f"give one file with a whole market, or one for each side, not {len(files)} files"
+            )
+        given = dict(vars(self), **dict(zip(("left", "right"), files, strict=False)))
+        del given["exclude"]
+        given["ignore_columns"] = given.pop("ignore_column") or ()
+        if self.sides is not None:
+            given["sides"] = tuple(map(str.strip, self.sides.split(",")))
+        return given | {name: _per_side(given[name]) for name in SIDED}
+
+    def market(self, files: list[str]) -> "Market":
+        import twosided
+
+        market = self.finished(twosided.read(**self.arguments(files)))
+        terminal.notes(market.notes)
+        return market
+
+    def finished(self, market: "Market") -> "Market":
+        return market.without(pairs(market, self.exclude)) if self.exclude else market
+
+    @property
+    def paths(self) -> list[Text]:
+        return [self.capacities, self.supervisors, *(self.exclude or ())]
+
+
+def _per_side(given: Texts) -> Any:
+    """LEFT,RIGHT, or the option twice, which allows a comma in a name."""
+    parts = given[0].split(",") if given and len(given) == 1 else given
+    return parts[0] if parts and len(parts) == 1 else parts or None
+
+
+def pairs(market: "Market", given: Texts, *, anyone: bool = False) -> list["NamedPair"]:
+    from twosided.files.pair_lists import parse_pair, read_pairs
+
+    found = []
+    for each in given or ():
+        if os.path.isfile(each):
+            found += read_pairs(market, each)
+        else:
+            found.append(parse_pair(market, each, anyone=anyone))
+    return found

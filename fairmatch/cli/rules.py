@@ -1,0 +1,75 @@
+"""The options for house rules, and for objectives that hold the user's own numbers."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from fairmatch.cli import terminal
+from fairmatch.cli.options import Text, Texts, text
+from fairmatch.cli.reading import pairs
+
+if TYPE_CHECKING:
+    from twosided import Market
+    from twosided.objectives import Objective
+
+UTILITIES = "Rows of left, right, utility; or 'scores' for the input's: the objective 'own-nash'."
+
+
+@dataclass
+class Rules:
+    require: Annotated[
+        Texts,
+        text(
+            "LEFT=RIGHT",
+            "Only stable matchings with this pair; RIGHT alone keeps it running. Repeatable; or a "
+            "file of pairs.",
+        ),
+    ] = None
+    forbid: Annotated[
+        Texts, text("LEFT=RIGHT", "Only stable matchings without this pair. Likewise.")
+    ] = None
+    costs: Annotated[Text, text("FILE", "Rows of left, right, cost: the objective 'cost'.")] = None
+    left_utilities: Annotated[Text, text("FILE", UTILITIES)] = None
+    right_utilities: Annotated[Text, text("FILE", "The same for the right side.")] = None
+
+    def of(self, market: "Market") -> dict[str, Any]:
+        return {
+            name: pairs(market, vars(self)[name], anyone=True) for name in ("require", "forbid")
+        }
+
+    @property
+    def own(self) -> list[str]:
+        """The objectives for which numbers were given."""
+        utilities = self.left_utilities or self.right_utilities
+        return ["cost"] * bool(self.costs) + ["own-nash"] * bool(utilities)
+
+    def objective(self, market: "Market", name: Text) -> tuple["Objective", ...]:
+        return self.objectives(market, [name or ",".join(self.own) or "nash"])[0]
+
+    def objectives(self, market: "Market", names: Texts) -> list[tuple["Objective", ...]]:
+        from twosided import MarketError, read_costs, read_utilities
+        from twosided.errors import counted
+        from twosided.objectives import CLASSIC, chain
+
+        chains = [
+            [part.strip().replace("_", "-") for part in name.split(",")]
+            for name in names or [*CLASSIC, *self.own]
+        ]
+        flags = {"cost": "--costs FILE", "own-nash": "--left-utilities (or --right-utilities)"}
+        for name, flag in flags.items():
+            if any(name in each for each in chains) != (name in self.own):
+                raise MarketError(
+                    f"{flag} and the objective {name!r} go together: give both or neither"
+                )
+        own: dict[str, Objective] = {}
+        if self.costs:
+            own["cost"] = costs = read_costs(market, self.costs)
+            given = counted(len(costs.given), "pair")
+            terminal.notes([f"{self.costs}: costs for {given}; any other pair costs 0"])
+        if "own-nash" in self.own:
+            own["own-nash"] = read_utilities(market, self.left_utilities, self.right_utilities)
+        return [chain([own.get(part, part) for part in each]) for each in chains]
+
+    @property
+    def paths(self) -> list[Text]:
+        numbers = self.costs, self.left_utilities, self.right_utilities
+        return [*numbers, *(self.require or ()), *(self.forbid or ())]

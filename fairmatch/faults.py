@@ -1,0 +1,92 @@
+"""What is wrong with pairs that were made elsewhere, edited by hand, or made for an older market."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from twosided import Market, MarketError, Matching, blocking_pairs
+from twosided.errors import counted
+from twosided.market import NamedPair
+from twosided.matching import AnyMatching, overfull_supervisors, pairs_of, unacceptable_pairs
+
+SHOWN = 20  # faults of one kind that the text lists
+
+Load = tuple[Hashable, int, int]  # an agent or a supervisor, how many it holds, and its limit
+
+
+@dataclass(frozen=True)
+class Sifted:
+    """`valid` is what remains without strangers, unacceptable pairs and second partners."""
+
+    pairs: list[NamedPair]  # all those whose names are in the market
+    valid: Matching
+    unknown: list[Hashable]
+    unacceptable: list[NamedPair]
+    matched_twice: list[Hashable]
+
+
+def sift(market: Market, matching: AnyMatching) -> Sifted:
+    pairs: dict[NamedPair, None] = {}
+    unknown: dict[Hashable, None] = {}
+    for pair in pairs_of(matching):
+        if not (
+            isinstance(pair, tuple | list)
+            and len(pair) == 2
+            and all(isinstance(name, Hashable) for name in pair)
+        ):
+            raise MarketError(f"expected a (left name, right name) pair, not {pair!r}")
+        both = list(zip(pair, (market.left, market.right), strict=True))
+        if strangers := [name for name, side in both if name not in side]:
+            unknown |= dict.fromkeys(strangers)
+        else:
+            left, right = (side.names[side.index(name)] for name, side in both)
+            pairs[left, right] = None
+    first = Matching.from_pairs(market, list(dict(reversed(pairs)).items()))
+    unacceptable = unacceptable_pairs(market, first)
+    valid = Matching.from_pairs(market, set(first.pairs) - set(unacceptable))
+    twice = [name for name, count in Counter(left for left, _ in pairs).items() if count > 1]
+    return Sifted(list(pairs), valid, list(unknown), unacceptable, twice)
+
+
+def faults(market: Market, sifted: Sifted) -> dict[str, Any]:
+    """By kind, under the names that an `Audit` gives them."""
+    held = Counter(right for _, right in sifted.pairs)
+    loads = [held[name] for name in market.right.names]
+
+    def against(limits: Sequence[int]) -> list[Load]:
+        return list(zip(market.right.names, loads, limits, strict=True))
+
+    return {
+        "unknown": sifted.unknown,
+        "blocking_pairs": blocking_pairs(market, sifted.valid),
+        "over_capacity": [r for r in against(market.capacities.tolist()) if r[1] > r[2]],
+        "under_minimum": [r for r in against(market.minimums.tolist()) if 0 < r[1] < r[2]],
+        "overfull_supervisors": overfull_supervisors(market, np.array(loads, np.int64)),
+        "unacceptable": sifted.unacceptable,
+        "matched_twice": sifted.matched_twice,
+    }
+
+
+# For each kind: what one is called, what several are, and how one is worded.
+WORDS = {
+    "unknown": ("unknown name", None, "{} is not in this market: gone, or misspelt"),
+    "blocking_pairs": ("blocking pair", None, "{} and {} would both rather be together"),
+    "over_capacity": ("exceeded capacity", "exceeded capacities", "{} holds {}, capacity {}"),
+    "under_minimum": ("missed minimum", None, "{} holds {}, minimum {}"),
+    "overfull_supervisors": ("overfull supervisor", None, "{} holds {}, capacity {}"),
+    "unacceptable": ("unacceptable pair", None, "{} and {} do not both list each other"),
+    "matched_twice": ("double booking", None, "{} has more than one partner"),
+    "broken_rules": ("broken rule", None, "{}"),
+}
+
+
+def fault_lines(found: dict[str, Any]) -> Iterator[str]:
+    for kind, (one, several, words) in WORDS.items():
+        if cases := found.get(kind):
+            yield f"{counted(len(cases), one, several)}:"
+            for case in cases[:SHOWN]:
+                yield "  " + words.format(*([case] if words.count("{}") == 1 else case))
+            yield from [f"  and {len(cases) - SHOWN:,} more"] * (len(cases) > SHOWN)

@@ -1,0 +1,94 @@
+"""The page for one allocation: the outcome first, then who goes where."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from fairmatch.report import page, words
+from twosided import Market, MarketError, Solution, measure
+from twosided.allocation import Allocation
+from twosided.display import Markup, plural, tag
+from twosided.files.output import sheets
+from twosided.files.output.record import record_rows, run_record
+
+
+def solution_html(
+    market: Market,
+    solution: Solution,
+    *,
+    hide_ranks: bool = False,
+    options: Mapping[str, Any] | None = None,
+) -> str:
+    """One self-contained page that shows this allocation. The options are those of `write_result`."""
+    if solution.matching is None:
+        raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
+    largest = "places the most, and then gives" if market.sizes_differ else "gives"
+    verdict = [
+        f"The aim was the stable allocation that {largest} {words.aim(market, solution.objective)}.",
+        f"This one: {words.certainty(solution)}.",
+    ]
+    allocation = Allocation(market, solution.matching)
+    return allocation_page(
+        market,
+        allocation,
+        solution,
+        verdict=verdict,
+        notes=solution.notes,
+        hide_ranks=hide_ranks,
+        options=options,
+    )
+
+
+def allocation_page(
+    market: Market,
+    allocation: Allocation,
+    run: Solution,
+    *,
+    verdict: Sequence[str],
+    faults: Sequence[str] = (),
+    notes: Sequence[str] = (),
+    hide_ranks: bool = False,
+    options: Mapping[str, Any] | None = None,
+) -> str:
+    """`run` is the solve that made the allocation, or with which it was compared."""
+    left, right = plural(market.left.label), plural(market.right.label)
+    parts = [tag("p", line, attributes='class="lead"') for line in allocation.summary()]
+    if faults:
+        lines = (tag("p" if line.startswith(" ") else "h3", line) for line in faults)
+        heading = tag("h2", "This allocation cannot stand as it is")
+        parts.append(tag("div", heading, *lines, attributes='class="faults"'))
+    else:
+        verdict = [f"The allocation is stable: {words.stability(market)}.", *verdict]
+    parts.append(tag("p", " ".join(verdict)))
+    if run.moves is not None:
+        moves = page.table(sheets.moves(market, run)) if run.moves else tag("p", "Nobody.")
+        parts += [tag("h2", "Who moves"), moves]
+    parts += [
+        *page.choices(market, {"number": allocation}),
+        *_left_over(market, allocation),
+        *_who_goes_where(market, allocation, not (hide_ranks or market.one_sided)),
+        *page.figures(market, {"value": measure(market, allocation.matching)}),
+        *page.notes(market, notes),
+        tag("h2", "Record of the run"),
+        page.table([["item", "value"], *record_rows(run_record(market, run, options))], "record"),
+    ]
+    return page.page(f"Allocation of {left} to {right}", parts)
+
+
+def _left_over(market: Market, allocation: Allocation) -> Iterator[Markup]:
+    unplaced, free = allocation.matching.unmatched_left, list(sheets.free_seats(market, allocation))
+    yield tag("h2", "The unplaced, and the free seats")
+    yield tag("p", f"Unplaced: {'; '.join(map(str, unplaced)) or 'nobody'}.")
+    yield page.table(free) if len(free) > 1 else tag("p", "No seat is free.")
+
+
+def _who_goes_where(market: Market, allocation: Allocation, both_ranks: bool) -> Iterator[Markup]:
+    names, (header, *about) = market.left.names, sheets.about_right(market, allocation)
+    held = ("; ".join(str(names[left]) for left, _ in each) for each in sheets.members(allocation))
+    rows = ([*row, who] for row, who in zip(about, held, strict=True))
+    yield tag("h2", f"The {plural(market.right.label)}")
+    yield page.table([[*header, plural(market.left.label)], *rows])
+    yield tag("h2", f"The {plural(market.left.label)}")
+    yield tag("p", page.ranks_legend(market, both_ranks))
+    placed = allocation.placements()[: len(names)]
+    items = (tag("li", tag("b", row.left), ": ", page.partner(row, both_ranks)) for row in placed)
+    yield tag("ul", *items, attributes='class="roll"')

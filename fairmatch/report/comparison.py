@@ -1,0 +1,102 @@
+"""The page that compares objectives. Those that give the same allocation share one column."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from fairmatch.report import page, words
+from twosided import Market, Matching, Measures, Solution, measure
+from twosided.allocation import Allocation
+from twosided.display import Markup, plural, tag
+from twosided.errors import counted
+
+MAX_COUNT = 1_000_000  # stable matchings
+
+
+def comparison_page(
+    market: Market,
+    solutions: Mapping[str, Solution],
+    unconstrained: tuple[Measures, int] | None,
+    notes: Sequence[str],
+    hide_ranks: bool,
+) -> str:
+    """`unconstrained` holds that matching's measures and its number of blocking pairs."""
+    found = dict.fromkeys(each.matching for each in solutions.values() if each.matching is not None)
+    letters = {
+        each: chr(ord("A") + at) if at < 26 else str(at + 1) for at, each in enumerate(found)
+    }
+    shown = {letter: Allocation(market, matching) for matching, letter in letters.items()}
+    parts = list(_outcome(market, solutions, letters))
+    if shown:
+        measures = {letter: measure(market, each.matching) for letter, each in shown.items()}
+        if unconstrained:
+            blocked = counted(unconstrained[1], "blocking pair")
+            measures[f"if stability is waived ({blocked})"] = unconstrained[0]
+        parts += [
+            *page.choices(market, shown),
+            *page.figures(market, measures, len(shown) if len(shown) > 1 else 0),
+            *_side_by_side(market, shown, not (hide_ranks or market.one_sided)),
+        ]
+    parts += [*_poset(market), *page.notes(market, notes)]
+    left, right = plural(market.left.label), plural(market.right.label)
+    return page.page(f"Allocations of {left} to {right}, compared", parts)
+
+
+def _outcome(
+    market: Market, solutions: Mapping[str, Solution], letters: Mapping[Matching, str]
+) -> Iterator[Markup]:
+    sizes = sorted({len(each) for each in letters})
+    lead = "No stable allocation was found."
+    if sizes:
+        placed = f"{sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)
+        lead = (
+            f"{counted(len(solutions), 'aim')} gave {counted(len(letters), 'allocation')}, placing "
+            f"{placed} of {len(market.left):,} {plural(market.left.label)} in "
+            f"{counted(int(market.capacities.sum()), 'seat')}."
+        )
+    yield tag("p", lead, attributes='class="lead"')
+    yield from [tag("p", f"Each is stable: {words.stability(market)}.")] * bool(sizes)
+    rows = (
+        [
+            "-" if each.matching is None else letters[each.matching],
+            tag("span", words.aim(market, name), " ", tag("small", name)),
+            words.certainty(each),
+        ]
+        for name, each in solutions.items()
+    )
+    yield page.table([["allocation", "aim", "how sure"], *sorted(rows, key=lambda row: row[0])])
+
+
+def _side_by_side(
+    market: Market, shown: Mapping[str, Allocation], both_ranks: bool
+) -> Iterator[Markup]:
+    rows: list[list[object]] = [[market.left.label, *shown]]
+    columns = [each.placements() for each in shown.values()]
+    for name, *across in zip(market.left.names, *columns, strict=False):
+        cells = ((page.partner(row, both_ranks), row.right != across[0].right) for row in across)
+        rows.append([name, *(tag("mark", cell) if differs else cell for cell, differs in cells)])
+    yield tag("h2", "Who goes where")
+    marks = " Marked cells differ from A." * (len(shown) > 1)
+    yield tag("p", page.ranks_legend(market, both_ranks), marks)
+    yield page.table(rows, "names")
+
+
+def _poset(market: Market) -> Iterator[Markup]:
+    if not market.is_textbook:
+        return
+    from combinatorial import RotationPoset
+    from combinatorial.picture import MAX_DRAWN
+
+    poset = RotationPoset(market)
+    yield tag("h2", "How the stable allocations are related")
+    if not len(poset):
+        yield tag("p", "There is only one stable allocation, so all aims agree.")
+        return
+    if len(poset) <= MAX_DRAWN:
+        count, left = poset.count(MAX_COUNT), plural(market.left.label)
+        yield tag(
+            "p",
+            f"There are {'at least ' * (count == MAX_COUNT)}{count:,} stable allocations. Each is "
+            f"reached from the best for the {left} by some of these exchanges, which move {left} "
+            f"down their lists and {plural(market.right.label)} up theirs. An arrow leads to an "
+            "exchange that is possible only afterwards.",
+        )
+    yield Markup(poset._repr_html_())

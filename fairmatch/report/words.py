@@ -1,0 +1,64 @@
+"""The objectives and the measures in words that a committee knows."""
+
+from twosided import Market, Solution, Status
+from twosided.display import number, plural
+
+# {left} and {right} stand for the sides' names.
+OBJECTIVES = {
+    "nash": "the best overall satisfaction, with more weight on those who do badly (Nash welfare)",
+    "own-nash": "the highest product of the utilities that were given (Nash welfare)",
+    "egalitarian": "the fewest places below first choice, in total",
+    "regret": "the best outcome for whoever does worst",
+    "sex-equal": "the smallest difference between how the {left} and the {right} fare",
+    "balanced": "the best total for whichever side does worse",
+    "left-optimal": "the best for the {left}",
+    "right-optimal": "the best for the {right}",
+    "rank-maximal": "the most 1st choices, then the most 2nd choices, and so on",
+    "generous": "the fewest at the worst choice, then at the next worst, and so on",
+    "left-rank-maximal": "the most {left} at their 1st choice, then at their 2nd, and so on",
+    "left-generous": "the fewest {left} at the worst choice, then at the next worst, and so on",
+    "regret-equal": "the smallest difference between the two sides' worst choices",
+    "regret-sum": "the lowest sum of the two sides' worst choices",
+    "cost": "the lowest total of the costs that were given",
+    "unmoved": "the fewest {left} moved from the earlier allocation",
+}
+MEASURES = {
+    "size": "placed",
+    "nash": "overall satisfaction (Nash welfare)",
+    "left_cost": "places below first choice: {left}",
+    "right_cost": "places below first choice: {right}",
+    "egalitarian": "places below first choice: both sides",
+    "sex_equal": "difference between the sides",
+    "regret": "most places below first choice for anyone",
+}
+
+
+def worded(market: Market, text: str) -> str:
+    return text.format(left=plural(market.left.label), right=plural(market.right.label))
+
+
+def aim(market: Market, objective: str) -> str:
+    parts = (worded(market, OBJECTIVES.get(name, "your own")) for name in objective.split(","))
+    return "; then ".join(parts)
+
+
+def stability(market: Market) -> str:
+    if market.one_sided:
+        return "nobody could simply move to a free seat that they prefer"
+    return "no two from opposite sides would both rather be together than with what they got"
+
+
+def certainty(solution: Solution) -> str:
+    if solution.measures is None:
+        return "impossible" if solution.status is Status.INFEASIBLE else "nothing found in time"
+    if solution.status is Status.OPTIMAL:
+        return "proved best"
+    most = solution.size_bound
+    if most is None or most > solution.measures.size:
+        return "not proved best" + ("" if most is None else f"; at most {most:,} can be placed")
+    bound = (
+        ""
+        if solution.bound is None
+        else f" ({number(solution.value)} against a bound of {number(solution.bound)})"
+    )
+    return f"places as many as possible, but is not proved best{bound}"

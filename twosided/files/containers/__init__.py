@@ -1,0 +1,1 @@
+"""From bytes, or a DataFrame, to tables of text."""

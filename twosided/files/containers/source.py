@@ -1,0 +1,172 @@
+"""Open what the user gave: a file of any kind, told by its content, or a DataFrame."""
+
+import hashlib
+import json
+import logging
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from twosided.errors import MarketError, some, suggestion
+from twosided.files.containers import code_pages, workbook
+from twosided.files.containers.table import Table
+from twosided.files.containers.text import delimited
+from twosided.limits import MAX_FILE_BYTES, MAX_JSON_DEPTH, refuse_above
+
+LARGE = 5_000_000  # bytes, from which reading a file is announced
+JSON_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
+
+
+@dataclass(frozen=True)
+class Source:
+    """Either text, or tables by sheet name."""
+
+    name: str
+    text: str | None = None
+    encoding: str = ""
+    sheets: dict[str, Table] = field(default_factory=dict)
+    parsed: dict[str | None, list[Table]] = field(default_factory=dict)  # by separator
+
+    @property
+    def is_json(self) -> bool:
+        opening = re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{"])', self.text or "")
+        return self.text is not None and bool(opening or self.name.lower().endswith(".json"))
+
+    def tables(self, sheet: str | None = None, separator: str | None = None) -> list[Table]:
+        """The ways in which this may be one table, the likeliest first."""
+        if self.text is not None:
+            if separator not in self.parsed:
+                self.parsed[separator] = delimited(self.text, self.name, self.encoding, separator)
+                self.parsed.update({each.separator: [each] for each in self.parsed[separator]})
+            tables = self.parsed[separator]
+        elif sheet is not None and "" not in self.sheets:
+            tables = [self.sheet(sheet)]
+        elif len(self.sheets) > 1:
+            raise MarketError(
+                f"{self.name} has the sheets {some(list(self.sheets), 10)}: choose with --sheet"
+            )
+        else:
+            tables = list(self.sheets.values())
+        if tables and tables[0].fault:
+            raise MarketError(f"{tables[0].source}: {tables[0].fault}")
+        if not (tables and len(tables[0])):
+            raise MarketError(f"{self.name} is empty")
+        return tables
+
+    def sheet(self, name: str) -> Table:
+        by_name = {each.casefold(): table for each, table in self.sheets.items()}
+        if name.casefold() not in by_name:
+            raise MarketError(
+                f"{self.name} has no filled sheet {name!r}{suggestion(name, self.sheets)}; it has "
+                f"{some(list(self.sheets), 10)}"
+            )
+        return by_name[name.casefold()]
+
+    def json(self) -> Any:
+        """Numbers stay as the file spells them, since they may be names."""
+        assert self.text is not None
+        marks = np.frombuffer(JSON_STRING.sub("", self.text).encode(errors="replace"), np.uint8)
+        marks = marks[np.isin(marks, list(b"[]{}"))]
+        depth = int(np.cumsum(np.where(np.isin(marks, list(b"[{")), 1, -1)).max(initial=0))
+        refuse_above(MAX_JSON_DEPTH, depth, f"{self.name}: JSON nested too deeply")
+        try:
+            return json.loads(
+                self.text, object_pairs_hook=self._unique, parse_int=str, parse_float=str
+            )
+        except json.JSONDecodeError as error:
+            raise MarketError(
+                f"{self.name}, line {error.lineno}, column {error.colno}: not JSON ({error.msg})"
+            ) from None
+
+    def _unique(self, items: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for name, value in items:
+            if name in found:
+                raise MarketError(f"{self.name}: {name!r} is given twice")
+            if re.search("[\ud800-\udfff]", name):
+                raise MarketError(f"{self.name}: {name!r} is not valid Unicode")
+            found[name] = value
+        return found
+
+
+class Shelf:
+    """The files of one market. Each is read once, and has a checksum."""
+
+    def __init__(self) -> None:
+        self.sources: dict[str, Source] = {}
+        self.checksums: dict[str, str] = {}
+
+    def open(
+        self, given: Sequence[Any], roles: Sequence[str], encodings: Sequence[str | None]
+    ) -> list[Source]:
+        """An encoding is for a file that is not plainly Unicode."""
+        names, doubtful = [], {}
+        for each, role, encoding in zip(given, roles, encodings, strict=True):
+            if hasattr(each, "to_numpy") and hasattr(each, "index"):
+                names.append(name := f"the {role} DataFrame")
+                self.sources[name] = Source(name, sheets={"": workbook.frame_table(each, name)})
+                continue
+            if not isinstance(each, str | os.PathLike):
+                raise MarketError(
+                    f"the {role} input must be a path or a DataFrame, not a {type(each).__name__}"
+                )
+            names.append(name := os.fspath(each))
+            if name in self.checksums:
+                continue
+            data = _read(name)
+            self.checksums[name] = hashlib.sha256(data).hexdigest()
+            if data.startswith(b"PK\x03\x04"):
+                self.sources[name] = Source(name, sheets=workbook.sheets(data, name))
+            elif found := code_pages.evident(data) or encoding:
+                self._decode(name, data, found)
+            else:
+                doubtful[name] = data
+        if doubtful:
+            known = [
+                s.text or " ".join(x for t in s.sheets.values() for x in t.texts)
+                for s in self.sources.values()
+            ]
+            for name, found in code_pages.choose(doubtful, known).items():
+                self._decode(name, doubtful[name], found)
+        return [self.sources[name] for name in names]
+
+    def open_all(self, files: Sequence[tuple[str, str | None]]) -> None:
+        self.open(
+            [name for name, _ in files], ["layout's"] * len(files), [each for _, each in files]
+        )
+
+    def table(self, file: str, sheet: str | None, separator: str | None) -> Table:
+        """With no separator given, it is the one that splits the most rows."""
+        return self.sources[file].tables(sheet, separator)[0]
+
+    def _decode(self, name: str, data: bytes, encoding: str) -> None:
+        self.sources[name] = Source(
+            name, code_pages.decode(data, name, encoding), encoding.removesuffix("-sig")
+        )
+
+
+def load(given: Any, role: str, encoding: str | None = None) -> Source:
+    return Shelf().open([given], [role], [encoding])[0]
+
+
+def _read(name: str) -> bytes:
+    try:
+        with Path(name).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            refuse_above(MAX_FILE_BYTES, size, f"{name}: too many bytes")
+            if size > LARGE:
+                logging.getLogger("fairmatch").debug("reading %s", name)
+            data = file.read(size or MAX_FILE_BYTES + 1)  # a pipe has no size
+    except MarketError:
+        raise
+    except (OSError, ValueError) as error:
+        raise MarketError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+    refuse_above(MAX_FILE_BYTES, len(data), f"{name}: too many bytes")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise MarketError(f"{name} is an old .xls workbook, or has a password: save it as .xlsx")
+    return data

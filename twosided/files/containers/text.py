@@ -1,0 +1,81 @@
+"""From delimited text to tables."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from twosided.errors import MarketError
+from twosided.files.containers.table import Table
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+WORDS = {"tab": "\t", r"\t": "\t", "space": " "}
+
+
+def delimited(text: str, source: str, encoding: str, separator: str | None) -> list[Table]:
+    """A table for each separator that splits about as many rows as any. The names will decide."""
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\r?(\n|(?<=\r))', text, re.IGNORECASE):
+        separator, text = separator or declared[1], "\n" + text[declared.end() :]
+    if separator is None:
+        split = {each: _rows_split(text, each) for each in SEPARATORS}
+        enough = max(1, max(split.values()) - 2)
+        likely = [each for each in sorted(split, key=lambda e: -split[e]) if split[each] >= enough]
+        if max(split.values()) <= 1 and _rows_split(text, " ") > max(split.values()):
+            likely = [*(likely or ","), " "]
+    else:
+        likely = [WORDS.get(separator, separator)]
+        if len(likely[0]) != 1 or likely[0] in '"\r\n':
+            raise MarketError(
+                f"the separator must be one character, tab or space, not {separator!r}"
+            )
+    tables, errors = [], []
+    for each in likely or ",":
+        try:
+            table, unicode = _parse(text, source, encoding, each), encoding.startswith("utf-8")
+            tables.append(
+                replace(table, file=source, separator=each, encoding=None if unicode else encoding)
+            )
+        except MarketError as error:
+            errors.append(error)
+    if not tables:
+        raise errors[0]
+    return tables
+
+
+def _rows_split(text: str, separator: str) -> int:
+    head = text[:100_000]
+    if separator not in head:
+        return 0
+    rows = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
+    return sum(len(row) > 1 for row in islice(rows, 50))
+
+
+def _parse(text: str, source: str, encoding: str, separator: str) -> Table:
+    done = 0
+
+    def rows(text: str) -> Iterator[list[str]]:
+        nonlocal done
+        done = 0
+        # StringIO would copy the text at four bytes to a character.
+        utf8 = "utf-8", "surrogatepass"
+        lines = io.TextIOWrapper(io.BytesIO(text.encode(*utf8)), *utf8, newline="")
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
+            done += 1
+            yield row
+
+    how = f"{encoding}, {(SEPARATORS | {' ': 'spaces'}).get(separator, repr(separator))}"
+    limit = csv.field_size_limit(max(len(text), csv.field_size_limit()))
+    try:
+        with suppress(csv.Error):
+            return Table.of(source, rows(text), how)
+        unpadded = re.sub(f'"[ \xa0]+(?=[\r\n{re.escape(separator)}]|$)', '"', text)
+        return Table.of(source, rows(unpadded), how)
+    except csv.Error:
+        raise MarketError(
+            f'{source}, row {done + 1}: a quotation mark (") is never closed, or text follows it'
+        ) from None
+    finally:
+        csv.field_size_limit(limit)

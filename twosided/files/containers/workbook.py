@@ -1,0 +1,83 @@
+"""From .xlsx and .ods workbooks and pandas DataFrames to tables."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from twosided.errors import MarketError, counted
+from twosided.files.containers.sheet_xml import Facts, Merged, facts
+from twosided.files.containers.table import Table
+from twosided.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, refuse_above
+
+
+def sheets(data: bytes, source: str) -> dict[str, Table]:
+    """The visible sheets that hold anything, by name."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    tables = {}
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(part.file_size for part in archive.infolist())
+            refuse_above(MAX_UNPACKED_BYTES, unpacked, f"{source}: too many bytes once unpacked")
+            known = facts(archive)
+        # The library fills the whole rectangle that a sheet spans.
+        spanned = sum(each.span for each in known.values())
+        refuse_above(MAX_SHEET_CELLS, spanned, f"{source}: its sheets span too many cells")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for name in (s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible):
+            sheet, own = book.get_sheet_by_name(name), known.get(name, Facts())
+            rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            _fill_merged(rows, sheet.merged_cell_ranges or own.merged)
+            where = f"{source}, sheet {name!r}"
+            notes = [f"{where}: read {counted(own.hidden_rows, 'hidden row')} like any other"]
+            table = replace(Table.of(where, rows), file=source, sheet=name, fault=own.fault)
+            tables[name] = replace(table, notes=notes if own.hidden_rows else [])
+    except (MarketError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in the library's Rust code is not an Exception
+        raise MarketError(f"{source} is damaged, or not an .xlsx or .ods file: {error}") from None
+    return {name: table for name, table in tables.items() if len(table) or table.fault}
+
+
+def _fill_merged(rows: list[list[str]], ranges: Sequence[Merged]) -> None:
+    """A merged cell holds its value throughout. One that is alone in its row stays a title."""
+    room = sum(map(len, rows))  # ranges cannot overlap, so they fill no more than this
+    for (top, first), (bottom, last) in ranges:
+        if top < len(rows) and first < len(rows[top]) and sum(map(bool, rows[top])) > 1:
+            width = len(rows[top][first : last + 1])
+            for row in rows[top : bottom + 1]:
+                if (room := room - width) < 0:
+                    raise ValueError("its merged cells overlap")
+                row[first : first + width] = [rows[top][first]] * width
+
+
+def cell_text(value: Any) -> str:
+    """Spreadsheets keep every number as a float, so 1.0 is shown, and read, as 1.
+
+    They work to 15 digits, so 0.1 + 0.2 is 0.3.
+    """
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() else f"{value:.15g}"
+    return "" if value is None else str(value)
+
+
+def frame_table(frame: Any, source: str) -> Table:
+    """Index and column labels count as cells, unless they are only pandas' own numbering."""
+    if frame.ndim == 1:
+        frame = frame.to_frame()
+    if frame.index.nlevels > 1:
+        frame = frame.reset_index()
+    kinds = {dtype.kind for dtype in frame.dtypes}
+    plain_index = frame.index.name is None and frame.index.dtype.kind == "i"
+    plain_columns = list(frame.columns) == list(range(frame.shape[1]))
+    index = not plain_index or kinds == {"f"} or (plain_columns and kinds <= {"i", "u", "f"})
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    header = list(frame.columns)
+    if index:
+        header = [frame.index.name, *header]
+        rows = [[name, *row] for name, row in zip(frame.index, rows, strict=True)]
+    if index or not plain_columns:
+        rows.insert(0, header)
+    return replace(Table.of(source, (list(map(cell_text, row)) for row in rows)), file=source)

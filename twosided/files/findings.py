@@ -1,0 +1,28 @@
+"""What reading has to tell."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from twosided.errors import MarketError
+
+MAX_ERRORS = 20
+
+
+@dataclass
+class Findings:
+    """Errors are collected, so that one run shows them all."""
+
+    notes: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    unlisted: int = 0
+
+    def fail(self, errors: Iterable[str], count: int = 1) -> None:
+        """Take as many of `count` errors as there is room for; the others are never worded."""
+        room = MAX_ERRORS - len(self.errors)
+        self.errors += [error for _, error in zip(range(room), errors, strict=False)]
+        self.unlisted += max(0, count - room)
+
+    def check(self) -> None:
+        if self.errors:
+            more = [f"and {self.unlisted:,} more"] if self.unlisted else []
+            raise MarketError("\n".join(self.errors + more))

@@ -1,0 +1,1 @@
+"""A layout says outright how tables are read."""

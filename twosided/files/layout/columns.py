@@ -1,0 +1,130 @@
+"""From a section's words to a table's cells, and back."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from twosided.errors import MarketError, some, suggestion
+from twosided.files.containers.table import Table
+from twosided.files.layout.sections import Section
+from twosided.files.names import key
+
+RANGE = re.compile(r"([A-Z]{1,6}|\d{1,9})(?::([A-Z]{1,6}|\d{1,9}))?")
+LONG_RUN = 12  # columns, from which a run is written as a range
+
+
+def body(whole: Table, section: Section) -> Table:
+    """The section's rows, turned and headed as it says."""
+    kept = (whole.rows >= (section.header_row or 0)) & (whole.rows <= (section.last_row or np.inf))
+    top = np.cumsum(kept) == 1
+    kept &= (whole.rows >= (section.first_row or 0)) | (top & section.header)
+    table = whole.take(kept)
+    table = table.turn() if section.turned else table
+    return table.headed() if section.header and len(table) else table
+
+
+def narrowed(table: Table, find: "Finder", section: Section) -> Table:
+    """Only the rows that `where` asks for."""
+    for name, wanted in section.where.items():
+        cells = table.column(find.one("where", name))
+        kept = np.array([key(cell) == key(wanted) for cell in cells], np.bool_)
+        if not kept.any():
+            near = suggestion(wanted, cells[:1000])
+            raise MarketError(f"{find.where}: where: no row has {wanted!r} in {name!r}{near}")
+        table = table.take(kept)
+    return table
+
+
+class Finder:
+    """Finds a section's columns, and remembers the part that each plays."""
+
+    def __init__(self, table: Table, where: str) -> None:
+        self.table, self.where = table, where
+        self.parts: dict[int, str] = {}
+
+    def all(self, part: str, names: Iterable[str]) -> list[int]:
+        found = [column for name in names for column in self._find(part, name)]
+        for column in found:
+            earlier = self.parts.setdefault(column, part)
+            if len({earlier, part} - {"where", "carry"}) == 2:
+                raise MarketError(
+                    f"{self.where}: {self.table.title(column)} is both {earlier} and {part}"
+                )
+        return found
+
+    def one(self, part: str, name: str) -> int:
+        found = self.all(part, [name])
+        if len(found) != 1:
+            raise MarketError(
+                f"{self.where}: {part} must be one filled column, and {name!r} is not"
+            )
+        return found[0]
+
+    def _find(self, part: str, name: str) -> list[int]:
+        """A column is a heading or, if no heading is spelled so, a letter (turned, a number)."""
+        table = self.table
+        if len(headed := table.headed_as(name)) > 1:
+            letters = some([table.letter(column) for column in headed])
+            raise MarketError(
+                f"{self.where}: {part}: several columns are headed {name!r}: use {letters}"
+            )
+        if headed:
+            return headed
+        if (span := RANGE.fullmatch(name)) and span[1].isdigit() == table.turned:
+            first, last = (_number(each) for each in (span[1], span[2] or span[1]))
+            if first <= last and (span[2] or first <= table.columns.max(initial=0)):
+                inside: list[int] = np.flatnonzero(
+                    (table.columns >= first) & (table.columns <= last)
+                ).tolist()
+                return inside
+        headings = [heading for heading in table.header if heading][:1000]
+        near = suggestion(name, headings, 0) or "; it has no headings, so use letters"
+        raise MarketError(f"{self.where}: {part}: {table.source} has no column {name!r}{near}")
+
+
+def _number(letters: str) -> int:
+    if letters.isdigit():
+        return int(letters)
+    return sum(26**power * (ord(letter) & 31) for power, letter in enumerate(letters[::-1]))
+
+
+def called(table: Table, column: int) -> str:
+    """What a layout calls the column: its heading, if that is short and its own."""
+    heading, letter = table.heading(column), table.letter(column)
+    if 0 < len(heading) <= 80 and table.headed_as(heading) == [column]:
+        return heading
+    return f"{letter}:{letter}" if table.headed_as(letter) else letter
+
+
+def all_called(table: Table, columns: Sequence[int]) -> tuple[str, ...]:
+    names = []
+    for run in np.split(np.array(columns, np.int64), np.flatnonzero(np.diff(columns) != 1) + 1):
+        if len(run) >= LONG_RUN:
+            names.append(f"{table.letter(run[0])}:{table.letter(run[-1])}")
+        else:
+            names += [called(table, column) for column in run.tolist()]
+    return tuple(names)
+
+
+def with_names(table: Table, columns: Sequence[int]) -> tuple[Table, int]:
+    """The table and its column of names, which is added if it is joined from several or none."""
+    if len(columns) == 1:
+        return table, columns[0]
+    parts = zip(*map(table.column, columns), strict=True)
+    names = (
+        [" ".join(filter(None, each)) for each in parts]
+        if columns
+        else map(str, range(1, len(table) + 1))
+    )
+    index: dict[str, int] = {}
+    codes = [len(table.texts) + index.setdefault(name, len(index)) if name else 0 for name in names]
+    return replace(
+        table,
+        texts=table.texts + list(index),
+        cells=np.c_[table.cells, np.array(codes, np.int32)],
+        columns=np.append(table.columns, table.columns[columns[0] if columns else 0]),
+        header=table.header and (*table.header, " + ".join(map(table.heading, columns))),
+        numbers=[],
+    ), table.width

@@ -1,0 +1,65 @@
+"""The layout as a value. docs/layouts.md describes each key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+Columns: TypeAlias = tuple[str, ...]  # each a heading, a letter, or a range such as "B:F"
+
+
+@dataclass(frozen=True)
+class Section:
+    """One table."""
+
+    file: str
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    # Which cells. Rows are numbered as in the file, before any turning.
+    header_row: int | None = None  # where the table starts
+    header: bool = True
+    first_row: int | None = None  # of data
+    last_row: int | None = None
+    turned: bool = False
+    where: Mapping[str, str] = field(default_factory=dict)
+    skip: tuple[str, ...] = ()  # names that are no agents
+    # Who.
+    name: Columns = ()
+    timestamp: str | None = None
+    carry: Columns = ()
+    # The preferences, in one of these ways.
+    choices: tuple[str | Columns, ...] = ()  # nested columns are a tie
+    list: str | None = None
+    list_separator: str | None = None
+    grid: Columns = ()
+    grid_names: str | None = None
+    partner: str | None = None
+    value: str | None = None
+    values: str | None = None
+    unacceptable: float | None = None
+    drop_brackets: bool = False
+    unlisted: str | None = None
+    # Numbers and owners.
+    merit: str | None = None
+    merit_order: str | None = None
+    capacity: str | None = None
+    minimum: str | None = None
+    supervisor: str | None = None
+    projects: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A side may stand in several tables, or in several blocks of one."""
+
+    left: tuple[Section, ...] = ()
+    right: tuple[Section, ...] = ()
+    capacities: tuple[Section, ...] = ()
+    supervisors: tuple[Section, ...] = ()
+    sides: tuple[str, str] | None = None
+    drop_unknown: bool = False
+    keep_unknown: bool = False
+    source: str = "the layout"
+
+
+ROLES = ("left", "right", "capacities", "supervisors")

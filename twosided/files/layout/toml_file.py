@@ -1,0 +1,173 @@
+"""The layout as a TOML file."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from twosided.display import inert
+from twosided.errors import MarketError, one_of, suggestion
+from twosided.files.layout.sections import ROLES, Layout, Section
+
+FORMAT = 1
+PLACE = (
+    *("file", "sheet", "encoding", "separator", "header_row", "header", "first_row", "last_row"),
+    *("turned", "where", "skip", "name", "timestamp"),
+)
+LISTS = (
+    *("choices", "list", "list_separator", "grid", "grid_names", "partner", "value", "values"),
+    *("unacceptable", "drop_brackets"),
+)
+KEYS = {
+    "left": (*PLACE, *LISTS, "carry", "unlisted", "merit", "merit_order"),
+    "right": (*PLACE, *LISTS, "carry", "unlisted", "capacity", "minimum", "supervisor"),
+    "capacities": (*PLACE, "capacity", "minimum", "supervisor"),
+    "supervisors": (*PLACE, *LISTS, "capacity", "projects"),
+}
+WORDS = {
+    "values": ("ranks", "scores"),
+    "unlisted": ("never", "last"),
+    "grid_names": ("heading", "brackets", "after-dash"),
+    "merit_order": ("low-first", "high-first"),
+}
+NEEDS = {
+    "value": "partner",
+    "list_separator": "list",
+    "grid_names": "grid",
+    "merit_order": "merit",
+}
+SWITCHES = ("drop_unknown", "keep_unknown")
+
+
+def parse(source: str, text: str) -> Layout:
+    try:
+        data = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise MarketError(f"{source} is not valid TOML: {error}") from None
+    _known(source, data, ("format", "sides", *SWITCHES, *ROLES))
+    if data.get("format", FORMAT) != FORMAT:
+        raise MarketError(f"{source} has format {data['format']}, not {FORMAT}: upgrade fairmatch")
+    parts: dict[str, Any] = {}
+    for role in ROLES:
+        tables = data.get(role, [])
+        tables = tables if isinstance(tables, list) else [tables]
+        parts[role] = tuple(
+            _section(f"{source}, [{role}]", role, t, Path(source).parent) for t in tables
+        )
+    if not parts["left"]:
+        raise MarketError(f"{source} needs a [left] section")
+    for name in SWITCHES:
+        parts[name] = _checked(f"{source}: {name}", data.get(name, False), False)
+    if "sides" in data:
+        parts["sides"] = _checked(f"{source}: sides", data["sides"], ())
+        if len(parts["sides"]) != 2:
+            raise MarketError(f"{source}: sides must hold two names")
+    return Layout(**parts, source=source)
+
+
+def _known(where: str, data: Mapping[str, Any], keys: Sequence[str]) -> None:
+    for name in data:
+        if name not in keys:
+            raise MarketError(
+                f"{where}: unknown key {name!r}{suggestion(name, keys)}; the keys are {', '.join(keys)}"
+            )
+
+
+def _section(where: str, role: str, data: Any, folder: Path) -> Section:
+    if not isinstance(data, dict) or "file" not in data:
+        raise MarketError(f'{where} must be a section with a file, such as file = "answers.csv"')
+    _known(where, data, KEYS[role])
+    blank, given = Section(""), {}
+    for name, value in data.items():
+        like = (
+            1 if name.endswith("_row") else 0.0 if name == "unacceptable" else getattr(blank, name)
+        )
+        if name == "choices" and isinstance(value, list):
+            tiers = (_checked(f"{where}: choices", tier, ()) for tier in value)
+            given[name] = tuple(tier[0] if len(tier) == 1 else tier for tier in tiers)
+        else:
+            given[name] = _checked(f"{where}: {name}", value, like)
+        if name in WORDS:
+            try:
+                one_of(f"value of {name},", value, WORDS[name])
+            except MarketError as error:
+                raise MarketError(f"{where}: {error}") from None
+        if name in NEEDS and NEEDS[name] not in data:
+            raise MarketError(f"{where}: {name} goes with {NEEDS[name]}, which is missing")
+    ways = [name for name in ("choices", "list", "grid", "partner") if name in data]
+    if len(ways) > 1 or (role == "left" and not ways):
+        raise MarketError(f"{where}: give exactly one of choices, list, grid and partner")
+    if role == "supervisors" and "capacity" not in data:
+        raise MarketError(f"{where} needs a capacity")
+    return Section(**given | {"file": str(folder / given["file"])})
+
+
+def _checked(where: str, value: Any, like: Any) -> Any:
+    """The value, if it is of the same kind as `like`. None stands for text."""
+    if isinstance(like, tuple):
+        texts = value if isinstance(value, list) else [value]
+        fits, kind = (
+            bool(texts) and all(isinstance(each, str) for each in texts),
+            "text in quotes, or a list of such",
+        )
+        value = tuple(texts)
+    elif isinstance(like, dict):
+        fits = isinstance(value, dict) and all(type(each) in (str, int) for each in value.values())
+        value, kind = fits and {k: str(v) for k, v in value.items()}, '{ "a column" = "its text" }'
+    elif isinstance(like, bool):
+        fits, kind = isinstance(value, bool), "true or false"
+    elif isinstance(like, int):
+        fits, kind = type(value) is int and value >= 1, "a row's number, from 1"
+    elif isinstance(like, float):
+        fits, kind = type(value) in (int, float), "a number"
+    else:
+        fits, kind = isinstance(value, str), "text in quotes"
+    if not fits:
+        raise MarketError(f"{where} must be {kind}")
+    return value
+
+
+def lines(layout: Layout, folder: Path, comments: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """The file that `parse` reads as this layout, if it is saved in `folder`.
+
+    `comments` holds lines for each role, and under "" for the top.
+    """
+
+    def commented(role: str) -> Iterator[str]:
+        for line in comments.get(role, ()):
+            yield "# " + inert(line).encode(errors="backslashreplace").decode()
+
+    yield from commented("")
+    yield f"format = {FORMAT}"
+    yield from (
+        f"{name} = {_spelled(v)}" for name in ("sides", *SWITCHES) if (v := getattr(layout, name))
+    )
+    for role in ROLES:
+        sections = getattr(layout, role)
+        for section in sections:
+            yield ""
+            yield f"[{role}]" if len(sections) == 1 else f"[[{role}]]"
+            for each in fields(section):
+                value = getattr(section, each.name)
+                if value != getattr(Section(""), each.name):
+                    value = _relative(value, folder) if each.name == "file" else value
+                    yield f"{each.name} = {_spelled(value)}"
+        yield from commented(role)
+
+
+def _relative(path: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return str(Path(path).resolve())
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(f'{_spelled(k)} = {_spelled(v)}' for k, v in value.items())} }}"
+    text = json.dumps(value, ensure_ascii=False)  # JSON's strings, numbers and lists are TOML's
+    return re.sub("\x7f", r"\\u007f", text)

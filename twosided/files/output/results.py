@@ -1,0 +1,75 @@
+"""A result as a file: every agent, its partner, and which choice that was."""
+
+import csv
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from twosided.allocation import Allocation
+from twosided.errors import MarketError
+from twosided.files.output import sheets
+from twosided.files.output.atomic import AnyPath, check_output, writing
+from twosided.files.output.record import run_record
+from twosided.files.output.xlsx import write_workbook
+from twosided.market import Market
+from twosided.solution import Solution
+
+FORMAT = 1
+SUFFIXES = (".csv", ".xlsx", ".json")
+# A spreadsheet would run such a cell. An apostrophe in front stops that, and reading takes it off.
+FORMULA = re.compile(r"'*\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r]")
+
+
+def check_suffix(path: AnyPath) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise MarketError(f"cannot write {path}: the name must end in .csv, .xlsx or .json")
+    return suffix
+
+
+def write_result(
+    market: Market,
+    solution: Solution,
+    path: AnyPath,
+    *,
+    hide_ranks: bool = False,
+    options: Mapping[str, Any] | None = None,
+) -> None:
+    """Write every agent, with its partner and which choice that was, as .csv, .xlsx or .json.
+
+    `hide_ranks` leaves out how the right side ranked each left agent. `options` go into the record
+    of the run, which a workbook and JSON hold.
+    """
+    suffix = check_suffix(path)
+    if solution.matching is None:
+        raise MarketError(f"cannot write {path}: the solution is {solution.status}")
+    check_output(path, market.origin.checksums)
+    allocation = Allocation(market, solution.matching)
+    solution, record = (
+        replace(solution, _allocation=allocation),
+        run_record(market, solution, options),
+    )
+    with writing(path) as draft:
+        if suffix == ".json":
+            rows = [row._asdict() for row in allocation.placements()]
+            hidden = {"right_rank": None, "right_choice": None} if hide_ranks else {}
+            data = {
+                "format": FORMAT,
+                **solution.to_dict(),
+                "allocation": [r | hidden for r in rows],
+            }
+            text = json.dumps(data | {"run": record}, ensure_ascii=False, indent=1, default=str)
+            draft.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+        elif suffix == ".xlsx":
+            write_workbook(sheets.sheets(market, solution, allocation, record, hide_ranks), draft)
+        else:  # without the byte-order mark, Excel takes UTF-8 for the local code page
+            with draft.open(
+                "w", encoding="utf-8-sig", errors="backslashreplace", newline=""
+            ) as file:
+                csv.writer(file).writerows(
+                    ["'" * bool(FORMULA.match(cell)) + cell for cell in row]
+                    for row in allocation.rows(hide_ranks=hide_ranks)
+                )

@@ -1,0 +1,103 @@
+"""The tables of a result that is sent out. The workbook and the page show the same ones."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from twosided.allocation import Allocation, choice
+from twosided.display import inert
+from twosided.files.output.record import record_rows
+from twosided.market import Market
+from twosided.solution import Solution, outcome_lines
+
+FIRST = "allocation"  # the sheet from which a result is read back
+SHEET_NAME = r"(?:[^\W_]| ){1,25}"
+Row = list[Any]
+
+
+def sheets(
+    market: Market,
+    solution: Solution,
+    allocation: Allocation,
+    record: Mapping[str, Any],
+    hide_ranks: bool,
+) -> dict[str, list[Row]]:
+    label = market.right.label
+    outcome = [line for line in outcome_lines(solution) if not line.startswith(" ")]
+    notes = map(inert, [*solution.notes, *record["notes"]])
+    return {
+        FIRST: list(allocation.rows(hide_ranks=hide_ranks)),
+        f"by {label if re.fullmatch(SHEET_NAME, label) else 'right'}": list(
+            by_right(market, allocation)
+        ),
+        "unplaced": [*unplaced(allocation), [], *free_seats(market, allocation)],
+        **({} if solution.moves is None else {"moves": list(moves(market, solution))}),
+        "run": [
+            ["record of the run", ""],
+            *(list(map(inert, row)) for row in record_rows(record)),
+            *(["outcome", line] for line in outcome),
+            *(["note", note[:10_000]] for note in notes),
+        ],
+    }
+
+
+def about_right(market: Market, allocation: Allocation) -> list[Row]:
+    """A header, and for each right agent its name, any supervisor and minimum, seats and load."""
+    columns: dict[str, list[Any]] = {}
+    if staff := market.staff:
+        owners = [*map(str, staff.side.names), ""]
+        columns["supervisor"] = [owners[owner] for owner in staff.owner.tolist()]
+    if market.has_minimums:
+        columns["minimum"] = market.minimums.tolist()
+    columns |= {"seats": market.capacities.tolist(), "placed": allocation.loads.tolist()}
+    rows = zip(map(str, market.right.names), *columns.values(), strict=True)
+    return [[market.right.label, *columns], *map(list, rows)]
+
+
+def members(allocation: Allocation) -> list[list[tuple[int, int]]]:
+    """For each right agent: the left agents that it holds, and which choice it was for each."""
+    held: list[list[tuple[int, int]]] = [[] for _ in allocation.names[1]]
+    columns = *allocation.matched[:2], allocation.choices[0]
+    for left, right, place in zip(*(column.tolist() for column in columns), strict=True):
+        held[right].append((left, place))
+    return held
+
+
+def by_right(market: Market, allocation: Allocation) -> Iterator[Row]:
+    """A row for each seat that is taken, and one for each right agent that holds nobody."""
+    (header, *about), carried = about_right(market, allocation), allocation.carried[0]
+    yield [*header, market.left.label, f"choice for {market.left.label}", *carried]
+    for row, held in zip(about, members(allocation), strict=True):
+        yield from [] if held else [row]
+        for left, place in held:
+            name = str(market.left.names[left])
+            yield [*row, name, choice(place), *(cells[left] for cells in carried.values())]
+
+
+def unplaced(allocation: Allocation) -> Iterator[Row]:
+    names, carried = allocation.names[0], allocation.carried[0]
+    yield [f"unplaced {allocation.labels[0]}", *carried]
+    for left in np.setdiff1d(np.arange(len(names)), allocation.matched.left).tolist():
+        yield [str(names[left]), *(cells[left] for cells in carried.values())]
+
+
+def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
+    loads, staff = allocation.loads, market.staff
+    full = staff.loads(loads) >= staff.capacities if staff else []
+    yield [market.right.label, "free seats", *([] if market.is_ordinary else ["why"])]
+    for right in np.flatnonzero(loads < market.capacities).tolist():
+        row = [str(market.right.names[right]), int(market.capacities[right] - loads[right])]
+        if market.minimums[right] > 1 and not loads[right]:
+            yield [*row, f"closed: it needed {market.minimums[right]}"]
+        elif staff and staff.owner[right] >= 0 and full[staff.owner[right]]:
+            yield [*row, f"its supervisor {staff.side.names[staff.owner[right]]} is full"]
+        else:
+            yield row if market.is_ordinary else [*row, ""]
+
+
+def moves(market: Market, solution: Solution) -> Iterator[Row]:
+    yield [market.left.label, "from", "to"]
+    for move in solution.moves or ():
+        yield ["(unmatched)" if name is None else str(name) for name in move]

@@ -1,0 +1,56 @@
+"""Write tables as a workbook in which text stays text."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from twosided.errors import MarketError
+
+MAX_ROWS = 1_048_575
+MAX_TEXT = 32_767
+UNFIT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # for XML
+# A workbook spells "A" as _x0041_, so text that looks like that needs its "_" spelled out.
+SPELLED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|\r")
+
+
+def write_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], path: Path) -> None:
+    """A sheet's first row, and any row after an empty one, is a header."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    for rows in sheets.values():
+        _check(rows)
+    book, bold = Workbook(write_only=True), Font(bold=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for number, column in enumerate(zip_longest(*rows[:1000], fillvalue=""), 1):
+            width = min(70, max(len(str(value)) for value in column) + 2)
+            sheet.column_dimensions[get_column_letter(number)].width = width
+        sheet.freeze_panes = "A2"
+        for above, row in zip([[], *rows], rows, strict=False):
+            cells = [WriteOnlyCell(sheet, _spelled(value)) for value in row]
+            for cell, value in zip(cells, row, strict=True):
+                if isinstance(value, str):
+                    cell.data_type = "s"  # openpyxl would store "=1+1" as a formula
+                if not above:
+                    cell.font = bold
+            sheet.append([None if cell.value == "" else cell for cell in cells])
+    book.save(path)
+
+
+def _spelled(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return SPELLED.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+
+
+def _check(rows: Sequence[Sequence[Any]]) -> None:
+    if len(rows) > MAX_ROWS:
+        raise MarketError(f"a sheet cannot hold {len(rows):,} rows: write .csv instead")
+    for text in (value for row in rows for value in row if isinstance(value, str)):
+        if UNFIT.search(text) or len(_spelled(text)) > MAX_TEXT:
+            raise MarketError(f"a workbook cannot hold the text {text[:60]!r}: write .csv instead")

@@ -1,0 +1,267 @@
+"""The one step that resolves the drafts' names into a market."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from twosided import convert, filling, lookup
+from twosided.arrays import Ints, Lists, ranked_lists
+from twosided.errors import MarketError, counted, some, suggestion
+from twosided.files import seats
+from twosided.files.draft import Draft, Drafts, Staff
+from twosided.files.findings import Findings
+from twosided.files.names import UNKNOWN, Names, key
+from twosided.market import Market, left_view
+from twosided.origin import Origin, Written
+from twosided.side import Side
+from twosided.supervisors import NOBODY, Supervisors
+
+FEW = 4  # unknown names are few if they are at most one in so many, or just one
+NEAR_LIMIT = 500  # names, up to which near misses among them are looked for
+
+
+def resolve(
+    drafts: Drafts,
+    capacities: Any,
+    drop: bool,
+    keep: bool,
+    checksums: Mapping[str, str],
+    findings: Findings,
+) -> Market:
+    """`capacities`, unless None, is one number or a sequence, in place of the drafts' own."""
+    left, (right, silent) = drafts.left, _right_side(drafts, keep, findings)
+    if drafts.labels:
+        left, right = replace(left, label=drafts.labels[0]), replace(right, label=drafts.labels[1])
+    one, written = _side(left, right, drop, findings, may_keep=True)
+    other, replied = _side(right, left, drop, findings)
+    if capacities is None and drafts.capacities is not None:
+        capacities = seats.counts(drafts.capacities, right.names, "capacity", drop, findings)
+    minimums = (
+        seats.counts(drafts.minimums, right.names, "minimum", drop, findings)
+        if drafts.minimums
+        else None
+    )
+    staff = drafts.staff and _supervisors(drafts.staff, left, right, drop, findings)
+    findings.check()
+    if drafts.merit is not None and not silent.all():
+        raise MarketError(
+            f"{right.source} has lists, and {left.source} an order of merit: keep only one"
+        )
+    merit = None if drafts.merit is None else np.array(drafts.merit)
+    last = drafts.last[0], drafts.last[1]
+    records = filling.as_written((one, other), last, (written, replied))
+    one, other, staff = filling.fill(one, other, last, silent, merit, staff)
+    one_sided = (
+        bool(len(silent) and silent.all()) and merit is None and not (staff and staff.ranking.any())
+    )
+    more = [""] * len(right.names)
+    carried = (
+        drafts.carried[0],
+        {h: [*cells, *more][: len(more)] for h, cells in drafts.carried[1].items()},
+    )
+    origin = Origin(records, carried, checksums)
+    market = Market(
+        one, other, convert.seats(capacities, right.names), (), minimums, staff, one_sided, origin
+    )
+    if one_sided:
+        findings.notes.append(
+            f"the {other.label} side has no preferences: each of its agents accepts all who list it"
+        )
+    _note_unreturned(market, (left, right), drafts.from_tables, findings)
+    market.notes = tuple(findings.notes)
+    return market
+
+
+def _right_side(drafts: Drafts, keep: bool, findings: Findings) -> tuple[Draft, np.ndarray]:
+    """With whoever is listed but has no row, if they are to be kept; and who has no preferences."""
+    left, nothing = drafts.left, np.zeros(0, np.int32)
+    seated = list(dict.fromkeys(name for _, name, _ in drafts.capacities or ()))
+    right = drafts.right or Draft(
+        left.source, "right", seated, nothing, nothing, [], nothing, left.place
+    )
+    silent = list(drafts.silent) or [drafts.right is None] * len(right.names)
+    if keep or drafts.right is None:
+        known, first = Names(right.names), np.sort(np.unique(left.named, return_index=True)[1])
+        new: dict[str, str] = {}
+        for text in (left.texts[text] for text in left.named[first].tolist()):
+            if known.find(text) == UNKNOWN:
+                new.setdefault(key(text) if drafts.from_tables else text, text)
+        right, silent = (
+            replace(right, names=[*right.names, *new.values()]),
+            silent + [True] * len(new),
+        )
+        if new and drafts.right is not None:
+            findings.notes.append(
+                f"{left.source}: kept {counted(len(new), 'unknown name')}, with no preferences: {some([*new.values()])}"
+            )
+        elif new and drafts.from_tables:
+            seated_note = (
+                "" if drafts.capacities else ", with 1 seat each unless --capacities says more"
+            )
+            findings.notes.append(
+                f"{left.source}: its lists name {counted(len(new), 'right agent')}{seated_note}: {some([*new.values()], 8)}"
+            )
+            findings.notes += _near_misses(left.source, list(new.values()))
+    return right, np.array(silent, np.bool_)
+
+
+def _near_misses(source: str, names: Sequence[str]) -> list[str]:
+    """With no table of the right side, a slip of the pen would make a new agent."""
+    import difflib
+
+    words = {re.sub(r"\d+|\b\w\b", "", key(name)): name for name in names[:NEAR_LIMIT]}
+    alike = [
+        (name, words[near])
+        for at, (word, name) in enumerate(words.items())
+        for near in difflib.get_close_matches(word[:60], list(words)[:at], 1, 0.85)
+    ]
+    return [f"{source}: these count as different agents, so mend any slip: {some(alike)}"] * bool(
+        alike
+    )
+
+
+def _side(
+    own: Draft, other: Draft, drop: bool, findings: Findings, may_keep: bool = False
+) -> tuple[Side, Written | None]:
+    others, used = Names(other.names), np.zeros(len(own.texts), np.bool_)
+    used[own.named] = True
+    index = np.zeros(len(own.texts), np.int32)
+    index[used] = [others.find(own.texts[text]) for text in np.flatnonzero(used).tolist()]
+    owners, choices, levels = own.owners, index[own.named], own.levels
+    written = Written(owners, choices, levels, own.scored, altered=bool((index < 0).any()))
+    if written.altered:
+        _report_unknown(own, other, others, index, drop, may_keep, findings)
+        known = choices >= 0
+        owners, choices, levels = owners[known], choices[known], levels[known]
+    lists = ranked_lists(len(own.names), owners, choices, levels)
+    single = _without_repeats(lists, own, other, findings)
+    return Side(
+        own.label, tuple(own.names), single
+    ), written if written.altered or own.scored else None
+
+
+def _report_unknown(
+    own: Draft,
+    other: Draft,
+    others: Names,
+    index: Ints,
+    drop: bool,
+    may_keep: bool,
+    findings: Findings,
+) -> None:
+    entries = np.flatnonzero(index[own.named] < 0)
+    texts, first, counts = np.unique(own.named[entries], return_index=True, return_counts=True)
+    dropped = (index[texts] == UNKNOWN) & drop
+    if dropped.any():
+        findings.notes.append(
+            f"{own.source}: dropped {counted(int(counts[dropped].sum()), 'entry', 'entries')} with "
+            f"an unknown name: {some([own.texts[text] for text in texts[dropped][:6]])}"
+        )
+    among = (
+        f"among the {other.label} agents"
+        if own.source == other.source
+        else f"among the names in {other.source}"
+    )
+    faults = sorted(
+        zip(*(each[~dropped].tolist() for each in (entries[first], texts, counts)), strict=True)
+    )
+    mentioned, remedy = len(np.unique(own.named)), ""
+    if faults and FEW * (len(faults) - 1) < mentioned > len(faults) and not drop:
+        remedy = "; if they withdrew, --drop-unknown leaves such entries out"
+        if may_keep and not suggestion(own.texts[faults[0][1]], other.names):
+            remedy += (
+                "; if they only sent no answer, --keep-unknown keeps them, with no preferences"
+            )
+    findings.fail(
+        (
+            f"{own.source}, {own.place(entry)}: {others.complaint(own.texts[text], among)}"
+            + (f"; it is listed {count:,} times" if count > 1 else "")
+            + ("" if at else remedy)
+            for at, (entry, text, count) in enumerate(faults)
+        ),
+        len(faults),
+    )
+
+
+def _supervisors(
+    staff: Staff, left: Draft, right: Draft, drop: bool, findings: Findings
+) -> Supervisors:
+    side, _ = _side(staff.lists, left, drop, findings)
+    people, projects = Names(side.names), Names(right.names)
+    # A bare number stands for the one project whose name ends in it, as "Project 7" does.
+    endings = Names([re.sub(r"^\D+ (?=\d+$)", "", name) for name in right.names])
+    unique = len(set(endings.names)) == len(right.names)
+    owner = np.full(len(right.names), NOBODY)
+    for where, project, name in staff.projects:
+        at, supervisor = projects.find(project), people.find(name)
+        at = endings.find(project) if at == UNKNOWN and unique else at
+        if at == UNKNOWN and drop:
+            findings.notes.append(f"{where}: dropped the unknown project {project!r}")
+        elif at < 0:
+            findings.fail(
+                [f"{where}: {projects.complaint(project, f'among the {right.label} agents')}"]
+            )
+        elif supervisor < 0:
+            findings.fail([f"{where}: {people.complaint(name, 'among the supervisors')}"])
+        elif owner[at] not in (NOBODY, supervisor):
+            findings.fail(
+                [
+                    f"{where}: {project!r} has two supervisors, {side.names[owner[at]]!r} and {name!r}"
+                ]
+            )
+        else:
+            owner[at] = supervisor
+    findings.fail(
+        f"{where}: supervisor {name!r} needs a capacity"
+        for where, name, text in staff.capacities
+        if not text
+    )
+    limits = seats.counts(staff.capacities, staff.lists.names, "capacity", False, findings)
+    return Supervisors(side, limits, np.array(staff.ranking, np.bool_), owner)
+
+
+def _without_repeats(lists: Lists, own: Draft, other: Draft, findings: Findings) -> Lists:
+    """Of an agent that a list names twice, the better place counts."""
+    if lookup.copy_checked(lists, len(other.names), dense=False)[2] < 0:
+        return lists
+    owners = lists.owners()
+    keep = np.zeros(len(owners), np.bool_)
+    keep[np.unique(owners.astype(np.int64) << 32 | lists.choices, return_index=True)[1]] = True
+    who = [own.names[agent] for agent in np.unique(owners[~keep])[:6]]
+    findings.notes.append(
+        f"{own.source}: dropped {counted(int((~keep).sum()), 'repeated choice')} (the better "
+        f"place counts), by {some(who)}"
+    )
+    return ranked_lists(len(own.names), owners[keep], lists.choices[keep], lists.all_ranks()[keep])
+
+
+def _note_unreturned(
+    market: Market, drafts: Sequence[Draft], tables: bool, findings: Findings
+) -> None:
+    sides, cells = (market.left, market.right), len(market.left) * len(market.right)
+    if cells and all(len(side.lists.choices) == cells for side in sides):
+        return
+    returned = int(np.count_nonzero(lookup.reply_ranks(left_view(market)) >= 0))
+    if not returned:
+        where = " and ".join(dict.fromkeys(draft.source for draft in drafts))
+        note = f"{where}: no pair is possible, as nobody is listed by someone whom they list"
+        if tables:
+            raise MarketError(
+                f"{note}. `fairmatch inspect FILES` shows how the tables were read; if being left off a list means last, give --unlisted last"
+            )
+        findings.notes.append(note)
+    for side, other, draft in zip(sides, sides[::-1], drafts, strict=True):
+        listed = np.bincount(other.lists.choices, minlength=len(side))
+        if strangers := [side.names[agent] for agent in np.flatnonzero(listed == 0).tolist()]:
+            findings.notes.append(
+                f"{draft.source}: nobody on the other side lists {len(strangers):,} of the "
+                f"{side.label} agents: {some(strangers)}"
+            )
+        if unreturned := len(side.lists.choices) - returned:
+            findings.notes.append(
+                f"{draft.source}: {counted(unreturned, 'entry', 'entries')} in the {side.label} "
+                "lists cannot be matched, as the one named does not list the chooser"
+            )

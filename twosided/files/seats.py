@@ -1,0 +1,57 @@
+"""From cells to capacities and minimums."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from twosided import convert
+from twosided.arrays import Ints
+from twosided.errors import MarketError, counted, some
+from twosided.files import values
+from twosided.files.findings import Findings
+from twosided.files.names import Names
+
+Given = tuple[str, str, str]  # where it stands, the name, the cell
+
+
+def in_json(source: str, given: Any, what: str = "capacities") -> list[Given]:
+    if not isinstance(given, dict):
+        raise MarketError(f"{source}: the {what} must be an object that maps names to numbers")
+    return [(f"{source}, {what}", name, str(count)) for name, count in given.items()]
+
+
+def counts(
+    given: Iterable[Given], names: Sequence[str], what: str, drop: bool, findings: Findings
+) -> Ints:
+    """`what` is "capacity", which is 1 unless given, or "minimum", which is 0."""
+    known, found, dropped = Names(names), np.full(len(names), -1), []
+    plural = "capacities" if what == "capacity" else "minimums"
+    for where, name, text in given:
+        agent, count = known.find(name), values.number(text)
+        try:
+            if agent < 0 and drop:
+                dropped.append(name)
+            elif agent < 0:
+                raise MarketError(known.complaint(name, "among the right agents"))
+            elif text and not (what == "minimum" and np.isnan(count)):
+                plain = np.isfinite(count) and not values.GROUPED.fullmatch(text)
+                count = convert.capacity(
+                    count if plain and count % 1 == 0 else text, repr(name), what
+                )
+                if found[agent] not in (-1, count):
+                    raise MarketError(f"{name!r} has two {plural}, {found[agent]} and {count}")
+                found[agent] = count
+        except MarketError as error:
+            findings.fail([f"{where}: {error}"])
+    if dropped:
+        findings.notes.append(
+            f"dropped {counted(len(dropped), what, plural)} with an unknown name: {some(dropped)}"
+        )
+    if what == "minimum":
+        return found.clip(0)
+    if missing := [names[agent] for agent in np.flatnonzero(found < 0).tolist()]:
+        findings.notes.append(
+            f"no capacity is given for {counted(len(missing), 'agent')}, so each has 1 seat: {some(missing)}"
+        )
+    return np.where(found < 0, 1, found)

@@ -1,0 +1,166 @@
+"""From a layout to the drafts of a market."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from twosided.arrays import offsets
+from twosided.errors import MarketError, counted
+from twosided.files import values
+from twosided.files.containers.source import Shelf
+from twosided.files.draft import Draft, Drafts, Staff
+from twosided.files.findings import Findings
+from twosided.files.layout.sections import ROLES, Layout
+from twosided.files.names import Names
+from twosided.files.shapes.one_cell import first_separator, split
+from twosided.files.shapes.silent import Silent
+from twosided.files.tables.block import Block
+from twosided.market import SIDES
+
+Blocks = dict[str, list[Block]]
+
+
+def open_blocks(layout: Layout, shelf: Shelf, findings: Findings) -> Blocks:
+    blocks = {
+        role: [
+            Block(
+                shelf.table(s.file, s.sheet, s.separator), s, f"{layout.source}, [{role}]", findings
+            )
+            for s in getattr(layout, role)
+        ]
+        for role in ROLES
+    }
+    for own, other in (SIDES, SIDES[::-1]):
+        for block in blocks[own]:
+            block.others = blocks[other]
+    return blocks
+
+
+def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
+    """With no table for the right side, the capacities' table names it, or else the lists do."""
+    labels, left, right = (
+        layout.sides or SIDES,
+        blocks["left"],
+        blocks["right"] or blocks["capacities"],
+    )
+    names = [
+        Names([name for block in side for name in block.roster.names]) for side in (left, right)
+    ]
+    drafts = Drafts(
+        _joined([block.draft(labels[0], names[1]) for block in left]),
+        _joined([block.draft(labels[1], names[0]) for block in right]) if right else None,
+        from_tables=True,
+        last=tuple(any(b.section.unlisted == "last" for b in side) for side in (left, right)),
+        carried=tuple(map(_carried, (left, right))),
+        silent=[isinstance(b.shape, Silent) for b in right for _ in b.roster.names],
+    )
+    if any("merit" in block.columns for block in left):
+        drafts.merit = _merit(left, findings)
+    lines = [
+        line for role in SIDES for block in blocks[role] for line in block.summary(f"{role} agent")
+    ]
+    findings.notes[:0] = dict.fromkeys(lines)
+    return drafts
+
+
+def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> None:
+    """Capacities in a table of their own replace any others."""
+    for role in ("right", "capacities"):
+        for part in ("capacity", "minimum"):
+            if given := [cell for block in blocks[role] for cell in block.given(part)]:
+                if role == "capacities" and part == "capacity":
+                    source = blocks[role][0].table.source
+                    findings.notes += [f"{source}: {counted(len(given), 'capacity', 'capacities')}"]
+                    findings.notes += ["the capacities given apart replace the others"] * bool(
+                        drafts.capacities
+                    )
+                setattr(drafts, "capacities" if part == "capacity" else "minimums", given)
+    staff, owners = (
+        blocks["supervisors"],
+        [b for b in blocks["right"] + blocks["capacities"] if "supervisor" in b.columns],
+    )
+    if not staff:
+        findings.notes += [
+            f"{b.table.source}: {b.table.title(b.columns['supervisor'])} limits nobody's load; --supervisors FILE would"
+            for b in owners
+        ]
+        return
+    owned = [
+        (where, project, name)
+        for block in owners
+        for where, project, name in block.given("supervisor")
+        if name
+    ]
+    for block in staff:
+        cells = list(block.given("projects"))
+        separator = first_separator([cell for *_, cell in cells])
+        known = Names(drafts.right.names if drafts.right else drafts.left.texts)
+        for where, name, cell in cells:
+            owned += [
+                (where, p, name)
+                for p in ([cell] if known.find(cell) >= 0 else split(cell, separator)[0])
+            ]
+        findings.notes += block.summary("supervisor")
+    if not owned:
+        raise MarketError(
+            f"{staff[0].table.source}: nobody has a project: add a column 'Projects' here, or a "
+            "column 'Supervisor' to the right side's table"
+        )
+    lists = _joined([block.draft("supervisor", Names(drafts.left.names)) for block in staff])
+    ranking = np.bincount(lists.owners, minlength=len(lists.names)) > 0
+    seats = [cell for block in staff for cell in block.given("capacity")]
+    drafts.staff = Staff(lists, ranking.tolist(), seats, owned)
+
+
+def _joined(drafts: Sequence[Draft]) -> Draft:
+    if len(drafts) == 1:
+        return drafts[0]
+    names = [name for draft in drafts for name in draft.names]
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise MarketError(f"{drafts[0].source}: {twice!r} is in two sections of one side")
+    agents, texts, entries = (
+        offsets(np.array([len(getattr(draft, part)) for draft in drafts]))
+        for part in ("names", "texts", "owners")
+    )
+
+    def place(entry: int) -> str:
+        at = bisect_right(entries, entry) - 1
+        return drafts[at].place(entry - entries[at])
+
+    return replace(
+        drafts[0],
+        source=" and ".join(dict.fromkeys(draft.source for draft in drafts)),
+        names=names,
+        owners=np.concatenate([draft.owners + agents[at] for at, draft in enumerate(drafts)]),
+        named=np.concatenate([draft.named + texts[at] for at, draft in enumerate(drafts)]),
+        texts=[text for draft in drafts for text in draft.texts],
+        levels=np.concatenate([draft.levels for draft in drafts]),
+        place=place,
+        scored=all(draft.scored for draft in drafts),
+    )
+
+
+def _carried(blocks: Sequence[Block]) -> dict[str, list[str]]:
+    each = [(block.carry(), [""] * len(block.roster.names)) for block in blocks]
+    headings = dict.fromkeys(heading for columns, _ in each for heading in columns)
+    return {
+        h: [cell for columns, blank in each for cell in columns.get(h, blank)] for h in headings
+    }
+
+
+def _merit(blocks: Sequence[Block], findings: Findings) -> list[float]:
+    merit = []
+    for block in blocks:
+        if "merit" not in block.columns:
+            raise MarketError(f"{block.find.where}: give merit in every section of the left side")
+        found: dict[str, float] = {}
+        for where, name, text in block.given("merit"):
+            number = values.number(text)
+            if not np.isfinite(number) or found.setdefault(name, number) != number:
+                findings.fail([f"{where}: the merit of {name!r} must be one number, not {text!r}"])
+        sign = -1 if block.section.merit_order == "high-first" else 1
+        merit += [sign * found.get(name, 0) for name in block.roster.names]
+    return merit

@@ -1,0 +1,1 @@
+"""Formats that hold a whole market, and need no layout."""
