@@ -1,1 +1,1 @@
-"""Speed goals, as ratios measured in one run. See `python -m benchmarks --help`."""
+"""Speed, as ratios measured in one run. See `python -m benchmarks --help`."""

@@ -4,15 +4,22 @@ import argparse
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("peers", "core", "sex_equal", "pairs", "flows", "reading", "study")
+NAMES = (
+    *("peers", "core", "start", "sex_equal", "swapped", "school", "projects"),
+    *("pairs", "flows", "reading", "study"),
+)
+DATA = {"wpi": "the WPI data, a folder to a year", "glasgow": "PrefLib's data set 00038"}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", help=f"any of {', '.join(NAMES)}; all by default")
-parser.add_argument("--wpi", type=Path, metavar="FOLDER", help="the WPI data, a folder to a year")
+parser.add_argument("--seeds", type=int, default=3, help="for `swapped`; the whole family has 50")
+for name, what in DATA.items():
+    parser.add_argument(f"--{name}", type=Path, metavar="FOLDER", help=what)
 arguments = parser.parse_args()
 if unknown := set(arguments.names) - set(NAMES):
     parser.error(f"no such benchmark: {', '.join(unknown)}")
-for name in arguments.names or (() if arguments.wpi else NAMES):
-    import_module(f"benchmarks.{name}").run()
-if arguments.wpi:
-    import_module("benchmarks.wpi").run(arguments.wpi)
+folders = {name: folder for name in DATA if (folder := getattr(arguments, name))}
+for name in arguments.names or (() if folders else NAMES):
+    import_module(f"benchmarks.{name}").run(*[arguments.seeds] * (name == "swapped"))
+for name, folder in folders.items():
+    import_module(f"benchmarks.{name}").run(folder)

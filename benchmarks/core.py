@@ -1,18 +1,15 @@
-"""The combinatorial path: speed, memory and start-up."""
+"""The combinatorial path: speed and memory."""
 
-import subprocess
-import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import combinatorial
 import fairmatch
+import formulations
 from benchmarks.timing import header, peak_megabytes, race, row, seconds
 from twosided import Market, generate
 
-EXAMPLE = Path(__file__).parents[1] / "examples/market.json"
 FOUR = "nash", "egalitarian", "regret", "sex-equal"
 
 
@@ -27,10 +24,14 @@ def rebuilt(market: Market) -> Market:
 
 
 def run() -> None:
-    header("Task", "Measured", "Against", "Ratio", "Goal")
+    header("Task", "Measured", "Against", "Ratio")
     _dense()
     _sparse()
-    _start_up()
+    _chains()
+
+
+def _beside(name: str, time: float, other: str, others_time: float) -> None:
+    row(name, seconds(time), other, f"{time / others_time:.2f}")
 
 
 def _dense() -> None:
@@ -45,33 +46,19 @@ def _dense() -> None:
         for objective in objectives:
             fairmatch.solve(market, objective, method=method)
 
-    four = [partial(solve, method, *FOUR) for method in ("combinatorial", "auto")]
-    numpy, one, all_four, with_cpsat = race(
-        invert, partial(solve, "auto", "nash"), *four, rounds=15
-    )
-    row(
-        "Nash, n = 5,000, from arrays",
-        seconds(one),
-        f"NumPy inverts both tables: {seconds(numpy)}",
-        f"{one / numpy:.2f}",
-        "0.5",
-    )
-    row(
-        "Four objectives on that market",
-        seconds(all_four),
-        "Nash alone",
-        f"{all_four / one:.2f}",
-        "near 1",
-    )
-    row(
-        "The same, with sex-equal on CP-SAT",
-        seconds(with_cpsat),
-        "Nash alone",
-        f"{with_cpsat / one:.2f}",
-        "",
-    )
+    others = {
+        "`rank-maximal` on that market": partial(solve, "auto", "rank-maximal"),
+        "`generous`": partial(solve, "auto", "generous"),
+        "Nash, egalitarian, regret and sex-equal": partial(solve, "combinatorial", *FOUR),
+        "The same, with sex-equal on CP-SAT": partial(solve, "auto", *FOUR),
+    }
+    numpy, nash, *times = race(invert, partial(solve, "auto", "nash"), *others.values(), rounds=11)
+    inverting = f"NumPy inverts both tables: {seconds(numpy)}"
+    _beside("Nash, n = 5,000, from arrays", nash, inverting, numpy)
+    for name, time in zip(others, times, strict=True):
+        _beside(name, time, "Nash alone", nash)
     peak = peak_megabytes("import fairmatch, twosided; fairmatch.solve(twosided.generate(10_000))")
-    row("Nash, n = 10,000: peak memory", f"{peak:,.0f} MB", "", "", "2,000 MB")
+    row("Nash, n = 10,000: peak memory", f"{peak:,.0f} MB", "", "")
 
 
 def _sparse() -> None:
@@ -80,20 +67,19 @@ def _sparse() -> None:
     peak = peak_megabytes(
         "import fairmatch, twosided; fairmatch.solve(twosided.generate(100_000, 'sparse'))"
     )
-    row(
-        "Nash, 100,000 applicants x 12 choices, 1,000 programmes",
-        f"{seconds(small)}, {peak:.0f} MB",
-        "",
-        "",
-        "1 s, 500 MB",
-    )
-    row("Ten times the applicants", seconds(large), "the row above", f"{large / small:.1f}", "20")
+    name = "Nash, 100,000 applicants x 12 choices, 1,000 programmes"
+    row(name, f"{seconds(small)}, {peak:.0f} MB", "", "")
+    _beside("Ten times the applicants", large, "the row above", small)
 
 
-def _start_up() -> None:
-    def command(*words: str) -> None:
-        subprocess.run([sys.executable, "-m", "fairmatch", *words], capture_output=True, check=True)
+def _chain(n: int) -> Market:
+    """Each agent likes its neighbour's partner best, and the last one has nowhere else to go."""
+    left = {a: [a + 1, a] if a + 1 < n else [a] for a in range(n)}
+    return Market.from_lists(left, {b: [b - 1, b] if b else [b] for b in range(n)})
 
-    solve, usage = race(partial(command, "solve", str(EXAMPLE)), partial(command, "--help"))
-    row("`fairmatch solve` on the example", seconds(solve), "", "", "1.5 s")
-    row("`fairmatch --help`", seconds(usage), "", "", "0.3 s")
+
+def _chains() -> None:
+    markets = _chain(4_000), _chain(40_000)
+    small, large = race(*(partial(formulations.unconstrained_nash, m) for m in markets), rounds=3)
+    row("`unconstrained_nash`, a chain of 4,000 agents", seconds(small), "", "")
+    _beside("Ten times the agents", large, "the row above", small)

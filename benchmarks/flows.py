@@ -11,11 +11,13 @@ from combinatorial.graph import make_graph
 from combinatorial.nash import bracket
 from combinatorial.poset import Poset
 from twosided import generate
+from twosided.objectives import Nash
 
 
 def _closure(n: int, family: str) -> Callable[[bool | None], object]:
     poset = Poset(generate(n, family))
-    return lambda trees: bracket(poset.rotations, poset.lattice, n, n, trees).state.tobytes()
+    utility = np.prod(Nash().utilities(poset.market, poset.pairs), axis=0, dtype=np.float64)
+    return lambda trees: bracket(poset.rotations, poset.lattice, utility, trees).state.tobytes()
 
 
 def _broom(length: int) -> Callable[[bool | None], object]:

@@ -48,7 +48,7 @@ def run() -> None:
     )
     print(
         f"\nNash on HiGHS at n = 100: {seconds(ours)}, against {seconds(theirs)} for the "
-        f"textbook model: {theirs / ours:.0f} times faster (goal: 30)."
+        f"textbook model: {theirs / ours:.0f} times faster."
     )
     _proved(small, "nash", "cpsat")
     header("Proved on `pairs`", "HiGHS, n = 300", "CP-SAT, n = 300", "CP-SAT, n = 1,000")

@@ -50,13 +50,7 @@ def _measure(folder: str, shape: str) -> None:
 
 
 def run() -> None:
-    header(
-        "Shape, n = 1,000",
-        "`twosided.read`",
-        "`csv` iterates",
-        "Ratio (goal: 5)",
-        "Ten times the cells (goal: 15)",
-    )
+    header("Shape, n = 1,000", "`twosided.read`", "`csv` iterates", "Ratio", "Ten times the cells")
     with tempfile.TemporaryDirectory() as folder:
         for shape in ("choices", "grid of ranks", "grid of scores, all different"):
             _measure(folder, shape)

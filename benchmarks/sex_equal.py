@@ -6,10 +6,7 @@ import combinatorial
 import formulations
 from benchmarks.core import rebuilt
 from benchmarks.timing import agree, header, race, row, seconds, timed
-from combinatorial.lattice import OPEN
-from formulations.encodings.rotations import presolve
-from twosided import Market, Solution, generate, measure
-from twosided.objectives import OBJECTIVES
+from twosided import Market, Solution, generate
 
 LIMIT = 30
 
@@ -36,40 +33,25 @@ def _outcome(time: float, solution: Solution) -> str:
     return f"{seconds(time)}: {solution.value:,} {proof}"
 
 
-def _both(name: str, market: Market, goal: str = "") -> None:
+def _both(name: str, market: Market) -> None:
     runs = [
         timed(lambda solve=solve: solve(rebuilt(market), "sex-equal", time_limit=LIMIT))
         for solve in (formulations.solve, combinatorial.solve)
     ]
     agree(name, *(found.value for _, found in runs if found.status == "optimal"))
-    incumbent, _, fixed = presolve(market, OBJECTIVES["sex-equal"])
-    still_open = 0 if fixed is None else np.count_nonzero(fixed.state == OPEN)
-    start = f"{still_open} of {len(combinatorial.RotationPoset(market)):,}"
-    row(
-        name,
-        f"{measure(market, incumbent).sex_equal:,}",
-        start,
-        *(_outcome(*r) for r in runs),
-        goal,
-    )
+    row(name, f"{len(combinatorial.RotationPoset(market)):,}", *(_outcome(*r) for r in runs))
 
 
 def run() -> None:
-    header(
-        "Market",
-        "Incumbent",
-        "Rotations left open",
-        "`rotations` on CP-SAT",
-        "Combinatorial search",
-        "Goal",
-    )
     large = generate(10_000)
     nash, equal = race(
         lambda: combinatorial.solve(rebuilt(large)),
         lambda: formulations.solve(rebuilt(large), "sex-equal"),
         rounds=5,
     )
-    _both("uniform, n = 10,000", large, f"2 times Nash ({seconds(nash)}); is {equal / nash:.2f}")
-    _both("XOR, n = 256", generate(256, "xor"), "2 s")
+    print(f"\nAt n = 10,000 sex-equal takes {seconds(equal)}: {equal / nash:.2f} times Nash.")
+    header("Market", "Rotations", "`rotations` on CP-SAT", "Combinatorial search")
+    _both("uniform, n = 10,000", large)
+    _both("XOR, n = 256", generate(256, "xor"))
     _both("subset sum", subset_sum(30, 1))
     _both("subset sum, in multiples of 100", subset_sum(60, 100))

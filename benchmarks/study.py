@@ -25,11 +25,7 @@ def _only_draw() -> None:
 def run() -> None:
     fairmatch.study(25, "uniform", 2000, workers=1)
     drawing, solving = timed(_only_draw)[0], timed(lambda: fairmatch.study(markets=MARKETS))[0]
-    header("Task", "Measured", "NumPy only draws them", "Ratio", "Goal")
+    header("Task", "Measured", "NumPy only draws them", "Ratio")
     row(
-        "The study: 800,000 markets",
-        seconds(solving),
-        seconds(drawing),
-        f"{solving / drawing:.2f}",
-        2.5,
+        "The study: 800,000 markets", seconds(solving), seconds(drawing), f"{solving / drawing:.2f}"
     )

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+PEAK = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6"  # Linux
+
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     started = time.perf_counter()
@@ -21,9 +23,8 @@ def race(*works: Callable[[], Any], rounds: int = 7) -> list[float]:
 
 
 def peak_megabytes(code: str) -> float:
-    """The peak resident memory of a fresh interpreter that runs the code. Linux only."""
-    script = f"{code}\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    return int(subprocess.check_output([sys.executable, "-c", script]).split()[-1]) * 1024 / 1e6
+    """The peak resident memory of a fresh interpreter that runs the code."""
+    return float(subprocess.check_output([sys.executable, "-c", f"{code}\nprint({PEAK})"]))
 
 
 def seconds(value: float) -> str:

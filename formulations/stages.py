@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from formulations.backends.base import Hint, Outcome, Run, Settings
 from formulations.encodings.base import Encoding
@@ -87,9 +88,14 @@ class Stages:
             settings = self.encoding.suited(
                 replace(settings, use_lp=goal.name != "sex-equal"), task.market
             )
-            run = Run(settings, min(seconds, task.clock.left), values, self.encoding.loose)
-            run = run._replace(
-                report=lambda value: _report(goal, value), meanwhile=meanwhile and watch
+            run = Run(
+                settings,
+                min(seconds, task.clock.left),
+                values,
+                self.encoding.loose,
+                report=partial(_report, goal),
+                meanwhile=None if meanwhile is None else watch,
+                whole=own.unit == 1,
             )
             outcome = self.backend.solve(run)
         if outcome.infeasible and ledger.best is not None:

@@ -32,6 +32,7 @@ from twosided.task import Clock, Task
 TINY = 1_500  # pairs: a solver is done before the search would have started up
 HUGE = 60_000  # pairs: a solver gains nothing in a minute, so `auto` builds no model
 OPENING = 20_000  # steps of the search for each pair, before a solver starts
+SIZE_SHARE = 0.92  # of the time, on coarse priorities: there a proof of the size is within reach
 HEAD_START = 2.0  # seconds that a solver runs alone
 CLOSING = 0.02  # of the time limit, kept back for the last checks
 TIMING = "the clock took part in this result: another run may give another that is as good"
@@ -144,7 +145,9 @@ class _Strategy:
         if self.method == "flow":
             self.cause = "the flow ended"
             return Outcome()
-        turn = Clock(clock.left * (1 if stage + 1 == len(ledger.goals) else SHARE))
+        provable = not stage and self.solver is not None and self.encoding == "cutoffs"
+        part = 1 if stage + 1 == len(ledger.goals) else SIZE_SHARE if provable else SHARE
+        turn = Clock(clock.left * part)
         steps = self._search(stage)
         if self.solver is None or len(ledger.pairs.left) > TINY:
             count = len(ledger.pairs.left)
@@ -179,7 +182,9 @@ class _Strategy:
                 time.sleep(0.002)
             return ledger.best is not before and ledger.proved(stage)
 
-        outcome = self.stages.solve(ledger, stage, self.settings, turn.left, None, meanwhile)
+        searched = not stage and before is not None and self.encoding == "cutoffs"
+        settings = replace(self.settings, only_branch=searched and len(ledger.pairs.left) > TINY)
+        outcome = self.stages.solve(ledger, stage, settings, turn.left, None, meanwhile)
         if ledger.best is None and outcome.timed_out:  # keep no time back for nothing
             outcome = self.stages.solve(ledger, stage, self.settings, self.task.clock.left)
         own = outcome.found and ledger.best == self.stages.decoded(ledger)

@@ -55,10 +55,10 @@ class Minimax:
         self._rng, self._order = np.random.default_rng(0), count()
         self._root = root = self._whole.narrowed(lattice)
         self._blend: floors.Blend | None = None
-        self._walk(root, root.lattice.state == IN, root.sums.sum(axis=0))
-        self.relaxed = self._gap_floor(
-            root, int(root.sums[:, -2].sum() + root.sums[:, :-2].sum(axis=0).clip(max=0).sum())
-        )
+        totals = root.sums.sum(axis=0)
+        if not self._depth_first(root):
+            self._walk(root, root.lattice.state == IN, totals)
+        self.relaxed = self._gap_floor(root, int(totals[-2] + totals[:-2].clip(max=0).sum()))
         # Rows of (floor, age, part, a node and its value): the lowest floor first, then the newest.
         self._waiting: list[tuple[int, int, Part, int, int]] = [(self.relaxed, 0, root, -2, IN)]
         self._diving: list[tuple[int, int, Part, int, int]] = []
@@ -79,17 +79,16 @@ class Minimax:
                 clock.check()
                 rows = self._diving or self._waiting
                 floor, _, part, node, value = rows[-1 if self._diving else 0]
-                children = (
-                    self._examine(part, node, value, floor, clock) if floor < self.score else []
-                )
+                hopeful = floor < self.score
+                children = self._examine(part, node, value, floor, clock) if hopeful else []
                 rows.pop() if self._diving else heapq.heappop(rows)
-                self._room += len(part.lattice.state) - sum(
-                    len(c[2].lattice.state) for c in children
-                )
+                self._room += len(part.lattice.state)
                 for child in children:
-                    self._diving.append(child) if self._room < 0 else heapq.heappush(
-                        self._waiting, child
-                    )
+                    self._room -= len(child[2].lattice.state)
+                    if self._room < 0:
+                        self._diving.append(child)
+                    else:
+                        heapq.heappush(self._waiting, child)
                 parts -= 1
         except TimeoutError:
             pass
@@ -153,7 +152,11 @@ class Minimax:
             if sign * risen >= sign * fallen:
                 self._offer(part, chosen, max(risen, fallen))
                 return True
-        if len(lower) > SMALL:
+        return self._depth_first(part)
+
+    def _depth_first(self, part: Part) -> bool:
+        """Try a small part. True if that leaves nothing in it to search."""
+        if len(part.lattice.state) > SMALL:
             return False
         search = depth_first.start_search(part.lattice, *part.sums)
         search.counters[depth_first.CEILING] = self.score

@@ -25,6 +25,7 @@ class Settings:
     use_lp: bool = True  # else the relaxation is too weak to pay for itself
     light_presolve: bool = False
     portfolio: bool = False  # the model is hard enough to gain from many strategies in turn
+    only_branch: bool = False  # the hint is likely the best, so heuristics and cuts do not pay
 
     def __post_init__(self) -> None:
         at_least("the number of workers", 1 if self.workers is None else self.workers, 1)
@@ -42,6 +43,7 @@ class Run(NamedTuple):
     report: Callable[[float], None] = lambda value: None  # gets the value of each better solution
     # Called again and again while the solver works, with its bound so far. True stops the solver.
     meanwhile: Callable[[float | None], bool] | None = None
+    whole: bool = False  # every solution's value is a whole number
 
 
 class Outcome(NamedTuple):

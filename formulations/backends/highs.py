@@ -20,6 +20,16 @@ from twosided.arrays import Floats
 from twosided.task import Clock
 
 INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible")
+WHOLE_GAP = 0.99  # HiGHS cannot see that a sum of continuous columns will be whole
+HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+ONLY_BRANCH = {
+    **{f"mip_heuristic_run_{name}": False for name in HEURISTICS},
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,  # no strong branching
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_allow_restart": False,
+}
 
 
 class _Worker:
@@ -127,7 +137,9 @@ def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock
     loose[[column[v.name] for v in run.loose if v.name in column]] = True
     hint = {column[v.name]: value for v, value in run.hint if v.name in column}
     options = {"random_seed": run.settings.seed % 2**31, **solver.optionsDict}
-    options |= {"mip_rel_gap": solver.gapRel, "mip_abs_gap": solver.gapAbs}
+    options |= ONLY_BRANCH if run.settings.only_branch else {}
+    gap = max(solver.gapAbs, WHOLE_GAP * run.whole)
+    options |= {"mip_rel_gap": solver.gapRel, "mip_abs_gap": gap}
     rows = np.array(starts, np.int32), np.array(columns, np.int32), np.array(weights, np.float64)
     return {
         "cost": cost,

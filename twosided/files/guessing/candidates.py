@@ -21,6 +21,7 @@ from twosided.files.shapes.long import Long
 
 NAME_COLUMNS = 8  # how many columns, from the left, are tried as the one with the names
 FOOTER_ROWS = 6
+FRACTION = re.compile(r"-?\d+[.,]\d+")
 FOOTNOTE = re.compile(
     r"[*#].*|(?:notes?|source|exported|generated|printed|updated)\b.+|(?:\S+ ){4,}\S+"
 )
@@ -54,6 +55,9 @@ class Candidate:
         """What the table alone shows to be unlikely in this reading."""
         table, shape = self.shape.table, self.shape
         found = min(self.nameless, 3) + (self.repeats if shape.one_row_each else 0)
+        names = _keys(table, shape.name_column) if table.header else ()
+        found += min(sum(bool(FRACTION.fullmatch(name)) for name in names), 3)
+        found += self.frame.titles < -1  # it skips what looks like a row of the table
         if isinstance(shape, Choices) and not shape.is_plain:  # people seldom list anyone twice
             rows = np.sort(table.cells[:10, shape.columns[:30]])
             twice = rows[:, 1:][(rows[:, 1:] == rows[:, :-1]) & (rows[:, 1:] != 0)]
@@ -81,6 +85,10 @@ class Candidate:
         if headings.says(headings.NAME, heading):
             return 2
         return int(not heading and self.name_columns == (0,))
+
+
+def _keys(table: Table, column: int) -> frozenset[str]:
+    return keys_of(table.sample(column))
 
 
 def candidates(tables: Sequence[Table], options: Options) -> list[Candidate]:
@@ -237,6 +245,8 @@ def _name_columns(frame: Frame, options: Options) -> list[tuple[int, ...]]:
         for c in frame.usable[:40] + frame.usable[-8:]
         if headings.says(headings.NAME, table.header[c])
     ]
+    if headed:  # beside a column that is headed as names, one of fractions is none
+        likely = [c for c in likely if not any(map(FRACTION.fullmatch, _keys(table, c)))]
     # In a table too wide for a form, only the headings can point past the first columns.
     found: list[tuple[int, ...]] = [
         (c,) for c in dict.fromkeys(likely[: 2 if width > 50 else None] + headed)

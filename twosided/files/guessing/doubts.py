@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -192,43 +193,43 @@ def about_silence(pair: Pair, unused: Sequence[Sequence[int]]) -> Iterator[str]:
 def about_rivals(pairs: Sequence[Pair], options: Sequence[Options]) -> Iterator[str]:
     """Readings that no rule tells apart, and that would give different lists."""
     for side, first in enumerate(pairs[0].both):
-        for rival in (pair.both[side] for pair in pairs[1:]):
-            shapes, table = (first.shape, rival.shape), first.shape.table
-            if (
-                not (first.shape.mentions or rival.shape.mentions)
-                and first.candidate.names == rival.candidate.names
-            ):
-                continue
-            if first.shape.name != rival.shape.name:
-                option, ways = "shape", [shape.name for shape in shapes]
-            elif (
-                first.candidate.names != rival.candidate.names
-                and first.shape.name_column != rival.shape.name_column
-            ):
-                other = pairs[0].both[side - 1]
-                if other is first or not other.known:
-                    continue  # nobody names them, so either column will do
-                option, ways = (
-                    "name_column",
-                    [shape.table.letter(shape.name_column) for shape in shapes],
-                )
-            elif (
-                first.shape.columns != rival.shape.columns
-                and not isinstance(first.shape, Choices)
-                and table is rival.shape.table
-            ):
-                own, other_columns = (set(shape.columns) for shape in shapes)
-                titles = " or ".join(
-                    table.title(min(a - b or a))
-                    for a, b in ((own, other_columns), (other_columns, own))
-                )
-                yield f"{table.source}: the preferences could be in {titles}: leave out the wrong one with --ignore-column"
-                break
-            else:
-                continue
-            kept, flag = getattr(options[1 - side], option) or "auto", option.replace("_", "-")
-            settings = [
-                f"--{flag} {kept},{way}" if side else f"--{flag} {way},{kept}" for way in ways
-            ]
-            yield f"{table.source} can be read in two ways, and the names fit both: say which, with {' or '.join(settings)}"
-            break
+        other = pairs[0].both[side - 1]
+        named = other is not first and other.known > 0  # else any column of names will do
+        found = (_rivalry(first, pair.both[side], named, side, options) for pair in pairs[1:])
+        yield from islice(filter(None, found), 1)
+
+
+def _rivalry(
+    first: Reading, rival: Reading, named: bool, side: int, options: Sequence[Options]
+) -> str | None:
+    one, other = shapes = first.shape, rival.shape
+    table = one.table
+
+    def settled_by(option: str, ways: list[str]) -> str:
+        kept, flag = getattr(options[1 - side], option) or "auto", option.replace("_", "-")
+        both = (f"--{flag} {kept},{way}" if side else f"--{flag} {way},{kept}" for way in ways)
+        return (
+            f"{table.source} can be read in two ways, and the names fit both: say which, with "
+            + " or ".join(both)
+        )
+
+    if not (one.mentions or other.mentions) and first.candidate.names == rival.candidate.names:
+        return None
+    if one.name != other.name:
+        return settled_by("shape", [one.name, other.name])
+    if one.name_column != other.name_column:
+        names = [list(map(key, shape.table.column(shape.name_column))) for shape in shapes]
+        if names[0] != names[1]:
+            letters = [shape.table.letter(shape.name_column) for shape in shapes]
+            return settled_by("name_column", letters) if named else None
+    if one.columns == other.columns or isinstance(one, Choices) or table is not other.table:
+        return None
+    own, its = set(one.columns), set(other.columns)
+    titles = f"{table.title(min(own - its or own))} or {table.title(min(its - own or its))}"
+    if one.one_row_each:
+        remedy = "leave out the wrong one with --ignore-column"
+        return f"{table.source}: the preferences could be in {titles}: {remedy}"
+    return (
+        f"{table.source} has a row per pair, but the partner or the value could be in {titles}: "
+        f"leave out the wrong ones with --ignore-column, or {LAYOUT}"
+    )

@@ -84,9 +84,10 @@ def propose(
         for each in zip(pair.both, options, unused, strict=False)
         for d in doubts.about_table(*each)
     ]
+    asked += doubts.about_rivals(pairs, options)
     if pair.right and not (seated or found.layout.capacities or "capacity" in keys[1]):
         asked += doubts.about_seats(pair, unused[1])
-    asked += [*doubts.about_silence(pair, unused), *doubts.about_rivals(pairs, options)]
+    asked += doubts.about_silence(pair, unused)
     found.doubts[:0] = asked
     found.notes += [f"ignored the column {name!r}, as asked" for name in options[0].ignore]
     return found

@@ -10,6 +10,7 @@ from twosided.files.guessing.candidates import Candidate
 from twosided.files.names import key, unbracketed
 from twosided.files.shapes.base import Shape, keys_of
 from twosided.files.shapes.choices import ANY_TIE, Choices
+from twosided.files.shapes.grid import Grid
 from twosided.files.shapes.one_cell import OneCell
 from twosided.files.shapes.silent import Silent
 
@@ -94,6 +95,10 @@ def _own_heading(pair: Pair) -> bool:
     return right.label not in (pair.left.label, "", "name", "id")
 
 
+def _is_narrow_grid(reading: Reading) -> bool:
+    return isinstance(reading.shape, Grid) and 2 * reading.known < len(reading.others or ())
+
+
 def _is_header(reading: Reading) -> int:
     """A grid needs its header; choices have one only if something shows it."""
     shape = reading.shape
@@ -131,6 +136,7 @@ RULES: dict[str, Callable[[Pair], Any]] = {
     "a lone cell with several names is a list": lambda p: (
         p.right is None and isinstance(p.left.shape, OneCell)
     ),
+    "a grid has columns for most of the other side": lambda p: -p.total(_is_narrow_grid),
     "agents stand in rows rather than columns": lambda p: (
         -p.total(lambda r: r.shape.name in ("columns", "names") and r.shape.table.turned)
     ),

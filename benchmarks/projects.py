@@ -1,0 +1,82 @@
+"""Supervisors and minimum sizes: the fair objectives, and the side optima beside algmatch."""
+
+from importlib.metadata import version
+
+import combinatorial
+import fairmatch
+from benchmarks.timing import agree, header, race, row, seconds, timed
+from twosided import Market, generate
+
+SIDES = {"left-optimal": "students", "right-optimal": "lecturers"}
+PEERS_LIMIT = 60  # seconds
+
+
+def _supervised(n: int, seed: int = 0) -> Market:
+    return generate(n, "projects", seed, supervisors=max(2, n * 2 // 25))
+
+
+def _as_lists(market: Market) -> dict:
+    left, right, seats = market.to_lists()
+    return {"left": left, "right": right, "capacities": seats, "supervisors": market.supervisors}
+
+
+def _algmatch(lists: dict, objective: str) -> set[tuple[int, int]]:
+    from algmatch import StudentProjectAllocation
+
+    staff = lists["supervisors"].items()
+    data = {
+        "students": {a + 1: [b + 1 for b in row] for a, row in lists["left"].items()},
+        "projects": {
+            b + 1: {"capacity": lists["capacities"][b], "lecturer": name + 1}
+            for name, entry in staff
+            for b in entry["projects"]
+        },
+        "lecturers": {
+            name + 1: {"capacity": entry["capacity"], "preferences": [a + 1 for a in entry["list"]]}
+            for name, entry in staff
+        },
+    }
+    problem = StudentProjectAllocation(dictionary=data, optimised_side=SIDES[objective])
+    found = problem.get_stable_matching()["student_sided"].items()
+    return {(int(a[1:]) - 1, int(b[1:]) - 1) for a, b in found if b}
+
+
+def _ours(lists: dict, objective: str) -> set[tuple[int, int]]:
+    return set(combinatorial.solve(Market.from_lists(**lists), objective).matching)
+
+
+def _beside_algmatch() -> None:
+    different = 0
+    for seed in range(300):
+        lists = _as_lists(_supervised(20 + seed % 60, seed))
+        for objective in SIDES:
+            agree(f"seed {seed}", _ours(lists, objective), _algmatch(lists, objective))
+        different += _ours(lists, "left-optimal") != _ours(lists, "right-optimal")
+    print(f"\nBoth optima agree on 300 small markets, in {different} of which the two differ.")
+    header("Task", f"`algmatch` {version('algmatch')}", "Ours, from lists", "Times faster")
+    for objective in SIDES:
+        n, theirs = 250, 0.0
+        while 4 * theirs < PEERS_LIMIT:  # twice the students take it at least four times as long
+            n *= 2
+            lists = _as_lists(_supervised(n))
+            theirs, pairs = timed(lambda: _algmatch(lists, objective))  # noqa: B023
+        agree(objective, pairs, _ours(lists, objective))
+        (ours,) = race(lambda: _ours(lists, objective))  # noqa: B023
+        row(f"{objective}, {n:,} students", seconds(theirs), seconds(ours), f"{theirs / ours:,.0f}")
+
+
+def run() -> None:
+    header("Nash, seeds 0 to 2", "Placed", "Status", "Time")
+    families = {
+        "1,000 students, 5 choices, 250 projects, 80 supervisors with lists": (
+            lambda seed: _supervised(1000, seed)
+        ),
+        "400 students, 5 choices, 100 indifferent projects of 3 to 5": (
+            lambda seed: generate(400, "projects", seed, minimum=3)
+        ),
+    }
+    for name, draw in families.items():
+        runs = [fairmatch.solve(draw(seed)) for seed in range(3)]
+        columns = ((len(r.matching), r.status, seconds(r.seconds)) for r in runs)
+        row(name, *(", ".join(map(str, column)) for column in zip(*columns, strict=True)))
+    _beside_algmatch()
