@@ -27,7 +27,7 @@ MAX_SCALE = 2.0**44
 def max_product(
     rotations: Rotations, lattice: Lattice, utilities: Ints | Floats, trees: bool | None
 ) -> Lattice:
-    """Narrow a lattice to its matchings with the highest product. `utilities` has a row per side."""
+    """Narrow a lattice to the highest product of `utilities`, which has a row per side."""
     lattice = bracket(rotations, lattice, utilities.prod(axis=0, dtype=np.float64), trees)
     if not (lattice.state == OPEN).any():
         return lattice

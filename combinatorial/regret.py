@@ -71,7 +71,7 @@ def best_worst_ranks(rotations: Rotations, lattice: Lattice, objective: Worst) -
         if best is not None and scores[at] > best:
             return
         left, right = rows[at].tolist()
-        found = iter(filter(None, [capped(left, right)]))
+        found: Iterator[Lattice] = filter(None, [capped(left, right)])
         if exact:
             found = _with_one_of(_with_one_of(found, makes == left, IN), ends == right, OUT)
         for each in found:

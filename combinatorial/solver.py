@@ -129,7 +129,7 @@ class Chain:
             matching((later or first).best) for _, first, later in self.searches
         ]
         stage, minimax, later = self.searches[0]
-        note, hope = f"{cause} stopped the search", later and later.hope
+        note, hope = f"{cause} stopped the search", later.hope if later else None
         if hope is not None and len(self.searches) == 1:
             objective = task.objectives[stage + 1]
             bound = objective.value(task.market, ranked_pairs(task.market, hope))

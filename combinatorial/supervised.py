@@ -47,7 +47,7 @@ def side_optimum(market: Market, *, left_proposes: bool) -> Matching:
 
     def position(lists: Lists, owners: Ints) -> Ints:
         entries = lists.owners(), lists.choices, positions(lists.starts)
-        return look_up(*entries, owners, pairs.left, 0)  # type: ignore[no-any-return]
+        return look_up(*entries, owners, pairs.left, 0)
 
     owner = np.where(staff.owner < 0, len(staff.side) + np.arange(len(market.right)), staff.owner)
     by_staff = position(staff.side.lists, owner[pairs.right])

@@ -103,9 +103,9 @@ def campaign(
 ) -> Campaign:
     """Check seeded markets of every shape, with n up to `largest`, on all cores or an executor.
 
-    Without `objectives`, each market gets the classic objectives and one random chain with costs and
-    house rules. `scope` turns to the other "objectives", to coarse "priorities", to "projects" with
-    supervisors and minimums, or to "all" of these.
+    Without `objectives`, each market gets the classic objectives and one random chain with costs
+    and house rules. `scope` turns to the other "objectives", to coarse "priorities", to "projects"
+    with supervisors and minimums, or to "all" of these.
     Faults are shrunk and saved in `folder`. `progress` gets each batch's size.
     """
     at_least("the number of markets", markets, 1)

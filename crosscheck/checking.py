@@ -38,16 +38,15 @@ def check(
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
 ) -> Report:
-    """Solve the market for each objective (the seven of `compare`, by default) by each method that applies.
+    """Solve the market for each objective (by default those of `compare`) by each method.
 
     `methods` holds names from `crosscheck.METHODS` and your own solvers. A solver is called as
     `solver(market, objective)` and returns a Solution, a Matching, or pairs. `time_limit` is for
     each run. Brute force runs on small markets, and each other method where it can take the market.
     """
     rules = [tuple((left, right) for left, right in pairs) for pairs in (require, forbid)]
-    Task.of(
-        market, "nash", rules[0], rules[1], time_limit
-    )  # bad input is the caller's fault, not a method's
+    # Bad input is the caller's fault, not a method's.
+    Task.of(market, "nash", rules[0], rules[1], time_limit)
     checker, solvers = Checker(market, time_limit), named(methods)
     questions = [Question(each, *rules) for each in chains(objectives)]
     return Report(tuple(r for q in questions for r in judge(q, checker.answers(q, solvers))))

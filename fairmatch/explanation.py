@@ -22,8 +22,8 @@ from twosided.obstacles import Obstacle, obstacles
 class Reason:
     """Why the agent is not with a choice that it prefers.
 
-    The cause is "not listed", "no seats", "full", "closed", "supervisor full", "needed", "excluded",
-    or "blocking" in a matching that is not stable.
+    The cause is "not listed", "no seats", "full", "closed", "supervisor full", "needed",
+    "excluded", or "blocking" in a matching that is not stable.
     """
 
     choice: Hashable
@@ -95,7 +95,8 @@ class _Agent:
         self.index = self.own.index(name)
         self.ranks = dict(self.own.ranking(self.index))
         self.written = dict(zip(self.ranks, self._written(s, self.index, self.ranks), strict=True))
-        self.held = sorted(matched[1 - s][matched[s] == self.index].tolist(), key=self.ranks.get)
+        held = matched[1 - s][matched[s] == self.index].tolist()
+        self.held = sorted(held, key=self.ranks.__getitem__)
 
     def _written(self, s: int, agent: int, ranks: dict[int, int]) -> list[int]:
         named, given = (np.array(list(each), np.int64) for each in (ranks, ranks.values()))

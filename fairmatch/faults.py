@@ -1,4 +1,4 @@
-"""What is wrong with pairs that were made elsewhere, edited by hand, or made for an older market."""
+"""What is wrong with pairs that were made elsewhere, by hand, or for an older market."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence

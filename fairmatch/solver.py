@@ -67,7 +67,8 @@ def limit_for(market: Market, time_limit: float | None) -> float | None:
 def _dispatch(
     task: Task, method: str, rules: dict[str, Any], start: AnyMatching | None, **settings: Any
 ) -> Solution:
-    market, asked = task.market, rules | {"time_limit": task.clock.left}
+    market = task.market
+    asked: dict[str, Any] = rules | {"time_limit": task.clock.left}
     if method in ("flow", "search"):
         insist(method, task)
     hard = market.has_ties or any(map(is_hard, task.objectives))

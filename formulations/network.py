@@ -48,7 +48,8 @@ class Network:
         supplies, nodes = self._supplies(size), np.arange(self.nodes) + 2
         tails = np.r_[self.tails + 2, np.where(supplies > 0, SOURCE, nodes)]
         heads = np.r_[self.heads + 2, np.where(supplies > 0, nodes, SINK)]
-        return self._max_flow(tails, heads, np.r_[room, abs(supplies)]) == supplies.clip(0).sum()
+        wanted = int(supplies.clip(0).sum())
+        return self._max_flow(tails, heads, np.r_[room, abs(supplies)]) == wanted
 
     def forbid(self, pairs: Bools) -> None:
         self.high[np.flatnonzero(pairs)] = 0

@@ -123,7 +123,9 @@ def _narrowed(levels: Ints | Floats) -> Ints | Floats:
     return narrow if (narrow == levels).all() else levels
 
 
-def look_up(rows: Ints, columns: Ints, values: Any, row: Ints, column: Ints, default: Any) -> Any:
+def look_up(
+    rows: Ints, columns: Ints, values: Any, row: Ints, column: Ints, default: Any
+) -> NDArray[Any]:
     """Read cells of the sparse table that has `values` at (`rows`, `columns`). The first counts."""
     keys = np.append(rows.astype(np.int64) << 32 | columns, 1 << 62)
     order, wanted = np.argsort(keys, kind="stable"), row.astype(np.int64) << 32 | column

@@ -75,13 +75,13 @@ def _extended(side: Side, owners: Ints, choices: Ints, levels: Floats | None = N
     had, ranks = lists.owners(), lists.all_ranks()
     new = look_up(had, lists.choices, ranks, owners, choices, -1) < 0
     below = 0 if levels is None else np.unique(levels[new], return_inverse=True)[1]
-    below = np.broadcast_to(below + int(ranks.max(initial=0)) + 1, np.count_nonzero(new))
+    below = np.broadcast_to(below + int(ranks.max(initial=0)) + 1, int(new.sum()))
     columns = np.r_[had, owners[new]], np.r_[lists.choices, choices[new]], np.r_[ranks, below]
     return replace(side, lists=ranked_lists(len(side), *columns))
 
 
 def _refuse_two_lists(right: Side, supervisors: Supervisors) -> None:
-    for project in np.flatnonzero(supervisors.ranked & (np.diff(right.lists.starts) > 0)):
+    for project in np.flatnonzero(supervisors.ranked & (np.diff(right.lists.starts) > 0)).tolist():
         raise MarketError(
             f"both {right.names[project]!r} and its supervisor "
             f"{supervisors.side.names[supervisors.owner[project]]!r} have a list: keep only one"

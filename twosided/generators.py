@@ -84,9 +84,8 @@ def generate(
         return _sparse(rng, n, right, **options)
     if distribution == "school":
         refuse_above(2**32 - 1, seed or 0, "the seed of a school market")
-        return _school(
-            np.random.RandomState(seed), n, right, **options
-        )  # a stream that never changes
+        fixed = np.random.RandomState(seed)  # a stream that never changes
+        return _school(fixed, n, right, **options)
     if distribution == "projects":
         return _projects(rng, n, right, **options)
     check_side(max(n, right), n * right, f"a {n:,} x {right:,} market")

@@ -45,7 +45,7 @@ class Market:
         self.right, self._right_inverse = _checked(right, left)
         self.capacities = frozen(convert.seats(capacities, right.names))
         self.minimums = frozen(convert.seats(minimums, right.names, "minimum", 0))
-        for agent in np.flatnonzero(self.minimums > self.capacities):
+        for agent in np.flatnonzero(self.minimums > self.capacities).tolist():
             raise MarketError(
                 f"the minimum of {right.names[agent]!r}, {self.minimums[agent]}, is above its "
                 f"capacity, {self.capacities[agent]}"
@@ -88,8 +88,8 @@ class Market:
             raise MarketError("merit stands for the right side's lists: give right=None with it")
         labels, silent = side_labels(sides), right is None
         if right is None:
-            seated = capacities.keys() if hasattr(capacities, "keys") else ()
-            right = dict.fromkeys(convert.listed_names(left, seated), ())  # type: ignore[union-attr]
+            seated = getattr(capacities, "keys", tuple)()
+            right = dict.fromkeys(convert.listed_names(left, seated), ())
         staff = None
         if supervisors is not None:
             staff = supervision.from_names(
@@ -119,10 +119,8 @@ class Market:
         """Give each agent a row of scores. Higher is better, equal ties, NaN is unacceptable."""
         if not (hasattr(left, "__len__") and hasattr(right, "__len__")):
             raise MarketError("from_scores takes two tables with a row per agent")
-        names = [
-            list(table.index) if hasattr(table, "columns") else range(table.__len__())  # type: ignore[union-attr]
-            for table in (left, right)
-        ]
+        tables: list[Any] = [left, right]
+        names = [list(t.index) if hasattr(t, "columns") else range(len(t)) for t in tables]
         (one, written), (other, replied) = (
             convert.from_scores(convert.score_table(left, names[0], names[1], "left scores")),
             convert.from_scores(convert.score_table(right, names[1], names[0], "right scores")),
@@ -173,7 +171,7 @@ class Market:
             {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}
             for side, other in ((self.left, self.right), (self.right, self.left))
         )
-        for agent in np.flatnonzero(self.staff.ranked) if self.staff else ():
+        for agent in np.flatnonzero(self.staff.ranked).tolist() if self.staff else ():
             right[self.right.names[agent]] = []
         return left, right, dict(zip(self.right.names, self.capacities.tolist(), strict=True))
 
@@ -183,7 +181,7 @@ class Market:
 
         def strike(side: Side, keys: Any, before: Written | None) -> tuple[Side, Written]:
             entries = side.lists.owners(), side.lists.choices, side.lists.all_ranks()
-            keep = look_up(*keys.T, np.zeros(len(keys)), *entries[:2], 1) > 0
+            keep = look_up(keys[:, 0], keys[:, 1], np.zeros(len(keys)), *entries[:2], 1) > 0
             lists = ranked_lists(len(side), *(column[keep] for column in entries))
             return replace(side, lists=lists), before_change(side.lists, before)
 

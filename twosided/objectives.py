@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twosided.arrays import Floats, Ints, Pairs
 from twosided.errors import MarketError, one_of
@@ -44,7 +45,7 @@ class Product(Objective):
     highest = True
 
     @abstractmethod
-    def utilities(self, market: Market, pairs: Pairs) -> list[Ints] | list[Floats]:
+    def utilities(self, market: Market, pairs: Pairs) -> list[NDArray[Any]]:
         """For each side that counts, its utility in each pair: from 1e-9 to 1e9."""
 
     @abstractmethod
@@ -55,7 +56,7 @@ class Product(Objective):
         return -exact_product(np.concatenate(self.utilities(market, matched)).tolist())
 
     def value(self, market: Market, matched: Pairs) -> float:
-        utilities = np.concatenate(self.utilities(market, matched))
+        utilities = np.concatenate(self.utilities(market, matched), dtype=np.float64)
         return geometric_mean(*np.unique(utilities, return_counts=True))
 
     def guide(self, market: Market, pairs: Pairs) -> Floats:

@@ -83,9 +83,10 @@ def _decimal(cost: object, whose: str) -> Decimal:
 class Utilities(Product):
     """The objective `own-nash`: the highest product of your own positive utilities.
 
-    Give a side's utilities as `{(left name, right name): utility}`, as `{name: {partner: utility}}`,
-    as a table with a row for each of its agents, or as "scores" for those from which the market was
-    read. A side that is left out does not count. A pair that is not given has the utility `default`.
+    Give a side's utilities as `{(left name, right name): utility}`, as
+    `{name: {partner: utility}}`, as a table with a row for each of its agents, or as "scores" for
+    those from which the market was read. A side that is left out does not count. A pair that is
+    not given has the utility `default`.
     """
 
     name = "own-nash"
@@ -156,8 +157,9 @@ def _utilities(market: Market, side: int, given: Any) -> tuple[Ints, Ints, Float
             raise MarketError(
                 f"the {own.label} side was not given as scores, so it has no utilities"
             )
-        owners, choices, values = written.owners, written.choices, -written.levels.astype(float)
-        owners, choices, values = (each[choices >= 0] for each in (owners, choices, values))
+        known = written.choices >= 0
+        owners, choices = written.owners[known], written.choices[known]
+        values = -written.levels[known].astype(np.float64)
     else:
         table = score_table(given, own.names, other.names, f"{own.label} utilities")
         owners, choices = np.nonzero(table == table)

@@ -97,8 +97,7 @@ def blame(
 def _why(market: Market, guilty: Sequence[Rule]) -> str:
     if len(guilty) != 1:
         return ""
-    if not guilty[0].required:
-        return (
-            " (whenever it is kept, some pair would rather be together: --exclude strikes a pair)"
-        )
-    return f" ({guilty[0].hindrance(market) or 'whenever it is kept, some pair would rather be together'})"
+    blocked = "whenever it is kept, some pair would rather be together"
+    if guilty[0].required:
+        return f" ({guilty[0].hindrance(market) or blocked})"
+    return f" ({blocked}: --exclude strikes a pair)"

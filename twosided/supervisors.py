@@ -84,7 +84,7 @@ def from_names(
                 )
             owner[at] = number
     lists = {name: entry.get("list") for name, entry in given.items()}
-    rows = {name: [] if row is None else row for name, row in lists.items()}
+    rows: dict[Any, Any] = {name: [] if row is None else row for name, row in lists.items()}
     seats = [convert.capacity(e["capacity"], f"supervisor {n!r}") for n, e in given.items()]
     return Supervisors(
         Side("supervisor", names, convert.from_names(rows, left, "supervisor")),

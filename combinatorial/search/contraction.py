@@ -4,7 +4,7 @@ import numpy as np
 
 from combinatorial.graph import Graph, make_graph
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, open_edges
-from twosided.arrays import Ints
+from twosided.arrays import Bools, Ints
 from twosided.jit import kernel
 
 
@@ -23,7 +23,7 @@ def contracted(lattice: Lattice) -> tuple[Lattice, Ints]:
     return Lattice(make_graph(count + 2, *ends), state), group
 
 
-def summed(weights: Ints, group: Ints, lattice: Lattice) -> Ints:
+def summed(weights: Ints | Bools, group: Ints, lattice: Lattice) -> Ints:
     """The weights of the contracted lattice's nodes."""
     total = np.zeros(len(lattice.state), np.int64)
     np.add.at(total, group, weights)

@@ -81,7 +81,7 @@ def search(
 def _costs(task: Task, pairs: Pairs) -> Ints:
     guide: Floats = task.objectives[0].guide(task.market, pairs)
     guide = guide - guide.min(initial=math.inf)
-    return np.rint(guide * (UNIT / (guide.max(initial=0) or 1))).astype(np.int64)
+    return np.array(np.rint(guide * (UNIT / (guide.max(initial=0) or 1))), np.int64)
 
 
 def _moves(rng: np.random.Generator, state: Annealing) -> Ints:
@@ -89,7 +89,7 @@ def _moves(rng: np.random.Generator, state: Annealing) -> Ints:
     right = rng.integers(len(state.cutoff), size=BATCH)
     longest = 1 + np.diff(state.first_level)[right] / STRIDE
     steps = (longest ** rng.random(BATCH)).astype(np.int64)
-    return np.c_[right, steps * rng.choice([-1, 1], BATCH)]
+    return np.column_stack([right, steps * rng.choice([-1, 1], BATCH)])
 
 
 def _annealing(task: Task, pairs: Pairs, costs: Ints, start: Matching) -> Annealing:

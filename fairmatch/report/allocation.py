@@ -18,12 +18,13 @@ def solution_html(
     hide_ranks: bool = False,
     options: Mapping[str, Any] | None = None,
 ) -> str:
-    """One self-contained page that shows this allocation. The options are those of `write_result`."""
+    """One self-contained page of this allocation. The options are those of `write_result`."""
     if solution.matching is None:
         raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
     largest = "places the most, and then gives" if market.sizes_differ else "gives"
     verdict = [
-        f"The aim was the stable allocation that {largest} {words.aim(market, solution.objective)}.",
+        f"The aim was the stable allocation that {largest} "
+        f"{words.aim(market, solution.objective)}.",
         f"This one: {words.certainty(solution)}.",
     ]
     allocation = Allocation(market, solution.matching)

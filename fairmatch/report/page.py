@@ -85,7 +85,8 @@ def partner(row: Placement, both_ranks: bool) -> Markup:
 
 def ranks_legend(market: Market, both_ranks: bool) -> str:
     left, right = plural(market.left.label), plural(market.right.label)
-    return f"After each name stands which choice that was for the {left}{f', and then for the {right}' * both_ranks}."
+    second = f", and then for the {right}" * both_ranks
+    return f"After each name stands which choice that was for the {left}{second}."
 
 
 def notes(market: Market, own: Iterable[str]) -> Iterator[Markup]:

@@ -38,7 +38,7 @@ class Run(NamedTuple):
     settings: Settings
     seconds: float
     hint: Hint
-    # Variables that are nearly always whole once the others are. A solver may delay branching on them.
+    # Variables that are nearly always whole once the others are, and so can wait.
     loose: Sequence[Variable] = ()
     report: Callable[[float], None] = lambda value: None  # gets the value of each better solution
     # Called again and again while the solver works, with its bound so far. True stops the solver.

@@ -76,7 +76,7 @@ class CpSat(Backend):
         return Outcome(True, bound + offset, interrupted=interrupted)
 
     def _supervised(self, solver: Any, run: Run) -> tuple[Any, bool]:
-        """Solve in a thread, so that it can be stopped. Return the status, and whether by Ctrl-C."""
+        """Solve in a thread, so that it can be stopped. Return the status, and any Ctrl-C."""
         result: Future[Any] = Future()
         bounds: list[float | None] = [None]
         if run.meanwhile:  # a double is exact up to 2^53

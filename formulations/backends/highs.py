@@ -122,7 +122,7 @@ def solve_on_highs(problem: Any, solver: Any, run: Run) -> Outcome:
 
 def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock) -> dict[str, Any]:
     column = {variable.name: at for at, variable in enumerate(variables)}
-    starts, columns, weights, lows, highs = [], [], [], [], []
+    starts, columns, weights, lows, highs = [], list[int](), [], [], []
     for row in problem.constraints():
         clock.check()
         starts.append(len(columns))

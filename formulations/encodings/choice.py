@@ -72,5 +72,6 @@ def _refuse_above(limit: int, count: int, market: Market) -> None:
         first = "break the ties (combinatorial.break_ties) and " if market.has_ties else ""
         remedy = f"{first}use the rotations encoding" if market.is_ordinary else "shorten the lists"
         raise TooLarge(
-            f"the pairs encoding would start from {count:,} pairs, over its limit of {limit:,}: {remedy}"
+            f"the pairs encoding would start from {count:,} pairs, over its limit of {limit:,}: "
+            f"{remedy}"
         )

@@ -91,7 +91,7 @@ class Peak(Goal):
 
 
 def _extremes(pairs: Pairs, costs: Ints, pick: np.ufunc) -> Ints:
-    return pick.reduceat(costs, run_starts(pairs.left))  # type: ignore[no-any-return]
+    return pick.reduceat(costs, run_starts(pairs.left))
 
 
 SIZE = Total(None, lambda pairs: [np.full(len(pairs.left), -1)])

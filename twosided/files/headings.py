@@ -22,13 +22,17 @@ FAMILY_NAME = re.compile(r"(?:your )?(?:(?:last|family|sur)[ _]?name|nachname|no
 HOW_MANY = rf"(?:(?:no\.?|number|num|count|#)[ _](?:of[ _])?)?(?:{PEOPLE}s|people|persons|members)"
 SIZE = rf"(?:{HOW_MANY}|(?:(?:group|team|class)[ _])?size|intake|load)"
 CAPACITY = re.compile(
-    rf"(?:(?:max(?:imum)?\.?|(?:no\.?|number|count|#) of|total|available|upper|free|open|{ROLE})[ _]?)*"
+    r"(?:(?:max(?:imum)?\.?|(?:no\.?|number|count|#) of|total|available|upper|free|open|"
+    rf"{ROLE})[ _]?)*"
     r"(?:capacit\w+|cap|places|seats|slots|spots|spaces|quota|positions|vacancies|openings|"
-    rf"kapazität|plätze|plazas)(?: available| offered| ?\(.*\))?|max(?:imum)?\.?(?:[ _](?:{SIZE}|{ROLE}s))?|"
-    rf"{SIZE} ?\(?max(?:imum)?\)?|how many(?: {PEOPLE}s| people)? (?:can|could|will) you \w+(?: on)?"
+    rf"kapazität|plätze|plazas)(?: available| offered| ?\(.*\))?|max(?:imum)?\.?(?:[ _](?:{SIZE}|"
+    rf"{ROLE}s))?|"
+    rf"{SIZE} ?\(?max(?:imum)?\)?|how many(?: {PEOPLE}s| people)? (?:can|could|"
+    r"will) you \w+(?: on)?"
 )
 MINIMUM = re.compile(
-    rf"(?:min(?:imum)?\.?|lower)(?:[ _](?:{SIZE}|capacity|quota|places|seats))?|{SIZE} ?\(?min(?:imum)?\)?"
+    rf"(?:min(?:imum)?\.?|lower)(?:[ _](?:{SIZE}|capacity|quota|places|seats))?|"
+    rf"{SIZE} ?\(?min(?:imum)?\)?"
 )
 SEATISH = re.compile(
     r"how many|\bmax|\bsize|limit|seat|places|slot|capacit|intake|number of|\btakes?\b"
@@ -40,15 +44,20 @@ TIME = re.compile(
     r"(?:date )?submitted(?:[ _](?:at|on))?|zeitstempel|horodateur|marca temporal|date|time"
 )
 CARRIED = re.compile(
-    rf"(?:\w+ )?e-?mail(?: address)?|(?:{PEOPLE}|reg(?:istration)?|matric\w*)[ _]?(?:id|number|no\.?)"
+    rf"(?:\w+ )?e-?mail(?: address)?|(?:{PEOPLE}|reg(?:istration)?|matric\w*)[ _]?(?:id|number|"
+    r"no\.?)"
 )
 TOTAL = re.compile(
-    r"(?:(?:grand|sub|overall) ?)?(?:totals?|sum|summe|gesamt|average|avg|mean|median|count)(?: .{0,20})?"
+    r"(?:(?:grand|sub|overall) ?)?(?:totals?|sum|summe|gesamt|average|avg|mean|median|"
+    r"count)(?: .{0,20})?"
 )
 ASIDE = re.compile(
-    rf"{CARRIED.pattern}|{TOTAL.pattern}|id|#|no\.?|unnamed: \d+|(?:any |other )*(?:comments?|notes?|remarks?)|"
-    r"min(?:imum)?\.?(?:[ _].*)?|age|year|cohort|semester|(?:tele)?phone|room|credits|description|abstract|"
-    r"summary|department|location|keywords|prerequisites|finished|progress|status|response ?(?:id|type)|"
+    rf"{CARRIED.pattern}|{TOTAL.pattern}|id|#|no\.?|unnamed: \d+|(?:any |other )*(?:comments?|"
+    r"notes?|remarks?)|"
+    r"min(?:imum)?\.?(?:[ _].*)?|age|year|cohort|semester|(?:tele)?phone|room|credits|description|"
+    r"abstract|"
+    r"summary|department|location|keywords|prerequisites|finished|progress|status|response ?(?:id|"
+    r"type)|"
     r"duration.*|ip ?address"
 )
 CHOICE = re.compile(

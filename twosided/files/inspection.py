@@ -44,7 +44,8 @@ class Inspection:
         if market := self.market:
             yield inert(
                 f"{len(market.left):,} {plural(market.left.label)} and {len(market.right):,} "
-                f"{plural(market.right.label)}, with {counted(int(market.capacities.sum()), 'seat')}"
+                f"{plural(market.right.label)}, with "
+                f"{counted(int(market.capacities.sum()), 'seat')}"
                 + (f" and {counted(len(market.staff.side), 'supervisor')}" if market.staff else "")
             )
             seats = [f" ({counted(count, 'seat')})" for count in market.capacities[:SHOWN].tolist()]

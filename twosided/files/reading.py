@@ -176,7 +176,7 @@ def _options(asked: Mapping[str, Any]) -> list[Options]:
     }
     sided = zip(*(per_side(what, asked.get(name)) for name, what in words.items()), strict=True)
     number = None if unacceptable is None else float(unacceptable)
-    left, right = (Options(*own, number, asked.get("separator"), ignore) for own in sided)  # type: ignore[call-arg, arg-type]
+    left, right = (Options(*own, number, asked.get("separator"), ignore) for own in sided)  # type: ignore[call-arg]
     return [
         replace(left, merit=asked.get("merit_column")),
         replace(right, capacity=asked.get("capacity_column")),
@@ -196,7 +196,8 @@ def _whole(sources: Sequence[Source], format: str | None, notes: list[str]) -> D
     elif preflib.MARK.search((first.text or "")[:5000]):
         if len(sources) > 1:
             raise MarketError(
-                f"{first.name} is a whole market: give {sources[1].name} with --supervisors or --capacities"
+                f"{first.name} is a whole market: give {sources[1].name} with --supervisors or "
+                "--capacities"
             )
         drafts, how = preflib.drafts(first.name, first.text or ""), "PrefLib"
     elif len(sources) == 1 and research.SIZES.match(first.text or ""):

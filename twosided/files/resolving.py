@@ -95,14 +95,16 @@ def _right_side(drafts: Drafts, keep: bool, findings: Findings) -> tuple[Draft, 
         )
         if new and drafts.right is not None:
             findings.notes.append(
-                f"{left.source}: kept {counted(len(new), 'unknown name')}, with no preferences: {some([*new.values()])}"
+                f"{left.source}: kept {counted(len(new), 'unknown name')}, with no preferences: "
+                f"{some([*new.values()])}"
             )
         elif new and drafts.from_tables:
             seated_note = (
                 "" if drafts.capacities else ", with 1 seat each unless --capacities says more"
             )
             findings.notes.append(
-                f"{left.source}: its lists name {counted(len(new), 'right agent')}{seated_note}: {some([*new.values()], 8)}"
+                f"{left.source}: its lists name {counted(len(new), 'right agent')}{seated_note}: "
+                f"{some([*new.values()], 8)}"
             )
             findings.notes += _near_misses(left.source, list(new.values()))
     return right, np.array(silent, np.bool_)
@@ -209,7 +211,8 @@ def _supervisors(
         elif owner[at] not in (NOBODY, supervisor):
             findings.fail(
                 [
-                    f"{where}: {project!r} has two supervisors, {side.names[owner[at]]!r} and {name!r}"
+                    f"{where}: {project!r} has two supervisors, {side.names[owner[at]]!r} and "
+                    f"{name!r}"
                 ]
             )
         else:
@@ -250,7 +253,8 @@ def _note_unreturned(
         note = f"{where}: no pair is possible, as nobody is listed by someone whom they list"
         if tables:
             raise MarketError(
-                f"{note}. `fairmatch inspect FILES` shows how the tables were read; if being left off a list means last, give --unlisted last"
+                f"{note}. `fairmatch inspect FILES` shows how the tables were read; if being left "
+                "off a list means last, give --unlisted last"
             )
         findings.notes.append(note)
     for side, other, draft in zip(sides, sides[::-1], drafts, strict=True):

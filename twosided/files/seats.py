@@ -52,6 +52,7 @@ def counts(
         return found.clip(0)
     if missing := [names[agent] for agent in np.flatnonzero(found < 0).tolist()]:
         findings.notes.append(
-            f"no capacity is given for {counted(len(missing), 'agent')}, so each has 1 seat: {some(missing)}"
+            f"no capacity is given for {counted(len(missing), 'agent')}, so each has 1 seat: "
+            f"{some(missing)}"
         )
     return np.where(found < 0, 1, found)

@@ -29,6 +29,11 @@ ALPHABETS = (
 )
 SAMPLE = 1_000_000  # bytes of a file that are looked at
 WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
+# What other code pages' letters look like in Windows-1252.
+MISSPELT = re.compile(
+    r"[a-z][À-Þ]|(?:^|[a-zA-Z])[£¥¦¯¬][a-z]|ñ[^aeiouáéíóú]|[ìò][a-z]{2}|[^\x00-\x7f]{4}|"
+    r"[a-zA-Z][^\w\x00-\x7f\xa0\u2019\u2018\xb4\u2013\u2014·][a-z]"
+)
 
 
 def evident(data: bytes) -> str | None:
@@ -50,7 +55,8 @@ def decode(data: bytes, source: str, name: str) -> str:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise MarketError(
-            f"{source}, line {line}: this is not {name} text; save the file as UTF-8, or give --encoding"
+            f"{source}, line {line}: this is not {name} text; save the file as UTF-8, or give "
+            "--encoding"
         ) from None
     if "\0" in text:
         raise MarketError(f"{source} is not text, nor an .xlsx or .ods workbook")
@@ -72,9 +78,8 @@ def _by_itself(data: bytes, source: str) -> str | None:
         return _detected(data[:SAMPLE], source)
     lenient = data.decode(errors="ignore")
     mostly = len(data) - len(lenient.encode()) < len(data) - len(lenient) - 4
-    return (
-        "utf-8" if mostly and not lenient.isascii() else None
-    )  # so that the damaged line is named
+    # Taking it for UTF-8 gets the damaged line named.
+    return "utf-8" if mostly and not lenient.isascii() else None
 
 
 def _words(text: str) -> list[str]:
@@ -107,9 +112,8 @@ def _is_western(word: str) -> bool:
         for char in word.lower()
         if not char.isascii() and unicodedata.category(char)[0] in "LNC"
     }
-    inside = r"[a-z][À-Þ]|(?:^|[a-zA-Z])[£¥¦¯¬][a-z]|[a-zA-Z][^\w\x00-\x7f\xa0’‘´–—·][a-z]|ñ[^aeiouáéíóú]|[ìò][a-z]{2}"  # noqa: RUF001
     fits = any((letters - set("ºª")).issubset(alphabet) for alphabet in ALPHABETS)
-    return fits and not re.search(rf"{inside}|[^\x00-\x7f]{{4}}", word)
+    return fits and not MISSPELT.search(word)
 
 
 def _detected(data: bytes, source: str) -> str:

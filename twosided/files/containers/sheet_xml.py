@@ -108,10 +108,8 @@ def _ods(xml: bytes) -> dict[str, Facts]:
             if b'value-type="error"' in attributes or (
                 b":formula=" in attributes and b"value" not in attributes and tag[0].endswith(b"/>")
             ):
-                own.fault = (
-                    own.fault
-                    or f"cell {letters(column)}{row} {ERROR if b'error' in attributes else UNCALCULATED}"
-                )
+                what = ERROR if b"error" in attributes else UNCALCULATED
+                own.fault = own.fault or f"cell {letters(column)}{row} {what}"
             if b"value" in attributes:
                 width = max(width, column)
                 own.span = max(own.span, row * width)

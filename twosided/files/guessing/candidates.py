@@ -55,7 +55,7 @@ class Candidate:
         """What the table alone shows to be unlikely in this reading."""
         table, shape = self.shape.table, self.shape
         found = min(self.nameless, 3) + (self.repeats if shape.one_row_each else 0)
-        names = _keys(table, shape.name_column) if table.header else ()
+        names = keys_of(table.sample(shape.name_column)) if table.header else ()
         found += min(sum(bool(FRACTION.fullmatch(name)) for name in names), 3)
         found += self.frame.titles < -1  # it skips what looks like a row of the table
         if isinstance(shape, Choices) and not shape.is_plain:  # people seldom list anyone twice
@@ -77,7 +77,7 @@ class Candidate:
 
     @cached_property
     def name_evidence(self) -> int:
-        """3 for a given and a family name, 2 for a heading such as "Name", 1 for an empty corner."""
+        """3 for given and family names, 2 for a heading such as "Name", 1 for an empty corner."""
         table = self.frame.table
         if len(self.name_columns) != 1 or not table.header:
             return 3 * (len(self.name_columns) > 1)
@@ -85,10 +85,6 @@ class Candidate:
         if headings.says(headings.NAME, heading):
             return 2
         return int(not heading and self.name_columns == (0,))
-
-
-def _keys(table: Table, column: int) -> frozenset[str]:
-    return keys_of(table.sample(column))
 
 
 def candidates(tables: Sequence[Table], options: Options) -> list[Candidate]:
@@ -219,9 +215,7 @@ def _name_columns(frame: Frame, options: Options) -> list[tuple[int, ...]]:
         if table.cells[:50, c].any()
         and not headings.is_time(table, c)
         and not headings.says(headings.CAPACITY, table.heading(c))
-        and (
-            options.shape or not key(table.heading(c)).isdigit()
-        )  # a number is no heading of names
+        and (options.shape or not key(table.heading(c)).isdigit())  # a number heads no names
     ]
     if not table.header:
         bare = (
@@ -245,8 +239,8 @@ def _name_columns(frame: Frame, options: Options) -> list[tuple[int, ...]]:
         for c in frame.usable[:40] + frame.usable[-8:]
         if headings.says(headings.NAME, table.header[c])
     ]
-    if headed:  # beside a column that is headed as names, one of fractions is none
-        likely = [c for c in likely if not any(map(FRACTION.fullmatch, _keys(table, c)))]
+    if headed:  # beside a column that is headed as names, one of decimals is none
+        likely = [c for c in likely if not any(map(FRACTION.fullmatch, table.sample(c)))]
     # In a table too wide for a form, only the headings can point past the first columns.
     found: list[tuple[int, ...]] = [
         (c,) for c in dict.fromkeys(likely[: 2 if width > 50 else None] + headed)

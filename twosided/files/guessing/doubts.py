@@ -58,16 +58,21 @@ def _strangers(reading: Reading, options: Options) -> Iterator[str]:
         )
         strange = shape.mentions - (reading.others or frozenset())
         first = next((cell for cell in cells if key(cell) in strange), min(strange))[:80]
+        near = suggestion(first, sorted(reading.others or ())[:1000])
         yield (
-            f"{reading.unknown:,} of the {reading.known + reading.unknown:,} names in it are unknown: "
-            f"{first!r} is not among the names in the other table{suggestion(first, sorted(reading.others or ())[:1000])}. "
+            f"{reading.unknown:,} of the {reading.known + reading.unknown:,} names in it are "
+            "unknown: "
+            f"{first!r} is not among the names in the other table{near}. "
             f"Check that the files belong together, or {LAYOUT}"
         )
 
 
 def _rows_per_pair(reading: Reading, options: Options) -> Iterator[str]:
     if reading.shape.one_row_each and 2 * reading.candidate.repeats > len(reading.shape.table):
-        yield f"most names have several rows, as with a row per pair, but which columns hold the partner and the value is unclear: {LAYOUT}"
+        yield (
+            "most names have several rows, as with a row per pair, but which columns hold the "
+            f"partner and the value is unclear: {LAYOUT}"
+        )
 
 
 def _two_series(reading: Reading, options: Options) -> Iterator[str]:
@@ -119,7 +124,10 @@ def _unknown_choices(reading: Reading, options: Options) -> Iterator[str]:
                 if veto
                 else "if all are choices, best first, say --shape choices"
             )
-            yield f"{table.title(column)} is not known to be a choice, and might be a veto: {_ignoring(reading, column)}; {confirm}"
+            yield (
+                f"{table.title(column)} is not known to be a choice, and might be a veto: "
+                f"{_ignoring(reading, column)}; {confirm}"
+            )
             return
 
 
@@ -153,8 +161,10 @@ def about_seats(pair: Pair, unused: Sequence[int]) -> Iterator[str]:
             and (likely or headings.SEATISH.search(key(table.heading(column))))
         ):
             yield (
-                f"{table.source}: {table.title(column)} looks like seats, and without it each has one: "
-                f"use it with --capacity-column {shlex.quote(called(table, column))}, or {_ignoring(pair.right, column)}"
+                f"{table.source}: {table.title(column)} looks like seats, and without it each has "
+                "one: "
+                f"use it with --capacity-column {shlex.quote(called(table, column))}, or "
+                f"{_ignoring(pair.right, column)}"
             )
 
 
@@ -168,8 +178,10 @@ def about_silence(pair: Pair, unused: Sequence[Sequence[int]]) -> Iterator[str]:
             table.sample(column)
         ):
             yield (
-                f"{table.source}: {table.title(column)} might be an order of merit: use it, lowest first, with "
-                f"--merit-column {shlex.quote(called(table, column))}, or {_ignoring(pair.left, column)}"
+                f"{table.source}: {table.title(column)} might be an order of merit: use it, lowest "
+                "first, with "
+                f"--merit-column {shlex.quote(called(table, column))}, or "
+                f"{_ignoring(pair.left, column)}"
             )
     if pair.right is None or pair.right.candidate.told:
         return
@@ -185,7 +197,8 @@ def about_silence(pair: Pair, unused: Sequence[Sequence[int]]) -> Iterator[str]:
     ]
     if len(odd) > 1 or (odd and not values.mostly_numbers(table.sample(odd[0]))):
         yield (
-            f"{table.source}: no preferences were found, but {table.title(odd[0])} might hold some. If this "
+            f"{table.source}: no preferences were found, but {table.title(odd[0])} might hold "
+            "some. If this "
             f"side has none, say --shape auto,names; else {LAYOUT}"
         )
 

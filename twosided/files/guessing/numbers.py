@@ -50,7 +50,8 @@ class Numbers:
         if kind is None:
             numbered = any(mention.isdigit() for mention in shape.mentions)
             yield (
-                f"{table.source} holds bare numbers, which could be ranks (1 is best) or scores (higher "
+                f"{table.source} holds bare numbers, which could be ranks (1 is best) or scores "
+                "(higher "
                 "is better): say which, with --values ranks or --values scores"
                 + ("; or, if they are agents, with --shape" if numbered else "")
             )
@@ -64,7 +65,8 @@ class Numbers:
             name = table.texts[table.cells[rows[0], shape.name_column]]
             if key(name) not in named and (kind == "scores" or self.evident == "scores"):
                 yield (
-                    f"{table.source}: only {table.place(rows[0])} ({name[:60]!r}) has fractions, like a row of "
+                    f"{table.source}: only {table.place(rows[0])} ({name[:60]!r}) has fractions, "
+                    "like a row of "
                     f"averages. If it is no agent, delete it; else {LAYOUT}"
                 )
         elif (
@@ -75,7 +77,8 @@ class Numbers:
             and self.reading.others is None
         ):
             yield (
-                f"{table.source}: only {table.title(self.columns[columns[0]])} has fractions, which would make "
+                f"{table.source}: only {table.title(self.columns[columns[0]])} has fractions, "
+                "which would make "
                 "all the numbers scores: leave it out with --ignore-column, or say --values scores"
             )
         if kind == "ranks" and options.unacceptable is None:
@@ -83,7 +86,8 @@ class Numbers:
             filled = np.bincount(self.owners, (self.block == self.block).sum(axis=1)) > 0
             if zeros.any() and (zeros[filled] != 1).any():
                 yield (
-                    f"{table.source}: a rank of 0 would be the best choice, but the lists do not each have "
+                    f"{table.source}: a rank of 0 would be the best choice, but the lists do not "
+                    "each have "
                     f"one. If 0 means not chosen, give --unacceptable 0; else {LAYOUT}"
                 )
 

@@ -49,7 +49,8 @@ def amended(layout: Layout, left: Options, right: Options) -> Layout:
     def amend(section: Section, options: Options) -> Section:
         if options.shape or options.ignore:
             raise MarketError(
-                f"{layout.source} says how each column is read: edit it, in place of --shape or --ignore-column"
+                f"{layout.source} says how each column is read: edit it, in place of --shape or "
+                "--ignore-column"
             )
         keys = (
             "values",

@@ -39,7 +39,7 @@ def propose(
     one_name: bool,
     seated: bool,
 ) -> Proposal:
-    """`one_kind`, `one_name`: --values, --name-column was given once. `seated`: seats come apart."""
+    """`one_kind`, `one_name`: --values, --name-column came once. `seated`: seats come apart."""
     found = Proposal(Layout())
     tables, spare = _tables(sources, options, found.notes)
     options = _checked(tables, options, one_name)
@@ -69,7 +69,7 @@ def propose(
             named = pair.both[side - 1].shape.mentions if pair.right else frozenset()
             found.doubts += block.doubts(kind, options[side], named)
     sections = [(_section(r, own, o),) for r, own, o in zip(pair.both, keys, options, strict=False)]
-    found.layout = Layout(*sections, sides=_labels(pair))  # type: ignore[arg-type]
+    found.layout = Layout(sections[0], sections[1] if pair.right else (), sides=_labels(pair))
     if not seated and "capacity" not in keys[-1]:
         names = pair.right.candidate.names if pair.right else pair.left.shape.mentions
         found.layout = replace(found.layout, capacities=side_tables.on_spare_sheets(spare, names))
@@ -122,18 +122,17 @@ def _tables(
 def _checked(
     tables: Sequence[list[Table]], options: Sequence[Options], one_name: bool
 ) -> list[Options]:
-    """Every column that an option names must exist. One name column is for the files that have it."""
+    """Every column that an option names must exist. One name column is for files that have it."""
 
     def has(side: int, name: str, by_letter: bool = True) -> bool:
         tops = (t.take(slice(start, None)).headed() for t in tables[side] for start in t.starts())
         return any(top.find(name) if by_letter else top.headed_as(name) for top in tops)
 
-    sides = range(len(tables))
+    sides = list(range(len(tables)))
     wanted = [(name, sides, False) for name in options[0].ignore]
-    wanted += [
-        (n, sides if one_name else [s], True) for s in sides if (n := options[s].name_column)
-    ]  # type: ignore[misc]
-    wanted += [(n, [s], True) for s in sides for n in (options[s].capacity, options[s].merit) if n]  # type: ignore[misc]
+    for side, own in zip(sides, options, strict=False):
+        wanted += [(n, sides if one_name else [side], True) for n in [own.name_column] if n]
+        wanted += [(n, [side], True) for n in (own.capacity, own.merit) if n]
     if options[1].capacity and len(tables) == 1:
         raise MarketError("--capacity-column is for the right side's table, and there is none")
     for name, where, by_letter in wanted:
@@ -196,15 +195,13 @@ def _parts(reading: Reading, options: Options, role: str, found: Proposal) -> di
             "them: give the files in the other order"
             for c in seats[:1]
         ]
-        parts |= (
-            {"merit": found_at[0]}
-            if (found_at := table.find(options.merit) if options.merit else [])
-            else {}
-        )
+        if options.merit and (merit := table.find(options.merit)):
+            parts["merit"] = merit[0]
     else:
         if len(seats) > 1:
             found.doubts.append(
-                f"{table.source}: both {table.title(seats[0])} and {table.title(seats[1])} look like "
+                f"{table.source}: both {table.title(seats[0])} and {table.title(seats[1])} look "
+                "like "
                 "capacities: choose with --capacity-column, or leave one out with --ignore-column"
             )
         least = [
@@ -228,9 +225,8 @@ def _unused(reading: Reading, parts: dict[str, Any]) -> list[int]:
 def _section(reading: Reading, parts: dict[str, Any], options: Options) -> Section:
     frame, shape = reading.candidate.frame, reading.shape
     named = {part: called(frame.table, parts[part]) for part in SINGLE if part in parts}
-    named |= {"carry": all_called(frame.table, parts["carry"]), **shape.keys()}
     names = tuple(called(frame.table, column) for column in reading.candidate.name_columns)
-    given: dict[str, Any] = parts | named
+    given = parts | named | {"carry": all_called(frame.table, parts["carry"]), **shape.keys()}
     return replace(
         frame.section,
         name=names,

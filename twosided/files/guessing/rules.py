@@ -140,7 +140,7 @@ RULES: dict[str, Callable[[Pair], Any]] = {
     "agents stand in rows rather than columns": lambda p: (
         -p.total(lambda r: r.shape.name in ("columns", "names") and r.shape.table.turned)
     ),
-    "if both sides have the same names, a heading of its own shows whose rows these are": _own_heading,
+    "if the sides share names, a heading of its own shows whose rows these are": _own_heading,
 }
 
 

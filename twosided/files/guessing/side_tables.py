@@ -95,7 +95,7 @@ def capacities(tables: Sequence[Table], names: Set[str]) -> Section:
 
 
 def on_spare_sheets(sheets: Sequence[Table], names: Set[str]) -> tuple[Section, ...]:
-    """A sheet is for capacities if its name says so, or a heading does and it names right agents."""
+    """A sheet is for capacities by its name, or by a heading if it names right agents."""
 
     def holds_them(sheet: Table) -> bool:
         headed = any(
@@ -141,7 +141,8 @@ def supervisors(tables: Sequence[Table]) -> Section:
                 and not headings.says(headings.NAME, table.header[column])
             ):
                 raise MarketError(
-                    f"{table.source}: the part of {table.title(column)} is unclear: delete it, or {LAYOUT}"
+                    f"{table.source}: the part of {table.title(column)} is unclear: delete it, or "
+                    f"{LAYOUT}"
                 )
         return replace(_less_totals(section, table, named[0], frozenset()), capacity=seats, **keys)
     raise MarketError(

@@ -73,7 +73,8 @@ def _known(where: str, data: Mapping[str, Any], keys: Sequence[str]) -> None:
     for name in data:
         if name not in keys:
             raise MarketError(
-                f"{where}: unknown key {name!r}{suggestion(name, keys)}; the keys are {', '.join(keys)}"
+                f"{where}: unknown key {name!r}{suggestion(name, keys)}; the keys are "
+                f"{', '.join(keys)}"
             )
 
 
@@ -81,7 +82,7 @@ def _section(where: str, role: str, data: Any, folder: Path) -> Section:
     if not isinstance(data, dict) or "file" not in data:
         raise MarketError(f'{where} must be a section with a file, such as file = "answers.csv"')
     _known(where, data, KEYS[role])
-    blank, given = Section(""), {}
+    blank, given = Section(""), dict[str, Any]()
     for name, value in data.items():
         like = (
             1 if name.endswith("_row") else 0.0 if name == "unacceptable" else getattr(blank, name)
@@ -103,7 +104,8 @@ def _section(where: str, role: str, data: Any, folder: Path) -> Section:
         raise MarketError(f"{where}: give exactly one of choices, list, grid and partner")
     if role == "supervisors" and "capacity" not in data:
         raise MarketError(f"{where} needs a capacity")
-    return Section(**given | {"file": str(folder / given["file"])})
+    given["file"] = str(folder / given["file"])
+    return Section(**given)
 
 
 def _checked(where: str, value: Any, like: Any) -> Any:

@@ -85,7 +85,7 @@ def unplaced(allocation: Allocation) -> Iterator[Row]:
 
 def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
     loads, staff = allocation.loads, market.staff
-    full = staff.loads(loads) >= staff.capacities if staff else []
+    full = staff.loads(loads) >= staff.capacities if staff else np.zeros(0, np.bool_)
     yield [market.right.label, "free seats", *([] if market.is_ordinary else ["why"])]
     for right in np.flatnonzero(loads < market.capacities).tolist():
         row = [str(market.right.names[right]), int(market.capacities[right] - loads[right])]

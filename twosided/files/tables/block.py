@@ -21,6 +21,9 @@ from twosided.files.shapes.grid import Grid
 from twosided.files.tables.roster import DROPPED, Roster, roster
 
 MANY_ZEROS = 0.05  # of a table's numbers
+UNCLEAR_MARK = (
+    "could have a decimal mark or a thousands mark: save the numbers without thousands marks"
+)
 
 
 class Block:
@@ -126,24 +129,20 @@ class Block:
 
         def fault(entry: int, problem: str) -> str:
             column = cells.columns[entry] if isinstance(self.shape, Grid) else self.shape.columns[1]
-            return f"{table.source}, {table.place(cells.rows[entry], column)}: {table.texts[cells.order[entry]][:80]!r} {problem}"
+            return (
+                f"{table.source}, {table.place(cells.rows[entry], column)}: "
+                f"{table.texts[cells.order[entry]][:80]!r} {problem}"
+            )
 
         if section.values is None and not all(map(headings.ordinal, set(texts) - values.BLANKS)):
             raise MarketError(
                 f'{self.find.where} needs values = "ranks" (1 is best) or values = "scores"'
             )
-        bad = np.flatnonzero((numbers == values.BAD) | (cells.order == 0))
+        bad = np.flatnonzero((numbers == values.BAD) | (cells.order == 0)).tolist()
         self.findings.fail((fault(entry, "is not a rank or a score") for entry in bad), len(bad))
         if unclear := values.unclear_thousands(texts, values.parsed(table, codes)):
             entry = int(np.argmax(cells.order == codes[texts.index(unclear)]))
-            self.findings.fail(
-                [
-                    fault(
-                        entry,
-                        "could have a decimal mark or a thousands mark: save the numbers without thousands marks",
-                    )
-                ]
-            )
+            self.findings.fail([fault(entry, UNCLEAR_MARK)])
         if len(blank := np.flatnonzero(np.isnan(numbers))):
             self._note_blanks(len(blank), table.texts[cells.order[blank[0]]])
         kept = np.isfinite(numbers) & (
@@ -154,7 +153,8 @@ class Block:
         zeros = int(np.count_nonzero(numbers == 0))
         if section.values == "scores" and zeros > max(1, MANY_ZEROS * len(numbers)):
             self.findings.notes.append(
-                f"{table.source}: {zeros:,} cells hold 0, which counts as a last choice; if 0 means "
+                f"{table.source}: {zeros:,} cells hold 0, which counts as a last choice; if 0 "
+                "means "
                 "unacceptable, give --unacceptable 0"
             )
         return cells, numbers
@@ -175,7 +175,10 @@ class Block:
             if part in self.columns
         )
         how = f"; {table.how}" if table.how else ""
-        yield f"{table.source}: {counted(len(self.roster.names), agents)}, shape {self.shape.name}{kind}, {names}{more}{how}"
+        yield (
+            f"{table.source}: {counted(len(self.roster.names), agents)}, shape "
+            f"{self.shape.name}{kind}, {names}{more}{how}"
+        )
         outside = {
             "title": whole.rows < (section.header_row or 0),
             "footer": whole.rows > (section.last_row or np.inf),
@@ -183,11 +186,17 @@ class Block:
         for what, rows in outside.items():
             if rows.any():
                 first = next(text for text in whole.spell(whole.cells[rows.argmax()]) if text)
-                yield f"{table.source}: skipped {counted(int(rows.sum()), f'{what} row')}: {first[:60]!r}"
+                yield (
+                    f"{table.source}: skipped {counted(int(rows.sum()), f'{what} row')}: "
+                    f"{first[:60]!r}"
+                )
         if section.skip:
             yield f"{table.source}: skipped {some(section.skip)}"
         unused = (c for c in range(self.find.table.width) if c not in self.find.parts)
         if ignored := [c for c in unused if table.cells[:, c].any()]:
             called = some([table.heading(c)[:60] or table.title(c) for c in ignored], 8)
-            yield f"{table.source}: ignored {counted(len(ignored), 'row' if table.turned else 'column')}: {called}"
+            yield (
+                f"{table.source}: ignored "
+                f"{counted(len(ignored), 'row' if table.turned else 'column')}: {called}"
+            )
         yield from whole.notes

@@ -83,7 +83,8 @@ def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> N
     )
     if not staff:
         findings.notes += [
-            f"{b.table.source}: {b.table.title(b.columns['supervisor'])} limits nobody's load; --supervisors FILE would"
+            f"{b.table.source}: {b.table.title(b.columns['supervisor'])} limits nobody's load; "
+            "--supervisors FILE would"
             for b in owners
         ]
         return
@@ -137,7 +138,7 @@ def _joined(drafts: Sequence[Draft]) -> Draft:
         owners=np.concatenate([draft.owners + agents[at] for at, draft in enumerate(drafts)]),
         named=np.concatenate([draft.named + texts[at] for at, draft in enumerate(drafts)]),
         texts=[text for draft in drafts for text in draft.texts],
-        levels=np.concatenate([draft.levels for draft in drafts]),
+        levels=np.concatenate([draft.levels.astype(np.float64) for draft in drafts]),
         place=place,
         scored=all(draft.scored for draft in drafts),
     )

@@ -37,8 +37,8 @@ def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
     for name in (name for name in data if name not in KEYS):
         advice = '. Rename the side that gets one partner each to "left", and the other to "right"'
         raise MarketError(
-            f"{source}: unknown key {name!r}{suggestion(name, KEYS)}; a market has {', '.join(KEYS)}"
-            + ("" if "left" in data else advice)
+            f"{source}: unknown key {name!r}{suggestion(name, KEYS)}; a market has "
+            f"{', '.join(KEYS)}" + ("" if "left" in data else advice)
         )
     labels = data.get("sides", list(SIDES))
     if not (isinstance(labels, list) and [type(label) for label in labels] == [str, str]):
@@ -110,7 +110,8 @@ def market_lines(market: Market) -> Iterator[str]:
         return f"[{', '.join(ties)}]"
 
     def counts(numbers: Ints) -> str:
-        return f"{{{', '.join(f'{name}: {count}' for name, count in zip(names[1], numbers.tolist(), strict=True))}}}"
+        both = zip(names[1], numbers.tolist(), strict=True)
+        return "{" + ", ".join(f"{name}: {count}" for name, count in both) + "}"
 
     staff, sides = market.staff, [market.left, market.right]
     names = [

@@ -42,7 +42,8 @@ def drafts(source: str, text: str) -> Drafts:
     for number, line in ((number, line) for number, line in lines if line[0] != "#"):
         if not (found := ORDER.fullmatch(line)):
             raise MarketError(
-                f"{source}, line {number}: expected a count, a colon and an order, not {line[:60]!r}"
+                f"{source}, line {number}: expected a count, a colon and an order, not "
+                f"{line[:60]!r}"
             )
         ties = [re.findall(r"\d+", tie) for tie in re.findall(r"\{[^}]*\}|\d+", found[2])]
         for unknown in (each for tie in ties for each in tie if each not in names):

@@ -18,7 +18,8 @@ from twosided.limits import check_side
 
 FORMATS = ("colon", "algmatch", "algmatch-hospitals", "algmatch-projects")
 SIZES = re.compile(
-    r"\s*(?:0[ \t]*[\r\n]\s*(\d+)[ \t]*[\r\n]\s*(\d+)|(\d+)(?:[ \t]+(\d+))?(?:[ \t]+(\d+))?)[ \t]*(?=[\r\n]|$)"
+    r"\s*(?:0[ \t]*[\r\n]\s*(\d+)[ \t]*[\r\n]\s*(\d+)|"
+    r"(\d+)(?:[ \t]+(\d+))?(?:[ \t]+(\d+))?)[ \t]*(?=[\r\n]|$)"
 )
 LINE = re.compile(r"\s*(\d+)\s*(:?)([\d\s()]*)")
 CHOICES = re.compile(r"\(([\d\s]*)\)|(\d+)|([()])")
