@@ -6,7 +6,7 @@ import numpy as np
 
 from twosided.arrays import Ints, Lists, look_up, positions
 from twosided.errors import at_least
-from twosided.market import Market, altered
+from twosided.market import Market, altered, given_market
 from twosided.side import Side
 
 
@@ -31,7 +31,7 @@ def shuffle_ties(market: Market, seed: int, favoured: Ints | None = None) -> Mar
     original ranks. A supervisor's projects follow the supervisor's draw.
     """
     at_least("the seed", seed, 0)
-    if not market.has_ties:
+    if not given_market(market).has_ties:
         return market
     rng = np.random.default_rng(seed)
 

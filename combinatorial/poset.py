@@ -15,7 +15,7 @@ from twosided.arrays import Bools, Ints, frozen
 from twosided.display import Markup, tag
 from twosided.errors import MarketError
 from twosided.jit import side_by_side
-from twosided.market import Market, NamedPair, derived, left_view
+from twosided.market import Market, NamedPair, derived, given_market, left_view
 from twosided.matching import Matching, matching_of
 from twosided.rules import ANYONE, Rule
 
@@ -85,9 +85,7 @@ def _find(market: Market) -> tuple[Rotations, Lattice]:
 
 
 def strict_poset(market: Market) -> Poset:
-    if not isinstance(market, Market):
-        raise MarketError(f"expected a twosided.Market, not a {type(market).__name__}")
-    if market.has_ties and market.is_ordinary:
+    if given_market(market).has_ties and market.is_ordinary:
         raise MarketError(
             "a market with ties has no rotation poset: break them first, with "
             "combinatorial.break_ties(market, seed)"

@@ -9,32 +9,13 @@ from functools import singledispatch
 
 import numpy as np
 
-from formulations.goals.logarithms import log_costs
 from formulations.goals.plan import Goal, Peak, Total
 from formulations.ledger import Ledger
 from formulations.network import Network
-from twosided import Market, Matching
 from twosided.arrays import Ints
-from twosided.limits import refuse_above
-from twosided.market import acceptable_pairs
 from twosided.matching import matching_of
-from twosided.objectives import Nash
 
-MAX_PAIRS = 25_000_000
 SECONDS_PER_PAIR = 3e-6  # a minimum-cost flow cannot be stopped, so none starts with less time
-
-
-def unconstrained_nash(market: Market) -> Matching:
-    """Among all largest matchings, the one with the highest Nash welfare, to NASH_TOLERANCE.
-
-    It is usually NOT stable: `twosided.blocking_pairs` says by how much. It keeps all capacities,
-    but not the minimums.
-    """
-    listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
-    refuse_above(MAX_PAIRS, listed, "too many pairs for the unconstrained matching")
-    network = Network(market, acceptable_pairs(market))
-    network.cheapest(network.largest(), log_costs(Nash(), market, network.pairs))
-    return matching_of(market, network.matched)
 
 
 def bound_size(ledger: Ledger) -> int:

@@ -1,4 +1,5 @@
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 from commands import modules_after
@@ -7,25 +8,54 @@ from samples import ROOT
 LAYERS = ["twosided", "combinatorial", "formulations", "crosscheck", "fairmatch"]
 
 
-def imported(path):
+def module(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {module(path): path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+
+
+def imported_modules(path):
+    """Lazy imports count too. `from package import module` imports that module."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
-            yield node.module.split(".")[0]
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in MODULES else node.module for name in inner)
+
+
+def imported(path):
+    return {name.split(".")[0] for name in imported_modules(path)}
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = {name: set(imported_modules(path)) & set(MODULES) for name, path in MODULES.items()}
+    assert "fairmatch.report.page" in graph["fairmatch.report.comparison"]
+    assert set(TopologicalSorter(graph).static_order()) == set(MODULES)
+
+
+def test_the_back_ends_know_no_encoding_and_no_goal():
+    for path in (ROOT / "formulations/backends").glob("*.py"):
+        own = {name for name in imported_modules(path) if name.startswith("formulations")}
+        assert all(name.startswith("formulations.backends") for name in own)
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])
 def test_imports_point_down(layer):
     higher, paths = set(LAYERS[LAYERS.index(layer) + 1 :]), list((ROOT / layer).rglob("*.py"))
     assert paths
-    assert [path.name for path in paths if higher & set(imported(path))] == []
+    assert [path.name for path in paths if higher & imported(path)] == []
 
 
-def test_only_the_rotations_encoding_uses_the_poset():
-    users = [p.name for p in (ROOT / "formulations").glob("*.py") if "combinatorial" in imported(p)]
-    assert users == ["rotations.py"]
+def test_of_the_encodings_only_the_rotations_use_the_combinatorial_path():
+    paths = (ROOT / "formulations").rglob("*.py")
+    assert {p.name for p in paths if "combinatorial" in imported(p)} == {
+        "rotations.py",
+        "ties.py",
+        "unconstrained.py",
+    }
 
 
 def test_pairs_and_brute_force_run_without_the_combinatorial_path():

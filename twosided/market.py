@@ -88,7 +88,7 @@ class Market:
             raise MarketError("merit stands for the right side's lists: give right=None with it")
         labels, silent = side_labels(sides), right is None
         if right is None:
-            seated = getattr(capacities, "keys", tuple)()
+            seated: Iterable[Hashable] = getattr(capacities, "keys", tuple)()
             right = dict.fromkeys(convert.listed_names(left, seated), ())
         staff = None
         if supervisors is not None:
@@ -222,6 +222,13 @@ class Market:
             f"{', one-sided' if self.one_sided else ', with ties' * self.has_ties}"
             f"{', with supervisors' * bool(self.staff)}{', with minimums' * self.has_minimums}>"
         )
+
+
+def given_market(given: object) -> Market:
+    """Refuse an argument that is no market."""
+    if not isinstance(given, Market):
+        raise MarketError(f"expected a twosided.Market, not a {type(given).__name__}")
+    return given
 
 
 def altered(market: Market, **parts: Any) -> Market:

@@ -9,7 +9,15 @@ import numpy as np
 from twosided import blocking
 from twosided.arrays import UNMATCHED, Ints, Pairs, frozen
 from twosided.errors import MarketError
-from twosided.market import Market, NamedPair, acceptable_pairs, derived, left_view, locate
+from twosided.market import (
+    Market,
+    NamedPair,
+    acceptable_pairs,
+    derived,
+    given_market,
+    left_view,
+    locate,
+)
 from twosided.obstacles import Obstacle, obstacles
 
 
@@ -96,6 +104,7 @@ def matching_of(market: Market, pairs: Pairs) -> Matching:
 
 def partners(market: Market, matching: AnyMatching) -> Ints:
     """The index of each left agent's partner in this market, or UNMATCHED."""
+    given_market(market)
     if not isinstance(matching, Matching):
         matching = Matching.from_pairs(market, matching)
     elif matching._names != (market.left.names, market.right.names):

@@ -24,8 +24,8 @@ class Measures:
     regret: int
     sex_equal: int
     nash: float
-    left_profile: tuple[int, ...] = field(repr=False)  # how many left agents have each rank
-    right_profile: tuple[int, ...] = field(repr=False)
+    left_profile: tuple[int, ...] = field(default=(), repr=False)  # how many have each rank
+    right_profile: tuple[int, ...] = field(default=(), repr=False)
     sides: InitVar[tuple[int, int]] = (0, 0)  # how many agents each has; no column of a DataFrame
 
     def __post_init__(self, sides: tuple[int, int]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from twosided.allocation import Allocation
 from twosided.errors import MarketError, SolverError
-from twosided.market import Market, NamedPair
+from twosided.market import Market, NamedPair, given_market
 from twosided.matching import AnyMatching, Matching, closed, is_stable, partners, ranked_pairs
 from twosided.measures import measure_pairs
 from twosided.objectives import AnyObjective, Objective, chain, chain_name
@@ -55,10 +55,10 @@ class Task:
         forbid: Iterable[NamedPair] = (),
         time_limit: float | None = None,
     ) -> "Task":
-        if not isinstance(market, Market):
-            raise MarketError(f"expected a twosided.Market, not a {type(market).__name__}")
         clock = Clock(time_limit)
-        return cls(market, chain(objective), house_rules(market, require, forbid), clock)
+        return cls(
+            given_market(market), chain(objective), house_rules(market, require, forbid), clock
+        )
 
     def loss(self, matching: Matching) -> tuple[Any, ...]:
         """Orders matchings exactly, best first: by size, then by each objective in turn."""

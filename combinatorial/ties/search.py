@@ -5,6 +5,7 @@ Work is counted in steps and not in seconds, so the same seed and work give the 
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from combinatorial.ties import assignment, cutoffs
 from combinatorial.ties.assignment import BARRED, WORK
 from combinatorial.ties.cutoffs import BEST, Annealing
 from twosided import Matching
-from twosided.arrays import UNMATCHED, Floats, Ints, Pairs, offsets
+from twosided.arrays import UNMATCHED, Floats, Ints, Pairs
 from twosided.levels import levels
 from twosided.matching import ranked_pairs
 from twosided.rules import ANYONE, banned
@@ -97,14 +98,7 @@ def _annealing(task: Task, pairs: Pairs, costs: Ints, start: Matching) -> Anneal
     market = task.market
     agents, rights = len(market.left), len(market.right)
     by_right = levels(pairs.right, pairs.right_rank, market.capacities)
-    starts = offsets(np.bincount(pairs.left, minlength=agents) + 1)
-    places = np.arange(len(pairs.left)) + pairs.left
-
-    def spread(values: Ints, outside: int) -> Ints:
-        column = np.full(starts[-1], outside)
-        column[places] = values
-        return column
-
+    spread = partial(assignment.spread, pairs, agents)
     level, matched = by_right.level - by_right.first[pairs.right], ranked_pairs(market, start)
     worst, cutoff = np.zeros(rights, np.int64), np.zeros(rights, np.int64)
     np.maximum.at(worst, matched.right, matched.right_rank)
@@ -112,20 +106,20 @@ def _annealing(task: Task, pairs: Pairs, costs: Ints, start: Matching) -> Anneal
     full = np.bincount(matched.right, minlength=rights) == market.capacities
     needed = np.zeros(agents, np.bool_)
     needed[[rule.left for rule in task.rules if rule.required and rule.left != ANYONE]] = True
-    left = np.repeat(np.arange(agents), np.diff(starts))
     seats = np.minimum(market.capacities, np.bincount(pairs.right, minlength=rights) + 1)
+    flow = assignment.empty(pairs, agents, seats)
     return Annealing(
-        flow=assignment.empty(starts, left, spread(pairs.right, rights), seats),
+        flow=flow,
         plain=spread(np.where(banned(pairs, task.rules), BARRED, costs), 0),
         rank=spread(pairs.left_rank, rights),
         level=spread(level, 0),
-        order=places[by_right.order],
+        order=by_right.order + pairs.left[by_right.order],
         level_starts=by_right.starts,
         first_level=by_right.first,
         cutoff=np.where(full, cutoff, np.diff(by_right.first)),
         needed=needed,
         saved=np.zeros((2, rights + 1), np.int64),
-        best=starts[1:] - 1,
+        best=flow.chosen.copy(),
         terms=np.zeros(4, np.int64),
     )
 

@@ -1,10 +1,9 @@
 from itertools import islice
 
 import pytest
-from combinatorial.ties.augmenting import large_matchings
 from hypothesis import given
 from hypothesis import strategies as st
-from samples import NAMES, best_loss, loss, seeded_markets, tied
+from samples import ALL_NAMES, best_loss, loss, tied
 
 from combinatorial import RotationPoset, break_ties, solve, stable_matchings
 from crosscheck import brute_force
@@ -20,7 +19,7 @@ def test_the_set_of_stable_matchings(market):
     assert set(RotationPoset(market).stable_pairs()) == {p for m in expected for p in m.pairs}
 
 
-@pytest.mark.parametrize("objective", NAMES)
+@pytest.mark.parametrize("objective", ALL_NAMES)
 @given(market=markets())
 def test_every_objective(market, objective):
     solution = solve(market, objective)
@@ -69,15 +68,6 @@ def test_a_lottery_is_best_within_its_draw_by_the_original_ranks(market, seed):
     assert solution.value == min(measure(market, each).egalitarian for each in drawn)
     assert solution.status == ("feasible" if market.has_ties else "optimal")
     assert any("lottery" in note for note in solution.notes) == market.has_ties
-
-
-@pytest.mark.parametrize("market", seeded_markets(40, ties=True))
-def test_the_augmenting_heuristic_is_weakly_stable(market):
-    assert set(islice(large_matchings(market, 0), 5)) <= set(brute_force(market))
-
-
-def test_the_augmenting_heuristic_uses_a_tie():
-    assert {len(each) for each in islice(large_matchings(tied(), 0), 20)} == {2}
 
 
 def test_a_search_that_is_stopped_is_not_optimal():

@@ -92,3 +92,17 @@ def test_a_time_out_is_undecided():
 
 def test_one_method_alone_agrees_with_nothing():
     assert crosscheck.check(case("paper-1"), ["nash"], ["combinatorial"]).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("scope", "kinds"),
+    [
+        ("objectives", ["with several stable matchings"]),
+        ("priorities", ["with ties", "with capacities"]),
+        ("projects", ["with ties", "one-sided", "with supervisors", "with minimums"]),
+    ],
+)
+def test_a_campaign_in_each_scope(scope, kinds, tmp_path):
+    found = crosscheck.campaign(15, 1, scope=scope, largest=6, workers=1, folder=tmp_path)
+    assert found.agree, str(found)
+    assert all(found.counts[kind] for kind in kinds)

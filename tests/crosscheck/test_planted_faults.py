@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from commands import run
-from samples import EXAMPLE, case
+from samples import EXAMPLE, allocation_markets, case
 
 import combinatorial
 import crosscheck
@@ -14,8 +14,11 @@ import formulations
 import twosided
 from combinatorial import poset
 from combinatorial.lattice import whole_lattice
-from formulations.encodings import pairs
-from formulations.goals import expressions as goals
+from combinatorial.ties import search
+from formulations.encodings import choice, pairs
+from formulations.encodings.projects import ProjectsEncoding
+from formulations.goals import logarithms
+from formulations.network import Network
 from twosided import Market
 
 
@@ -30,20 +33,20 @@ def dropped_precedence_edge(patch):
 
 def plain_utilities(patch):
     patch.setattr(
-        goals,
+        logarithms,
         "log_costs",
-        lambda market, pairs: (pairs.left_rank + pairs.right_rank).astype(np.int64) << 20,
+        lambda _, market, pairs: (pairs.left_rank + pairs.right_rank).astype(np.int64) << 20,
     )
 
 
 def off_by_one_rank(patch):
-    usable = pairs.usable_pairs
+    usable = choice.usable_pairs
 
     def shifted(market, reduce):
         found = usable(market, reduce)
         return found._replace(left_rank=found.left_rank - 1)
 
-    patch.setattr(pairs, "usable_pairs", shifted)
+    patch.setattr(choice, "usable_pairs", shifted)
 
 
 def missing_stability_constraint(patch):
@@ -89,6 +92,79 @@ def test_a_fault_in_our_code_is_caught_shrunk_and_replayed(plant, method, object
     assert run(*replay).status == 0
 
 
+def flow_one_short(patch):
+    largest = Network.largest
+    patch.setattr(Network, "largest", lambda network: max(largest(network) - 1, 0))
+
+
+def flow_that_ignores_costs(patch):
+    cheapest = Network.cheapest
+    patch.setattr(Network, "cheapest", lambda self, size, costs: cheapest(self, size, 0 * costs))
+
+
+def search_that_honours_no_claim(patch):
+    state = search._annealing
+    patch.setattr(
+        search, "_annealing", lambda *given: (s := state(*given))._replace(rank=0 * s.rank)
+    )
+
+
+def cut_offs_that_need_no_holders(patch):
+    def only_nobody_below(encoding, name, levels, seats):
+        full = [encoding.backend.variable(f"{name}_{k}") for k in range(len(levels))]
+        encoding._nobody_below(full, levels)
+        encoding.backend.add(encoding.backend.sum([x for level in levels for x in level]) <= seats)
+        return full
+
+    patch.setattr(pairs.CutoffsEncoding, "_cut_offs", only_nobody_below)
+
+
+def supervisors_never_refuse(patch):
+    rows = ProjectsEncoding._no_free_seat_blocks
+    patch.setattr(
+        ProjectsEncoding, "_no_free_seat_blocks", lambda self, full: rows(self, [None] * len(full))
+    )
+
+
+def no_moves_within_a_supervisor(patch):
+    patch.setattr(ProjectsEncoding, "_no_move_within_a_supervisor_blocks", lambda self: None)
+
+
+def nobody_is_needed(patch):
+    patch.setattr(ProjectsEncoding, "_needed", lambda self: [None] * len(self.market.left))
+
+
+def minimums_are_not_kept(patch):
+    patch.setattr(
+        ProjectsEncoding, "_minimums", lambda self: ([None] * len(self.market.right),) * 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("plant", "method", "objective"),
+    [
+        (flow_one_short, "flow", "nash"),
+        (flow_that_ignores_costs, "flow", "nash"),
+        (search_that_honours_no_claim, "search", "right-optimal"),
+        (cut_offs_that_need_no_holders, "milp-cutoffs", "nash"),
+        (supervisors_never_refuse, "cpsat-pairs", "nash"),
+        (no_moves_within_a_supervisor, "cpsat-pairs", "right-optimal"),
+        (nobody_is_needed, "cpsat-pairs", "nash"),
+        (minimums_are_not_kept, "cpsat-pairs", "nash"),
+    ],
+)
+def test_a_fault_in_a_method_for_real_markets_is_caught(plant, method, objective):
+    def faults(market):
+        return crosscheck.check(market, [objective], [method, "brute-force"]).faults
+
+    with pytest.MonkeyPatch.context() as patch:
+        plant(patch)
+        markets = allocation_markets(400, projects=method == "cpsat-pairs")
+        market = next(filter(faults, markets))
+        assert [fault.method for fault in faults(market)] == [method]
+    assert faults(market) == []
+
+
 def unstable_but_better(market, objective):
     return formulations.unconstrained_nash(market)
 
@@ -131,7 +207,9 @@ def test_a_fault_in_a_users_solver_is_caught(solver, verdict, detail):
 
 
 def test_the_combinatorial_path_gets_no_tolerance(monkeypatch):
-    monkeypatch.setattr("combinatorial.solver.max_nash", lambda rotations, lattice, *_: lattice)
+    monkeypatch.setattr(
+        "combinatorial.narrowing.max_product", lambda rotations, lattice, *_: lattice
+    )
 
     def right(market, objective):
         return combinatorial.solve(market, "right-optimal").matching

@@ -60,10 +60,10 @@ def test_a_short_run_is_no_worse_than_the_lottery(seconds):
 
 
 def test_a_market_too_large_for_the_model_still_gets_an_answer(monkeypatch):
-    monkeypatch.setattr("formulations.encodings.pairs.MAX_PAIRS", 1)
-    found = fairmatch.solve(tied())
-    assert (found.status, len(found.matching)) == ("feasible", 2)
-    assert "too large" in found.notes[0]
+    monkeypatch.setattr("formulations.encodings.choice.MAX_PAIRS", 1)
+    found = fairmatch.solve(hard_tied(100), time_limit=1)
+    assert found.status == "feasible"
+    assert any("too large" in note for note in found.notes)
 
 
 @pytest.mark.skipif(not WPI.exists(), reason="the WPI data is not part of this project")

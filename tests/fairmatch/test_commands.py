@@ -77,7 +77,34 @@ def test_generate_enumerate_export(tmp_path):
     [
         (["solve", "missing.json"], "cannot read missing.json"),
         (["solve", INPUTS], "cannot read"),
-        (["solve", FORMS[0]], "give two files"),
+        (["inspect", "missing.csv"], "cannot read missing.csv"),
+        (["inspect", *FORMS, "--out", "layout.txt"], "must end in .toml"),
+        (["inspect", PAPER, "--out", "layout.toml"], "needs no layout"),
+        (["solve", "missing.toml"], "cannot read missing.toml"),
+        (["solve", PAPER, "--keep", "missing.xlsx"], "cannot read missing.xlsx"),
+        (["solve", PAPER, "--keep", FORMS[0]], "names nobody in this market"),
+        (["solve", PAPER, "--html", PAPER], "is an input"),
+        (["solve", PAPER, "--html", "a.csv", "--out", "a.csv"], "choose two names"),
+        (["verify", PAPER, PAPER, "--html", "no/such/folder.html"], "no folder"),
+        (["solve", PAPER, "--sides", "one"], "two names"),
+        (["solve", PAPER, "--unlisted", "first"], "never, last"),
+        (["solve", PAPER, "--unlisted", "last,last,last"], "not 3"),
+        (["solve", *FORMS, "--capacity-column", "Capacty"], "did you mean 'Capacity'"),
+        (["solve", *FORMS, "--merit-column", "Merit"], "no column 'Merit'"),
+        (["solve", *FORMS, "--supervisors", "missing.csv"], "cannot read missing.csv"),
+        (["solve", *FORMS, "--supervisors", FORMS[0]], "students-form.csv"),
+        (["solve", PAPER, "--left-utilities", "missing.csv"], "cannot read missing.csv"),
+        (["solve", PAPER, "--right-utilities", "scores"], "not given as scores"),
+        (["solve", PAPER, "-o", "own-nash"], "--left-utilities"),
+        (["solve", PAPER, "--method", "flow"], "use the method auto, combinatorial"),
+        (["solve", PAPER, "--method", "search"], "it needs ties"),
+        (["enumerate", PAPER, "-o", "nahs"], "did you mean 'nash'"),
+        (["generate", 8, "--alpha", 10], "swapped"),
+        (["generate", 8, "--distribution", "school", "--classes", 0], "classes"),
+        (["generate", 8, "--distribution", "projects", "--supervisors", 99], "supervisors"),
+        (["generate", 8, "--distribution", "projects", "--minimum", -1], "minimum"),
+        (["export", PAPER, "--out", "m.lp", "--model", "cuts"], "did you mean 'cutoffs'"),
+        (["crosscheck", "--random", 1, "--scope", "some"], "unknown scope"),
         (["solve", *FORMS, PAPER], "not 3 files"),
         (["solve", PAPER, "-o", "nahs"], "did you mean 'nash'"),
         (["solve", PAPER, "-o", "cost"], "--costs"),
@@ -112,10 +139,10 @@ def test_a_name_cannot_drive_the_terminal(command, save):
     assert "\\x1b[2J[red]a\\rb" in run(*command, path).out
 
 
-def test_a_closed_pipe(tmp_path):
+@pytest.mark.parametrize("command", [["enumerate"], ["enumerate", "-o", "nash"], ["inspect"]])
+def test_a_closed_pipe(command, tmp_path):
     twosided.write(twosided.generate(16, "xor"), tmp_path / "xor.json")
-    with start("enumerate", tmp_path / "xor.json") as process:
-        process.stdout.readline()
+    with start(*command, tmp_path / "xor.json") as process:
         process.stdout.close()
         assert "Error" not in process.stderr.read()
     assert process.returncode == 141
@@ -137,5 +164,5 @@ def test_ctrl_c(tmp_path):
     twosided.write(hard_tied(), tmp_path / "tied.json")
     assert interrupt(["enumerate", tmp_path / "xor.json", "--count"], "JSON") == (130, "")
     assert interrupt(["study"], "markets") == (130, "")
-    status, out = interrupt(["solve", tmp_path / "tied.json", "--json", "--log"], "Starting search")
+    status, out = interrupt(["solve", tmp_path / "tied.json", "--json"], "placed")
     assert (status, json.loads(out)["status"]) == (0, "feasible")

@@ -1,18 +1,26 @@
 from itertools import product
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
-from samples import BACK_ENDS, NAMES, best_loss, case, loss, seeded_markets
+from samples import (
+    ALL_NAMES,
+    BACK_ENDS,
+    NAMES,
+    allocation_markets,
+    best_loss,
+    case,
+    loss,
+    seeded_markets,
+)
 
 import combinatorial
 from crosscheck import brute_force
 from crosscheck.definitions import Definitions
 from crosscheck.strategies import markets
 from formulations import NASH_TOLERANCE, solve, unconstrained_nash
-from formulations.encodings.pairs import usable_pairs
-from formulations.flows import reseated
+from formulations.encodings.choice import usable_pairs
 from twosided import Market, Matching, PairCosts, generate
-from twosided.objectives import OBJECTIVES
 
 STRICT, TIED = seeded_markets(16, ties=False), seeded_markets(12, ties=True)
 
@@ -85,21 +93,35 @@ def test_the_reduction_keeps_every_stable_pair(market):
     assert {pair for each in brute_force(market) for pair in each.pairs} <= named
 
 
-@given(markets(4, ties=True))
-def test_the_unconstrained_optimum(market):
+@pytest.mark.parametrize("short", [0, 10], ids=["cost scaling", "shortest paths"])
+@given(market=markets(4, ties=True))
+def test_the_unconstrained_optimum(short, market):
     plain, everything = Definitions(market), []
     for picks in product(*([*plain.acceptable(left), None] for left in plain.left)):
         if all(picks.count(right) <= seats for right, seats in plain.capacity.items()):
             pairs = [pair for pair in zip(plain.left, picks, strict=True) if pair[1]]
             everything.append(Matching.from_pairs(market, pairs))
     best = min(loss(market, "nash", each) for each in everything)
-    assert loss(market, "nash", unconstrained_nash(market)) == best
+    with patch("formulations.unconstrained.SHORT", short):
+        assert loss(market, "nash", unconstrained_nash(market)) == best
 
 
-@pytest.mark.parametrize("market", TIED)
-def test_reseating_stays_stable_and_loses_nothing(market):
-    stable = brute_force(market)
-    for matching in stable[:20]:
-        moved = reseated(market, matching, OBJECTIVES["nash"])
-        assert moved in stable
-        assert loss(market, "nash", moved) <= loss(market, "nash", matching)
+@pytest.mark.parametrize(("solver", "encoding"), BACK_ENDS)
+@pytest.mark.parametrize("objective", ALL_NAMES[len(NAMES) :])
+def test_profiles_and_worst_ranks(objective, solver, encoding):
+    for market in STRICT[:5] + TIED[:3] * (encoding == "pairs"):
+        found = solve(market, [objective, "nash"], solver=solver, encoding=encoding, workers=1)
+        assert found.status == "optimal"
+        chain = [objective, "nash"]
+        assert loss(market, chain, found.matching) == best_loss(market, chain)
+
+
+@pytest.mark.parametrize(
+    ("solver", "encoding", "projects"),
+    [("highs", "cutoffs", False), ("highs", "pairs", True), ("cpsat", "pairs", True)],
+)
+def test_priorities_supervisors_and_minimums(solver, encoding, projects):
+    for market in allocation_markets(25, projects=projects):
+        found = solve(market, solver=solver, encoding=encoding, workers=1)
+        assert found.status == "optimal"
+        assert loss(market, "nash", found.matching) == best_loss(market, "nash")

@@ -8,15 +8,16 @@ import numpy as np
 
 import twosided
 from crosscheck import brute_force
-from crosscheck.cases import small_market
+from crosscheck.cases import allocation_market, small_market
 from crosscheck.definitions import Definitions
 from twosided import Market
-from twosided.objectives import CLASSIC, chain
+from twosided.objectives import CLASSIC, OBJECTIVES, chain
 
 ROOT = Path(__file__).parents[2]
 CASES, INPUTS = ROOT / "tests/data/cases", ROOT / "tests/data/inputs"
+AWKWARD = ROOT / "tests/data/awkward"
 EXAMPLE = ROOT / "examples/market.json"
-NAMES = list(CLASSIC)
+NAMES, ALL_NAMES = list(CLASSIC), list(OBJECTIVES)
 BACK_ENDS = [(s, e) for s in ("cpsat", "highs") for e in ("pairs", "rotations")]
 
 
@@ -52,6 +53,25 @@ def seeded_markets(count, *, ties):
     markets = (small_market(np.random.default_rng(seed), 6) for seed in range(100 * count))
     wanted = (market for market in markets if market.has_ties == ties)
     return [next(wanted) for _ in range(count)]
+
+
+def allocation_markets(count, *, projects):
+    """Coarse priorities; or any mix of a silent side, supervisors and minimums."""
+    return [allocation_market(np.random.default_rng(seed), 6, projects) for seed in range(count)]
+
+
+def supervised():
+    """Oru takes one, and prefers Wim. So Ivo gets Reed, though a seat at Kelp stays free."""
+    return Market.from_lists(
+        {"Ivo": ["Kelp", "Reed"], "Wim": ["Moss", "Reed"]},
+        supervisors={"Oru": {"projects": ["Kelp", "Moss"], "capacity": 1, "list": ["Wim", "Ivo"]}},
+    )
+
+
+def with_minimum():
+    """Only two want Kelp, which needs three."""
+    lists = {"Ivo": ["Kelp", "Moss"], "Wim": ["Kelp", "Moss"], "Oda": ["Moss"]}
+    return Market.from_lists(lists, None, {"Kelp": 3, "Moss": 2}, minimums={"Kelp": 3})
 
 
 def loss(market, objective, matching):

@@ -35,11 +35,17 @@ def test_popularity_laws(law, mean, variance):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_seed_decides(family):
-    assert generate(8, family, seed=1) == generate(8, family, seed=1)
-    assert (generate(8, family, seed=1) == generate(8, family, seed=2)) == (family == "xor")
+    assert generate(32, family, seed=1) == generate(32, family, seed=1)
+    assert (generate(32, family, seed=1) == generate(32, family, seed=2)) == (family == "xor")
 
 
 def test_a_sparse_market_has_a_seat_for_everyone():
     left, right, seats = generate(2000, "sparse", choices=3).to_lists()
     assert (len(right), sum(seats.values())) == (20, 2000)
     assert {len(row) for row in left.values()} == {3}
+
+
+def test_swapped_is_the_xor_market_but_for_its_swaps():
+    plain, swapped = generate(64, "xor"), generate(64, "swapped", alpha=10)
+    for one, other in ((plain.left, swapped.left), (plain.right, swapped.right)):
+        assert 0 < np.count_nonzero(one.lists.choices != other.lists.choices) <= 2 * 6

@@ -9,6 +9,7 @@ import numpy as np
 
 from twosided import convert, filling, lookup
 from twosided.arrays import Ints, Lists, ranked_lists
+from twosided.display import plural
 from twosided.errors import MarketError, counted, some, suggestion
 from twosided.files import seats
 from twosided.files.draft import Draft, Drafts, Staff
@@ -173,7 +174,7 @@ def _report_unknown(
     mentioned, remedy = len(np.unique(own.named)), ""
     if faults and FEW * (len(faults) - 1) < mentioned > len(faults) and not drop:
         remedy = "; if they withdrew, --drop-unknown leaves such entries out"
-        if may_keep and not suggestion(own.texts[faults[0][1]], other.names):
+        if may_keep and (faults[0][2] > 1 or not suggestion(own.texts[faults[0][1]], other.names)):
             remedy += (
                 "; if they only sent no answer, --keep-unknown keeps them, with no preferences"
             )
@@ -262,7 +263,7 @@ def _note_unreturned(
         if strangers := [side.names[agent] for agent in np.flatnonzero(listed == 0).tolist()]:
             findings.notes.append(
                 f"{draft.source}: nobody on the other side lists {len(strangers):,} of the "
-                f"{side.label} agents: {some(strangers)}"
+                f"{plural(side.label)}: {some(strangers)}"
             )
         if unreturned := len(side.lists.choices) - returned:
             findings.notes.append(

@@ -86,6 +86,12 @@ class Candidate:
             return 2
         return int(not heading and self.name_columns == (0,))
 
+    @cached_property
+    def overlooks_names(self) -> bool:
+        unused = (c for c in self.free[:30] if c not in self.shape.columns)
+        headed = any(headings.says(headings.NAME, self.shape.table.heading(c)) for c in unused)
+        return headed and not self.name_evidence
+
 
 def candidates(tables: Sequence[Table], options: Options) -> list[Candidate]:
     return [

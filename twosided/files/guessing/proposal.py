@@ -226,7 +226,9 @@ def _section(reading: Reading, parts: dict[str, Any], options: Options) -> Secti
     frame, shape = reading.candidate.frame, reading.shape
     named = {part: called(frame.table, parts[part]) for part in SINGLE if part in parts}
     names = tuple(called(frame.table, column) for column in reading.candidate.name_columns)
-    given = parts | named | {"carry": all_called(frame.table, parts["carry"]), **shape.keys()}
+    given: dict[str, Any] = (
+        parts | named | {"carry": all_called(frame.table, parts["carry"]), **shape.keys()}
+    )
     return replace(
         frame.section,
         name=names,

@@ -82,6 +82,12 @@ def _lists_are_found(pair: Pair) -> int:
     )
 
 
+def _overlooks_names(pair: Pair) -> bool:
+    """Columns of small numbers name each other by chance, but seldom without many misses."""
+    missed = pair.total(lambda r: 3 * r.unknown > r.known)
+    return missed == 2 and any(r.candidate.overlooks_names for r in pair.both)
+
+
 def _left_comes_first(pair: Pair) -> bool:
     left = pair.left
     by_column = isinstance(left.shape, Choices) and not all(map(str.isdigit, left.candidate.names))
@@ -110,6 +116,9 @@ def _is_header(reading: Reading) -> int:
 
 # A higher value is liked better. The words are shown by `fairmatch inspect`.
 RULES: dict[str, Callable[[Pair], Any]] = {
+    'a column headed "Name" gives way only to one that the other table confirms': lambda p: (
+        not _overlooks_names(p)
+    ),
     "most of the names that a table mentions are agents of the other": _lists_are_found,
     "the tables mention each other": lambda p: p.total(lambda r: r.known) > 0,
     'a heading such as "1st choice" or "rank" is believed': lambda p: p.total(
