@@ -9,7 +9,7 @@ import numpy as np
 
 from twosided import Market, MarketError, Matching, blocking_pairs
 from twosided.errors import counted
-from twosided.market import NamedPair
+from twosided.market import NamedPair, given_market
 from twosided.matching import AnyMatching, overfull_supervisors, pairs_of, unacceptable_pairs
 
 SHOWN = 20  # faults of one kind that the text lists
@@ -29,6 +29,7 @@ class Sifted:
 
 
 def sift(market: Market, matching: AnyMatching) -> Sifted:
+    sides = given_market(market).left, market.right
     pairs: dict[NamedPair, None] = {}
     unknown: dict[Hashable, None] = {}
     for pair in pairs_of(matching):
@@ -38,7 +39,7 @@ def sift(market: Market, matching: AnyMatching) -> Sifted:
             and all(isinstance(name, Hashable) for name in pair)
         ):
             raise MarketError(f"expected a (left name, right name) pair, not {pair!r}")
-        both = list(zip(pair, (market.left, market.right), strict=True))
+        both = list(zip(pair, sides, strict=True))
         if strangers := [name for name, side in both if name not in side]:
             unknown |= dict.fromkeys(strangers)
         else:

@@ -48,6 +48,10 @@ class Side:
 
     def named_list(self, agent: int, others: Sequence[Hashable]) -> list[Any]:
         """The agent's list by name, with a nested list for each tie."""
+        lists = self.lists
+        if not len(lists.ranks):
+            own = lists.choices[lists.starts[agent] : lists.starts[agent + 1]]
+            return [others[named] for named in own.tolist()]
         ties = (
             [others[named] for named, _ in tie]
             for _, tie in groupby(self.ranking(agent), key=lambda entry: entry[1])

@@ -1,6 +1,7 @@
 """The commands that make markets, list their matchings and export their models."""
 
 import json as json_module
+import os
 import sys
 from itertools import islice
 from typing import Annotated
@@ -101,6 +102,7 @@ def generate(
     import twosided
     from twosided.files.output.atomic import check_output
     from twosided.files.whole.json_market import market_lines
+    from twosided.limits import MAX_FILE_BYTES
 
     if out is not None:
         check_output(out)
@@ -114,6 +116,8 @@ def generate(
         terminal.working(f"writing {out}")
         twosided.write(market, out)
         terminal.tell(f"wrote {out}")
+        if os.path.getsize(out) > MAX_FILE_BYTES:
+            terminal.notes([f"{out} is too large to read back: call twosided.generate in Python"])
 
 
 def export(

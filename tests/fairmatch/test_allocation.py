@@ -11,7 +11,9 @@ from samples import (
     loss,
     paper_pairs,
     seeded_markets,
+    supervised,
     tied,
+    with_minimum,
 )
 
 import combinatorial
@@ -141,3 +143,50 @@ def test_names_stay_text_in_the_report():
     parser.feed(fairmatch.compare(market, ["nash"], forbid=[(name, "&")]).html())
     assert "svg" in tags and name in texts
     assert not {"script", "img", "a", "i", "u", "link"} & set(tags)
+
+
+def test_a_closed_project():
+    market = with_minimum()
+    found = fairmatch.solve(market)
+    assert (found.closed, len(found.matching)) == (("Kelp",), 2)
+    assert "1 unplaced beside 3 free seats" in found.notes[-1]
+    assert "Kelp: closed: it needed 3" in str(fairmatch.explain(market, found.matching, "Ivo"))
+    assert (
+        "'Kelp' needs 3, and 2 could" in fairmatch.solve(market, require=[(None, "Kelp")]).notes[0]
+    )
+    assert fairmatch.verify(market, {"Ivo": "Kelp"}).under_minimum == [("Kelp", 1, 3)]
+
+
+def test_require_keeps_a_project_running():
+    lists = {name: ["Moss", "Kelp"] for name in ("Ivo", "Wim")}
+    market = Market.from_lists(lists, None, 2, minimums=2)
+    assert fairmatch.solve(market).closed == ("Kelp",)
+    assert fairmatch.solve(market, require=[(None, "Kelp")]).closed == ("Moss",)
+
+
+def test_a_full_supervisor():
+    market = supervised()
+    (reason,) = fairmatch.explain(market, fairmatch.solve(market).matching, "Ivo").reasons
+    assert (reason.choice, reason.cause) == ("Kelp", "supervisor full")
+    audit = fairmatch.verify(market, {"Ivo": "Kelp", "Wim": "Moss"})
+    assert audit.overfull_supervisors == [("Oru", 2, 1)]
+
+
+def test_the_note_on_free_seats_names_the_option_that_fills_them():
+    lists = {"Ivo": ["Kelp"], "Wim": ["Kelp"]}, {"Kelp": ["Ivo"]}, 2
+    note = fairmatch.solve(Market.from_lists(*lists)).notes[-1]
+    assert "1 not listed back" in note and "--unlisted never,last" in note
+    assert len(fairmatch.solve(Market.from_lists(*lists, unlisted=("never", "last"))).matching) == 2
+
+
+def test_a_one_sided_result_leaves_out_what_means_nothing():
+    market = Market.from_lists({"Ivo": ["Kelp"]})
+    assert "sex_equal" not in str(fairmatch.solve(market)) + str(
+        fairmatch.compare(market, ["nash"])
+    )
+
+
+def test_a_result_that_names_someone_who_has_left():
+    pairs = {"Ann": "Y", "Bo": "X", "Cy": "X"}
+    assert fairmatch.verify(tied(), pairs).unknown == ["Cy"]
+    assert "Cy is not in this market" in str(fairmatch.explain(tied(), pairs, "Ann"))

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from typing import NamedTuple
+from unittest.mock import patch
 
 from samples import ROOT
 from typer.testing import CliRunner
@@ -24,6 +25,14 @@ class Outcome(NamedTuple):
 def run(*words):
     result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
     return Outcome(result.exit_code, result.stdout, result.stderr)
+
+
+def market_from(*words):
+    """The market that a command reads, given these files and options."""
+    with patch("fairmatch.compare", side_effect=SystemExit(0)) as compare:
+        done = run("compare", *words)
+    assert compare.called, done.err
+    return compare.call_args.args[0]
 
 
 def start(*words, **options):

@@ -1,5 +1,6 @@
 """`read`: from files to a market. `plan` proposes how, and `carry_out` does it."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -24,6 +25,8 @@ from twosided.files.shapes.base import keys_of
 from twosided.files.tables.reader import Blocks, add_seats_and_staff, open_blocks, side_drafts
 from twosided.files.whole import json_market, preflib, research
 from twosided.market import SIDES, Market, side_labels
+
+log = logging.getLogger("fairmatch")
 
 
 def read(
@@ -87,6 +90,7 @@ def plan(
     )
     main = [sources[role] for role in SIDES if role in sources]
     found = Plan(shelf, Proposal(Layout()))
+    log.debug("working out the layout")
     if any(source.name.lower().endswith(".toml") for source in main):
         if len(main) > 1:
             raise MarketError("a layout names its own files: give it alone")
@@ -133,6 +137,7 @@ def plan(
 
 def carry_out(found: Plan) -> tuple[Market, Blocks]:
     layout, findings = found.proposal.layout, Findings(list(found.proposal.notes))
+    log.debug("reading the lists")
     blocks = open_blocks(layout, found.shelf, findings)
     drafts = found.whole or side_drafts(layout, blocks, findings)
     add_seats_and_staff(drafts, blocks, findings)
@@ -142,6 +147,7 @@ def carry_out(found: Plan) -> tuple[Market, Blocks]:
         )
         drafts.capacities = found.named_seats
     drafts.labels = layout.sides
+    log.debug("matching the names")
     market = resolve(
         drafts,
         found.capacities,

@@ -2,6 +2,7 @@
 
 import zipfile
 
+import openpyxl
 import pytest
 
 from twosided import MarketError, generate, read
@@ -197,3 +198,57 @@ def test_a_large_market_is_not_read_the_wrong_way_round(student, project, save):
     again = read(save("left.csv", students), save("right.csv", projects))
     assert again.left.lists.choices.tolist() == market.left.lists.choices.tolist()
     assert again.right.lists.choices.tolist() == market.right.lists.choices.tolist()
+
+
+def test_a_project_that_sent_no_answer_can_be_kept(load):
+    left = "Name,Choice 1,Choice 2,Choice 3\nAnn,Z,X,Y\nBo,Y,Z,X\n"
+    with pytest.raises(MarketError, match="--keep-unknown"):
+        load(left)
+    assert load(left, keep_unknown=True).to_lists()[1]["Z"] == [["Ann", "Bo"]]
+
+
+def test_an_unfamiliar_column_of_seats_is_a_question(load):
+    files = "Name,Choice 1\nAnn,X\nBo,Y\nCy,X\n", "Project,Antal\nX,2\nY,1\n"
+    with pytest.raises(MarketError, match="--capacity-column Antal"):
+        load(*files)
+    assert list(load(*files, capacity_column="Antal").capacities) == [2, 1]
+
+
+@pytest.mark.parametrize(
+    ("summer", "winter"), [("GMT+2", "GMT+1"), ("CEST", "CET"), ("+02:00", "+01:00")]
+)
+def test_timestamps_keep_their_zone_across_a_clock_change(summer, winter, load):
+    rows = (
+        f"2026-10-25 02:10 {winter},Ann,X\n2026-10-25 02:50 {summer},Ann,Y\n2026-10-26 09:00,Bo,Y\n"
+    )
+    assert left_lists(load(f"Timestamp,Name,Choice 1\n{rows}"))["Ann"] == ["X"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "order", "expected"),
+    [
+        ("soc", "2,1", ["b", "a"]),
+        ("soi", "2", ["b"]),
+        ("toc", "{1,2}", [["a", "b"]]),
+        ("toi", "{1}", ["a"]),
+    ],
+)
+def test_preflib(kind, order, expected, save):
+    text = f"# DATA TYPE: {kind}\n# ALTERNATIVE NAME 1: a\n# ALTERNATIVE NAME 2: b\n2: {order}\n"
+    assert left_lists(read(save(f"m.{kind}", text))) == {"1": expected, "2": expected}
+
+
+def test_the_research_format_with_three_lines_of_sizes(save):
+    market = read(save("m.txt", "0\n2\n2\n1 (1 2)\n2 (2)\n1 (1)\n2 (2) (1)\n"), format="algmatch")
+    assert market.to_lists()[:2] == ({"1": [["1", "2"]], "2": ["2"]}, {"1": ["1"], "2": ["2", "1"]})
+
+
+def test_a_cached_sum_ties_and_a_hidden_row_gets_a_note(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Name", "X", "Y"], ["Ann", 0.1 + 0.2, 0.3], ["Bo", 0.5, 0.7]):
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = True
+    book.save(tmp_path / "book.xlsx")
+    market = read(tmp_path / "book.xlsx")
+    assert left_lists(market) == {"Ann": [["X", "Y"]], "Bo": ["Y", "X"]}
+    assert any("1 hidden row" in note for note in market.notes)

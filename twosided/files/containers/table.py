@@ -123,6 +123,11 @@ class Table:
     def window(self) -> Ints:
         return self.cells[: max(10, WINDOW // max(self.width, 1))]
 
+    def top(self, columns: Sequence[int]) -> list[str]:
+        """The distinct texts of these columns within the window, up to a length in all."""
+        texts = self.spell(np.unique(self.window[:, columns[: WINDOW // 5]]))
+        return texts[: 1 + np.searchsorted(np.cumsum(list(map(len, texts))), 20 * WINDOW)]
+
     def sample(self, column: int, most: int = 20) -> list[str]:
         """The column's first few filled cells."""
         codes = self.cells[:1000, column]

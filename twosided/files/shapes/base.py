@@ -70,7 +70,7 @@ class Shape(ABC):
     @cached_property
     def mentions(self) -> frozenset[str]:
         """The keys of the other side's agents that the top of the table names."""
-        return keys_of(self.table.spell(np.unique(self.table.window[:, self.columns])))
+        return keys_of(self.table.top(self.columns))
 
     @property
     def is_plain(self) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from twosided.arrays import offsets, positions
 from twosided.files import headings
-from twosided.files.containers.table import Table
+from twosided.files.containers.table import WINDOW, Table
 from twosided.files.layout.columns import Finder, all_called
 from twosided.files.layout.sections import Section
 from twosided.files.names import UNKNOWN, Names, unbracketed
@@ -69,9 +69,9 @@ class Choices(Shape):
 
     @classmethod
     def fits(cls, table: Table, name_column: int, free: list[int]) -> Iterator[Shape]:
-        places = {
-            c: place for c in free if (place := headings.ordinal(table.heading(c))) is not None
-        }
+        numbered = any(headings.ordinal(table.heading(c)) is not None for c in free[:WINDOW])
+        found = ((c, headings.ordinal(table.heading(c))) for c in (free if numbered else ()))
+        places = {c: place for c, place in found if place is not None}
         if places:
             last = max(places)
             columns = [c for c in free if c in places or (c > last and not table.heading(c))]
@@ -93,7 +93,7 @@ class Choices(Shape):
 
     @cached_property
     def mentions(self) -> frozenset[str]:
-        texts = self.table.spell(np.unique(self.table.window[:, self.columns]))
+        texts = self.table.top(self.columns)
         if len(self.columns) > 1 or self.is_plain:  # a lone column of several names is a list
             texts = TIE.split(";".join(texts))
         return keys_of(texts)

@@ -59,7 +59,7 @@ class Long(Shape):
 
     @cached_property
     def mentions(self) -> frozenset[str]:
-        return keys_of(self.table.spell(np.unique(self.table.window[:, self.columns[0]])))
+        return keys_of(self.table.top(self.columns[:1]))
 
     @property
     def is_plain(self) -> bool:

@@ -64,11 +64,8 @@ class OneCell(Shape):
 
     @cached_property
     def mentions(self) -> frozenset[str]:
-        found, room = set[str](), 200_000
-        for cell in self.table.spell(self.table.window[:, self.columns[0]]):
-            found.update(split(cell, self.separator)[0] if room > 0 else ())
-            room -= len(cell)
-        return keys_of(found)
+        cells = self.table.top(self.columns)
+        return keys_of(name for cell in cells for name in split(cell, self.separator)[0])
 
     @property
     def is_headed(self) -> bool:

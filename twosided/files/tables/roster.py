@@ -1,7 +1,7 @@
 """Which agents a table holds, and which of its rows counts for each."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -53,9 +53,11 @@ def roster(
         table.cells[:, column], return_index=True, return_inverse=True
     )
     texts = table.spell(codes)
-    alike: dict[str, set[str]] = defaultdict(set)
-    for text in texts:
-        alike[key(text)].add(spelling(text))
+    keys = list(map(key, texts))
+    shared, alike = Counter(keys), defaultdict[str, set[str]](set)
+    for form, text in zip(keys, texts, strict=True):
+        if shared[form] > 1:
+            alike[form].add(spelling(text))
     doubtful = {form: spellings for form, spellings in alike.items() if len(spellings) > 1}
     if doubtful and (clock is not None or not shape.one_row_each):
         elsewhere = spelled_elsewhere()
@@ -68,12 +70,12 @@ def roster(
             findings.notes.append(
                 f"{table.source}: names that are alike were taken as {how}: {groups}"
             )
-    agents: dict[tuple[str, str], int] = {}
+    agents: dict[object, int] = {}
     names: list[str] = []
     agent_of_code = np.full(len(codes), DROPPED, np.int32)
     for at in np.argsort(first).tolist():
         if text := texts[at]:
-            identity = key(text), spelling(text) if key(text) in apart else ""
+            identity = (keys[at], spelling(text)) if keys[at] in apart else keys[at]
             agent_of_code[at] = agents.setdefault(identity, len(agents))
             names += [text] * (len(agents) - len(names))
     found = Roster(names, agent_of_code[code_of_row])

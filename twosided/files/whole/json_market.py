@@ -101,13 +101,13 @@ def side_draft(source: str, label: str, lists: Any) -> Draft:
 def market_lines(market: Market) -> Iterator[str]:
     """The file's text, a line to an agent. Names become strings."""
 
-    def dump(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False)
+    dump = json.JSONEncoder(ensure_ascii=False).encode
 
     def row(side: Side, agent: int, others: list[str]) -> str:
         items = side.named_list(agent, others)
-        ties = (item if isinstance(item, str) else f"[{', '.join(item)}]" for item in items)
-        return f"[{', '.join(ties)}]"
+        if len(side.lists.ranks):
+            items = [item if isinstance(item, str) else f"[{', '.join(item)}]" for item in items]
+        return f"[{', '.join(items)}]"
 
     def counts(numbers: Ints) -> str:
         both = zip(names[1], numbers.tolist(), strict=True)

@@ -1,0 +1,9 @@
+from collections import Counter
+
+from clutter import outcome
+
+
+def test_the_right_market_or_an_error_and_nine_in_ten_are_read(tmp_path):
+    outcomes = {seed: outcome(seed, tmp_path) for seed in range(300)}
+    assert [seed for seed, found in outcomes.items() if found == "misread"] == []
+    assert Counter(outcomes.values())["read"] >= 270
