@@ -10,7 +10,7 @@ demo: $(VENV)/.core $(VENV)/.kernels
 	$(BIN)/fairmatch compare examples/market.json
 
 test: $(VENV)/.test $(VENV)/.kernels
-	$(BIN)/pytest $(TESTS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(TESTS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -66,6 +66,8 @@ class Audit:
         line = f"{best.objective} = {number(self.value)}; {what} is {number(best.value)}"
         if self.gap is None:
             return f"{line}, and places {best.measures.size:,} against {self.measures.size:,} here"
+        if self.gap < 0 and not self.stable:
+            return f"{line} among stable matchings"
         return f"{line}: a gap of {number(self.gap)}"
 
     def to_dict(self) -> dict[str, Any]:

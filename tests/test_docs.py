@@ -3,12 +3,15 @@
 import re
 import shlex
 import shutil
+from dataclasses import fields
 
 import pytest
 from commands import run
 from samples import ROOT
 
 import twosided
+from twosided.files.layout.sections import Section
+from twosided.methods import METHODS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -61,3 +64,17 @@ def test_links(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-").lower() for t in titles]
+
+
+def test_the_table_of_methods_is_the_one_that_the_code_uses():
+    readme = PAGES[0].read_text(encoding="utf-8").lower()
+    for name, method in METHODS.items():
+        assert f"| `{name}` | {method.markets} | {method.proves} |" in readme
+
+
+def test_the_layout_page_has_every_key_and_a_true_example(save):
+    page = ROOT / "docs/layouts.md"
+    assert all(f"`{key.name}`" in page.read_text(encoding="utf-8") for key in fields(Section))
+    (layout,) = blocks(page, "toml")
+    guessed = twosided.read("examples/students.csv", "examples/projects.csv")
+    assert twosided.read(save("layout.toml", layout)) == guessed

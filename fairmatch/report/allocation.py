@@ -63,10 +63,12 @@ def allocation_page(
     if run.moves is not None:
         moves = page.table(sheets.moves(market, run)) if run.moves else tag("p", "Nobody.")
         parts += [tag("h2", "Who moves"), moves]
+    free = list(sheets.free_seats(market, allocation))
     parts += [
         *page.choices(market, {"number": allocation}),
-        *_left_over(market, allocation),
         *_who_goes_where(market, allocation, not (hide_ranks or market.one_sided)),
+        tag("h2", "Free seats"),
+        page.table(free) if len(free) > 1 else tag("p", "No seat is free."),
         *page.figures(market, {"value": measure(market, allocation.matching)}),
         *page.notes(market, notes),
         tag("h2", "Record of the run"),
@@ -75,17 +77,13 @@ def allocation_page(
     return page.page(f"Allocation of {left} to {right}", parts)
 
 
-def _left_over(market: Market, allocation: Allocation) -> Iterator[Markup]:
-    unplaced, free = allocation.matching.unmatched_left, list(sheets.free_seats(market, allocation))
-    yield tag("h2", "The unplaced, and the free seats")
-    yield tag("p", f"Unplaced: {'; '.join(map(str, unplaced)) or 'nobody'}.")
-    yield page.table(free) if len(free) > 1 else tag("p", "No seat is free.")
-
-
 def _who_goes_where(market: Market, allocation: Allocation, both_ranks: bool) -> Iterator[Markup]:
     names, (header, *about) = market.left.names, sheets.about_right(market, allocation)
     held = ("; ".join(str(names[left]) for left, _ in each) for each in sheets.members(allocation))
-    rows = ([*row, who] for row, who in zip(about, held, strict=True))
+    rows = ([*row, who] for row, who in zip(about, held, strict=True) if who)
+    if unplaced := allocation.matching.unmatched_left:
+        yield tag("h2", "Unplaced")
+        yield tag("p", "; ".join(map(str, unplaced)))
     yield tag("h2", f"The {plural(market.right.label)}")
     yield page.table([[*header, plural(market.left.label)], *rows])
     yield tag("h2", f"The {plural(market.left.label)}")

@@ -82,7 +82,7 @@ def test_generate_enumerate_export(tmp_path):
         (["inspect", PAPER, "--out", "layout.toml"], "needs no layout"),
         (["solve", "missing.toml"], "cannot read missing.toml"),
         (["solve", PAPER, "--keep", "missing.xlsx"], "cannot read missing.xlsx"),
-        (["solve", PAPER, "--keep", FORMS[0]], "names nobody in this market"),
+        (["solve", PAPER, "--keep", FORMS[0]], "is it the right file?"),
         (["solve", PAPER, "--html", PAPER], "is an input"),
         (["solve", PAPER, "--html", "a.csv", "--out", "a.csv"], "choose two names"),
         (["verify", PAPER, PAPER, "--html", "no/such/folder.html"], "no folder"),

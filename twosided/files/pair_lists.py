@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Iterator
 from typing import Any
 
+from twosided.display import plural
 from twosided.errors import MarketError, suggestion
 from twosided.files import values
 from twosided.files.containers.source import Source, load
@@ -16,7 +17,7 @@ from twosided.market import Market, NamedPair
 from twosided.own_objectives import PairCosts, Utilities
 
 NOBODY = frozenset({"", "-", "none", "unmatched", "(unmatched)", "unassigned", "n/a"})
-Row = tuple[str, str, str, list[str]]  # where it stands, the two names, and the cells after them
+Row = tuple[str, str, str, list[str]]  # where it stands, the two names, and the other cells
 
 
 def read_pairs(
@@ -108,8 +109,10 @@ def _resolved(
                 findings.fail(f"{where}: {names.complaint(each, among)}" for each in [text])
         if len(pair) == 2:
             found.append((where, (pair[0], pair[1]), rest))
-    if found and not any(a in sides[0] or b in sides[1] for _, (a, b), _ in found):
-        findings.fail([f"{source.name} names nobody in this market: is it the right file?"])
+    if found and not any(left in sides[0] for _, (left, _), _ in found):
+        findings.fail(
+            [f"{source.name} names none of the {plural(sides[0].label)}: is it the right file?"]
+        )
     findings.check()
     return found
 
@@ -178,5 +181,6 @@ def _table_rows(source: Source, market: Market, known: list[Names]) -> Iterator[
         1,
     )
     for row in range(min(first, max(table.starts()) + 1), len(rows)):
-        rest = table.spell(table.cells[row, max(a, b) + 1 :])
+        cells = table.spell(table.cells[row])
+        rest = cells[max(a, b) + 1 :] or cells[: min(a, b)]
         yield f"{table.source}, {table.place(row)}", *rows[row], rest

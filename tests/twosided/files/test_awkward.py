@@ -32,9 +32,9 @@ def renamed_sides(arguments):
 
 
 def recalculated(arguments):
-    """As a spreadsheet program would: X gets its two places."""
+    """As a spreadsheet program would: each formula's cell gets its value."""
     book = openpyxl.load_workbook(arguments[0])
-    book["Projects"]["B2"] = 2
+    book["Students"]["B2"], book["Projects"]["B2"] = "X", 2
     book.save(arguments[0])
     return arguments
 

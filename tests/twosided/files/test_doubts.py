@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from twosided import MarketError, generate, read
+from twosided import MarketError, generate, read, read_costs
 
 RIGHT = "Project,Choice 1,Choice 2\nX,Ann,Bo\nY,Bo,Ann\n"
 
@@ -252,3 +252,10 @@ def test_a_cached_sum_ties_and_a_hidden_row_gets_a_note(tmp_path):
     market = read(tmp_path / "book.xlsx")
     assert left_lists(market) == {"Ann": [["X", "Y"]], "Bo": ["Y", "X"]}
     assert any("1 hidden row" in note for note in market.notes)
+
+
+def test_a_number_per_pair_may_come_first(load, save):
+    market = load("Name,Choice 1\nAnn,X\nBo,Y\n")
+    assert read_costs(market, save("c.csv", "cost,left,right\n2,Ann,X\n")).given == {
+        ("Ann", "X"): 2
+    }

@@ -57,6 +57,7 @@ RESAVED = {
     "quoted": lambda rows: as_csv(rows, quoting=csv.QUOTE_ALL),
     "old mac": lambda rows: as_csv(rows, lineterminator="\r", quoting=csv.QUOTE_ALL),
     "declared": lambda rows: "sep=|\r\n" + as_csv(rows, delimiter="|"),
+    "fenced": lambda rows: f"```csv\n{as_csv(rows)}```\n",
     "title": lambda rows: [["Choices for the autumn, final"], [], *rows],
     "two titles": lambda rows: [["Allocation 2026"], ["Exported", "Monday"], [], *rows],
     "empty rows": lambda rows: [each for row in rows for each in (["", ""], row)],

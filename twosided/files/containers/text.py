@@ -13,10 +13,13 @@ from twosided.files.containers.table import Table
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 WORDS = {"tab": "\t", r"\t": "\t", "space": " "}
+FENCE = re.compile(r"```\w*(?=[\r\n])")  # around a table that was pasted from Markdown
 
 
 def delimited(text: str, source: str, encoding: str, separator: str | None) -> list[Table]:
     """A table for each separator that splits about as many rows as any. The names will decide."""
+    if (fence := FENCE.match(text)) and (fenced := text.rstrip()).endswith("```"):
+        text = fenced[fence.end() : -3]
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\r?(\n|(?<=\r))', text, re.IGNORECASE):
         separator, text = separator or declared[1], "\n" + text[declared.end() :]
     if separator is None:

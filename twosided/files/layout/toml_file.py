@@ -49,7 +49,7 @@ def parse(source: str, text: str) -> Layout:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise MarketError(f"{source} is not valid TOML: {error}") from None
     _known(source, data, ("format", "sides", *SWITCHES, *ROLES))
-    if data.get("format", FORMAT) != FORMAT:
+    if str(data.get("format", FORMAT)) != str(FORMAT):
         raise MarketError(f"{source} has format {data['format']}, not {FORMAT}: upgrade fairmatch")
     parts: dict[str, Any] = {}
     for role in ROLES:
