@@ -259,3 +259,20 @@ def test_a_number_per_pair_may_come_first(load, save):
     assert read_costs(market, save("c.csv", "cost,left,right\n2,Ann,X\n")).given == {
         ("Ann", "X"): 2
     }
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "lists"),
+    [
+        ("Ann,X\nBo,X\n", "X,Bo,Ann\n", ({"Ann": ["X"], "Bo": ["X"]}, {"X": ["Bo", "Ann"]})),
+        ("Ann,X\nBo,X\n", "X\nBo\nAnn\n", ({"Ann": ["X"], "Bo": ["X"]}, {"X": ["Bo", "Ann"]})),
+        ("Ann\nY\nX\n", "X,Ann\nY,Ann\n", ({"Ann": ["Y", "X"]}, {"X": ["Ann"], "Y": ["Ann"]})),
+        (
+            "Name,Rank these [P1]\nS1,1st\nS2,1st\n",
+            "Name,Rank these [S1],Rank these [S2]\nP1,2nd,1st\n",
+            ({"S1": ["P1"], "S2": ["P1"]}, {"P1": ["S2", "S1"]}),
+        ),
+    ],
+)
+def test_one_agents_list_is_no_list_of_agents(left, right, lists, load):
+    assert load(left, right).to_lists()[:2] == lists

@@ -220,6 +220,7 @@ def _name_columns(frame: Frame, options: Options) -> list[tuple[int, ...]]:
         for c in frame.usable[:NAME_COLUMNS]
         if table.cells[:50, c].any()
         and not headings.is_time(table, c)
+        and not all(headings.ORDINAL.fullmatch(text) for text in table.sample(c)[-1:])
         and not headings.says(headings.CAPACITY, table.heading(c))
         and (options.shape or not key(table.heading(c)).isdigit())  # a number heads no names
     ]

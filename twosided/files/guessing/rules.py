@@ -53,6 +53,13 @@ class Reading:
         others = shape.mentions if self.others is None else self.others
         return len((keys_of(texts) | frame.skipped) & others)
 
+    @cached_property
+    def misfits(self) -> int:
+        """Up to three cells at the top of a grid that hold no number."""
+        columns, table = self.shape.columns[:10] * isinstance(self.shape, Grid), self.shape.table
+        top = table.spell(table.cells[:5, columns].ravel())
+        return min(list(map(values.number, top)).count(values.BAD), 3)
+
     @property
     def is_believed(self) -> bool:
         return self.shape.is_plain and self.known > 0 and self.passed_over < 2
@@ -69,10 +76,19 @@ class Pair:
 
     @cached_property
     def unexplained(self) -> int:
-        return sum(r.unknown + r.passed_over + r.candidate.oddities for r in self.both)
+        own = sum(r.unknown + r.passed_over + r.misfits + r.candidate.oddities for r in self.both)
+        own += not self.left.shape.mentions  # nobody would choose anything
+        return own + sum(map(_strays, self.both, self.both[::-1])) if self.right else own
 
     def total(self, of: Callable[[Reading], Any]) -> int:
         return sum(map(of, self.both))
+
+
+def _strays(own: Reading, other: Reading) -> int:
+    """A table with no lists may be one agent's list: its names are then the other side's."""
+    if own.shape.mentions:
+        return 0
+    return len((own.candidate.names & other.candidate.names) - other.shape.mentions)
 
 
 def _lists_are_found(pair: Pair) -> int:
