@@ -138,6 +138,8 @@ def _configured(settings: Settings, seconds: float) -> Any:
         parameters.max_presolve_iterations, parameters.merge_at_most_one_work_limit = 1, 0
     if not settings.use_lp:
         parameters.linearization_level, parameters.use_sat_inprocessing = 0, False
+    elif settings.portfolio and parameters.num_workers == 1:
+        parameters.linearization_level = 2  # else its LP lacks the clauses, and proves little
     if math.isfinite(seconds):
         parameters.max_time_in_seconds = seconds
     if settings.log:

@@ -2,8 +2,10 @@ from collections import Counter
 
 from clutter import outcome
 
+HARD = 1130, 1257, 1697, 2270  # a column or a row of numbers could pass for agents
+
 
 def test_the_right_market_or_an_error_and_nine_in_ten_are_read(tmp_path):
-    outcomes = {seed: outcome(seed, tmp_path) for seed in range(300)}
+    outcomes = {seed: outcome(seed, tmp_path) for seed in (*range(300), *HARD)}
     assert [seed for seed, found in outcomes.items() if found == "misread"] == []
     assert Counter(outcomes.values())["read"] >= 270

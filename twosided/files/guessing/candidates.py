@@ -62,6 +62,11 @@ class Candidate:
             rows = np.sort(table.cells[:10, shape.columns[:30]])
             twice = rows[:, 1:][(rows[:, 1:] == rows[:, :-1]) & (rows[:, 1:] != 0)]
             found += sum(key(text) not in values.BLANKS for text in table.spell(twice))
+        if isinstance(shape, Long):
+            pairs = table.cells[:50, [shape.name_column, shape.columns[0]]]
+            found += len(pairs) - len(np.unique(pairs, axis=0))
+        elif 2 * len(self.names) < len(table):  # timestamps account for some repeats, not for most
+            found += min(len(table) - len(self.names), 3)
         if not (table.header or shape.columns):  # a word above a column of numbers is a heading
             found += sum(
                 values.number(table.texts[table.cells[0, c]]) == values.BAD for c in self.free

@@ -11,6 +11,8 @@ from twosided.files.guessing.rules import Reading
 from twosided.files.names import key
 from twosided.files.shapes.grid import Grid
 
+ROUNDED = 0.051  # how far an average may be off, if it is shown with one decimal
+
 
 class Numbers:
     """`block` has the values by row and column, with NaN where there is none."""
@@ -43,6 +45,16 @@ class Numbers:
         counts = np.bincount(self.owners, (self.block == self.block).sum(axis=1))
         sums = np.bincount(self.owners, np.nansum(self.block, axis=1))
         return None if (sums == counts * (counts + 1) / 2).all() else "scores"
+
+    def _last_row_sums_up(self, named: frozenset[str]) -> bool:
+        name = self.table.texts[self.table.cells[-1, self.reading.shape.name_column]]
+        above, last = self.block[:-1], self.block[-1]
+        if len(above) < 3 or key(name) in named:
+            return False
+        sums, counts = np.nansum(above, axis=0), np.count_nonzero(above == above, axis=0)
+        means, filled = sums / counts.clip(1), counts > 0
+        varied = np.count_nonzero((abs(above - means) > ROUNDED).any(axis=0)) > 1
+        return varied and any((abs(last - each) <= ROUNDED)[filled].all() for each in (means, sums))
 
     def doubts(self, kind: str | None, options: Options, named: frozenset[str]) -> Iterator[str]:
         """`named` holds those of this table's agents whom the other side mentions."""
@@ -80,6 +92,11 @@ class Numbers:
                 f"{table.source}: only {table.title(self.columns[columns[0]])} has fractions, "
                 "which would make "
                 "all the numbers scores: leave it out with --ignore-column, or say --values scores"
+            )
+        if self.is_grid and len(rows) != 1 and self._last_row_sums_up(named):
+            yield (
+                f"{table.source}: {table.place(len(table) - 1)} looks like the averages or sums "
+                f"of the rows above. If it is no agent, delete it; else {LAYOUT}"
             )
         if kind == "ranks" and options.unacceptable is None:
             zeros = np.bincount(self.owners, (self.block == 0).sum(axis=1))

@@ -77,7 +77,10 @@ class Pair:
     @cached_property
     def unexplained(self) -> int:
         own = sum(r.unknown + r.passed_over + r.misfits + r.candidate.oddities for r in self.both)
-        own += not self.left.shape.mentions  # nobody would choose anything
+        own += sum(not (r.shape.mentions or isinstance(r.shape, Silent)) for r in self.both)
+        if not (self.right and self.right.known):  # nothing confirms the left names
+            left = self.left.candidate
+            own += 2 * (left.overlooks_names and all(map(str.isdigit, left.names)))
         return own + sum(map(_strays, self.both, self.both[::-1])) if self.right else own
 
     def total(self, of: Callable[[Reading], Any]) -> int:
@@ -85,10 +88,13 @@ class Pair:
 
 
 def _strays(own: Reading, other: Reading) -> int:
-    """A table with no lists may be one agent's list: its names are then the other side's."""
-    if own.shape.mentions:
-        return 0
-    return len((own.candidate.names & other.candidate.names) - other.shape.mentions)
+    """The agents of a reading that the other table gives reason to doubt."""
+    unmentioned = own.candidate.names - other.shape.mentions
+    if not own.shape.mentions:  # it may be one agent's list, of the other side's names
+        return len(unmentioned & other.candidate.names)
+    if own.shape.table.turned and isinstance(other.shape, Grid):  # headings that are no agents
+        return len(unmentioned)
+    return 0
 
 
 def _lists_are_found(pair: Pair) -> int:
