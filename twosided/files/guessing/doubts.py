@@ -106,12 +106,13 @@ def _unknown_choices(reading: Reading, options: Options) -> Iterator[str]:
     first = key(table.header[shape.columns[0]]) if shape.columns else ""
     rest = (table.header[c][:300] for c in reading.candidate.free[:100] if c not in shape.columns)
     rivalled = any(headings.CHOICE.search(key(heading)) for heading in rest)
+    counts = len(shape.columns) == 1 and all(map(str.isdigit, shape.mentions))  # or seats
     for column in shape.columns[:100]:
         heading = key(table.header[column][:300])
         plain = headings.CHOICE.search(heading) or headings.FALLBACK.search(heading)
         numbered = re.fullmatch(r"\w?|.*\d\W*", heading) or headings.ordinal(heading)
         alike = not rivalled and all(key(table.header[c]) in ("", first) for c in shape.columns)
-        alike = alike and heading == first
+        alike = alike and heading == first and not counts
         veto = headings.VETO.search(re.sub(r"\(.*\)|no\.? ?\d", "", heading)) and not isinstance(
             shape, OneCell
         )

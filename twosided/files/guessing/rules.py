@@ -77,8 +77,8 @@ class Pair:
     @cached_property
     def unexplained(self) -> int:
         own = sum(r.unknown + r.passed_over + r.misfits + r.candidate.oddities for r in self.both)
-        own += sum(not (r.shape.mentions or isinstance(r.shape, Silent)) for r in self.both)
-        if not (self.right and self.right.known):  # nothing confirms the left names
+        own += 2 * sum(not (r.shape.mentions or isinstance(r.shape, Silent)) for r in self.both)
+        if not self.right or self.right.known < 4:  # little confirms the left names
             left = self.left.candidate
             own += 2 * (left.overlooks_names and all(map(str.isdigit, left.names)))
         return own + sum(map(_strays, self.both, self.both[::-1])) if self.right else own
