@@ -8,7 +8,7 @@ from benchmarks.timing import agree, header, race, row, seconds, timed
 from twosided import Market, generate
 
 SIDES = {"left-optimal": "students", "right-optimal": "lecturers"}
-PEERS_LIMIT = 60  # seconds
+PEERS_LIMIT = 40  # seconds to aim at, so that it stays within a minute
 
 
 def _supervised(n: int, seed: int = 0) -> Market:
@@ -55,9 +55,9 @@ def _beside_algmatch() -> None:
     print(f"\nBoth optima agree on 300 small markets, in {different} of which the two differ.")
     header("Task", f"`algmatch` {version('algmatch')}", "Ours, from lists", "Times faster")
     for objective in SIDES:
-        n, theirs = 250, 0.0
-        while 4 * theirs < PEERS_LIMIT:  # twice the students take it at least four times as long
-            n *= 2
+        n, theirs = 2_000, 0.0
+        for _ in range(2):  # its time is about quadratic, so one trial tells the size
+            n = int(round(n * (PEERS_LIMIT / theirs) ** 0.5, -2)) if theirs else n
             lists = _as_lists(_supervised(n))
             theirs, pairs = timed(lambda: _algmatch(lists, objective))  # noqa: B023
         agree(objective, pairs, _ours(lists, objective))

@@ -19,6 +19,7 @@ print(json.dumps([len(lottery), len(found.matching), found.size_bound, found.val
 """
 MARKETS = [
     (10_000, 200, 8, 1, 0),
+    (100_000, 200, 8, 1, 0),
     (100_000, 2_000, 8, 1, 0),
     *((1_000, 50, 6, 3, seed) for seed in range(6)),
     (10_000, 200, 8, 3, 0),

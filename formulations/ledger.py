@@ -28,7 +28,7 @@ class Ledger:
         self.goals = plan(task, pairs) if goals is None else goals
         self.best: Matching | None = None
         self.notes: list[str] = []
-        self._loss: tuple[Any, ...] = ()
+        self._loss: tuple[Any, ...] | None = None
         self._costs: list[int] = []  # of `best`, as far as they were asked for
         self._plain: dict[int, int] = {}
         self._floors: dict[int, list[tuple[int, Sequence[int], bool]]] = defaultdict(list)
@@ -37,9 +37,12 @@ class Ledger:
         """Take the matching if it is stable, keeps the rules, and is better (or as good)."""
         if matching is None or (self.best is not None and len(matching) < len(self.best)):
             return False
-        loss = self.task.loss(matching)
-        beaten = self.best is not None and (loss > self._loss if on_a_par else loss >= self._loss)
-        if beaten or not self.task.allows(matching):
+        loss = None  # a product of many utilities is dear, so it waits for a rival
+        if self.best is not None:
+            loss, self._loss = self.task.loss(matching), self._loss or self.task.loss(self.best)
+            if loss > self._loss if on_a_par else loss >= self._loss:
+                return False
+        if not self.task.allows(matching):
             return False
         self.best, self._loss, self._costs, self._plain = matching, loss, [], {}
         self.matched = ranked_pairs(self.task.market, matching)

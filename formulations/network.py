@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from twosided import Market, SolverError
-from twosided.arrays import Bools, Ints, Pairs
+from twosided.arrays import Bools, Ints, Pairs, run_starts
 from twosided.rules import ANYONE, Rule, banned
 from twosided.task import Clock
 
@@ -20,6 +20,10 @@ class Network:
         limits = staff.capacities if staff else np.zeros(0, np.int64)
         first = np.cumsum([2, len(market.left), len(market.right), len(limits)])
         left, right, supervisors = (np.arange(*first[at : at + 2]) for at in range(3))
+        # Left agents with one first choice get neighbouring nodes, which suits the cache.
+        favourite, firsts = np.zeros(len(left), np.int64), run_starts(pairs.left)
+        favourite[pairs.left[firsts]] = pairs.right[firsts]
+        left[np.argsort(favourite, kind="stable")] = left.copy()
         beyond = np.append(supervisors, SINK)[staff.owner if staff else np.full(len(right), -1)]
         self.nodes = int(first[-1])
         self.tails = np.r_[left[pairs.left], np.full(len(left), SOURCE), right, supervisors]

@@ -26,19 +26,26 @@ def from_names(lists: NamedLists, others: Iterable[Hashable], label: str) -> Lis
     for owner, (name, row) in enumerate(lists.items()):
         if isinstance(row, str | bytes | Mapping | set | frozenset) or not np.iterable(row):
             raise MarketError(f"{label} agent {name!r} needs a list, best first, not {row!r}")
-        for level, item in enumerate(row):
-            nested = isinstance(item, list | tuple | set | frozenset) and find(index, item) < 0
-            tie = [find(index, each) for each in item] if nested else [find(index, item)]
-            if -1 in tie:
-                unknown = list(item)[tie.index(-1)] if nested else item
-                raise MarketError(
-                    f"{label} agent {name!r} lists {unknown!r}, who is not on the other side"
-                    + suggestion(unknown, index)
-                )
-            choices += sorted(tie) if isinstance(item, set | frozenset) else tie
-            levels += [level] * len(tie)
+        items = list(row)
+        try:  # most lists have no tie
+            choices += [index[item] for item in items]
+            levels += range(len(items))
+        except (KeyError, TypeError):
+            for level, item in enumerate(items):
+                choices += (tie := _tie(index, item, f"{label} agent {name!r}"))
+                levels += [level] * len(tie)
         owners += [owner] * (len(choices) - len(owners))
     return ranked_lists(len(lists), *(np.array(x, np.int64) for x in (owners, choices, levels)))
+
+
+def _tie(index: Mapping[Hashable, int], item: Any, owner: str) -> list[int]:
+    nested = isinstance(item, list | tuple | set | frozenset) and find(index, item) < 0
+    tie = [find(index, each) for each in item] if nested else [find(index, item)]
+    if -1 in tie:
+        unknown = list(item)[tie.index(-1)] if nested else item
+        near = suggestion(unknown, index)
+        raise MarketError(f"{owner} lists {unknown!r}, who is not on the other side{near}")
+    return sorted(tie) if isinstance(item, set | frozenset) else tie
 
 
 def find(index: Mapping[Hashable, int], name: Any) -> int:

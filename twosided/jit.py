@@ -5,6 +5,7 @@ widen a 16-bit value with `int` before it multiplies or sums. Uncompiled, an ove
 """
 
 import logging
+import math
 import os
 import threading
 import time
@@ -51,7 +52,7 @@ class _Kernel:
         if getattr(_running, "plain", False):
             return self.function(*given)
         if self.loaded or self._worth_compiling(given):
-            self.loaded = True
+            self.loaded, _Kernel.all_seconds = True, math.inf  # loading more is now cheap
             return self.compiled(*given)
         _running.plain, started = True, time.perf_counter()
         try:

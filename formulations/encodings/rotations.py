@@ -105,8 +105,9 @@ def presolve(ledger: Ledger) -> Lattice:
         search.run(Clock(task.clock.left / 2), PARTS)
     finally:
         ledger.offer(poset.matching(search.best))
-        # A solver needs no more than a relaxation on a small poset, and then proves on its own.
-        ledger.prove(0, search.floor if poset.rotations.total > SMALL else search.relaxed, [])
+        # A solver needs no more than a relaxation on a small market, and then proves on its own.
+        small = poset.rotations.total <= SMALL and len(task.market.left) <= 10 * SMALL
+        ledger.prove(0, search.relaxed if small else search.floor, [])
     if ledger.finished:
         return poset.lattice
     fixed, later = search.fixed(), ledger.goals[1:2]

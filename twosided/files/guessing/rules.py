@@ -61,6 +61,11 @@ class Reading:
         return min(list(map(values.number, top)).count(values.BAD), 3)
 
     @property
+    def lists_nobody(self) -> bool:
+        """Whether it finds empty lists where no heading says that there should be lists."""
+        return not (self.shape.mentions or self.shape.is_plain or isinstance(self.shape, Silent))
+
+    @property
     def is_believed(self) -> bool:
         return self.shape.is_plain and self.known > 0 and self.passed_over < 2
 
@@ -77,7 +82,7 @@ class Pair:
     @cached_property
     def unexplained(self) -> int:
         own = sum(r.unknown + r.passed_over + r.misfits + r.candidate.oddities for r in self.both)
-        own += 2 * sum(not (r.shape.mentions or isinstance(r.shape, Silent)) for r in self.both)
+        own += 2 * sum(r.lists_nobody for r in self.both)
         if not self.right or self.right.known < 4:  # little confirms the left names
             left = self.left.candidate
             own += 2 * (left.overlooks_names and all(map(str.isdigit, left.names)))
