@@ -166,3 +166,20 @@ def test_ctrl_c(tmp_path):
     assert interrupt(["study"], "markets") == (130, "")
     status, out = interrupt(["solve", tmp_path / "tied.json", "--json"], "placed")
     assert (status, json.loads(out)["status"]) == (0, "feasible")
+
+
+@pytest.mark.parametrize("shape", [["--supervisors", 2], ["--minimum", 2]])
+def test_every_command_takes_supervisors_and_minimums(shape, tmp_path):
+    path, out = tmp_path / "m.json", tmp_path / "r.xlsx"
+    run("generate", 8, "--distribution", "projects", "--right", 4, *shape, "--out", path)
+    for words in (
+        ["solve", path, "--check", "--out", out],
+        ["verify", path, out],
+        ["explain", 0, path, "--side", "left", "--matching", out],
+        ["compare", path, "--html", tmp_path / "r.html"],
+        ["export", path, "--out", tmp_path / "m.lp"],
+        ["export", path, "--out", tmp_path / "m.pb"],
+        ["crosscheck", path, "-o", "nash"],
+    ):
+        assert run(*words).status == 0
+    assert "use solve" in run("enumerate", path).err

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import combinatorial
 import formulations
+from benchmarks.sex_equal import subset_sum
 from combinatorial.search.floors import least_gap
 from twosided import generate, measure
 
@@ -37,3 +38,10 @@ def test_the_search_against_a_solver_that_gets_no_help_from_it(objective, seed):
     alone = formulations.solve(market, objective, reduce=False, workers=8, time_limit=60)
     found = combinatorial.solve(market, objective)
     assert (found.status, alone.status, found.value) == ("optimal", "optimal", alone.value)
+
+
+@pytest.mark.parametrize("solve", [combinatorial.solve, formulations.solve])
+def test_a_subset_sum_that_no_relaxation_settles(solve):
+    # The gap is 48 modulo 100, or 51 after the one rotation that is off by 3.
+    found = solve(subset_sum(60, 100), "sex-equal", time_limit=60)
+    assert (found.status, found.value) == ("optimal", 48)

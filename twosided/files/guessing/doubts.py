@@ -61,9 +61,8 @@ def _strangers(reading: Reading, options: Options) -> Iterator[str]:
         near = suggestion(first, sorted(reading.others or ())[:1000])
         yield (
             f"{reading.unknown:,} of the {reading.known + reading.unknown:,} names in it are "
-            "unknown: "
-            f"{first!r} is not among the names in the other table{near}. "
-            f"Check that the files belong together, or {LAYOUT}"
+            f"unknown: {first!r} is not among the names in the other table{near}. Check that the "
+            f"files belong together, or {LAYOUT}"
         )
 
 
@@ -163,8 +162,7 @@ def about_seats(pair: Pair, unused: Sequence[int]) -> Iterator[str]:
         ):
             yield (
                 f"{table.source}: {table.title(column)} looks like seats, and without it each has "
-                "one: "
-                f"use it with --capacity-column {shlex.quote(called(table, column))}, or "
+                f"one: use it with --capacity-column {shlex.quote(called(table, column))}, or "
                 f"{_ignoring(pair.right, column)}"
             )
 
@@ -180,8 +178,7 @@ def about_silence(pair: Pair, unused: Sequence[Sequence[int]]) -> Iterator[str]:
         ):
             yield (
                 f"{table.source}: {table.title(column)} might be an order of merit: use it, lowest "
-                "first, with "
-                f"--merit-column {shlex.quote(called(table, column))}, or "
+                f"first, with --merit-column {shlex.quote(called(table, column))}, or "
                 f"{_ignoring(pair.left, column)}"
             )
     if pair.right is None or pair.right.candidate.told:
@@ -199,8 +196,7 @@ def about_silence(pair: Pair, unused: Sequence[Sequence[int]]) -> Iterator[str]:
     if len(odd) > 1 or (odd and not values.mostly_numbers(table.sample(odd[0]))):
         yield (
             f"{table.source}: no preferences were found, but {table.title(odd[0])} might hold "
-            "some. If this "
-            f"side has none, say --shape auto,names; else {LAYOUT}"
+            f"some. If this side has none, say --shape auto,names; else {LAYOUT}"
         )
 
 

@@ -53,7 +53,7 @@ class Numbers:
             return False
         sums, counts = np.nansum(above, axis=0), np.count_nonzero(above == above, axis=0)
         means, filled = sums / counts.clip(1), counts > 0
-        varied = np.count_nonzero((abs(above - means) > ROUNDED).any(axis=0)) > 1
+        varied = int((abs(above - means) > ROUNDED).any(axis=0).sum()) > 1
         return varied and any((abs(last - each) <= ROUNDED)[filled].all() for each in (means, sums))
 
     def doubts(self, kind: str | None, options: Options, named: frozenset[str]) -> Iterator[str]:
@@ -63,8 +63,7 @@ class Numbers:
             numbered = any(mention.isdigit() for mention in shape.mentions)
             yield (
                 f"{table.source} holds bare numbers, which could be ranks (1 is best) or scores "
-                "(higher "
-                "is better): say which, with --values ranks or --values scores"
+                "(higher is better): say which, with --values ranks or --values scores"
                 + ("; or, if they are agents, with --shape" if numbered else "")
             )
         rows, columns = (np.flatnonzero(self.fractions.any(axis=axis)) for axis in (1, 0))
@@ -78,8 +77,7 @@ class Numbers:
             if key(name) not in named and (kind == "scores" or self.evident == "scores"):
                 yield (
                     f"{table.source}: only {table.place(rows[0])} ({name[:60]!r}) has fractions, "
-                    "like a row of "
-                    f"averages. If it is no agent, delete it; else {LAYOUT}"
+                    f"like a row of averages. If it is no agent, delete it; else {LAYOUT}"
                 )
         elif (
             self.is_grid
@@ -90,8 +88,8 @@ class Numbers:
         ):
             yield (
                 f"{table.source}: only {table.title(self.columns[columns[0]])} has fractions, "
-                "which would make "
-                "all the numbers scores: leave it out with --ignore-column, or say --values scores"
+                "which would make all the numbers scores: leave it out with --ignore-column, or "
+                "say --values scores"
             )
         if self.is_grid and len(rows) != 1 and self._last_row_sums_up(named):
             yield (
@@ -104,8 +102,7 @@ class Numbers:
             if zeros.any() and (zeros[filled] != 1).any():
                 yield (
                     f"{table.source}: a rank of 0 would be the best choice, but the lists do not "
-                    "each have "
-                    f"one. If 0 means not chosen, give --unacceptable 0; else {LAYOUT}"
+                    f"each have one. If 0 means not chosen, give --unacceptable 0; else {LAYOUT}"
                 )
 
 

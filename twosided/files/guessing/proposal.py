@@ -201,8 +201,8 @@ def _parts(reading: Reading, options: Options, role: str, found: Proposal) -> di
         if len(seats) > 1:
             found.doubts.append(
                 f"{table.source}: both {table.title(seats[0])} and {table.title(seats[1])} look "
-                "like "
-                "capacities: choose with --capacity-column, or leave one out with --ignore-column"
+                "like capacities: choose with --capacity-column, or leave one out with "
+                "--ignore-column"
             )
         least = [
             c for c in headed(headings.MINIMUM) if seats and values.mostly_numbers(table.sample(c))

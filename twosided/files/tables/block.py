@@ -154,8 +154,7 @@ class Block:
         if section.values == "scores" and zeros > max(1, MANY_ZEROS * len(numbers)):
             self.findings.notes.append(
                 f"{table.source}: {zeros:,} cells hold 0, which counts as a last choice; if 0 "
-                "means "
-                "unacceptable, give --unacceptable 0"
+                "means unacceptable, give --unacceptable 0"
             )
         return cells, numbers
 
