@@ -57,6 +57,7 @@ class Candidate:
         found = min(self.nameless, 3) + (self.repeats if shape.one_row_each else 0)
         names = keys_of(table.sample(shape.name_column)) if table.header else ()
         found += min(sum(bool(FRACTION.fullmatch(name)) for name in names), 3)
+        found += 2 * bool(headings.CHOICE.search(key(table.heading(shape.name_column)[:300])))
         found += self.frame.titles < -1  # it skips what looks like a row of the table
         if isinstance(shape, Choices) and not shape.is_plain:  # people seldom list anyone twice
             rows = np.sort(table.cells[:10, shape.columns[:30]])

@@ -94,7 +94,8 @@ class Choices(Shape):
     @cached_property
     def mentions(self) -> frozenset[str]:
         texts = self.table.top(self.columns)
-        if len(self.columns) > 1 or self.is_plain:  # a lone column of several names is a list
+        filled = np.count_nonzero(self.table.window[:, self.columns[:WINDOW]].any(axis=0))
+        if filled > 1 or self.is_plain:  # a lone column of several names is a list
             texts = TIE.split(";".join(texts))
         return keys_of(texts)
 

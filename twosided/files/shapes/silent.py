@@ -31,7 +31,7 @@ class Silent(Shape):
             )
         else:
             fits = len(free) < 2 and all(values.mostly_numbers(table.sample(c)) for c in free)
-        if fits and not (table.turned and len(free) > 1):
+        if fits and not (table.turned and (len(free) > 1 or table.width > 3)):
             yield cls(table, name_column, [])
 
     def keys(self) -> dict[str, Any]:
