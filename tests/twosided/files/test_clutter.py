@@ -2,7 +2,8 @@ from collections import Counter
 
 from clutter import outcome
 
-HARD = 1130, 1257, 1697, 2270, 6347, 8511, 105788  # clutter could pass for agents
+# In these, clutter could pass for agents.
+HARD = 1130, 1257, 1697, 2270, 6347, 8511, 105788, 205523, 207304, 208098
 
 
 def test_the_right_market_or_an_error_and_nine_in_ten_are_read(tmp_path):

@@ -94,9 +94,13 @@ class Candidate:
 
     @cached_property
     def overlooks_names(self) -> bool:
-        unused = (c for c in self.free[:30] if c not in self.shape.columns)
-        headed = any(headings.says(headings.NAME, self.shape.table.heading(c)) for c in unused)
-        return headed and not self.name_evidence
+        """Whether an unused column is headed as names, or comes before those that it takes."""
+        shape = self.shape
+        return not self.name_evidence and any(
+            c < shape.name_column or headings.says(headings.NAME, shape.table.heading(c))
+            for c in self.free[:30]
+            if c not in shape.columns
+        )
 
 
 def candidates(tables: Sequence[Table], options: Options) -> list[Candidate]:

@@ -53,7 +53,7 @@ class Numbers:
             return False
         sums, counts = np.nansum(above, axis=0), np.count_nonzero(above == above, axis=0)
         means, filled = sums / counts.clip(1), counts > 0
-        varied = int((abs(above - means) > ROUNDED).any(axis=0).sum()) > 1
+        varied = bool((abs(above - means) > ROUNDED).any())
         return varied and any((abs(last - each) <= ROUNDED)[filled].all() for each in (means, sums))
 
     def doubts(self, kind: str | None, options: Options, named: frozenset[str]) -> Iterator[str]:

@@ -49,6 +49,9 @@ class Reading:
             texts += ANY_TIE.split(";".join(texts)[:2000]) if isinstance(shape, Silent) else []
             if isinstance(shape, Choices | Silent | OneCell) and not self.candidate.told:
                 texts += [table.heading(column) for column in (shape.columns + rest)[:20]]
+        if not table.header:  # split at the wrong mark, a name would swallow the first choice
+            names = table.sample(shape.name_column, 5)
+            texts += [part for name in names for part in ANY_TIE.split(name)[1:]]
         texts = [text for text in texts if not (shape.is_plain and text.isdigit())]
         others = shape.mentions if self.others is None else self.others
         return len((keys_of(texts) | frame.skipped) & others)
