@@ -105,10 +105,11 @@ class _Strategy:
             outcome = Outcome(interrupted=True)
         if not ledger.finished:
             ledger.offer(self.spare)
-            if ledger.best is not None and not self.task.clock.left:
-                ledger.notes.append(TIMING.removesuffix(" that is as good"))
-        if TIMING in ledger.notes and not ledger.finished:
+        if not ledger.finished:
+            timed = TIMING in ledger.notes or not self.task.clock.left
             ledger.notes = [note for note in ledger.notes if note != TIMING]
+            if timed and ledger.best is not None:
+                ledger.notes.append(TIMING.removesuffix(" that is as good"))
         if self.stages is not None:
             return finish(ledger, self.solver, self.encoding, self.settings, outcome)
         if outcome.interrupted:
