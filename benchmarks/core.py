@@ -83,3 +83,7 @@ def _chains() -> None:
     small, large = race(*(partial(formulations.unconstrained_nash, m) for m in markets), rounds=3)
     row("`unconstrained_nash`, a chain of 4,000 agents", seconds(small), "", "")
     _beside("Ten times the agents", large, "the row above", small)
+    markets = tuple(Market.from_lists(market.to_lists()[0]) for market in markets)
+    small, large = race(*(partial(fairmatch.solve, m) for m in markets), rounds=3)
+    row("Nash on that chain of 4,000, one-sided", seconds(small), "", "")
+    _beside("Ten times the agents", large, "the row above", small)

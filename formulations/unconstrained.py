@@ -9,8 +9,6 @@ from twosided.matching import matching_of
 from twosided.objectives import Nash
 
 MAX_PAIRS = 25_000_000
-SHORT = 10  # choices to a left agent, on average
-WORK = 60  # steps for each pair, after which cost scaling takes over
 
 
 def unconstrained_nash(market: Market) -> Matching:
@@ -19,18 +17,10 @@ def unconstrained_nash(market: Market) -> Matching:
     It is usually NOT stable: `twosided.blocking_pairs` says by how much. It keeps all capacities,
     but not the minimums.
     """
-    agents = len(given_market(market).left)
+    market = given_market(market)
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
     refuse_above(MAX_PAIRS, listed, "too many pairs for the unconstrained matching")
     pairs = acceptable_pairs(market)
-    costs = log_costs(Nash(), market, pairs)
-    # Short lists can form long chains. There cost scaling is quadratic; shortest paths are not.
-    if market.staff is None and len(costs) <= SHORT * agents:
-        from combinatorial.ties.assignment import cheapest
-
-        partner = cheapest(pairs, agents, market.capacities, costs, WORK * len(costs))
-        if partner is not None:
-            return Matching(market, partner)
     network = Network(market, pairs)
-    network.cheapest(network.largest(), costs)
+    network.cheapest(network.largest(), log_costs(Nash(), market, pairs))
     return matching_of(market, network.matched)

@@ -51,11 +51,7 @@ def test_imports_point_down(layer):
 
 def test_of_the_encodings_only_the_rotations_use_the_combinatorial_path():
     paths = (ROOT / "formulations").rglob("*.py")
-    assert {p.name for p in paths if "combinatorial" in imported(p)} == {
-        "rotations.py",
-        "ties.py",
-        "unconstrained.py",
-    }
+    assert {p.name for p in paths if "combinatorial" in imported(p)} == {"rotations.py", "ties.py"}
 
 
 def test_pairs_and_brute_force_run_without_the_combinatorial_path():

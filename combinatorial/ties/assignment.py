@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.arrays import UNMATCHED, Ints, Pairs, offsets
-from twosided.jit import kernel, step, whole
+from twosided.arrays import Ints, Pairs, offsets
+from twosided.jit import step, whole
 
 BARRED = 1 << 60  # the cost of a pair that may not be used
 NIL = -1
@@ -47,27 +47,6 @@ def spread(pairs: Pairs, agents: int, values: Ints, outside: int) -> Ints:
     column = np.full(len(values) + agents, outside)
     column[np.arange(len(values)) + pairs.left] = values
     return column
-
-
-def cheapest(pairs: Pairs, agents: int, seats: Ints, costs: Ints, work: int) -> Ints | None:
-    """Each left agent's partner in the cheapest of the largest matchings, if this work suffices.
-
-    The right agents are taken in a random order, so that a long chain is joined from short pieces.
-    """
-    outside = int(costs.max(initial=0)) * agents + 1
-    if outside * agents >= BARRED // 2:
-        return None
-    order = np.random.default_rng(0).permutation(len(seats))
-    a = empty(pairs._replace(right=np.argsort(order)[pairs.right]), agents, seats[order])
-    a.cost[:] = spread(pairs, agents, costs, outside)
-    return np.append(order, UNMATCHED)[a.right[a.chosen]] if _solve(a, work) else None
-
-
-@kernel
-def _solve(a: Assignment, work: int) -> bool:
-    for agent in range(len(a.chosen)):
-        choose_again(a, agent, whole(0))
-    return balance(a, whole(BARRED), work)
 
 
 def empty(pairs: Pairs, agents: int, seats: Ints) -> Assignment:

@@ -1,5 +1,4 @@
 from itertools import product
-from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -93,17 +92,15 @@ def test_the_reduction_keeps_every_stable_pair(market):
     assert {pair for each in brute_force(market) for pair in each.pairs} <= named
 
 
-@pytest.mark.parametrize("short", [0, 10], ids=["cost scaling", "shortest paths"])
 @given(market=markets(4, ties=True))
-def test_the_unconstrained_optimum(short, market):
+def test_the_unconstrained_optimum(market):
     plain, everything = Definitions(market), []
     for picks in product(*([*plain.acceptable(left), None] for left in plain.left)):
         if all(picks.count(right) <= seats for right, seats in plain.capacity.items()):
             pairs = [pair for pair in zip(plain.left, picks, strict=True) if pair[1]]
             everything.append(Matching.from_pairs(market, pairs))
     best = min(loss(market, "nash", each) for each in everything)
-    with patch("formulations.unconstrained.SHORT", short):
-        assert loss(market, "nash", unconstrained_nash(market)) == best
+    assert loss(market, "nash", unconstrained_nash(market)) == best
 
 
 @pytest.mark.parametrize(("solver", "encoding"), BACK_ENDS)
