@@ -6,12 +6,11 @@ from typing import Any
 
 from twosided.display import columns, inert, plural
 from twosided.errors import MarketError, counted, one_of
-from twosided.files.findings import Findings
+from twosided.files.guessing.planning import Plan, plan
 from twosided.files.layout import toml_file
 from twosided.files.output.atomic import AnyPath, check_output, write_text
-from twosided.files.reading import Plan, carry_out, plan, read
+from twosided.files.reading import Reader, read
 from twosided.files.tables.block import Block
-from twosided.files.tables.reader import open_blocks
 from twosided.market import Market
 from twosided.side import Side
 
@@ -28,8 +27,9 @@ class Inspection:
         self.market: Market | None = None
         self.blocks: dict[str, list[Block]] = {}
         try:
-            self.blocks = open_blocks(plan.proposal.layout, plan.shelf, Findings())
-            self.market = carry_out(plan)[0]
+            reader = Reader(plan)
+            self.blocks = reader.blocks
+            self.market = reader.market()
         except MarketError as error:
             self.problems = self.problems or str(error).split("\n")
 

@@ -13,6 +13,7 @@ from twosided.files.containers.table import Table
 
 BLANKS = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"})
 GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
+FRACTION = re.compile(r"-?\d+[.,]\d+")
 UNSEEN = -math.inf
 BAD = math.inf  # stands for a cell that is no number; a blank is NaN
 

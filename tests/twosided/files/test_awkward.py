@@ -47,7 +47,7 @@ REMEDIES = {
     "json-own-side-names": ("Rename", renamed_sides),
     "long-table-many-number-columns": (LAYOUT, corrected_layout),
     "merit-rank-column": ("--merit-column rank", add("--merit-column", "rank")),
-    "one-sided-grid-shared-columns": (LAYOUT, corrected_layout),
+    "one-sided-grid-shared-columns": ("--shape auto,names", add("--shape", "auto,names")),
     "polish-code-page": ("--encoding cp1250 gives 'Łukasz'", add("--encoding", "cp1250")),
     "rank-zero": ("--unacceptable 0", add("--unacceptable", "0")),
     "semicolons-inside-comma-csv": ("--shape choices", add("--shape", "choices,auto")),

@@ -276,3 +276,17 @@ def test_a_number_per_pair_may_come_first(load, save):
 )
 def test_one_agents_list_is_no_list_of_agents(left, right, lists, load):
     assert load(left, right).to_lists()[:2] == lists
+
+
+def test_a_heading_that_both_tables_have_is_no_agent(save):
+    grid = save("left.csv", "Name,Level,X,Y\nAnn,3,1,2\nBo,1,2,1\nCy,2,,1\n")
+    names = save("right.csv", "Project,Level,Capacity\nX,1,2\nY,2,2\n")
+    market = read(grid, names, values="ranks")
+    assert market.to_lists()[0] == {"Ann": ["X", "Y"], "Bo": ["Y", "X"], "Cy": ["Y"]}
+    assert f"{grid}: ignored 1 column: 'Level'" in market.notes
+
+
+def test_the_first_of_a_bare_list_of_names_is_no_heading(save):
+    grid = save("left.csv", "Name,X,Y,Z\nAnn,3,1,2\nBo,1,2,3\n")
+    market = read(grid, save("right.csv", "X\nY\nZ\n"), values="ranks")
+    assert market.to_lists()[0] == {"Ann": ["Y", "Z", "X"], "Bo": ["X", "Y", "Z"]}

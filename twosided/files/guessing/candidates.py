@@ -15,13 +15,11 @@ from twosided.files.layout.sections import Section
 from twosided.files.names import key
 from twosided.files.shapes import SHAPES
 from twosided.files.shapes.base import Shape, keys_of
-from twosided.files.shapes.choices import Choices
 from twosided.files.shapes.grid import Grid
 from twosided.files.shapes.long import Long
 
 NAME_COLUMNS = 8  # how many columns, from the left, are tried as the one with the names
 FOOTER_ROWS = 6
-FRACTION = re.compile(r"-?\d+[.,]\d+")
 FOOTNOTE = re.compile(
     r"[*#].*|(?:notes?|source|exported|generated|printed|updated)\b.+|(?:\S+ ){4,}\S+"
 )
@@ -49,37 +47,6 @@ class Candidate:
     nameless: int  # rows
     repeats: int  # rows whose name came before, with no timestamp to account for that
     told: bool  # the options say that the table has this kind of shape
-
-    @cached_property
-    def oddities(self) -> int:
-        """What the table alone shows to be unlikely in this reading."""
-        table, shape = self.shape.table, self.shape
-        found = min(self.nameless, 3) + (self.repeats if shape.one_row_each else 0)
-        names = keys_of(table.sample(shape.name_column)) if table.header else ()
-        found += min(sum(bool(FRACTION.fullmatch(name)) for name in names), 3)
-        found += 2 * bool(headings.CHOICE.search(key(table.heading(shape.name_column)[:300])))
-        found += self.frame.titles < -1  # it skips what looks like a row of the table
-        if isinstance(shape, Choices) and not shape.is_plain:  # people seldom list anyone twice
-            rows = np.sort(table.cells[:10, shape.columns[:30]])
-            twice = rows[:, 1:][(rows[:, 1:] == rows[:, :-1]) & (rows[:, 1:] != 0)]
-            found += sum(key(text) not in values.BLANKS for text in table.spell(twice))
-        if isinstance(shape, Long):
-            pairs = table.cells[:50, [shape.name_column, shape.columns[0]]]
-            found += len(pairs) - len(np.unique(pairs, axis=0))
-        elif 2 * len(self.names) < len(table):  # timestamps account for some repeats, not for most
-            found += min(len(table) - len(self.names), 3)
-        if not (table.header or shape.columns):  # a word above a column of numbers is a heading
-            found += sum(
-                values.number(table.texts[table.cells[0, c]]) == values.BAD for c in self.free
-            )
-        if not shape.columns:  # in a mere list of names, a column of no known kind is odd
-            known = headings.SUPERVISOR, headings.NAME
-            found += sum(
-                not any(headings.says(k, table.heading(c)) for k in known) for c in self.free[:30]
-            )
-        elif isinstance(shape, Choices):
-            found += sum(headings.says(headings.NAME, table.heading(c)) for c in shape.columns[:30])
-        return found
 
     @cached_property
     def name_evidence(self) -> int:
@@ -257,7 +224,7 @@ def _name_columns(frame: Frame, options: Options) -> list[tuple[int, ...]]:
         if headings.says(headings.NAME, table.header[c])
     ]
     if headed:  # beside a column that is headed as names, one of decimals is none
-        likely = [c for c in likely if not any(map(FRACTION.fullmatch, table.sample(c)))]
+        likely = [c for c in likely if not any(map(values.FRACTION.fullmatch, table.sample(c)))]
     # In a table too wide for a form, only the headings can point past the first columns.
     found: list[tuple[int, ...]] = [
         (c,) for c in dict.fromkeys(likely[: 2 if width > 50 else None] + headed)

@@ -10,7 +10,8 @@ import numpy as np
 from twosided.errors import suggestion
 from twosided.files import headings, values
 from twosided.files.guessing.options import Options
-from twosided.files.guessing.rules import Pair, Reading
+from twosided.files.guessing.readings import Reading
+from twosided.files.guessing.rules import Pair
 from twosided.files.layout.columns import called
 from twosided.files.names import key
 from twosided.files.shapes.base import keys_of

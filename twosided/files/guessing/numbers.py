@@ -7,7 +7,7 @@ import numpy as np
 from twosided.files import headings, values
 from twosided.files.guessing.doubts import LAYOUT
 from twosided.files.guessing.options import Options
-from twosided.files.guessing.rules import Reading
+from twosided.files.guessing.readings import Reading
 from twosided.files.names import key
 from twosided.files.shapes.grid import Grid
 

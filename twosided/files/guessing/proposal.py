@@ -12,7 +12,8 @@ from twosided.files.containers.table import Table
 from twosided.files.guessing import doubts, numbers, side_tables
 from twosided.files.guessing.candidates import Candidate, candidates
 from twosided.files.guessing.options import Options
-from twosided.files.guessing.rules import Pair, Reading, choose
+from twosided.files.guessing.readings import Reading
+from twosided.files.guessing.rules import Pair, choose
 from twosided.files.layout.columns import all_called, called
 from twosided.files.layout.sections import Layout, Section
 from twosided.files.names import key

@@ -5,76 +5,17 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from twosided.files import headings, values
+from twosided.files import headings
+from twosided.files.guessing import loose_ends
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.names import key, unbracketed
-from twosided.files.shapes.base import Shape, keys_of
-from twosided.files.shapes.choices import ANY_TIE, Choices
+from twosided.files.guessing.readings import Reading
+from twosided.files.names import key
+from twosided.files.shapes.choices import Choices
 from twosided.files.shapes.grid import Grid
 from twosided.files.shapes.one_cell import OneCell
 from twosided.files.shapes.silent import Silent
 
-
-class Reading:
-    """A candidate, held against the other side's names. None stands for a side with no table."""
-
-    def __init__(self, candidate: Candidate, others: frozenset[str] | None) -> None:
-        self.candidate, self.others = candidate, others
-        self.shape: Shape = candidate.shape
-        if others is not None:
-            self.shape = candidate.shape.refined(others, candidate.frame.usable)
-        mentions = self.shape.mentions
-        self.known = len(mentions if others is None else mentions & others)
-        self.in_brackets = False  # every name has an addition, as in "Kelp (Dr Oru)"
-        if others and not self.known and mentions and next(iter(mentions)).endswith(")"):
-            mentions = keys_of(map(unbracketed, mentions))
-            self.known = len(mentions & others)
-            self.in_brackets = self.known > 0
-        blanks = len((mentions & values.BLANKS) - (others or mentions))
-        self.unknown = len(mentions) - self.known - blanks
-
-    @property
-    def is_sound(self) -> bool:
-        return self.known >= self.unknown
-
-    @cached_property
-    def passed_over(self) -> int:
-        """The other side's names in cells that this reading does not use."""
-        shape, frame = self.shape, self.candidate.frame
-        used, table = set(shape.columns), shape.table
-        texts = []
-        if not (shape.is_plain and isinstance(shape, Choices)):
-            rest = [column for column in self.candidate.free[:30] if column not in used]
-            texts = [text for column in rest for text in table.sample(column, 5)]
-            texts += ANY_TIE.split(";".join(texts)[:2000]) if isinstance(shape, Silent) else []
-            if isinstance(shape, Choices | Silent | OneCell) and not self.candidate.told:
-                texts += [table.heading(column) for column in (shape.columns + rest)[:20]]
-        if not table.header:  # split at the wrong mark, a name would swallow the first choice
-            names = table.sample(shape.name_column, 5)
-            texts += [part for name in names for part in ANY_TIE.split(name)[1:]]
-        texts = [text for text in texts if not (shape.is_plain and text.isdigit())]
-        others = shape.mentions if self.others is None else self.others
-        return len((keys_of(texts) | frame.skipped) & others)
-
-    @cached_property
-    def misfits(self) -> int:
-        """Up to three cells at the top of a grid that hold no number."""
-        columns, table = self.shape.columns[:10] * isinstance(self.shape, Grid), self.shape.table
-        top = table.spell(table.cells[:5, columns].ravel())
-        return min(list(map(values.number, top)).count(values.BAD), 3)
-
-    @property
-    def lists_nobody(self) -> bool:
-        """Whether it finds empty lists where no heading says that there should be lists."""
-        return not (self.shape.mentions or self.shape.is_plain or isinstance(self.shape, Silent))
-
-    @property
-    def is_believed(self) -> bool:
-        return self.shape.is_plain and self.known > 0 and self.passed_over < 2
-
-    @property
-    def label(self) -> str:
-        return key(self.shape.table.heading(self.shape.name_column))
+CONFIRMING = 4  # names in the other table, from which a match of numbers is no chance
 
 
 class Pair:
@@ -84,25 +25,10 @@ class Pair:
 
     @cached_property
     def unexplained(self) -> int:
-        own = sum(r.unknown + r.passed_over + r.misfits + r.candidate.oddities for r in self.both)
-        own += 2 * sum(r.lists_nobody for r in self.both)
-        if not self.right or self.right.known < 4:  # little confirms the left names
-            left = self.left.candidate
-            own += 2 * (left.overlooks_names and all(map(str.isdigit, left.names)))
-        return own + sum(map(_strays, self.both, self.both[::-1])) if self.right else own
+        return loose_ends.count(self.left, self.right)
 
     def total(self, of: Callable[[Reading], Any]) -> int:
         return sum(map(of, self.both))
-
-
-def _strays(own: Reading, other: Reading) -> int:
-    """The agents of a reading that the other table gives reason to doubt."""
-    unmentioned = own.candidate.names - other.shape.mentions
-    if not own.shape.mentions:  # it may be one agent's list, of the other side's names
-        return len(unmentioned & other.candidate.names)
-    if own.shape.table.turned and isinstance(other.shape, Grid):  # headings that are no agents
-        return len(unmentioned)
-    return 0
 
 
 def _lists_are_found(pair: Pair) -> int:
@@ -116,6 +42,17 @@ def _overlooks_names(pair: Pair) -> bool:
     """Columns of small numbers name each other by chance, but seldom without many misses."""
     missed = pair.total(lambda r: 3 * r.unknown > r.known)
     return missed == 2 and any(r.candidate.overlooks_names for r in pair.both)
+
+
+def _takes_numbers_for_names(pair: Pair) -> bool:
+    left = pair.left.candidate
+    confirmed = pair.right is not None and pair.right.known >= CONFIRMING
+    return left.overlooks_names and not confirmed and all(map(str.isdigit, left.names))
+
+
+def _takes_choices_for_names(reading: Reading) -> bool:
+    heading = reading.shape.table.heading(reading.shape.name_column)
+    return bool(headings.CHOICE.search(key(heading[:300])))
 
 
 def _left_comes_first(pair: Pair) -> bool:
@@ -154,6 +91,13 @@ RULES: dict[str, Callable[[Pair], Any]] = {
     'a heading such as "1st choice" or "rank" is believed': lambda p: p.total(
         lambda r: r.is_believed
     ),
+    "a column that is headed as a choice holds no names": lambda p: (
+        -p.total(_takes_choices_for_names)
+    ),
+    "empty lists need headings that call them lists": lambda p: -p.total(lambda r: r.lists_nobody),
+    "numbers are names only if no other column is, or the other table confirms them": lambda p: (
+        not _takes_numbers_for_names(p)
+    ),
     "a reading may leave one name unexplained, but not more if another need not": lambda p: (
         p.unexplained <= 1 or -p.unexplained // 3
     ),
@@ -187,12 +131,12 @@ def choose(
     lefts: Sequence[Candidate], rights: Sequence[Candidate] | None
 ) -> tuple[list[Pair], list[str]]:
     """The pairs that no rule tells apart, and the rules that ruled out any."""
-    made: dict[tuple[int, int], Reading] = {}
+    made: dict[tuple[int, int, bool], Reading] = {}
 
     def reading(own: Candidate, other: Candidate) -> Reading:
-        place = id(own), id(other.names)
+        place = id(own), id(other.names), isinstance(other.shape, Silent)
         if place not in made:
-            made[place] = Reading(own, other.names)
+            made[place] = Reading(own, other)
         return made[place]
 
     if rights is None:

@@ -100,3 +100,8 @@ class Grid(Shape):
         more = {column for column, name in self._others.items() if name in others}
         more = more and more.intersection(usable)
         return replace(self, columns=sorted({*self.columns, *more})) if more else self
+
+    def without(self, headings: Set[str]) -> Shape:
+        """Less the columns with these headings, unless that leaves none."""
+        kept = [c for c in self.columns if key(self.table.heading(c)) not in headings]
+        return replace(self, columns=kept) if 0 < len(kept) < len(self.columns) else self

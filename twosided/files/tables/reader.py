@@ -14,6 +14,7 @@ from twosided.files.draft import Draft, Drafts, Staff
 from twosided.files.findings import Findings
 from twosided.files.layout.sections import ROLES, Layout
 from twosided.files.names import Names
+from twosided.files.seats import Given
 from twosided.files.shapes.one_cell import first_separator, split
 from twosided.files.shapes.silent import Silent
 from twosided.files.tables.block import Block
@@ -40,11 +41,8 @@ def open_blocks(layout: Layout, shelf: Shelf, findings: Findings) -> Blocks:
 
 def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
     """With no table for the right side, the capacities' table names it, or else the lists do."""
-    labels, left, right = (
-        layout.sides or SIDES,
-        blocks["left"],
-        blocks["right"] or blocks["capacities"],
-    )
+    labels = layout.sides or SIDES
+    left, right = blocks["left"], blocks["right"] or blocks["capacities"]
     names = [
         Names([name for block in side for name in block.roster.names]) for side in (left, right)
     ]
@@ -66,21 +64,30 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
 
 
 def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> None:
-    """Capacities in a table of their own replace any others."""
     for role in ("right", "capacities"):
-        for part in ("capacity", "minimum"):
-            if given := [cell for block in blocks[role] for cell in block.given(part)]:
-                if role == "capacities" and part == "capacity":
-                    source = blocks[role][0].table.source
-                    findings.notes += [f"{source}: {counted(len(given), 'capacity', 'capacities')}"]
-                    findings.notes += ["the capacities given apart replace the others"] * bool(
-                        drafts.capacities
-                    )
-                setattr(drafts, "capacities" if part == "capacity" else "minimums", given)
-    staff, owners = (
-        blocks["supervisors"],
-        [b for b in blocks["right"] + blocks["capacities"] if "supervisor" in b.columns],
-    )
+        seats, least = (
+            [cell for block in blocks[role] for cell in block.given(part)]
+            for part in ("capacity", "minimum")
+        )
+        if seats and role == "capacities":
+            count = counted(len(seats), "capacity", "capacities")
+            findings.notes.append(f"{blocks[role][0].table.source}: {count}")
+            replace_capacities(drafts, seats, findings)
+        elif seats:
+            drafts.capacities = seats
+        drafts.minimums = least or drafts.minimums
+    _add_staff(drafts, blocks, findings)
+
+
+def replace_capacities(drafts: Drafts, seats: Sequence[Given], findings: Findings) -> None:
+    if drafts.capacities:
+        findings.notes.append("the capacities given apart replace the others")
+    drafts.capacities = seats
+
+
+def _add_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> None:
+    staff = blocks["supervisors"]
+    owners = [b for b in blocks["right"] + blocks["capacities"] if "supervisor" in b.columns]
     if not staff:
         findings.notes += [
             f"{b.table.source}: {b.table.title(b.columns['supervisor'])} limits nobody's load; "
