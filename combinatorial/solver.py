@@ -43,14 +43,13 @@ def solve(
     drawn from `seed`, and the result is then `feasible`. `flow` is "dinic" or "dynamic-trees".
     """
     one_of("flow routine", flow, FLOWS)
-    task = Task.of(market, objective, require, forbid, time_limit)
-    insist(METHOD, task)
-    return solve_task(task, seed, FLOWS[flow])
+    return solve_task(Task.of(market, objective, require, forbid, time_limit), seed, FLOWS[flow])
 
 
 def solve_task(
     task: Task, seed: int, trees: bool | None = None, favoured: Ints | None = None
 ) -> Solution:
+    insist(METHOD, task)
     try:
         solution = _solve(task, shuffle_ties(task.market, seed, favoured), trees)
     except Interrupted as stop:
@@ -62,9 +61,8 @@ def _solve(task: Task, drawn: Market, trees: bool | None) -> Solution:
     name = chain_name(task.objectives)
     if name in SIDE_OPTIMA and not task.rules:
         propose = side_optimum if drawn.staff else deferred_acceptance
-        return task.answer(
-            propose(drawn, left_proposes=name == "left-optimal"), METHOD, proved=True
-        )
+        found = propose(drawn, left_proposes=name == "left-optimal")
+        return task.answer(found, METHOD, proved=True)
     poset = Poset(drawn)
     lattice = poset.under(task.rules)
     if lattice is None:

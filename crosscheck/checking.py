@@ -109,7 +109,7 @@ class Checker:
     def applies(self, name: str, question: Question) -> bool:
         if name == BRUTE_FORCE:
             return exhaustive.is_small(self.market)
-        return applies(name, self.market, question)
+        return applies(name, question.task(self.market))
 
     def _answer(self, question: Question, name: str, solver: Solver | None) -> Answer:
         started = time.perf_counter()
@@ -126,7 +126,7 @@ class Checker:
         except Exception as error:
             answer.status, answer.verdict = "error", Verdict.FAILURE
             answer.detail = f"{type(error).__name__}: {error}"
-        if is_heuristic(name, self.market, question):
+        if is_heuristic(name, question.task(self.market)):
             answer.lottery = answer.status in ("feasible", "unknown")
         return answer
 

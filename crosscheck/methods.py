@@ -2,29 +2,19 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from twosided import Market, MarketError, PairCosts, Utilities
+from formulations.backends.base import Settings
+from formulations.solver import solve_task as solve_model
+from twosided import Market, MarketError, PairCosts, Solution, Utilities
 from twosided.errors import one_of
 from twosided.market import NamedPair
-from twosided.methods import takes
+from twosided.methods import SOLVERS, promises_proof, takes
 from twosided.objectives import Objective, chain_name
 from twosided.task import Task
 
 BRUTE_FORCE = "brute-force"
-METHODS = (
-    "combinatorial",
-    "cpsat-pairs",
-    "cpsat-rotations",
-    "milp-pairs",
-    "milp-rotations",
-    BRUTE_FORCE,
-    "milp-cutoffs",
-    "flow",
-    "search",
-    "auto",
-)
-FOR_TIES = ("flow", "search", "auto")  # parts of the strategy of `fairmatch.solve`, and all of it
+FEW = 30  # left agents, below which one worker is quickest
 
 Solver: TypeAlias = Callable[..., Any]
 Methods: TypeAlias = Iterable[str | Solver] | Mapping[str, Solver] | None
@@ -52,18 +42,66 @@ class Question:
         return Task.of(market, self.objectives, self.require, self.forbid, time_limit)
 
 
-def applies(name: str, market: Market, question: Question) -> bool:
+class Way(NamedTuple):
+    """One of our own solvers."""
+
+    method: str  # in `twosided.methods`, which says what it takes and what it proves
+    run: Callable[[Task], Solution]
+
+
+def _combinatorial(task: Task) -> Solution:
+    from combinatorial.solver import solve_task
+
+    return solve_task(task, seed=0)
+
+
+def _settings(task: Task) -> Settings:
+    return Settings(workers=1 if len(task.market.left) < FEW else None)
+
+
+def _model(solver: str, encoding: str) -> Way:
+    def run(task: Task) -> Solution:
+        settings = _settings(task) if solver == "cpsat" else Settings()
+        return solve_model(task, solver, settings, encoding=encoding)
+
+    return Way(encoding, run)
+
+
+def _strategy(name: str, method: str) -> Way:
+    def run(task: Task) -> Solution:
+        from formulations.ties import solve_with_ties
+
+        return solve_with_ties(task, name, _settings(task), None)
+
+    return Way(method, run)
+
+
+TEXTBOOK = {
+    "combinatorial": Way("combinatorial", _combinatorial),
+    "cpsat-pairs": _model("cpsat", "pairs"),
+    "cpsat-rotations": _model("cpsat", "rotations"),
+    "milp-pairs": _model("highs", "pairs"),
+    "milp-rotations": _model("highs", "rotations"),
+}
+FOR_TIES = {
+    "milp-cutoffs": _model("highs", "cutoffs"),
+    "flow": _strategy("flow", "flow"),
+    "search": _strategy("search", "search"),
+    "auto": _strategy("auto", "pairs"),  # it takes and proves what its last resort does
+}
+WAYS = TEXTBOOK | FOR_TIES
+METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES)
+
+
+def applies(name: str, task: Task) -> bool:
     """The methods that are made for ties are left out where the textbook ones suffice."""
-    if name in (*FOR_TIES, "milp-cutoffs") and market.is_textbook:
-        return False
-    return name == "auto" or takes(name.rpartition("-")[2], question.task(market))
+    return not (name in FOR_TIES and task.market.is_textbook) and takes(WAYS[name].method, task)
 
 
-def is_heuristic(name: str, market: Market, question: Question) -> bool:
-    """Whether the method promises no proof here."""
-    if name == "flow":
-        return bool(question.require or question.forbid or question.costs or question.utilities)
-    return name == "search" or (market.has_ties and name.startswith("combinatorial"))
+def is_heuristic(name: str, task: Task) -> bool:
+    """Whether the method promises no proof here. A lottery stays one when it is handed in."""
+    way = WAYS.get("combinatorial" if name.startswith("combinatorial") else name)
+    return way is not None and not promises_proof(way.method, task)
 
 
 def named(methods: Methods) -> dict[str, Solver | None]:
@@ -82,14 +120,11 @@ def named(methods: Methods) -> dict[str, Solver | None]:
             while name in found or name in METHODS:
                 name += "'"
             found[name] = method
+        elif method in tuple(SOLVERS):
+            found |= dict.fromkeys([f"{method}-pairs", f"{method}-rotations"])
         else:
-            names = (
-                [f"{method}-pairs", f"{method}-rotations"]
-                if method in ("cpsat", "milp")
-                else [method]
-            )
-            one_of("method", names[0], METHODS)
-            found |= dict.fromkeys(names)
+            one_of("method", method, METHODS)
+            found[method] = None
     return found
 
 
@@ -97,31 +132,10 @@ def run(
     name: str, solver: Solver | None, market: Market, question: Question, time_limit: float | None
 ) -> Any:
     """A user's solver gets the objective by name unless it holds numbers, and rules only if any."""
+    if solver is None:
+        return WAYS[name].run(question.task(market, time_limit))
     rules: dict[str, Any] = {}
     if question.require or question.forbid:
         rules = {"require": question.require, "forbid": question.forbid}
-    if solver is not None:
-        own = question.costs or question.utilities
-        return solver(market, question.objectives if own else question.name, **rules)
-    if name == "combinatorial":
-        import combinatorial
-
-        return combinatorial.solve(market, question.objectives, time_limit=time_limit, **rules)
-    if name in FOR_TIES:
-        from formulations.backends.base import Settings
-        from formulations.ties import solve_with_ties
-
-        settings = Settings(1 if len(market.left) < 30 else None)
-        return solve_with_ties(question.task(market, time_limit), name, settings, None)
-    import formulations
-
-    backend, encoding = name.split("-")
-    return formulations.solve(
-        market,
-        question.objectives,
-        solver="cpsat" if backend == "cpsat" else "highs",
-        encoding=encoding,
-        time_limit=time_limit,
-        workers=1 if backend == "cpsat" and len(market.left) < 30 else None,
-        **rules,
-    )
+    own = question.costs or question.utilities
+    return solver(market, question.objectives if own else question.name, **rules)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from fairmatch.keeping import Published
 from twosided import Interrupted, Market, Solution
 from twosided.errors import one_of
 from twosided.market import NamedPair
-from twosided.matching import AnyMatching, pairs_of
-from twosided.methods import insist, takes
+from twosided.matching import AnyMatching
+from twosided.methods import SOLVERS, insist, takes
 from twosided.objectives import AnyObjective, is_hard
 from twosided.task import Task
 from twosided.vacancies import with_vacancy_note
@@ -41,8 +40,7 @@ def solve(
     and MILP.
     """
     one_of("method", method, METHODS)
-    rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
-    task = Task.of(market, objective, **rules, time_limit=limit_for(market, time_limit))
+    task = Task.of(market, objective, require, forbid, limit_for(market, time_limit))
     published = None if keep is None else Published(market, keep)
     if published:
         task = replace(task, objectives=(published.objective, *task.objectives))
@@ -54,7 +52,7 @@ def solve(
         return published.with_moves(solution) if published else solution
 
     try:
-        return told(_dispatch(task, method, rules, start, seed=seed, workers=workers, log=log))
+        return told(_dispatch(task, method, start, workers, seed, log))
     except Interrupted as stop:
         raise Interrupted(told(stop.solution)) from None
 
@@ -65,25 +63,23 @@ def limit_for(market: Market, time_limit: float | None) -> float | None:
 
 
 def _dispatch(
-    task: Task, method: str, rules: dict[str, Any], start: AnyMatching | None, **settings: Any
+    task: Task, method: str, start: AnyMatching | None, workers: int | None, seed: int, log: bool
 ) -> Solution:
-    market = task.market
-    asked: dict[str, Any] = rules | {"time_limit": task.clock.left}
+    """Each path is imported only if it runs, which keeps small commands quick."""
     if method in ("flow", "search"):
         insist(method, task)
-    hard = market.has_ties or any(map(is_hard, task.objectives))
-    if method == "combinatorial" or (
-        method in ("auto", "flow") and takes("combinatorial", task) and not hard
-    ):
-        import combinatorial
+    hard = task.market.has_ties or any(map(is_hard, task.objectives))
+    easy = method in ("auto", "flow") and takes("combinatorial", task) and not hard
+    if method == "combinatorial" or easy:
+        import combinatorial.solver
 
-        return combinatorial.solve(market, task.objectives, seed=settings["seed"], **asked)
-    if market.is_textbook:
-        import formulations
-
-        asked |= {"solver": "highs" if method == "milp" else "cpsat", "start": start}
-        return formulations.solve(market, task.objectives, **asked, **settings)
+        return combinatorial.solver.solve_task(task, seed)
+    import formulations.solver
     from formulations.backends.base import Settings
+
+    settings = Settings(workers, seed, log)
+    if task.market.is_textbook:
+        return formulations.solver.solve_task(task, SOLVERS.get(method, "cpsat"), settings, start)
     from formulations.ties import solve_with_ties
 
-    return solve_with_ties(task, method, Settings(**settings), task.start(start))
+    return solve_with_ties(task, method, settings, task.start(start))

@@ -1,4 +1,4 @@
-"""The formulations path: MILP through PuLP, and CP-SAT, each on two encodings."""
+"""The formulations path: MILP through PuLP, and CP-SAT."""
 
 from formulations.goals.logarithms import NASH_TOLERANCE
 from formulations.model import Model, build

@@ -44,14 +44,25 @@ def solve(
     matching, if that keeps the rules. `log` prints the solver's log to standard error.
     """
     task = Task.of(market, objective, require, forbid, time_limit)
-    name, settings = choose_encoding(task, encoding), Settings(workers, seed, log)
+    return solve_task(task, solver, Settings(workers, seed, log), start, encoding, reduce)
+
+
+def solve_task(
+    task: Task,
+    solver: Any,
+    settings: Settings,
+    start: AnyMatching | None = None,
+    encoding: str = "auto",
+    reduce: bool = True,
+) -> Solution:
+    name = choose_encoding(task, encoding)
     backend_name(solver)
 
     def run(task: Task, start: Matching | None) -> Solution:
         return _solve(task, solver, name, reduce, settings, start)
 
-    if market.sizes_differ:
-        return in_drawn_order(run, task, task.start(start), seed)
+    if task.market.sizes_differ:
+        return in_drawn_order(run, task, task.start(start), settings.seed)
     return run(task, task.start(start))
 
 

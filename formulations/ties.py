@@ -15,7 +15,7 @@ from itertools import islice
 
 import numpy as np
 
-from combinatorial.ties.search import COARSE, chunk, search
+from combinatorial.ties.search import chunk, search
 from combinatorial.ties.start import lottery
 from formulations import flows
 from formulations.backends.base import Outcome, Settings
@@ -25,7 +25,8 @@ from formulations.model import concluded
 from formulations.solver import build_stages, finish
 from formulations.stages import SHARE, Stages
 from twosided import Interrupted, Matching, Solution, SolverError, Status, is_stable
-from twosided.methods import takes
+from twosided.levels import are_coarse
+from twosided.methods import SOLVERS, takes
 from twosided.reordering import in_drawn_order
 from twosided.task import Clock, Task
 
@@ -56,9 +57,8 @@ def solve_with_ties(
     except Interrupted as stop:
         raise Interrupted(replace(stop.solution, seconds=whole.elapsed)) from None
     except TooLarge:
-        found = [
-            each for each in (start, lottery(task, settings.seed)) if each and task.allows(each)
-        ]
+        drawn = lottery(task, settings.seed)
+        found = [each for each in (start, drawn) if each and task.allows(each)]
         note = "the market is too large for the exact model of ties: this is a lottery"
         if not found:
             return task.no_answer(Status.UNKNOWN, "heuristic", note)
@@ -82,13 +82,12 @@ class _Strategy:
     def _choose(self) -> tuple[str | None, str]:
         """The solver, if any, and the encoding that measure best for the market's shape."""
         pairs, market = self.ledger.pairs, self.task.market
-        levels = len(np.unique(pairs.right << 32 | pairs.right_rank))
-        coarse = levels <= COARSE * len(market.right) and 3 * levels <= len(pairs.left)
+        coarse = are_coarse(pairs, len(market.right))
         encoding = "cutoffs" if coarse and takes("cutoffs", self.task) else "pairs"
         if self.method == "auto" and (len(pairs.left) <= HUGE or not takes("search", self.task)):
             on_highs = encoding == "cutoffs" or not market.is_ordinary
             return "highs" if on_highs else "cpsat", encoding
-        solver = {"cpsat": "cpsat", "milp": "highs"}.get(self.method)
+        solver = SOLVERS.get(self.method)
         return solver, encoding if solver == "highs" else "pairs"
 
     def run(self) -> Solution:
@@ -105,7 +104,7 @@ class _Strategy:
             outcome = Outcome(interrupted=True)
         if not ledger.finished:
             ledger.offer(self.spare)
-        if not ledger.finished:
+        if not ledger.finished:  # even with the spare
             timed = TIMING in ledger.notes or not self.task.clock.left
             ledger.notes = [note for note in ledger.notes if note != TIMING]
             if timed and ledger.best is not None:
@@ -195,11 +194,8 @@ class _Strategy:
 
     def _search(self, stage: int) -> Iterator[None]:
         """Each step is one chunk of the search. It serves the size and the first objective."""
-        ledger = self.ledger
-        if not takes("search", self.task) or ledger.goals[stage].objective not in (
-            None,
-            self.task.objectives[0],
-        ):
+        ledger, served = self.ledger, (None, self.task.objectives[0])
+        if not takes("search", self.task) or ledger.goals[stage].objective not in served:
             return
         start = self.drawn if ledger.best is None else ledger.best
         assert start is not None

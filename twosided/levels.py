@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.arrays import Bools, Ints, Pairs, offsets
+from twosided.arrays import Bools, Ints, Pairs, offsets, run_starts
+
+COARSE = 12  # levels to a right agent, at most
+WIDE = 3  # pairs to a level, at least
 
 
 class Levels(NamedTuple):
@@ -37,3 +40,9 @@ def levels(agent: Ints, rank: Ints, seats: Ints) -> Levels:
 def both_sides(pairs: Pairs, n_left: int, capacities: Ints) -> tuple[Levels, Levels]:
     left = levels(pairs.left, pairs.left_rank, np.ones(n_left, np.int64))
     return left, levels(pairs.right, pairs.right_rank, capacities)
+
+
+def are_coarse(pairs: Pairs, n_right: int) -> bool:
+    """Whether the right side's priorities are, on average, a few wide classes."""
+    count = len(run_starts(np.sort(pairs.right << 32 | pairs.right_rank)))
+    return count <= COARSE * n_right and WIDE * count <= len(pairs.left)

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from twosided.errors import MarketError
-from twosided.objectives import chain_name
+from twosided.objectives import Objective, chain_name
+from twosided.own_objectives import PairCosts, Utilities
 from twosided.task import Task
 
 SIDE_OPTIMA = ("left-optimal", "right-optimal")
@@ -14,6 +15,7 @@ class Method(NamedTuple):
     takes: Callable[[Task], bool]
     markets: str  # `takes`, in words
     proves: str
+    is_exact: Callable[[Task], bool] = lambda task: True  # `proves`, as a promise for one task
 
 
 def _combinatorial(task: Task) -> bool:
@@ -25,21 +27,28 @@ def _combinatorial(task: Task) -> bool:
     )
 
 
+def _is_own(objective: Objective) -> bool:
+    return isinstance(objective, PairCosts | Utilities)
+
+
 METHODS = {
     "combinatorial": Method(
         _combinatorial,
         "no minimums; supervisors only if all have lists, for a side's optimum without house rules",
         "without ties; with ties it draws a lottery",
+        lambda task: not task.market.has_ties,
     ),
     "flow": Method(
         lambda task: task.market.is_indifferent and not task.market.has_minimums,
         "an indifferent right side, and no minimums",
         "always, unless house rules, own costs or own utilities pull against the lists",
+        lambda task: not (task.rules or any(map(_is_own, task.objectives))),
     ),
     "search": Method(
         lambda task: task.market.has_ties and task.market.is_ordinary,
         "ties, and no supervisors or minimums",
         "only if it meets the flow's bound",
+        lambda task: False,
     ),
     "rotations": Method(
         lambda task: task.market.is_textbook,
@@ -52,10 +61,15 @@ METHODS = {
     ),
 }
 ENCODINGS = ("rotations", "pairs", "cutoffs")
+SOLVERS = {"cpsat": "cpsat", "milp": "highs"}  # by the name of the method that runs each
 
 
 def takes(method: str, task: Task) -> bool:
     return METHODS[method].takes(task)
+
+
+def promises_proof(method: str, task: Task) -> bool:
+    return METHODS[method].is_exact(task)
 
 
 def insist(method: str, task: Task) -> None:
@@ -69,8 +83,6 @@ def insist(method: str, task: Task) -> None:
         what, remedy = f"encoding cannot model {has}", "the pairs encoding"
     else:
         able = [name for name in METHODS if name not in ENCODINGS and takes(name, task)]
-        what, remedy = (
-            "method cannot take this",
-            f"the method auto, {', '.join([*able, 'cpsat'])} or milp",
-        )
+        listed = ", ".join([*able, "cpsat"])
+        what, remedy = "method cannot take this", f"the method auto, {listed} or milp"
     raise MarketError(f"the {method} {what}: it needs {METHODS[method].markets}; use {remedy}")

@@ -15,7 +15,7 @@ from combinatorial.ties.assignment import BARRED, WORK
 from combinatorial.ties.cutoffs import BEST, Annealing
 from twosided import Matching
 from twosided.arrays import UNMATCHED, Floats, Ints, Pairs
-from twosided.levels import levels
+from twosided.levels import are_coarse, levels
 from twosided.matching import ranked_pairs
 from twosided.rules import ANYONE, banned
 from twosided.task import Task
@@ -23,7 +23,6 @@ from twosided.task import Task
 UNIT = 1 << 20  # the cost of the dearest pair; for the size, of one agent who is unplaced
 BATCH = 256  # moves drawn at a time
 STRIDE = 16  # a step passes up to this share of a right agent's levels
-COARSE = 12  # levels to a right agent, on average, up to which priorities count as coarse
 
 
 class Schedule(NamedTuple):
@@ -56,7 +55,7 @@ def search(
     """
     costs = np.zeros(len(pairs.left), np.int64) if for_size else _costs(task, pairs)
     state = _annealing(task, pairs, costs, start)
-    coarse = state.first_level[-1] <= COARSE * len(state.cutoff)
+    coarse = are_coarse(pairs, len(task.market.right))
     schedule = FOR_SIZE if for_size else FOR_OBJECTIVE_COARSE if coarse else FOR_OBJECTIVE
     *state.terms[:BEST], hot, cold = (round(UNIT * each) for each in schedule)
     state.terms[BEST] = BARRED
