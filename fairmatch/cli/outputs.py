@@ -45,14 +45,13 @@ def given_options(*groups: Any, **more: Any) -> dict[str, str]:
         f.name: vars(g)[f.name] for g in groups for f in fields(g) if vars(g)[f.name] != f.default
     }
     given = own | {name: value for name, value in more.items() if value}
-    return {
-        f"--{name.replace('_', '-')}": "yes"
-        if value is True
-        else "; ".join(value)
-        if isinstance(value, list)
-        else str(value)
-        for name, value in given.items()
-    }
+    return {f"--{name.replace('_', '-')}": _in_words(value) for name, value in given.items()}
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, list):
+        return "; ".join(value)
+    return "yes" if value is True else str(value)
 
 
 def write_page(path: str, page: str) -> None:

@@ -9,14 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fairmatch.cli import terminal
-from fairmatch.cli.options import (
-    LAWS,
-    Files,
-    OneObjective,
-    Seed,
-    Text,
-    text,
-)
+from fairmatch.cli.options import LAWS, Files, OneObjective, Seed, Text, text
 from fairmatch.cli.outputs import guarded_market
 from fairmatch.cli.reading import Reading
 from fairmatch.cli.rules import Rules
@@ -46,10 +39,8 @@ def enumerate_(
 
     at_least("the limit", limit or 0, 0)
     market = reading.market(files)
-    chain, house = (
-        rules.objective(market, objective) if objective or rules.own else None,
-        rules.of(market),
-    )
+    chain = rules.objective(market, objective) if objective or rules.own else None
+    house = rules.of(market)
     matchings = in_draw(market, seed, None if count else chain, **house)
     matchings = islice(matchings, limit and min(limit, sys.maxsize))
     if market.has_ties:
@@ -60,18 +51,16 @@ def enumerate_(
         if any(house.values()):
             terminal.show(sum(1 for _ in matchings))
         else:
-            terminal.show(
-                combinatorial.RotationPoset(combinatorial.break_ties(market, seed)).count(limit)
-            )
+            poset = combinatorial.RotationPoset(combinatorial.break_ties(market, seed))
+            terminal.show(poset.count(limit))
         return
     terminal.stop_status()
     for place, matching in enumerate(matchings, 1):
         measures = measure(market, matching)
         own = {"value": chain[0].value(market, ranked_pairs(market, matching))} if chain else {}
         if json:
-            print(
-                json_module.dumps({"pairs": matching.pairs, "measures": measures.to_dict(), **own})
-            )
+            line = {"pairs": matching.pairs, "measures": measures.to_dict(), **own}
+            print(json_module.dumps(line))
         else:
             pairs = "; ".join(f"{left} - {right}" for left, right in matching.pairs)
             value = f"{chain[0].name} = {number(own['value'])}; " if chain else ""
@@ -110,7 +99,9 @@ def generate(
     shape = {"alpha": alpha, "classes": classes, "supervisors": supervisors, "minimum": minimum}
     market = twosided.generate(n, distribution, seed, right=right, choices=choices, **shape)
     if out is None:
-        terminal.stop_status()
+        terminal.working("writing the market")
+        if sys.stdout.isatty():  # the lines are their own sign of life
+            terminal.stop_status()
         sys.stdout.writelines(market_lines(market))
     else:
         terminal.working(f"writing {out}")
