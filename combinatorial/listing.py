@@ -9,7 +9,7 @@ import numpy as np
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
 from combinatorial.lottery import shuffle_ties
 from combinatorial.poset import Poset, strict_poset
-from combinatorial.search.enumeration import closed_sets, unweighted
+from combinatorial.search.enumeration import closed_sets, count_closed_sets, unweighted
 from combinatorial.solver import Chain
 from twosided import Market, Matching
 from twosided.market import NamedPair
@@ -30,25 +30,34 @@ def stable_matchings(
     first, and memory does not grow with their number.
     """
     strict_poset(market)
-    return in_draw(market, 0, objective, require, forbid)
+    return iter(Listing(market, 0, objective, require, forbid))
 
 
-def in_draw(
-    market: Market,
-    seed: int,
-    objective: AnyObjective | None,
-    require: Iterable[NamedPair],
-    forbid: Iterable[NamedPair],
-) -> Iterator[Matching]:
+class Listing:
     """The same within one draw of a lottery, scored by the market's own ranks."""
-    task = Task.of(market, "nash" if objective is None else objective, require, forbid)
-    poset = Poset(shuffle_ties(market, seed))
-    lattice = poset.under(task.rules)
-    if lattice is None:
-        return iter(())
-    if objective is None:
-        return map(poset.matching, closed_sets(unweighted(lattice)))
-    return _best_first(task, poset, lattice)
+
+    def __init__(
+        self,
+        market: Market,
+        seed: int,
+        objective: AnyObjective | None,
+        require: Iterable[NamedPair],
+        forbid: Iterable[NamedPair],
+    ) -> None:
+        self.ranked = objective is not None
+        self.task = Task.of(market, "nash" if objective is None else objective, require, forbid)
+        self.poset = Poset(shuffle_ties(market, seed))
+        self.lattice = self.poset.under(self.task.rules)
+
+    def __iter__(self) -> Iterator[Matching]:
+        if self.lattice is None:
+            return iter(())
+        if self.ranked:
+            return _best_first(self.task, self.poset, self.lattice)
+        return map(self.poset.matching, closed_sets(unweighted(self.lattice)))
+
+    def count(self, limit: int | None) -> int:
+        return 0 if self.lattice is None else count_closed_sets(self.lattice, limit)
 
 
 def _best_first(task: Task, poset: Poset, lattice: Lattice) -> Iterator[Matching]:

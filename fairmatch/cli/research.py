@@ -29,8 +29,7 @@ def enumerate_(
     reading: Reading,
 ) -> None:
     """List or count the stable matchings."""
-    import combinatorial
-    from combinatorial.listing import in_draw
+    from combinatorial.listing import Listing
     from twosided import measure
     from twosided.display import inert, number
     from twosided.errors import at_least
@@ -40,22 +39,16 @@ def enumerate_(
     at_least("the limit", limit or 0, 0)
     market = reading.market(files)
     chain = rules.objective(market, objective) if objective or rules.own else None
-    house = rules.of(market)
-    matchings = in_draw(market, seed, None if count else chain, **house)
-    matchings = islice(matchings, limit and min(limit, sys.maxsize))
+    listing = Listing(market, seed, chain, **rules.of(market))
     if market.has_ties:
         drawn = f"ties were broken by a lottery (seed {seed})"
         terminal.notes([f"{drawn}: these are the stable matchings of that draw only"])
     if count:
         terminal.working("counting")
-        if any(house.values()):
-            terminal.show(sum(1 for _ in matchings))
-        else:
-            poset = combinatorial.RotationPoset(combinatorial.break_ties(market, seed))
-            terminal.show(poset.count(limit))
+        terminal.show(listing.count(limit))
         return
     terminal.stop_status()
-    for place, matching in enumerate(matchings, 1):
+    for place, matching in enumerate(islice(listing, limit and min(limit, sys.maxsize)), 1):
         measures = measure(market, matching)
         own = {"value": chain[0].value(market, ranked_pairs(market, matching))} if chain else {}
         if json:

@@ -67,6 +67,10 @@ def test_generate_enumerate_export(tmp_path):
     assert run("generate", 4, "--distribution", "xor", "--out", path).status == 0
     assert run("generate", 4, "--distribution", "xor").out == path.read_text()
     assert run("enumerate", path, "--count").out == "10\n"
+    # Agent 0 keeps its first choice until its own rotation: only the other first one can go before.
+    kept, banned = ["--require", "0=0"], ["--forbid", "0=0"]
+    for rules, count in (kept, 2), (banned, 8), ([*banned, "--limit", 3], 3), (kept + banned, 0):
+        assert run("enumerate", path, "--count", *rules).out == f"{count}\n"
     assert len(run("enumerate", path, "--limit", 3, "--json").out.splitlines()) == 3
     assert run("export", path, "--model", "pairs", "--out", tmp_path / "m.lp").status == 0
     assert "x_0_0" in (tmp_path / "m.lp").read_text()
