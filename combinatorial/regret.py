@@ -66,13 +66,12 @@ def best_worst_ranks(rotations: Rotations, lattice: Lattice, objective: Worst) -
             candidates.append(np.c_[np.full(len(reachable), left), reachable])
     rows = np.concatenate(candidates)
     scores, best = objective.score(*rows.T), None
-    exact = min(map(min, objective.weights)) < 0  # else a lower worst rank would score better
     for at in np.argsort(scores, kind="stable"):
         if best is not None and scores[at] > best:
             return
         left, right = rows[at].tolist()
         found: Iterator[Lattice] = filter(None, [capped(left, right)])
-        if exact:
+        if not objective.is_monotone:  # else a lower worst rank would score better
             found = _with_one_of(_with_one_of(found, makes == left, IN), ends == right, OUT)
         for each in found:
             best = scores[at]

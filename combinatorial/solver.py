@@ -110,11 +110,9 @@ class Chain:
             raise TimeoutError
         if stage + 1 == len(self.task.objectives):
             return minimax.best
-        inner = Chain(self.task, self.poset, self.trees)
 
         def relax(part: Lattice) -> Ints:
-            inner.searches.clear()
-            return inner.best(part, stage + 1)
+            return Chain(self.task, self.poset, self.trees).best(part, stage + 1)
 
         later = Later(self.task, self.poset, stage, minimax, relax)
         self.searches[-1] = stage, minimax, later

@@ -19,7 +19,7 @@ from crosscheck.report import Report, Verdict
 from crosscheck.shrinking import shrink
 from twosided import Market
 from twosided.errors import at_least, counted, one_of
-from twosided.files.output.atomic import AnyPath, make_folder, writing
+from twosided.files.output.atomic import AnyPath, make_folder, write_text
 from twosided.objectives import AnyObjective, Objective
 from twosided.parallel import in_order
 from twosided.task import Clock
@@ -192,16 +192,12 @@ def _finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
     if costs := question.costs:
         pairs = tuple((left, right) for left in market.left.names for right in market.right.names)
         words += ["--costs", str(path.with_suffix(".costs.json"))]
-        with writing(words[-1]) as draft:
-            draft.write_text(json.dumps([[*p, costs.given.get(p, costs.default)] for p in pairs]))
+        write_text(words[-1], json.dumps([[*p, costs.given.get(p, costs.default)] for p in pairs]))
     if question.utilities:
         for side, table in zip(("left", "right"), question.utilities.by_name(market), strict=True):
             if table is not None:
                 words += [f"--{side}-utilities", str(path.with_suffix(f".{side}-utilities.json"))]
-                with writing(words[-1]) as draft:
-                    draft.write_text(
-                        json.dumps([[*pair, utility] for pair, utility in table.items()])
-                    )
+                write_text(words[-1], json.dumps([[*p, utility] for p, utility in table.items()]))
     for solver in filter(None, plan.solvers.values()):
         words += ["--solver", f"{solver.__module__}:{getattr(solver, '__qualname__', '')}"]
     return Finding(index, market, report(market, question), path, shlex.join(words))

@@ -13,7 +13,7 @@ from twosided.display import inert, number
 from twosided.market import NamedPair
 from twosided.matching import AnyMatching, pairs_of, partners
 from twosided.measures import measures_line
-from twosided.objectives import AnyObjective, chain
+from twosided.objectives import AnyObjective
 from twosided.task import Task
 
 
@@ -105,8 +105,8 @@ def verify(
 ) -> Audit:
     """Check any pairs, and measure their distance from the optimum. `options` go to `solve`."""
     rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
-    task, first = Task.of(market, objective, **rules), chain(objective)[0]
-    sifted = sift(market, matching)
+    task = Task.of(market, objective, **rules)
+    first, sifted = task.objectives[0], sift(market, matching)
     valid, allocation = sifted.valid, Allocation(market, sifted.valid)
     given = partners(market, list(dict(reversed(sifted.pairs)).items()))
     start = valid if task.allows(valid) else None

@@ -74,7 +74,7 @@ def _total(goal: Total, network: Network, size: int) -> tuple[int | None, Ints |
 def _peak(goal: Peak, network: Network, size: int) -> tuple[int | None, Ints | None]:
     """Bisect on the score of the worst single pair, if the goal is never below that."""
     pairs = network.pairs
-    if min(map(min, goal.worst.weights)) < 0 and pairs.right_rank.any():
+    if not goal.worst.is_monotone and pairs.right_rank.any():
         return 0, None
     scores = goal.worst.score(pairs.left_rank, pairs.right_rank)
     levels = np.union1d(scores, [0]).tolist()

@@ -133,6 +133,11 @@ class Worst(Objective):
     def __init__(self, name: str, *weights: tuple[int, int]) -> None:
         self.name, self.weights = name, weights
 
+    @property
+    def is_monotone(self) -> bool:
+        """Whether a higher worst rank never scores better."""
+        return min(map(min, self.weights)) >= 0
+
     def score(self, left: Any, right: Any) -> Any:
         """From the two worst ranks, as numbers or as arrays."""
         return np.max([a * left + b * right for a, b in self.weights], axis=0)

@@ -54,7 +54,7 @@ def _peak(goal: Peak, encoding: Encoding, name: str, last: bool) -> Expressed:
     """z >= a * (the worst left rank) + b * (the worst right rank), for each (a, b)."""
     backend, pairs, weights = encoding.backend, encoding.pairs, goal.worst.weights
     z = backend.variable(name, *goal.span(pairs))
-    exact = min(map(min, weights)) < 0  # else nothing is gained by overstating a worst rank
+    exact = not goal.worst.is_monotone  # else nothing is gained by overstating a worst rank
     left, left_hint = _worst_rank(encoding, pairs.left_rank, f"{name}_l", exact)
     right, right_hint = _worst_rank(encoding, pairs.right_rank, f"{name}_r", exact)
     for a, b in weights:

@@ -6,7 +6,7 @@ import re
 import zipfile
 from dataclasses import dataclass, field
 
-from twosided.files.containers.table import letters
+from twosided.files.containers.table import column_number, letters
 
 XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>""")
 # The library reads errors and uncalculated formulas as empty, which would drop a choice unnoticed.
@@ -69,7 +69,7 @@ def _xlsx(xml: bytes, stale: bool) -> Facts:
         height = max(height, int(cell[2]))
         if (len(cell[1]), cell[1]) > (len(last), last):
             last = cell[1]
-    width = sum(26**power * (letter & 31) for power, letter in enumerate(last[:-9:-1]))
+    width = column_number(last[-8:].decode())
     return Facts(height * width, _xlsx_fault(xml, stale), len(XLSX_HIDDEN.findall(xml)))
 
 

@@ -165,3 +165,8 @@ def letters(column: int) -> str:
         column, letter = divmod(column - 1, 26)
         spelled = chr(ord("A") + letter) + spelled
     return spelled
+
+
+def column_number(spelled: str) -> int:
+    """The inverse of `letters`, in either case."""
+    return sum(26**power * (ord(letter) & 31) for power, letter in enumerate(spelled[::-1]))

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from twosided.errors import MarketError, one_of
 from twosided.files import shapes
 from twosided.files.layout.sections import Layout, Section
+from twosided.filling import UNLISTED
 
 PerSide: TypeAlias = str | tuple[str | None, str | None] | list[str] | None
 
@@ -32,7 +33,7 @@ class Options:
         if self.values is not None:
             one_of("kind of values", self.values, ("ranks", "scores"))
         if self.unlisted is not None:
-            one_of("meaning of unlisted", self.unlisted, ("never", "last"))
+            one_of("meaning of unlisted", self.unlisted, UNLISTED)
 
 
 def per_side(what: str, given: PerSide) -> list[str | None]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from twosided.errors import MarketError, some, suggestion
-from twosided.files.containers.table import Table
+from twosided.files.containers.table import Table, column_number
 from twosided.files.layout.sections import Section
 from twosided.files.names import key
 
@@ -85,9 +85,7 @@ class Finder:
 
 
 def _number(letters: str) -> int:
-    if letters.isdigit():
-        return int(letters)
-    return sum(26**power * (ord(letter) & 31) for power, letter in enumerate(letters[::-1]))
+    return int(letters) if letters.isdigit() else column_number(letters)
 
 
 def called(table: Table, column: int) -> str:

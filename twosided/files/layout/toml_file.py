@@ -12,6 +12,7 @@ from typing import Any
 from twosided.display import inert
 from twosided.errors import MarketError, one_of, suggestion
 from twosided.files.layout.sections import ROLES, Layout, Section
+from twosided.filling import UNLISTED
 
 FORMAT = 1
 PLACE = (
@@ -30,7 +31,7 @@ KEYS = {
 }
 WORDS = {
     "values": ("ranks", "scores"),
-    "unlisted": ("never", "last"),
+    "unlisted": UNLISTED,
     "grid_names": ("heading", "brackets", "after-dash"),
     "merit_order": ("low-first", "high-first"),
 }
