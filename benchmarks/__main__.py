@@ -5,10 +5,14 @@ from importlib import import_module
 from pathlib import Path
 
 NAMES = (
-    *("peers", "core", "start", "sex_equal", "swapped", "school", "projects"),
+    *("peers", "core", "start", "sex_equal", "swapped", "confirming", "school", "projects"),
     *("pairs", "flows", "reading", "study"),
 )
-DATA = {"wpi": "the WPI data, a folder to a year", "glasgow": "PrefLib's data set 00038"}
+DATA = {
+    "wpi": "the WPI data, a folder to a year",
+    "glasgow": "PrefLib's data set 00038",
+    "against": "another checkout, to compare with",
+}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", help=f"any of {', '.join(NAMES)}; all by default")

@@ -50,7 +50,6 @@ def _dense() -> None:
         "`rank-maximal` on that market": partial(solve, "auto", "rank-maximal"),
         "`generous`": partial(solve, "auto", "generous"),
         "Nash, egalitarian, regret and sex-equal": partial(solve, "combinatorial", *FOUR),
-        "The same, with sex-equal on CP-SAT": partial(solve, "auto", *FOUR),
     }
     numpy, nash, *times = race(invert, partial(solve, "auto", "nash"), *others.values(), rounds=11)
     inverting = f"NumPy inverts both tables: {seconds(numpy)}"

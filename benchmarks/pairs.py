@@ -51,11 +51,9 @@ def run() -> None:
         f"textbook model: {theirs / ours:.0f} times faster."
     )
     _proved(small, "nash", "cpsat")
-    header("Proved on `pairs`", "HiGHS, n = 300", "CP-SAT, n = 300", "CP-SAT, n = 1,000")
+    header("Proved on `pairs`", "HiGHS, n = 300", "CP-SAT, n = 300")
     for name in CLASSIC:
-        row(
-            name,
-            _proved(medium, name, "highs"),
-            _proved(medium, name, "cpsat"),
-            _proved(large, name, "cpsat"),
-        )
+        row(name, _proved(medium, name, "highs"), _proved(medium, name, "cpsat"))
+    header("n = 1,000", "HiGHS", "CP-SAT")
+    for name in ("nash", "egalitarian"):
+        row(name, _proved(large, name, "highs"), _proved(large, name, "cpsat"))

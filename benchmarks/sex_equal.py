@@ -5,7 +5,7 @@ import numpy as np
 import combinatorial
 import formulations
 from benchmarks.core import rebuilt
-from benchmarks.timing import agree, header, race, row, seconds, timed
+from benchmarks.timing import agree, header, row, seconds, timed
 from twosided import Market, Solution, generate
 
 LIMIT = 30
@@ -44,12 +44,7 @@ def _both(name: str, market: Market) -> None:
 
 def run() -> None:
     large = generate(10_000)
-    nash, equal = race(
-        lambda: combinatorial.solve(rebuilt(large)),
-        lambda: formulations.solve(rebuilt(large), "sex-equal"),
-        rounds=5,
-    )
-    print(f"\nAt n = 10,000 sex-equal takes {seconds(equal)}: {equal / nash:.2f} times Nash.")
+    formulations.solve(large, "sex-equal")  # load the kernels and the solver
     header("Market", "Rotations", "`rotations` on CP-SAT", "Combinatorial search")
     _both("uniform, n = 10,000", large)
     _both("XOR, n = 256", generate(256, "xor"))

@@ -1,15 +1,15 @@
-"""Sex-equal and balanced on Siala and O'Sullivan's hard family, on both paths."""
+"""Sex-equal and balanced on Siala and O'Sullivan's hard family: by default, and CP-SAT's proof."""
 
-from itertools import product
 from statistics import median
 
 import fairmatch
+import formulations
 from benchmarks.core import rebuilt
 from benchmarks.timing import agree, header, row, seconds
 from twosided import Solution, generate
 
-LIMIT = 10
-METHODS = "auto", "combinatorial"
+LIMITS = {"sex-equal": 30, "balanced": 60}
+SOLVERS = fairmatch.solve, formulations.solve
 
 
 def _cells(runs: list[Solution]) -> str:
@@ -20,27 +20,20 @@ def _cells(runs: list[Solution]) -> str:
     return text + f"; gap {gap:.3%}" * (proved < len(runs))
 
 
-def _rows(name: str, markets: list, objectives: tuple[str, ...], limit: float) -> None:
+def family(n: int, seeds: int) -> list:
+    return [generate(n, "swapped", s, alpha=a) for a in (10, 20, 30) for s in range(seeds)]
+
+
+def run(seeds: int, objectives: tuple[str, ...] = tuple(LIMITS)) -> None:
+    header("Objective", "Markets", "`fairmatch.solve`: proved; median, longest", "CP-SAT")
     for objective in objectives:
-        runs = [
-            [
-                fairmatch.solve(rebuilt(m), objective, method=way, time_limit=limit)
-                for way in METHODS
+        for market in family(128, 1):  # load the kernels
+            fairmatch.solve(market, objective)
+        for n in (32, 64, 128, 256):
+            runs = [
+                [solve(rebuilt(m), objective, time_limit=LIMITS[objective]) for solve in SOLVERS]
+                for m in family(n, seeds)
             ]
-            for m in markets
-        ]
-        for both in runs:
-            agree(name, True, max(each.bound for each in both) <= min(each.value for each in both))
-        row(objective, name, *map(_cells, zip(*runs, strict=True)))
-
-
-def run(seeds: int) -> None:
-    for objective, method in product(("sex-equal", "balanced"), METHODS):  # load the kernels
-        for seed in range(3):
-            fairmatch.solve(generate(128, "swapped", seed, alpha=30), objective, method=method)
-    header("Objective", "Markets", "`auto`: proved; median, longest", "`combinatorial`")
-    for n in (32, 64, 128, 256):
-        markets = [generate(n, "swapped", s, alpha=a) for a in (10, 20, 30) for s in range(seeds)]
-        _rows(f"n = {n}", markets, ("sex-equal", "balanced"), LIMIT)
-    large = [generate(1024, "swapped", seed) for seed in range(min(seeds, 5))]
-    _rows("n = 1,024, alpha = 10", large, ("sex-equal",), 60)
+            for both in runs:
+                agree(objective, True, max(s.bound for s in both) <= min(s.value for s in both))
+            row(objective, f"n = {n}", *map(_cells, zip(*runs, strict=True)))

@@ -7,11 +7,11 @@ from combinatorial.deferred_acceptance import propose
 from combinatorial.lattice import IN, OPEN, whole_lattice
 from combinatorial.nash import bracket
 from combinatorial.regret import min_regret
-from combinatorial.rotations import Rotations, find_rotations, rotation_weights
+from combinatorial.rotations import find_rotations, rotation_weights
 from combinatorial.search import depth_first as search
 from combinatorial.solver import solve
 from twosided import Market, SolverError
-from twosided.arrays import UNMATCHED, Floats, Ints, Lists, Replies, View, frozen
+from twosided.arrays import UNMATCHED, Floats, Ints, Lists, Replies, Rotations, View, frozen
 from twosided.blocking import find_blocking, partner_ranks
 from twosided.jit import kernel, part, whole
 from twosided.lookup import invert

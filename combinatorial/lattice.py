@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from combinatorial.graph import Graph, make_graph
-from combinatorial.rotations import Rotations
-from twosided.arrays import Ints
+from twosided.arrays import Ints, Rotations
 from twosided.jit import kernel, step, whole
 
 IN, OPEN, OUT = 1, 0, -1

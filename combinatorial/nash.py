@@ -14,8 +14,7 @@ import numpy as np
 
 from combinatorial.closure import max_weight_closure, minimum_cuts
 from combinatorial.lattice import OPEN, OUT, Lattice, open_edges
-from combinatorial.rotations import Rotations
-from twosided.arrays import Floats, Ints
+from twosided.arrays import Floats, Ints, Rotations
 from twosided.jit import kernel
 from twosided.objectives import exact_product
 

@@ -8,10 +8,10 @@ from combinatorial import picture
 from combinatorial.deferred_acceptance import propose
 from combinatorial.graph import make_graph
 from combinatorial.lattice import IN, OUT, Lattice, close, decide, whole_lattice
-from combinatorial.rotations import Rotations, find_rotations, rotation_weights
+from combinatorial.rotations import find_rotations, rotation_weights
 from combinatorial.search.enumeration import count_closed_sets
 from combinatorial.shortlists import list_ends
-from twosided.arrays import Bools, Ints, frozen
+from twosided.arrays import Bools, Ints, Rotations, frozen
 from twosided.display import Markup, tag
 from twosided.errors import MarketError
 from twosided.jit import side_by_side

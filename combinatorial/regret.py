@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from combinatorial.lattice import IN, OUT, Lattice, close, decide, decided
-from combinatorial.rotations import Rotations
-from twosided.arrays import Bools
+from twosided.arrays import Bools, Rotations
 from twosided.jit import kernel
 from twosided.objectives import Worst
 

@@ -12,27 +12,11 @@ import numpy as np
 from combinatorial.deferred_acceptance import Seats, replace_worst
 from combinatorial.precedence import drop_implied
 from combinatorial.shortlists import ENTRY, POSITION, RIGHT, Shortlists, shortlists
-from twosided.arrays import Ints, Lists, Pairs, View
+from twosided.arrays import Ints, Lists, Pairs, Rotations, View
 from twosided.jit import kernel, part, step
 from twosided.lookup import rank_at
 
 NONE = -1
-
-
-class Rotations(NamedTuple):
-    """Rotations 0 to total - 1, numbered in an order in which they can be eliminated.
-
-    Two more numbers spare every user a special case: `total` stands for the start, which has always
-    happened, and `total + 1` for never. So a stable pair is matched exactly when the rotation that
-    makes it is eliminated and the rotation that ends it is not.
-    """
-
-    total: int
-    pairs: Pairs  # every pair that is in some stable matching
-    made_by: Ints
-    ended_by: Ints
-    later: Ints  # rotation later[i] needs rotation earlier[i]
-    earlier: Ints
 
 
 class Walk(NamedTuple):

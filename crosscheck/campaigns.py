@@ -3,7 +3,7 @@
 import json
 import shlex
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +13,7 @@ import twosided
 from crosscheck.cases import LARGEST, SCOPES, draw_case
 from crosscheck.checking import Checker, chains
 from crosscheck.exhaustive import is_small
-from crosscheck.judge import judge
+from crosscheck.judge import broken_rule, judge
 from crosscheck.methods import Methods, Question, Solver, named
 from crosscheck.report import Report, Verdict
 from crosscheck.shrinking import shrink
@@ -103,9 +103,10 @@ def campaign(
 ) -> Campaign:
     """Check seeded markets of every shape, with n up to `largest`, on all cores or an executor.
 
-    Without `objectives`, each market gets the classic objectives and one random chain with costs
-    and house rules. `scope` turns to the other "objectives", to coarse "priorities", to "projects"
-    with supervisors and minimums, or to "all" of these.
+    Without `objectives`, each market gets the classic objectives and random chains with costs,
+    house rules, starts and short limits.
+    `scope` turns to the other "objectives", to coarse "priorities", to "projects"
+    with supervisors and minimums, or to "all" of these; "verdicts" asks those only the chains.
     Faults are shrunk and saved in `folder`. `progress` gets each batch's size.
     """
     at_least("the number of markets", markets, 1)
@@ -141,12 +142,12 @@ def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[tuple[i
         checker = Checker(case.market, plan.time_limit)
         reports = [plan.report(checker, question) for question in case.questions]
         whole = Report(tuple(result for report in reports for result in report.results))
-        tally.update({whole.verdict: 1, **_kinds(checker, whole)})
+        tally.update({whole.verdict: 1, **_kinds(checker, case.questions, whole)})
         faults += [(index, at) for at, report in enumerate(reports) if report.faults][:1]
     return len(indices), tally, faults
 
 
-def _kinds(checker: Checker, report: Report) -> dict[str, int]:
+def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> dict[str, int]:
     from combinatorial import RotationPoset, break_ties
 
     market, brute = checker.market, is_small(checker.market)
@@ -162,6 +163,11 @@ def _kinds(checker: Checker, report: Report) -> dict[str, int]:
         "with minimums": market.has_minimums,
         "with capacities": bool((market.capacities != 1).any()),
         "with house rules that cannot hold": any(r.status == "infeasible" for r in report.results),
+        "with a chain of costs": any(len(each.costs) > 1 for each in questions),
+        "with a start that breaks a rule": any(
+            each.start is not None and bool(broken_rule(each, each.start)) for each in questions
+        ),
+        "with a limit of milliseconds": any(each.rush is not None for each in questions),
         "small enough for brute force": brute,
         "with n of 100 or more": len(market.left) >= 100,
         "answers in all": len(report.results),
@@ -189,10 +195,15 @@ def _finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
             for pair in pairs
             for word in (flag, "=".join(str(name) for name in pair if name is not None))
         ]
-    if costs := question.costs:
+    for number, costs in enumerate(question.costs, 1):
         pairs = tuple((left, right) for left in market.left.names for right in market.right.names)
-        words += ["--costs", str(path.with_suffix(".costs.json"))]
+        words += ["--costs", str(path.with_suffix(f".costs-{number}.json"))]
         write_text(words[-1], json.dumps([[*p, costs.given.get(p, costs.default)] for p in pairs]))
+    if question.start is not None:
+        words += ["--start", str(path.with_suffix(".start.json"))]
+        write_text(words[-1], json.dumps(question.start))
+    if question.rush is not None:
+        words += ["--time-limit", repr(question.rush)]
     if question.utilities:
         for side, table in zip(("left", "right"), question.utilities.by_name(market), strict=True):
             if table is not None:

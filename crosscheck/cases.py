@@ -1,22 +1,24 @@
 """Seeded test cases: a market of any shape, and the questions to ask of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from crosscheck.exhaustive import is_small
 from crosscheck.methods import Question
 from twosided import Market, PairCosts, Utilities, generate
 from twosided.generators import DISTRIBUTIONS
 from twosided.market import NamedPair, acceptable_pairs
 from twosided.objectives import CLASSIC, OBJECTIVES, Objective
+from twosided.task import Task
 
 FAMILY_SHARES = {"opposed": 0.66, "xor": 0.1, "sparse": 0.04, **dict.fromkeys(DISTRIBUTIONS, 0.05)}
 LARGE_EVERY = 400  # one market in so many has n from 100 to 300
 LARGEST = 300
-SCOPES = ("classic", "objectives", "priorities", "projects", "all")
+SCOPES = ("classic", "objectives", "priorities", "projects", "verdicts", "all")
 SAMPLED = 4  # objectives to a market, outside the classic scope
 
 
@@ -35,7 +37,8 @@ def draw_case(
 ) -> Case:
     """The same case for the same arguments, on any worker."""
     rng = np.random.default_rng([seed, index])
-    scope = SCOPES[index % 4] if scope == "all" else scope
+    only_hard = scope == "verdicts"
+    scope = SCOPES[index % 4] if scope in ("verdicts", "all") else scope
     if scope in ("priorities", "projects"):
         market = allocation_market(
             rng, min(largest, 16 if rng.random() < 0.1 else 6), scope == "projects"
@@ -53,8 +56,11 @@ def draw_case(
         fresh = pool[len(CLASSIC) :] if scope == "objectives" else pool
         asked = [fresh[at] for at in rng.permutation(len(fresh))[:SAMPLED]]
         asked += [CLASSIC["left-optimal"], CLASSIC["right-optimal"]] if market.staff else []
-    plain = [Question((objective,)) for objective in dict.fromkeys(asked)]
-    return Case(market, (*plain, _hard_question(rng, market, pool)))
+    plain = [Question((objective,)) for objective in dict.fromkeys(asked) if not only_hard]
+    hard = [_hard_question(rng, market, pool), _hard_question(rng, market, pool, costly=True)]
+    if is_small(market) and rng.random() < 0.5:
+        hard.append(replace(hard[rng.integers(2)], rush=float(10 ** rng.uniform(-3.5, -1.7))))
+    return Case(market, (*plain, *hard))
 
 
 def _named_pairs(market: Market) -> list[NamedPair]:
@@ -145,18 +151,36 @@ def _roughen(rng: Generator, row: list[Any], gaps: float, ties: float) -> list[l
     return groups
 
 
-def _hard_question(rng: Generator, market: Market, pool: list[Objective]) -> Question:
-    """A chain of one to three objectives, perhaps with costs, and perhaps with house rules."""
-    from combinatorial import RotationPoset, break_ties
+def _costs(rng: Generator, pairs: list[NamedPair]) -> PairCosts:
+    """A few clusters at any scale and of either sign. Within one, only the last digits differ."""
+    digits, decimals = int(rng.choice([1, 2, 4, 5, 7, 8, 9, 9])), int(rng.choice([0, 0, 2, 6, 6]))
+    top = 10**digits
+    centres = rng.choice([top, -top, 0, *rng.integers(-top, top, 3)], rng.integers(1, 4))
+    spread = min(int(rng.choice([3, 3, 30, 5000, top])), top)
 
-    likely = (
-        RotationPoset(break_ties(market)).stable_pairs()
-        if market.is_ordinary
-        else _named_pairs(market)
+    def cost() -> float:
+        whole = int(np.clip(rng.choice(centres) + rng.integers(-spread, spread + 1), -top, top))
+        return whole / 10.0**decimals
+
+    given = rng.choice([0.5, 0.8, 1, 1])
+    return PairCosts(
+        {p: cost() for p in pairs if rng.random() < given}, cost() * int(rng.integers(2))
     )
-    costs = {pair: int(rng.integers(-20, 21)) / 4 for pair in likely if rng.random() < 0.8}
-    pool = [*pool, *[PairCosts(costs, default=int(rng.integers(2)))] * 2]
-    objectives = tuple(pool[at] for at in rng.permutation(len(pool))[: rng.integers(1, 4)])
+
+
+def _hard_question(
+    rng: Generator, market: Market, pool: list[Objective], costly: bool = False
+) -> Question:
+    """A chain of one to three objectives, perhaps with costs, house rules and a start."""
+    from combinatorial import RotationPoset, break_ties
+    from combinatorial.ties.start import lottery
+
+    drawn = market.is_ordinary and rng.random() < 0.7
+    likely = RotationPoset(break_ties(market)).stable_pairs() if drawn else _named_pairs(market)
+    priced = _named_pairs(market) if len(market.left) < 100 else likely[:1000]
+    others = [pool[at] for at in rng.permutation(len(pool))[: 1 if costly else 5]]
+    choices = [*others, *(_costs(rng, priced) for _ in range(3 if costly else 1))]
+    objectives = tuple(choices[at] for at in rng.permutation(len(choices))[: rng.integers(1, 4)])
 
     def pairs(count: int) -> tuple[NamedPair, ...]:
         return tuple(
@@ -167,6 +191,7 @@ def _hard_question(rng: Generator, market: Market, pool: list[Objective]) -> Que
         )
 
     require, forbid = pairs(rng.choice([0, 0, 0, 1, 1, 2])), pairs(rng.choice([0, 0, 1, 2]))
-    if len(pool) > len(CLASSIC) + 2 and rng.random() < 0.2:
+    if len(pool) > len(CLASSIC) and rng.random() < 0.2:
         require += ((None, int(rng.integers(len(market.right)))),)
-    return Question(objectives, require, forbid)
+    start = lottery(Task.of(market, "nash"), _seed(rng)) if rng.random() < 0.5 else None
+    return Question(objectives, require, forbid, None if start is None else tuple(start.pairs))

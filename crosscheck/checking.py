@@ -2,31 +2,39 @@
 
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from crosscheck import exhaustive
 from crosscheck.definitions import Assignment, Definitions
 from crosscheck.judge import Answer, broken_rule, examine, judge
+from crosscheck.large import LargeDefinitions
 from crosscheck.methods import (
     BRUTE_FORCE,
+    METHODS,
+    PLAIN,
     Methods,
     Question,
     Solver,
     applies,
+    in_reach,
     is_heuristic,
     named,
     run,
 )
 from crosscheck.report import Report, Verdict
 from formulations.encodings.choice import TooLarge
-from twosided import Market, MarketError, Solution
+from twosided import Market, MarketError, Solution, is_stable
 from twosided.limits import refuse_above
 from twosided.market import NamedPair
+from twosided.matching import AnyMatching
 from twosided.objectives import CLASSIC, AnyObjective, Objective, chain
 from twosided.task import Task
 
-MAX_ENTRIES = 10_000_000  # on one side: the definitions keep a Python object for each
+# Entries on one side. The definitions keep a Python object for each, or scan a textbook market's.
+MAX_ENTRIES, SCANNED = 10_000_000, 200_000
+FEW_ENTRIES = 1_000  # up to here `confirm` can do without the theory of rotations
 
 
 def check(
@@ -37,18 +45,23 @@ def check(
     *,
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
+    start: AnyMatching | None = None,
 ) -> Report:
     """Solve the market for each objective (by default those of `compare`) by each method.
 
     `methods` holds names from `crosscheck.METHODS` and your own solvers. A solver is called as
     `solver(market, objective)` and returns a Solution, a Matching, or pairs. `time_limit` is for
     each run. Brute force runs on small markets, and each other method where it can take the market.
+    `start` is a stable matching for our solvers to start from.
     """
     rules = [tuple((left, right) for left, right in pairs) for pairs in (require, forbid)]
     # Bad input is the caller's fault, not a method's.
-    Task.of(market, "nash", rules[0], rules[1], time_limit)
+    begun = Task.of(market, "nash", rules[0], rules[1], time_limit).start(start)
     checker, solvers = Checker(market, time_limit), named(methods)
-    questions = [Question(each, *rules) for each in chains(objectives)]
+    if solvers.keys() >= set(METHODS):
+        solvers = {name: own for name, own in solvers.items() if own or in_reach(name, market)}
+    first = None if begun is None else tuple(begun.pairs)
+    questions = [Question(each, rules[0], rules[1], first) for each in chains(objectives)]
     return Report(tuple(r for q in questions for r in judge(q, checker.answers(q, solvers))))
 
 
@@ -62,10 +75,16 @@ def confirm(
     forbid: Iterable[NamedPair] = (),
 ) -> Report:
     """Hold a solution against a path that shares no algorithm with the one that found it."""
+    start = None
     if not market.is_textbook:
         other = "milp-pairs" if solution.method.startswith("cpsat") else "cpsat-pairs"
+    elif solution.method.endswith("pairs"):
+        other = "combinatorial"
     else:
-        other = "combinatorial" if solution.method.endswith("pairs") else "cpsat-pairs"
+        other = "cpsat-pairs" if len(market.left.lists.choices) <= FEW_ENTRIES else PLAIN
+        with suppress(MarketError):  # the judge reports a matching that does not fit the market
+            stable = solution.matching is not None and is_stable(market, solution.matching)
+            start = solution.matching if stable else None
 
     def given(*_: object, **__: object) -> Solution:
         return solution
@@ -73,7 +92,13 @@ def confirm(
     given.__name__ = f"{solution.method} (given)"
     asked = [solution.objective if objective is None else objective]
     return check(
-        market, asked, [given, other, BRUTE_FORCE], time_limit, require=require, forbid=forbid
+        market,
+        asked,
+        [given, other, BRUTE_FORCE],
+        time_limit,
+        require=require,
+        forbid=forbid,
+        start=start,
     )
 
 
@@ -91,9 +116,10 @@ def chains(
 class Checker:
     def __init__(self, market: Market, time_limit: float | None) -> None:
         longest = max(len(side.lists.choices) for side in (market.left, market.right))
-        refuse_above(MAX_ENTRIES, longest, "too many list entries for a crosscheck")
         self.market, self.time_limit = market, time_limit
-        self.definitions = Definitions(market)
+        scanned = market.is_textbook and longest > SCANNED
+        refuse_above(MAX_ENTRIES, longest * (not scanned), "too many list entries for a crosscheck")
+        self.definitions = (LargeDefinitions if scanned else Definitions)(market)
 
     @cached_property
     def stable(self) -> list[Assignment]:
@@ -126,7 +152,7 @@ class Checker:
         except Exception as error:
             answer.status, answer.verdict = "error", Verdict.FAILURE
             answer.detail = f"{type(error).__name__}: {error}"
-        if is_heuristic(name, question.task(self.market)):
+        if question.rush is not None or is_heuristic(name, question.task(self.market)):
             answer.lottery = answer.status in ("feasible", "unknown")
         return answer
 

@@ -5,7 +5,7 @@ Nothing here is shared with a solver, or with the compiled check in `twosided`.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import groupby
 from typing import Any
@@ -67,7 +67,7 @@ class Definitions:
         self.right = {name: _ranks(row) for name, row in right.items()}
         for project, owner in self.owner.items():
             if owner in self.staff:  # it ranks its own applicants in its supervisor's order
-                ties = groupby(self.staff[owner], self.staff[owner].get)
+                ties = groupby(self.staff[owner], self.staff[owner].__getitem__)
                 row = [[each for each in tie if project in self.left[each]] for _, tie in ties]
                 self.right[project] = _ranks(row)
 
@@ -96,11 +96,14 @@ class Definitions:
         for name, holders in supervised.items():
             if len(holders) > self.supervisors[name]["capacity"]:
                 return f"supervisor {name!r} is over its capacity"
-        for left in self.left:
-            for right in self.better(left, partner):
-                if self._blocks(left, right, partner, held, supervised):
-                    return f"{left!r} and {right!r} block"
+        for left, right in self.tempted(partner, held):
+            if self._blocks(left, right, partner, held, supervised):
+                return f"{left!r} and {right!r} block"
         return None
+
+    def tempted(self, partner: Assignment, held: Holders) -> Iterator[NamedPair]:
+        """The pairs whose left agent would rather be in them."""
+        return ((left, right) for left in self.left for right in self.better(left, partner))
 
     def _blocks(
         self,
@@ -181,7 +184,7 @@ class Definitions:
         return -len(partner), *(self.score(objective, partner) for objective in objectives)
 
 
-def _ranks(row: list[Any]) -> dict[Hashable, int]:
+def _ranks(row: list[Any]) -> Mapping[Hashable, int]:
     """An entry's rank is the number of entries that are strictly preferred to it."""
     ranks: dict[Hashable, int] = {}
     for item in row:

@@ -4,16 +4,21 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
+from crosscheck.rotations import derive
 from formulations.backends.base import Settings
+from formulations.encodings.choice import rotations_form
+from formulations.ledger import Ledger
+from formulations.solver import prove
 from formulations.solver import solve_task as solve_model
-from twosided import Market, MarketError, PairCosts, Solution, Utilities
+from twosided import Market, MarketError, Matching, PairCosts, Solution, Utilities
 from twosided.errors import one_of
-from twosided.market import NamedPair
+from twosided.market import NamedPair, derived
 from twosided.methods import SOLVERS, promises_proof, takes
 from twosided.objectives import Objective, chain_name
 from twosided.task import Task
 
 BRUTE_FORCE = "brute-force"
+LARGE = 100_000  # entries in the left side's lists
 FEW = 30  # left agents, below which one worker is quickest
 
 Solver: TypeAlias = Callable[..., Any]
@@ -25,14 +30,16 @@ class Question:
     objectives: tuple[Objective, ...]
     require: tuple[NamedPair, ...] = ()
     forbid: tuple[NamedPair, ...] = ()
+    start: tuple[NamedPair, ...] | None = None  # a stable matching, for the methods that take one
+    rush: float | None = None  # a time limit so short that no proof is expected
 
     @property
     def name(self) -> str:
         return chain_name(self.objectives)
 
     @property
-    def costs(self) -> PairCosts | None:
-        return next((each for each in self.objectives if isinstance(each, PairCosts)), None)
+    def costs(self) -> list[PairCosts]:
+        return [each for each in self.objectives if isinstance(each, PairCosts)]
 
     @property
     def utilities(self) -> Utilities | None:
@@ -46,32 +53,40 @@ class Way(NamedTuple):
     """One of our own solvers."""
 
     method: str  # in `twosided.methods`, which says what it takes and what it proves
-    run: Callable[[Task], Solution]
+    run: Callable[[Task, Matching | None], Solution]
 
 
-def _combinatorial(task: Task) -> Solution:
+def _combinatorial(task: Task, start: Matching | None) -> Solution:
     from combinatorial.solver import solve_task
 
     return solve_task(task, seed=0)
 
 
 def _settings(task: Task) -> Settings:
-    return Settings(workers=1 if len(task.market.left) < FEW else None)
+    """A run against the clock keeps the default, whose workers may race."""
+    return Settings(workers=1 if len(task.market.left) < FEW and task.clock.left > 1 else None)
+
+
+def _on_plain_rotations(task: Task, start: Matching | None) -> Solution:
+    form = rotations_form(task.market, derived(task.market, derive))
+    ledger = Ledger(task, form.pairs, by_sight=False)
+    ledger.offer(start)
+    return prove(ledger, form, "cpsat", Settings())
 
 
 def _model(solver: str, encoding: str) -> Way:
-    def run(task: Task) -> Solution:
+    def run(task: Task, start: Matching | None) -> Solution:
         settings = _settings(task) if solver == "cpsat" else Settings()
-        return solve_model(task, solver, settings, encoding=encoding)
+        return solve_model(task, solver, settings, start, encoding)
 
     return Way(encoding, run)
 
 
 def _strategy(name: str, method: str) -> Way:
-    def run(task: Task) -> Solution:
+    def run(task: Task, start: Matching | None) -> Solution:
         from formulations.ties import solve_with_ties
 
-        return solve_with_ties(task, name, _settings(task), None)
+        return solve_with_ties(task, name, _settings(task), start)
 
     return Way(method, run)
 
@@ -89,13 +104,21 @@ FOR_TIES = {
     "search": _strategy("search", "search"),
     "auto": _strategy("auto", "pairs"),  # it takes and proves what its last resort does
 }
-WAYS = TEXTBOOK | FOR_TIES
-METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES)
+PLAIN = "cpsat-plain-rotations"
+WAYS = TEXTBOOK | FOR_TIES | {PLAIN: Way("rotations", _on_plain_rotations)}
+METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES, PLAIN)
 
 
 def applies(name: str, task: Task) -> bool:
     """The methods that are made for ties are left out where the textbook ones suffice."""
     return not (name in FOR_TIES and task.market.is_textbook) and takes(WAYS[name].method, task)
+
+
+def in_reach(name: str, market: Market) -> bool:
+    """Unless they are asked for, the slowest methods sit out a large textbook market."""
+    if not market.is_textbook or len(market.left.lists.choices) <= LARGE:
+        return True
+    return name in ("combinatorial", "cpsat-rotations", PLAIN)
 
 
 def is_heuristic(name: str, task: Task) -> bool:
@@ -133,7 +156,8 @@ def run(
 ) -> Any:
     """A user's solver gets the objective by name unless it holds numbers, and rules only if any."""
     if solver is None:
-        return WAYS[name].run(question.task(market, time_limit))
+        task = question.task(market, time_limit if question.rush is None else question.rush)
+        return WAYS[name].run(task, task.start(question.start))
     rules: dict[str, Any] = {}
     if question.require or question.forbid:
         rules = {"require": question.require, "forbid": question.forbid}

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from crosscheck.methods import Question
-from twosided import Market, PairCosts, Utilities
+from twosided import Market, PairCosts, Utilities, is_stable
 from twosided.objectives import Objective
 from twosided.task import Clock
 
@@ -54,6 +54,8 @@ def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Questi
         )
     for at in range(len(question.objectives) if len(question.objectives) > 1 else 0):
         yield lists, replace(question, objectives=_drop(question.objectives, at))
+    if question.start is not None:
+        yield lists, replace(question, start=None)
     for at in range(len(question.require)):
         yield lists, replace(question, require=_drop(question.require, at))
     for at in range(len(question.forbid)):
@@ -106,8 +108,12 @@ def _restricted(question: Question, before: Market, market: Market) -> Question:
         return PairCosts(kept(each.given), each.default) if isinstance(each, PairCosts) else each
 
     objectives = tuple(map(restricted, question.objectives))
-    rules = (tuple(filter(present, pairs)) for pairs in (question.require, question.forbid))
-    return Question(objectives, *rules)
+    require, forbid, start = (
+        tuple(filter(present, pairs or ()))
+        for pairs in (question.require, question.forbid, question.start)
+    )
+    stable = question.start is not None and is_stable(market, start)
+    return Question(objectives, require, forbid, start if stable else None, question.rush)
 
 
 def _tie(item: Any) -> list[Hashable]:

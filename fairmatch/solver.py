@@ -78,6 +78,15 @@ def _dispatch(
     from formulations.backends.base import Settings
 
     settings = Settings(workers, seed, log)
+    if (
+        task.market.is_textbook
+        and method == "auto"
+        and is_hard(task.objectives[0])
+        and not task.rules
+    ):
+        from fairmatch.two_sums import solve_two_sums
+
+        return solve_two_sums(task, settings, task.start(start))
     if task.market.is_textbook:
         return formulations.solver.solve_task(task, SOLVERS.get(method, "cpsat"), settings, start)
     from formulations.ties import solve_with_ties

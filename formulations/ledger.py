@@ -20,11 +20,15 @@ log = logging.getLogger("fairmatch")
 class Ledger:
     """`best` only improves, and has been checked. A floor, once proved, is never dropped.
 
-    `pairs` holds every pair of any stable matching. A *stage* is an index into `goals`.
+    `pairs` holds every pair of any stable matching. A *stage* is an index into `goals`. With
+    `by_sight=False` an objective does not count as proved before a floor is entered for it.
     """
 
-    def __init__(self, task: Task, pairs: Pairs, goals: Sequence[Goal] | None = None) -> None:
-        self.task, self.pairs = task, pairs
+    def __init__(
+        self, task: Task, pairs: Pairs, goals: Sequence[Goal] | None = None, by_sight: bool = True
+    ) -> None:
+        self.task, self.pairs, self.by_sight = task, pairs, by_sight
+        self.method = "none"  # what ran last
         self.goals = plan(task, pairs) if goals is None else goals
         self.best: Matching | None = None
         self.notes: list[str] = []
@@ -77,11 +81,14 @@ class Ledger:
         cost, floor = self.cost(stage), self.floor(stage)
         if floor > cost + (SOLVER_SLACK * size if isinstance(goal, Logarithms) else 0):
             raise SolverError(f"the solver's bound on {goal.name} excludes a checked matching")
+        opens = not stage or goal.objective is not self.goals[stage - 1].objective
+        heard = self.by_sight or not opens or bool(self._floors[stage])
         if isinstance(goal.objective, Product):
             value = goal.objective.value(self.task.market, self.matched)
             top = product_bound(goal.objective, self.task.market, value, size, max(cost - floor, 0))
-            return top <= value * (1 + NASH_TOLERANCE), top
-        return floor == cost, -floor if goal.objective is None else goal.objective.in_units(floor)
+            return heard and top <= value * (1 + NASH_TOLERANCE), top
+        bound = -floor if goal.objective is None else goal.objective.in_units(floor)
+        return heard and floor == cost, bound
 
     def proved(self, stage: int) -> bool:
         return self.best is not None and self.verdict(stage)[0]
@@ -90,8 +97,9 @@ class Ledger:
     def finished(self) -> bool:
         return all(map(self.proved, range(len(self.goals))))
 
-    def conclude(self, method: str, cause: str) -> Solution:
+    def conclude(self, cause: str) -> Solution:
         """`cause` says what stopped the work, should anything be unproved."""
+        method = self.method
         if self.best is None:
             note = f"{cause} before it found a matching"
             return self.task.no_answer(Status.UNKNOWN, method, note, *self.notes)

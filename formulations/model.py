@@ -1,18 +1,20 @@
 """A model of a market's stable matchings that users can extend, solve and export."""
 
+import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from formulations import flows
-from formulations.backends.base import Expression, Outcome, Run, Settings
+from formulations.backends.base import End, Expression, Outcome, Run, Settings
 from formulations.backends.choice import make_backend
 from formulations.encodings.base import Encoding
-from formulations.encodings.choice import choose_encoding, encode, pairs_for
+from formulations.encodings.choice import choose_encoding, form_of
 from formulations.goals.plan import SIZE, plan
 from formulations.ledger import Ledger
+from formulations.own import TOLERANCE, OwnObjective
 from formulations.stages import SHARE, Stages
 from twosided import Interrupted, Market, MarketError, Matching, Solution, Status
 from twosided.files.output.atomic import writing
@@ -32,7 +34,8 @@ class Model:
         self._task, self._encoding, self._backend = task, encoding, encoding.backend
         encoding.impose(task.rules)
         self._stages = Stages(encoding, plan(task, encoding.pairs))
-        self._own: tuple[int, Expression] | None = None  # a sign, and the user's objective
+        self._own: tuple[int, Expression, OwnObjective] | None = None  # with its sign
+        self._numbers = count()
         self.native: Any = encoding.backend.native
         self._reset()
 
@@ -42,7 +45,7 @@ class Model:
 
     def add(self, constraint: Any) -> None:
         """Add a linear constraint, in the same way on either solver."""
-        self._backend.add(constraint)
+        self._backend.add_own(constraint)
 
     def minimize(self, expression: Expression) -> None:
         """Put your own linear expression in the objective's place. The size still comes first."""
@@ -56,15 +59,24 @@ class Model:
         try:
             signed = self._backend.sum([]) + sign * expression
             self._backend.minimize(signed)
+            terms = self._backend.objective()
+            if not all(map(math.isfinite, [*terms.weights, terms.constant])):
+                raise ValueError
+            self._own = (
+                sign,
+                signed,
+                OwnObjective(self._backend, terms, f"own{next(self._numbers)}"),
+            )
         except (TypeError, ValueError, AttributeError):
             raise MarketError(
                 f"expected a linear expression of this model, not {expression!r}"
             ) from None
-        self._own = sign, signed
-        self._reset()
+        finally:
+            self._reset()
 
     def _reset(self) -> None:
-        self._backend.minimize(self._own[1] if self._own else self._stages.expressed(0).expression)
+        first = self._own[1] if self._own else self._stages.descent(0).goal.expression
+        self._backend.minimize(first)
         self._objective_state = self._backend.objective_state()
 
     def _refuse_native_objective(self) -> None:
@@ -86,10 +98,8 @@ class Model:
         """Solve with the constraints added so far. `start` is a hint. The model can be reused."""
         self._refuse_native_objective()
         task, settings = replace(self._task, clock=Clock(time_limit)), Settings(workers, seed, log)
-        ledger, outcome = Ledger(task, self._encoding.pairs, self._stages.goals), Outcome()
-        if task.market.sizes_differ:
-            flows.bound_size(ledger)
-            ledger.notes.append(ORDER_NOTE)
+        ledger = Ledger(task, self._encoding.pairs, self._stages.goals, by_sight=False)
+        ledger.notes += [ORDER_NOTE] * task.market.sizes_differ
         try:
             if self._own:
                 return self._solve_own(ledger, settings, task.start(start))
@@ -97,37 +107,37 @@ class Model:
         except Interrupted:
             raise
         except KeyboardInterrupt:
-            outcome = Outcome(interrupted=True)
+            outcome = Outcome(End.INTERRUPTED)
         finally:
             self._reset()
-        return concluded(ledger, self._stages.method, outcome)
+        return concluded(ledger, outcome)
 
     def _solve_own(self, ledger: Ledger, settings: Settings, hint: Matching | None) -> Solution:
         assert self._own
-        (sign, expression), task, stages = self._own, ledger.task, self._stages
-        sized = task.market.sizes_differ
-        if sized:
+        (sign, _, own), task, stages = self._own, ledger.task, self._stages
+        if sized := task.market.sizes_differ:
             outcome = stages.solve(ledger, 0, settings, task.clock.left * SHARE, hint)
             if ledger.best is None:
-                return replace(concluded(ledger, stages.method, outcome), objective="own")
+                return replace(concluded(ledger, outcome), objective="own")
         with stages.capped(ledger, int(sized)):
-            self._backend.minimize(expression)
-            settings = self._encoding.suited(settings, task.market)
-            outcome = self._backend.solve(Run(settings, task.clock.left, []))
-        if not outcome.found:
-            return replace(
-                concluded(Ledger(task, ledger.pairs), stages.method, outcome), objective="own"
-            )
-        found, value = stages.decoded(ledger), self._backend.objective_value()
+            run = Run(self._encoding.suited(settings, task.market), task.clock.left, [])
+            outcome, found, value, bound, proved = own.solve(stages, ledger, run)
+        if found is None:
+            empty = Ledger(task, ledger.pairs)
+            empty.method, empty.notes = stages.method, list(filter(None, [outcome.doubt]))
+            return replace(concluded(empty, outcome), objective="own")
+        assert value is not None
         ledger.offer(found)
-        bound = value if outcome.optimal else outcome.bound
-        proved = bound is not None and value - bound <= 1e-6 and (not sized or ledger.proved(0))
-        notes = [*ledger.notes, *([] if proved else [outcome.doubt or "the solver gave no proof"])]
+        notes = list(ledger.notes)
+        if not (proved := proved and (not sized or ledger.proved(0))):
+            notes.append(outcome.doubt or "the solver gave no proof")
+        elif not own.is_exact:
+            notes.append(f"your objective is optimal to a relative tolerance of {TOLERANCE:g}")
         most = -ledger.floor(0) if sized else None
         solution = task.answer(found, stages.method, proved=proved, size_bound=most, notes=notes)
         bound = None if bound is None else sign * bound
         solution = replace(solution, objective="own", value=sign * value, bound=bound)
-        if outcome.interrupted:
+        if outcome.end is End.INTERRUPTED:
             raise Interrupted(solution)
         return solution
 
@@ -145,9 +155,10 @@ class Model:
             raise MarketError("a model file holds one objective, not a chain or a profile")
         try:
             if weighted:
-                (low, high), last = goals[1].span(self._encoding.pairs), stages.expressed(1)
+                (low, high), last = goals[1].span(self._encoding.pairs), stages.descent(1).goal
                 weight = (high - low + 1) * last.unit
-                self._backend.minimize(weight * stages.expressed(0).expression + last.expression)
+                size = stages.descent(0).goal.expression
+                self._backend.minimize(weight * size + last.expression)
             with writing(path) as draft:
                 self._backend.write(draft)
         finally:
@@ -155,16 +166,18 @@ class Model:
                 self._reset()
 
 
-def concluded(ledger: Ledger, method: str, outcome: Outcome) -> Solution:
+def concluded(ledger: Ledger, outcome: Outcome) -> Solution:
     """The solution after a solver's last outcome. Raises `Interrupted` after Ctrl-C."""
-    if outcome.infeasible:
+    if outcome.end is End.INFEASIBLE:
         note = "no stable matching meets the constraints"
-        return ledger.task.no_answer(Status.INFEASIBLE, method, note)
-    if outcome.interrupted:
-        raise Interrupted(ledger.conclude(method, "Ctrl-C stopped the solver"))
-    return ledger.conclude(
-        method, "the solver ended" if outcome.doubt else "a limit stopped the solver"
-    )
+        return ledger.task.no_answer(Status.INFEASIBLE, ledger.method, note)
+    if outcome.end is End.UNBOUNDED:
+        note = "the objective is unbounded: give its variables limits"
+        return ledger.task.no_answer(Status.UNKNOWN, ledger.method, note)
+    solution = ledger.conclude(outcome.end.value)
+    if outcome.end is End.INTERRUPTED:
+        raise Interrupted(solution)
+    return solution
 
 
 def build(
@@ -182,8 +195,8 @@ def build(
     The arguments are those of `formulations.solve`.
     """
     task = Task.of(market, objective, require, forbid)
-    name = choose_encoding(task, encoding)
-    return Model(task, encode(market, make_backend(solver), name, pairs_for(market, name, reduce)))
+    name, backend = choose_encoding(task, encoding), make_backend(solver)
+    return Model(task, form_of(market, name, reduce).write(backend))
 
 
 def solver_for(path: str | PathLike[str]) -> str:

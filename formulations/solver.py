@@ -4,11 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from formulations import flows
-from formulations.backends.base import Backend, Outcome, Run, Settings
+from formulations.backends.base import End, Outcome, Run, Settings
 from formulations.backends.choice import backend_name, make_backend
-from formulations.encodings.base import Encoding
-from formulations.encodings.choice import choose_encoding, encode, pairs_for
+from formulations.encodings.base import Encoding, Form
+from formulations.encodings.choice import choose_encoding, form_of
 from formulations.ledger import Ledger
 from formulations.model import concluded
 from formulations.stages import Stages
@@ -40,8 +39,9 @@ def solve(
 
     `solver` is "cpsat", "highs" or a PuLP solver object. `encoding` is "rotations", "pairs",
     "cutoffs", or "auto" for the first that can take the market. `reduce=False` keeps every
-    acceptable pair, and fixes no rotation. The result is never worse than `start`, a stable
-    matching, if that keeps the rules. `log` prints the solver's log to standard error.
+    acceptable pair, and looks for no starting matching. The result is never worse than `start`, a
+    stable matching, if that keeps the rules. `log` prints the solver's log to standard error.
+    `optimal` is always this solver's own proof.
     """
     task = Task.of(market, objective, require, forbid, time_limit)
     return solve_task(task, solver, Settings(workers, seed, log), start, encoding, reduce)
@@ -59,74 +59,66 @@ def solve_task(
     backend_name(solver)
 
     def run(task: Task, start: Matching | None) -> Solution:
-        return _solve(task, solver, name, reduce, settings, start)
+        form = form_of(task.market, name, reduce)
+        ledger = Ledger(task, form.pairs, by_sight=False)
+        if ledger.offer(start):
+            ledger.method = "start"
+        if name == "rotations" and reduce and is_hard(task.objectives[0]):
+            from combinatorial.search.start import good_start
+
+            if ledger.offer(good_start(task)):
+                ledger.method = "combinatorial"
+        return prove(ledger, form, solver, settings, start)
 
     if task.market.sizes_differ:
         return in_drawn_order(run, task, task.start(start), settings.seed)
     return run(task, task.start(start))
 
 
-def _solve(
-    task: Task, solver: Any, name: str, reduce: bool, settings: Settings, start: Matching | None
+def prove(
+    ledger: Ledger, form: Form, solver: Any, settings: Settings, hint: Matching | None = None
 ) -> Solution:
-    ledger, outcome = Ledger(task, pairs_for(task.market, name, reduce)), Outcome()
-    ledger.offer(start)
-    if task.market.sizes_differ:
-        flows.bound_size(ledger)
+    """Let the solver work on whatever the ledger has left open."""
     try:
-        if name == "rotations" and reduce and is_hard(task.objectives[0]) and not task.rules:
-            from formulations.encodings.rotations import RotationsEncoding, presolve
-
-            fixed = presolve(ledger)
-            if not ledger.finished:
-                model: Encoding = RotationsEncoding(task.market, timed_backend(solver, task), fixed)
-                stages = Stages(model, ledger.goals)
-                model.backend.add(stages.expressed(0).expression >= ledger.floor(0))
-                outcome = stages.run(ledger, settings)
-        else:
-            outcome = build_stages(ledger, solver, name).run(ledger, settings, start)
+        model = written(ledger.task, form, solver, ledger.task.rules)
+        outcome = Stages(model, ledger.goals).run(ledger, settings, hint)
     except TimeoutError:
-        pass
+        outcome = Outcome(End.LIMIT)
     except KeyboardInterrupt:
-        outcome = Outcome(interrupted=True)
-    return finish(ledger, solver, name, settings, outcome)
+        outcome = Outcome(End.INTERRUPTED)
+    return finish(ledger, form, solver, settings, outcome)
 
 
-def timed_backend(solver: Any, task: Task) -> Backend:
+def written(task: Task, form: Form, solver: Any, rules: Sequence[Rule]) -> Encoding:
+    """The model with these rules. Raises TimeoutError if the time runs out first."""
     backend = make_backend(solver)
     backend.clock = task.clock
-    return backend
-
-
-def build_stages(ledger: Ledger, solver: Any, name: str) -> Stages:
-    """The model with the house rules. Raises TimeoutError if the time runs out first."""
-    model = encode(ledger.task.market, timed_backend(solver, ledger.task), name, ledger.pairs)
-    model.impose(ledger.task.rules)
-    return Stages(model, ledger.goals)
+    model = form.write(backend)
+    model.impose(rules)
+    return model
 
 
 def finish(
-    ledger: Ledger, solver: Any, name: str, settings: Settings, outcome: Outcome
+    ledger: Ledger, form: Form, solver: Any, settings: Settings, outcome: Outcome
 ) -> Solution:
     """Conclude. Only rules can make a market infeasible, so name those that do."""
-    task, method = ledger.task, f"{backend_name(solver)}-{name}"
-    if not (outcome.infeasible and task.rules):
-        if outcome.infeasible:
-            ledger.notes.append(doubt := f"{method} called a model infeasible that has a solution")
-            outcome = Outcome(doubt=doubt)
-        return concluded(ledger, method, outcome)
+    task = ledger.task
+    if outcome.end is not End.INFEASIBLE:
+        return concluded(ledger, outcome)
+    if not task.rules:
+        ledger.notes.append(f"{ledger.method} called a model infeasible that has a solution")
+        return concluded(ledger, Outcome(End.DONE))
 
     def impossible(rules: Sequence[Rule]) -> bool:
         try:
-            trial = encode(task.market, timed_backend(solver, task), name, ledger.pairs)
-            trial.impose(rules)
+            trial = written(task, form, solver, rules)
         except TimeoutError:
             return False
         trial.backend.minimize(trial.backend.sum([]))
         found = trial.backend.solve(Run(trial.suited(settings, task.market), task.clock.left, []))
-        if found.interrupted:
+        if found.end is End.INTERRUPTED:
             raise KeyboardInterrupt
-        return found.infeasible
+        return found.end is End.INFEASIBLE
 
     fault = blame(task.market, task.rules, impossible)
-    return replace(concluded(ledger, method, outcome), notes=(fault,))
+    return replace(concluded(ledger, outcome), notes=(fault,))

@@ -1,15 +1,15 @@
 """Solve a model's goals one after another, each within the best value of those before."""
 
 import logging
-import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 
-from formulations.backends.base import Hint, Outcome, Run, Settings
+from formulations.backends.base import End, Hint, Outcome, Run, Settings
+from formulations.descent import Descent
 from formulations.encodings.base import Encoding
-from formulations.goals.expressions import Expressed, express
+from formulations.goals.expressions import express
 from formulations.goals.plan import Goal, Logarithms
 from formulations.ledger import Ledger
 from twosided import Matching, SolverError
@@ -17,8 +17,6 @@ from twosided.display import number
 from twosided.matching import matching_of, partners, ranked_pairs
 
 SHARE = 0.6  # of the time that is left, for each goal but the last
-ROUNDING = 1e-6  # how far from a whole number a floating-point bound may stray
-CAP_SLACK = 0.25  # lets a floating-point solver accept a solution that is exactly at the cap
 
 log = logging.getLogger("fairmatch")
 
@@ -29,27 +27,26 @@ class Stages:
     def __init__(self, encoding: Encoding, goals: Sequence[Goal]) -> None:
         self.encoding, self.backend, self.goals = encoding, encoding.backend, goals
         self.method = f"{encoding.backend.name}-{encoding.name}"
-        self._expressed: dict[int, Expressed] = {}
+        self._descents: dict[int, Descent] = {}
 
-    def expressed(self, stage: int) -> Expressed:
-        if stage not in self._expressed:
-            goal, name = self.goals[stage], f"z_{stage}"
-            self._expressed[stage] = express(
-                goal, self.encoding, name, stage + 1 == len(self.goals)
-            )
-        return self._expressed[stage]
+    def descent(self, stage: int) -> Descent:
+        if stage not in self._descents:
+            expressed = express(self.goals[stage], self.encoding, name := f"z_{stage}")
+            self._descents[stage] = Descent(self.backend, expressed, name)
+        return self._descents[stage]
 
     def run(self, ledger: Ledger, settings: Settings, hint: Matching | None = None) -> Outcome:
-        """Work on each goal that is not proved. Return the last outcome."""
-        outcome, clock = Outcome(), ledger.task.clock
+        """Work on each goal that is not proved. Return the outcome that says why any is left."""
+        outcome, clock = Outcome(End.DONE), ledger.task.clock
         for stage in range(len(self.goals)):
             if ledger.proved(stage):
                 continue
             share = 1 if stage + 1 == len(self.goals) else SHARE
-            outcome = self.solve(ledger, stage, settings, clock.left * share, hint)
-            if ledger.best is None and share < 1 and outcome.timed_out:
-                outcome = self.solve(ledger, stage, settings, clock.left, hint)  # keep no time back
-            if ledger.best is None or outcome.interrupted or not clock.left:
+            last = self.solve(ledger, stage, settings, clock.left * share, hint)
+            if ledger.best is None and share < 1 and last.end is End.LIMIT:
+                last = self.solve(ledger, stage, settings, clock.left, hint)  # keep no time back
+            outcome = outcome if last.end is End.DONE else last
+            if ledger.best is None or last.end is End.INTERRUPTED:
                 break
         return outcome
 
@@ -65,51 +62,25 @@ class Stages:
         """Minimise one goal, and enter what is found and proved in the ledger."""
         if not seconds:
             return Outcome()
-        goal, own, task = self.goals[stage], self.expressed(stage), ledger.task
-        given, start = (
-            ledger.costs(stage) if stage else [],
-            hint if ledger.best is None else ledger.best,
-        )
-        entered = None
-
-        def enter(bound: float | None) -> None:
-            nonlocal entered
-            if bound is not None and bound != entered:
-                entered = bound
-                ledger.prove(stage, math.ceil(bound / own.unit - ROUNDING), given, or_less=True)
-
-        def watch(bound: float | None) -> bool:
-            enter(bound)
-            return meanwhile is not None and meanwhile()
-
+        goal, own, task = self.goals[stage], self.descent(stage), ledger.task
+        start = hint if ledger.best is None else ledger.best
+        settings = replace(settings, use_lp=goal.name != "sex-equal")
         with self.capped(ledger, stage):
-            self.backend.minimize(own.expression)
-            values = [] if start is None else self._hint(ledger, start)
-            settings = self.encoding.suited(
-                replace(settings, use_lp=goal.name != "sex-equal"), task.market
-            )
             run = Run(
-                settings,
+                self.encoding.suited(settings, task.market),
                 min(seconds, task.clock.left),
-                values,
+                [] if start is None else self._hint(ledger, start),
                 self.encoding.loose,
                 report=partial(_report, goal),
-                meanwhile=None if meanwhile is None else watch,
-                whole=own.unit == 1,
+                meanwhile=meanwhile and (lambda bound: meanwhile()),
             )
-            outcome = self.backend.solve(run)
-        if outcome.infeasible and ledger.best is not None:
-            outcome = Outcome(doubt=f"{self.method} called a model infeasible that has a solution")
+            ledger.method = self.method
+            outcome = own.run(_Entry(self, ledger, stage), run)
+        if outcome.end is End.INFEASIBLE and ledger.best is not None:
+            doubt = f"{self.method} called a model infeasible that has a solution"
+            outcome = Outcome(End.DONE, doubt=doubt)
         if outcome.doubt:
             ledger.notes.append(outcome.doubt)
-        enter(outcome.bound)
-        if outcome.found:
-            found = self.decoded(ledger)
-            ledger.offer(found, on_a_par=True)
-            if outcome.optimal:  # some solvers print too few digits, so score it here
-                ledger.prove(
-                    stage, goal.cost(ranked_pairs(task.market, found)), given, or_less=True
-                )
         return outcome
 
     def decoded(self, ledger: Ledger) -> Matching:
@@ -121,33 +92,50 @@ class Stages:
     @contextmanager
     def capped(self, ledger: Ledger, stages: int) -> Iterator[None]:
         """Hold the first goals at the best matching's costs. Then leave the model as it was."""
-        try:
-            for stage in range(stages):
-                slack = 0 if self.backend.exact else CAP_SLACK
-                if isinstance(self.goals[stage], Logarithms) and self.goals[stage].name != "nash":
-                    slack += 2 * len(ledger.matched.left)  # equal products may round apart
-                self._cap(stage, ledger.cost(stage) + slack)
+        with ExitStack() as caps:
+            for stage, goal in enumerate(self.goals[:stages]):
+                cost = ledger.cost(stage)
+                if isinstance(goal, Logarithms) and goal.name != "nash":
+                    cost += 2 * len(ledger.matched.left)  # equal products may round apart
+                caps.enter_context(self.descent(stage).at_most(cost))
             yield
-        finally:
-            for stage in range(stages):
-                if stage in self._expressed:
-                    self._cap(stage, self.goals[stage].span(self.encoding.pairs)[1])
-
-    def _cap(self, stage: int, cost: float) -> None:
-        own = self.expressed(stage)
-        self.backend.cap(own.variable, cost * own.unit)
 
     def _hint(self, ledger: Ledger, start: Matching) -> Hint:
         market, pairs = ledger.task.market, self.encoding.pairs
         hint = self.encoding.hint(partners(market, start)[pairs.left] == pairs.right)
         matched = ranked_pairs(market, start)
-        return hint + [each for own in self._expressed.values() for each in own.hint(matched)]
+        for own in self._descents.values():
+            hint += own.goal.hint(matched) + own.hint
+        return hint
 
 
-def _report(goal: Goal, value: float) -> None:
+class _Entry:
+    """One stage of a ledger, as a descent's record."""
+
+    def __init__(self, stages: Stages, ledger: Ledger, stage: int) -> None:
+        self.stages, self.ledger, self.stage = stages, ledger, stage
+        self.given = ledger.costs(stage) if stage else []
+        self.floor: int | None = None
+
+    def cost(self) -> int | None:
+        return None if self.ledger.best is None else self.ledger.cost(self.stage)
+
+    def take(self) -> None:
+        self.ledger.offer(self.stages.decoded(self.ledger), on_a_par=True)
+
+    def prove(self, floor: int) -> None:
+        if self.floor is None or floor > self.floor:
+            self.floor = floor
+            self.ledger.prove(self.stage, floor, self.given, or_less=True)
+
+    def proved(self) -> bool:
+        return self.ledger.proved(self.stage)
+
+
+def _report(goal: Goal, cost: float) -> None:
     if goal.objective is None:
-        log.debug("%s placed", f"{-round(value):,}")
+        log.debug("%s placed", f"{-round(cost):,}")
     elif isinstance(goal, Logarithms):
         log.debug("improving %s", goal.name)
     else:
-        log.debug("%s %s", goal.name, number(goal.objective.in_units(round(value))))
+        log.debug("%s %s", goal.name, number(goal.objective.in_units(round(cost))))

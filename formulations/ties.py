@@ -18,11 +18,11 @@ import numpy as np
 from combinatorial.ties.search import chunk, search
 from combinatorial.ties.start import lottery
 from formulations import flows
-from formulations.backends.base import Outcome, Settings
-from formulations.encodings.choice import TooLarge, usable_pairs
+from formulations.backends.base import End, Outcome, Settings
+from formulations.encodings.choice import TooLarge, pairs_form, usable_pairs
 from formulations.ledger import Ledger
 from formulations.model import concluded
-from formulations.solver import build_stages, finish
+from formulations.solver import finish, written
 from formulations.stages import SHARE, Stages
 from twosided import Interrupted, Matching, Solution, SolverError, Status, is_stable
 from twosided.levels import are_coarse
@@ -75,7 +75,8 @@ class _Strategy:
         self.ledger.offer(start)
         self.solver, self.encoding = self._choose()
         self.stages: Stages | None = None
-        self.label, self.cause = "flow", "a limit stopped the search"
+        self.form = pairs_form(task.market, self.encoding, self.ledger.pairs)
+        self.ledger.method, self.cause = "flow", "a limit stopped the search"
         self.spare: Matching | None = None  # it depends on the rows' order, so it comes last
         self.relaxed: set[int] = set()
 
@@ -96,12 +97,12 @@ class _Strategy:
             self._start()
             for stage in range(len(ledger.goals)):
                 outcome = self._work_on(stage)
-                if outcome.infeasible or outcome.interrupted or not self.task.clock.left:
+                if outcome.end in (End.INFEASIBLE, End.INTERRUPTED) or not self.task.clock.left:
                     break
         except TimeoutError:
             pass
         except KeyboardInterrupt:
-            outcome = Outcome(interrupted=True)
+            outcome = Outcome(End.INTERRUPTED)
         if not ledger.finished:
             ledger.offer(self.spare)
         if not ledger.finished:  # even with the spare
@@ -110,10 +111,10 @@ class _Strategy:
             if timed and ledger.best is not None:
                 ledger.notes.append(TIMING.removesuffix(" that is as good"))
         if self.stages is not None:
-            return finish(ledger, self.solver, self.encoding, self.settings, outcome)
-        if outcome.interrupted:
-            return concluded(ledger, self.label, outcome)
-        return ledger.conclude(self.label, self.cause)
+            return finish(ledger, self.form, self.solver, self.settings, outcome)
+        if outcome.end is End.INTERRUPTED:
+            return concluded(ledger, outcome)
+        return ledger.conclude(self.cause)
 
     def _start(self) -> None:
         """Bound the size, and find a stable matching, whatever the time."""
@@ -168,7 +169,9 @@ class _Strategy:
     def _race(self, stage: int, steps: Iterator[None], turn: Clock) -> Outcome:
         ledger = self.ledger
         try:
-            self.stages = self.stages or build_stages(ledger, self.solver, self.encoding)
+            self.stages = self.stages or Stages(
+                written(self.task, self.form, self.solver, self.task.rules), ledger.goals
+            )
         except TooLarge:
             if not takes("search", self.task) and ledger.best is None:
                 raise
@@ -185,7 +188,7 @@ class _Strategy:
         searched = not stage and before is not None and self.encoding == "cutoffs"
         settings = replace(self.settings, only_branch=searched and len(ledger.pairs.left) > TINY)
         outcome = self.stages.solve(ledger, stage, settings, turn.left, None, meanwhile)
-        if ledger.best is None and outcome.timed_out:  # keep no time back for nothing
+        if ledger.best is None and outcome.end is End.LIMIT:  # keep no time back for nothing
             outcome = self.stages.solve(ledger, stage, self.settings, self.task.clock.left)
         own = outcome.found and ledger.best == self.stages.decoded(ledger)
         if not (ledger.proved(stage) and (own or ledger.best is before)):
@@ -199,7 +202,7 @@ class _Strategy:
             return
         start = self.drawn if ledger.best is None else ledger.best
         assert start is not None
-        self.label = "search"
+        ledger.method = "search" if self.stages is None else ledger.method
         for found in search(self.task, ledger.pairs, start, self.settings.seed, for_size=not stage):
             if found is not None and not is_stable(self.task.market, found):
                 raise SolverError("the search gave a matching that is not stable")

@@ -49,9 +49,13 @@ def test_imports_point_down(layer):
     assert [path.name for path in paths if higher & imported(path)] == []
 
 
-def test_of_the_encodings_only_the_rotations_use_the_combinatorial_path():
+def test_the_formulations_take_only_the_poset_and_a_start_from_the_combinatorial_path():
     paths = (ROOT / "formulations").rglob("*.py")
-    assert {p.name for p in paths if "combinatorial" in imported(p)} == {"rotations.py", "ties.py"}
+    taken = {name for p in paths if p.name != "ties.py" for name in imported_modules(p)}
+    assert {name for name in taken if name.startswith("combinatorial")} == {
+        "combinatorial.poset",
+        "combinatorial.search.start",
+    }
 
 
 def test_pairs_and_brute_force_run_without_the_combinatorial_path():

@@ -65,6 +65,22 @@ class Pairs(NamedTuple):
         return int(first + found[0]) if len(found) else None
 
 
+class Rotations(NamedTuple):
+    """Rotations 0 to total - 1, numbered in an order in which they can be eliminated.
+
+    Two more numbers spare every user a special case: `total` stands for the start, which has always
+    happened, and `total + 1` for never. So a stable pair is matched exactly when the rotation that
+    makes it is eliminated and the rotation that ends it is not.
+    """
+
+    total: int
+    pairs: Pairs  # every pair that is in some stable matching
+    made_by: Ints
+    ended_by: Ints
+    later: Ints  # rotation later[i] needs rotation earlier[i]
+    earlier: Ints
+
+
 def index_type(*sizes: int) -> type[np.int16] | type[np.int32]:
     """The narrowest type that holds every agent and position, with its largest value to spare."""
     return np.int16 if max(sizes) <= np.iinfo(np.int16).max else np.int32

@@ -14,6 +14,7 @@ from fairmatch.cli.options import (
     Objectives,
     Scheduler,
     Seed,
+    Text,
     Texts,
     Workers,
     text,
@@ -32,18 +33,21 @@ def crosscheck(
         Texts,
         text(
             "NAME",
-            "combinatorial, brute-force, flow, search, auto, milp-cutoffs, cpsat or milp; the last "
-            "two also with -pairs or -rotations. Repeatable. [default: all]",
+            "combinatorial, brute-force, flow, search, auto, milp-cutoffs, cpsat-plain-rotations, "
+            "cpsat or milp; the last two also with -pairs or -rotations. Repeatable. "
+            "[default: all]",
         ),
     ] = None,
     solver: Annotated[
         Texts, text("MODULE:FUNCTION", "Check your own solver too. Repeatable.")
     ] = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 60,
+    start: Annotated[Text, text("FILE", "A stable matching for the solvers to start from.")] = None,
     seed: Seed = 0,
     largest: Annotated[int, Option(metavar="N", help="The largest random market.")] = 300,
     scope: Annotated[
-        str, Option(metavar="NAME", help="classic, objectives, priorities, projects or all.")
+        str,
+        Option(metavar="NAME", help="classic, objectives, priorities, projects, verdicts or all."),
     ] = "classic",
     out: Annotated[
         str, Option(metavar="FOLDER", help="Where to save random markets that fail.")
@@ -55,7 +59,7 @@ def crosscheck(
 ) -> None:
     """Solve by every path, and compare the optimal values."""
     from crosscheck import METHODS, campaign, check
-    from twosided import MarketError
+    from twosided import MarketError, read_pairs
     from twosided.parallel import dask_executor
 
     if bool(files) == (random is not None):
@@ -63,10 +67,10 @@ def crosscheck(
     methods = [*(method or METHODS), *map(_imported, solver or ())]
     if random is None:
         market = reading.market(files or [])
-        result: Any = check(
-            market, rules.objectives(market, objective), methods, time_limit, **rules.of(market)
-        )
-    elif (rules, reading) != (Rules(), Reading()):
+        chains = rules.objectives(market, objective)
+        first = None if start is None else read_pairs(market, start)
+        result: Any = check(market, chains, methods, time_limit, start=first, **rules.of(market))
+    elif (rules, reading, start) != (Rules(), Reading(), None):
         raise MarketError(
             "--random draws its own markets, rules and costs: leave those options out"
         )

@@ -1,6 +1,7 @@
 """The options for house rules, and for objectives that hold the user's own numbers."""
 
 from dataclasses import dataclass
+from itertools import cycle
 from typing import TYPE_CHECKING, Annotated, Any
 
 from fairmatch.cli import terminal
@@ -27,7 +28,10 @@ class Rules:
     forbid: Annotated[
         Texts, text("LEFT=RIGHT", "Only stable matchings without this pair. Likewise.")
     ] = None
-    costs: Annotated[Text, text("FILE", "Rows of left, right, cost: the objective 'cost'.")] = None
+    costs: Annotated[
+        Texts,
+        text("FILE", "Rows of left, right, cost: the objective 'cost'. One for each in a chain."),
+    ] = None
     left_utilities: Annotated[Text, text("FILE", UTILITIES)] = None
     right_utilities: Annotated[Text, text("FILE", "The same for the right side.")] = None
 
@@ -40,7 +44,7 @@ class Rules:
     def own(self) -> list[str]:
         """The objectives for which numbers were given."""
         utilities = self.left_utilities or self.right_utilities
-        return ["cost"] * bool(self.costs) + ["own-nash"] * bool(utilities)
+        return ["cost"] * len(self.costs or ()) + ["own-nash"] * bool(utilities)
 
     def objective(self, market: "Market", name: Text) -> tuple["Objective", ...]:
         return self.objectives(market, [name or ",".join(self.own) or "nash"])[0]
@@ -52,7 +56,7 @@ class Rules:
 
         chains = [
             [part.strip().replace("_", "-") for part in name.split(",")]
-            for name in names or [*CLASSIC, *self.own]
+            for name in names or [*CLASSIC, *dict.fromkeys(self.own)]
         ]
         flags = {"cost": "--costs FILE", "own-nash": "--left-utilities (or --right-utilities)"}
         for name, flag in flags.items():
@@ -60,16 +64,23 @@ class Rules:
                 raise MarketError(
                     f"{flag} and the objective {name!r} go together: give both or neither"
                 )
-        own: dict[str, Objective] = {}
-        if self.costs:
-            own["cost"] = costs = read_costs(market, self.costs)
+        own: dict[str, list[Objective]] = {"cost": []}
+        for path in self.costs or ():
+            own["cost"].append(costs := read_costs(market, path))
             given = counted(len(costs.given), "pair")
-            terminal.notes([f"{self.costs}: costs for {given}; any other pair costs 0"])
+            terminal.notes([f"{path}: costs for {given}; any other pair costs 0"])
+        if len(own["cost"]) > max(each.count("cost") for each in chains):
+            raise MarketError("several --costs files need a chain that names 'cost' for each")
         if "own-nash" in self.own:
-            own["own-nash"] = read_utilities(market, self.left_utilities, self.right_utilities)
-        return [chain([own.get(part, part) for part in each]) for each in chains]
+            own["own-nash"] = [read_utilities(market, self.left_utilities, self.right_utilities)]
+
+        def resolved(parts: list[str]) -> list[Any]:
+            turns = {name: cycle(objectives) for name, objectives in own.items()}
+            return [next(turns[part]) if part in turns else part for part in parts]
+
+        return [chain(resolved(each)) for each in chains]
 
     @property
     def paths(self) -> list[Text]:
-        numbers = self.costs, self.left_utilities, self.right_utilities
+        numbers = *(self.costs or ()), self.left_utilities, self.right_utilities
         return [*numbers, *(self.require or ()), *(self.forbid or ())]

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -32,6 +33,14 @@ class Settings:
         at_least("the seed", self.seed, 0)
 
 
+class Terms(NamedTuple):
+    """A linear expression, taken apart."""
+
+    variables: Sequence[Variable]
+    weights: Sequence[Any]
+    constant: Any = 0
+
+
 class Run(NamedTuple):
     """One call of a solver."""
 
@@ -43,21 +52,24 @@ class Run(NamedTuple):
     report: Callable[[float], None] = lambda value: None  # gets the value of each better solution
     # Called again and again while the solver works, with its bound so far. True stops the solver.
     meanwhile: Callable[[float | None], bool] | None = None
-    whole: bool = False  # every solution's value is a whole number
+    step: float = 0  # the values of any two solutions differ by a multiple of this
+
+
+class End(Enum):
+    """Why a run ended, with the words for it."""
+
+    LIMIT = "a limit stopped the solver"
+    DONE = "the solver ended"
+    INFEASIBLE = "the solver found the model infeasible"
+    UNBOUNDED = "the solver found the objective unbounded"
+    INTERRUPTED = "Ctrl-C stopped the solver"
 
 
 class Outcome(NamedTuple):
+    end: End = End.LIMIT
     found: bool = False  # the variables hold a solution
-    bound: float | None = None  # proved: the objective is no lower
-    optimal: bool = False  # proved, by a solver that gives no bound
-    infeasible: bool = False
-    interrupted: bool = False
+    bound: float | None = None  # the objective is no lower, given the gap that the solver allows
     doubt: str | None = None  # why the solver's own verdict was not taken
-
-    @property
-    def timed_out(self) -> bool:
-        """Whether it stopped by itself with nothing to show."""
-        return not (self.found or self.infeasible or self.interrupted or self.doubt)
 
 
 class Backend(ABC):
@@ -86,12 +98,24 @@ class Backend(ABC):
     @abstractmethod
     def add(self, constraint: Any) -> None: ...
 
+    def add_own(self, constraint: Any) -> None:
+        """Add a constraint of the user's, which may be of any scale."""
+        self.add(constraint)
+
     @abstractmethod
-    def cap(self, variable: Variable, high: float) -> None:
-        """Set a variable's upper bound."""
+    def limits(self, variable: Variable) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def limit(self, variable: Variable, low: float, high: float) -> None: ...
+
+    @abstractmethod
+    def is_whole(self, variable: Variable) -> bool: ...
 
     @abstractmethod
     def minimize(self, expression: Expression) -> None: ...
+
+    @abstractmethod
+    def objective(self) -> Terms: ...
 
     @abstractmethod
     def objective_state(self) -> object:
@@ -101,10 +125,12 @@ class Backend(ABC):
     def solve(self, run: Run) -> Outcome: ...
 
     @abstractmethod
-    def values(self, variables: Sequence[Variable]) -> list[int]: ...
+    def values(self, variables: Sequence[Variable]) -> list[Any]:
+        """In the last solution. A whole variable's value is an int."""
 
-    @abstractmethod
-    def objective_value(self) -> float: ...
+    def value(self, terms: Terms) -> Any:
+        values = self.values(terms.variables)
+        return terms.constant + sum(a * b for a, b in zip(terms.weights, values, strict=True))
 
     @abstractmethod
     def write(self, path: Path) -> None: ...

@@ -10,9 +10,21 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from formulations.backends.base import GRACE, Backend, Expression, Outcome, Run, Settings, Variable
+from formulations.backends.base import (
+    GRACE,
+    Backend,
+    End,
+    Expression,
+    Outcome,
+    Run,
+    Settings,
+    Terms,
+    Variable,
+)
 from twosided import MarketError, SolverError
 from twosided.task import Clock
+
+ENDS = {cp_model.OPTIMAL: End.DONE, cp_model.INFEASIBLE: End.INFEASIBLE}  # else a limit
 
 
 class CpSat(Backend):
@@ -22,7 +34,6 @@ class CpSat(Backend):
     def __init__(self) -> None:
         self.native = cp_model.CpModel()
         self._solution: list[int] = []
-        self._value = 0.0
 
     def variable(
         self, name: str, low: float = 0, high: float = 1, *, whole: bool = True
@@ -41,11 +52,26 @@ class CpSat(Backend):
         self.clock.check()
         self.native.add(constraint)
 
-    def cap(self, variable: Variable, high: float) -> None:
-        self.native.proto.variables[variable.index].domain[1] = int(high)
+    def limits(self, variable: Variable) -> tuple[float, float]:
+        domain = list(self.native.proto.variables[variable.index].domain)
+        return domain[0], domain[-1]
+
+    def limit(self, variable: Variable, low: float, high: float) -> None:
+        domain = self.native.proto.variables[variable.index].domain
+        domain[0], domain[1] = int(low), int(high)
+
+    def is_whole(self, variable: Variable) -> bool:
+        return True
 
     def minimize(self, expression: Expression) -> None:
         self.native.minimize(expression)
+
+    def objective(self) -> Terms:
+        proto = self.native.proto
+        floats = proto.has_floating_point_objective()
+        own = proto.floating_point_objective if floats else proto.objective
+        variables = list(map(self.native.get_int_var_from_proto_index, own.vars))
+        return Terms(variables, list(own.coeffs), own.offset)
 
     def objective_state(self) -> object:
         proto = self.native.proto
@@ -54,28 +80,50 @@ class CpSat(Backend):
         return str(proto.objective) if proto.has_objective() else None
 
     def solve(self, run: Run) -> Outcome:
-        self.native.clear_hints()
-        hint = {variable.index: int(value) for variable, value in run.hint}
-        if hint:
-            self.native.proto.solution_hint.vars.extend(list(hint))
-            self.native.proto.solution_hint.values.extend(list(hint.values()))
         solver = _configured(run.settings, run.seconds)
-        status, interrupted = self._supervised(solver, run)
+        model = self._started(run, solver.parameters.interleave_search)
+        status, interrupted = self._supervised(solver, model, run)
         if status == cp_model.MODEL_INVALID:
             raise SolverError(f"CP-SAT refused the model: {solver.solution_info()[:300]}")
+        end = End.INTERRUPTED if interrupted else ENDS.get(status, End.LIMIT)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            # A run that stops during presolve reports a bound of 0, which it has not proved.
-            return Outcome(infeasible=status == cp_model.INFEASIBLE, interrupted=interrupted)
-        self._solution, self._value = list(solver.response_proto.solution), solver.objective_value
-        if self.native.proto.has_floating_point_objective():
-            optimal = status == cp_model.OPTIMAL
-            return Outcome(True, solver.best_objective_bound, optimal, interrupted=interrupted)
+            return Outcome(end)  # stopped in presolve, it reports a bound of 0 that is not proved
+        self._solution = list(solver.response_proto.solution)
+        if model.proto.has_floating_point_objective():
+            return Outcome(end, True, solver.best_objective_bound)
         # `best_objective_bound` is a double, and so inexact for large integers.
         bound = solver.response_proto.inner_objective_lower_bound
-        offset = round(self.native.proto.objective.offset)
-        return Outcome(True, bound + offset, interrupted=interrupted)
+        return Outcome(end, True, bound + round(model.proto.objective.offset))
 
-    def _supervised(self, solver: Any, run: Run) -> tuple[Any, bool]:
+    def _started(self, run: Run, interleaved: bool) -> Any:
+        """The model, with the start as a hint or as the order of the first dive.
+
+        OR-Tools 9.15 aborts the process on a hint in an interleaved search. That search publishes
+        results only between batches, yet the hint's code reads them at once (cp_model_solver.cc):
+        it follows the hint in a model already found infeasible, and if the time ends before the
+        first batch it postsolves a solution that is still empty.
+        """
+        self.native.clear_hints()
+        hint = {variable.index: int(value) for variable, value in run.hint}
+        if not (hint and interleaved):
+            if hint:
+                self.native.proto.solution_hint.vars.extend(list(hint))
+                self.native.proto.solution_hint.values.extend(list(hint.values()))
+            return self.native
+        model = self.native.clone()
+        ways: dict[Any, list[Variable]] = {
+            cp_model.SELECT_MAX_VALUE: [],
+            cp_model.SELECT_MIN_VALUE: [],
+        }
+        for variable, value in run.hint:
+            high = value == self.limits(variable)[1]
+            way = cp_model.SELECT_MAX_VALUE if high else cp_model.SELECT_MIN_VALUE
+            ways[way].append(model.get_int_var_from_proto_index(variable.index))
+        for way, variables in ways.items():
+            model.add_decision_strategy(variables, cp_model.CHOOSE_FIRST, way)
+        return model
+
+    def _supervised(self, solver: Any, model: Any, run: Run) -> tuple[Any, bool]:
         """Solve in a thread, so that it can be stopped. Return the status, and any Ctrl-C."""
         result: Future[Any] = Future()
         bounds: list[float | None] = [None]
@@ -86,7 +134,7 @@ class CpSat(Backend):
 
         def work() -> None:
             try:
-                result.set_result(solver.solve(self.native, _Reporter(run.report)))
+                result.set_result(solver.solve(model, _Reporter(run.report)))
             except Exception as error:
                 result.set_exception(error)
 
@@ -104,9 +152,6 @@ class CpSat(Backend):
                 solver.stop_search()
                 wait([result], timeout=GRACE / 10)
         return result.result(), interrupted
-
-    def objective_value(self) -> float:
-        return self._value
 
     def values(self, variables: Sequence[Variable]) -> list[int]:
         return [self._solution[variable.index] for variable in variables]

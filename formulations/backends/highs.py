@@ -14,13 +14,20 @@ from typing import Any
 
 import numpy as np
 
-from formulations.backends.base import GRACE, Outcome, Run
+from formulations.backends.base import GRACE, End, Outcome, Run
 from twosided import SolverError
 from twosided.arrays import Floats
 from twosided.task import Clock
 
-INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible")
-WHOLE_GAP = 0.99  # HiGHS cannot see that a sum of continuous columns will be whole
+# HiGHS's statuses (HConst.h). The others are errors. The worker settles kUnboundedOrInfeasible.
+LIMITS = "ObjectiveBound ObjectiveTarget TimeLimit IterationLimit SolutionLimit MemoryLimit"
+ENDS = {
+    "kOptimal": End.DONE,
+    "kInfeasible": End.INFEASIBLE,
+    "kUnbounded": End.UNBOUNDED,
+    **{f"k{name}": End.LIMIT for name in [*LIMITS.split(), "Interrupt", "HighsInterrupt"]},
+}
+WHOLE_GAP = 0.9  # of a step: HiGHS cannot see that a sum of continuous columns will be whole
 HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 ONLY_BRANCH = {
     **{f"mip_heuristic_run_{name}": False for name in HEURISTICS},
@@ -50,7 +57,7 @@ class _Worker:
         with self.process.stdout, contextlib.suppress(EOFError, pickle.UnpicklingError):
             while True:
                 self.replies.put(pickle.load(self.process.stdout))
-        self.replies.put(("done", "Error: its process ended, perhaps for lack of memory"))
+        self.replies.put(("done", "its process ended, perhaps for lack of memory"))
 
     def submit(self, job: dict[str, Any]) -> None:
         assert self.process.stdin
@@ -110,14 +117,21 @@ def solve_on_highs(problem: Any, solver: Any, run: Run) -> Outcome:
         interrupted = isinstance(stop, KeyboardInterrupt)
     finally:
         worker.kill() if status is None else _idle.append(worker)
-    if "Error" in (status or ""):
-        raise SolverError(f"HiGHS stopped with {status}")
-    if status in INFEASIBLE:
-        return Outcome(infeasible=True)
+    if status == "kUnknown":
+        return Outcome(End.DONE, doubt="HiGHS could not meet its own tolerances")
+    if status is not None and status not in ENDS:
+        raise SolverError(f"HiGHS failed: {status}")
+    end = End.INTERRUPTED if interrupted else ENDS.get(status or "", End.LIMIT)
+    if "objective_bound" in solver.optionsDict:  # it ignores whatever is above that
+        cutoff = solver.optionsDict["objective_bound"]
+        end, bound = End.LIMIT if end is End.INFEASIBLE else end, bound and min(bound, cutoff)
+    if end in (End.INFEASIBLE, End.UNBOUNDED):
+        return Outcome(end)
     if best is not None:
         for variable, value in zip(variables, best[1].tolist(), strict=True):
             variable.varValue = value
-    return Outcome(best is not None, bound, interrupted=interrupted)
+    loosened = end is End.DONE and (solver.gapRel or solver.gapAbs)
+    return Outcome(End.LIMIT if loosened else end, best is not None, bound)
 
 
 def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock) -> dict[str, Any]:
@@ -138,7 +152,7 @@ def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock
     hint = {column[v.name]: value for v, value in run.hint if v.name in column}
     options = {"random_seed": run.settings.seed % 2**31, **solver.optionsDict}
     options |= ONLY_BRANCH if run.settings.only_branch else {}
-    gap = max(solver.gapAbs, WHOLE_GAP * run.whole)
+    gap = max(solver.gapAbs, WHOLE_GAP * run.step)
     options |= {"mip_rel_gap": solver.gapRel, "mip_abs_gap": gap}
     rows = np.array(starts, np.int32), np.array(columns, np.int32), np.array(weights, np.float64)
     return {
@@ -149,6 +163,7 @@ def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock
         "rows": (*rows, _ends(lows, -math.inf), _ends(highs, math.inf)),
         "whole": np.array([variable.cat != "Continuous" for variable in variables]),
         "loose": loose,
+        "relax": not run.settings.only_branch,
         "hint": (list(hint), list(hint.values())) if hint else None,
         "options": options | ({"threads": solver.threads} if solver.threads else {}),
         "log": bool(solver.msg),

@@ -2,7 +2,7 @@
 process can be killed. This file is run as a script, and imports nothing of the package.
 
 Jobs come in on standard input. Out go ("log", text), ("bound", number), ("solution", (value,
-columns)), and last ("done", the name of HiGHS's status).
+columns)), and last ("done", the name of HiGHS's status, or what went wrong).
 """
 
 import math
@@ -20,20 +20,36 @@ import highspy
 import numpy as np
 
 WHOLE = 1e-6
+LP_SHARE = 0.5  # of the time
 LOOSE_SHARE = 0.92  # of the time; the rest is for making a fractional solution whole
 
 Send = Callable[[str, Any], None]
 
 
 def solve(job: dict[str, Any], send: Send) -> str:
-    """Let the loose columns be fractional first. Only if they come out so, make them whole: with
-    all other whole columns fixed, and then, if that loses anything, in the full model.
+    status = _by_degrees(job, send)
+    if status not in ("kUnbounded", "kUnboundedOrInfeasible"):
+        return status
+    # Either may be said of the relaxation alone. The objective is unbounded if any solution exists.
+    status = _by_degrees(job | {"cost": 0 * job["cost"]}, lambda kind, content: None)
+    return "kUnbounded" if status == "kOptimal" else status
+
+
+def _by_degrees(job: dict[str, Any], send: Send) -> str:
+    """Solve the LP, and stop if it is whole. Then let only the loose columns be fractional. If they
+    come out so, make them whole: with all other whole columns fixed, and then, if that loses
+    anything, in the full model.
     """
     stop, whole, loose = time.monotonic() + job["seconds"], job["whole"], job["loose"]
 
     def run(job: dict[str, Any], integral: Any, share: float = 1, proving: bool = True) -> Any:
         return _run(job, integral, max(stop - time.monotonic(), 0) * share, send, proving)
 
+    if job["relax"]:
+        relaxed = run(job | {"hint": None}, np.zeros_like(whole), LP_SHARE)
+        solved = relaxed.getModelStatus().name == "kOptimal"
+        if solved and _is_whole(np.array(relaxed.getSolution().col_value)[whole]):
+            return "kOptimal"
     first = run(job, whole & ~loose, LOOSE_SHARE if loose.any() else 1)
     values = np.array(first.getSolution().col_value)
     if not _has_solution(first) or _is_whole(values[loose]):
@@ -59,13 +75,19 @@ def _run(job: dict[str, Any], integral: Any, seconds: float, send: Send, proving
     starts, columns, weights, row_low, row_high = job["rows"]
     shape = len(integral), len(row_low), len(columns), 2, 1, job["offset"]  # by rows; minimise
     ends = job["low"], job["high"], row_low, row_high
-    highs.passModel(*shape, job["cost"], *ends, starts, columns, weights, integral.astype(np.int32))
+    matrix = starts, columns, weights, integral.astype(np.int32)
+    if highs.passModel(*shape, job["cost"], *ends, *matrix) == highspy.HighsStatus.kError:
+        largest = np.abs(weights).max(initial=0)
+        raise ValueError(
+            f"it refused the model, whose largest coefficient is {largest:g}: each must be a "
+            "number below 1e15, and no variable's limits may cross"
+        )
     if job["hint"] is not None:
         which, values = job["hint"]
         highs.setSolution(len(which), np.array(which, np.int32), np.array(values, np.float64))
 
     def solution(value: float, values: Any) -> None:
-        if _is_whole(np.array(values)[job["loose"]]):
+        if _is_whole(np.array(values)[job["whole"] & ~integral]):
             send("solution", (value, np.array(values)))
 
     def bound(value: float) -> None:
@@ -81,8 +103,9 @@ def _run(job: dict[str, Any], integral: Any, seconds: float, send: Send, proving
     highs.run()
     if _has_solution(highs):
         solution(highs.getObjectiveValue(), highs.getSolution().col_value)
-    # With no node counted, the search has not begun and the bound is a placeholder.
-    if highs.getInfo().mip_node_count >= 0:
+    if not integral.any() and highs.getModelStatus().name == "kOptimal":
+        bound(highs.getObjectiveValue())
+    elif integral.any() and highs.getInfo().mip_node_count >= 0:  # else it is a placeholder
         bound(highs.getInfo().mip_dual_bound)
     return highs
 
@@ -122,7 +145,7 @@ def serve() -> None:
         try:
             send("done", solve(job, send))
         except Exception as error:
-            send("done", f"Error: {error}")
+            send("done", str(error))
 
 
 if __name__ == "__main__":

@@ -2,13 +2,14 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pulp
 
-from formulations.backends.base import Backend, Expression, Outcome, Run, Variable
+from formulations.backends.base import Backend, End, Expression, Outcome, Run, Terms, Variable
 from formulations.backends.highs import solve_on_highs
 from formulations.backends.verdicts import GAPS, solve_on_other
 from twosided import MarketError, SolverError
@@ -30,6 +31,7 @@ class Milp(Backend):
             )
             raise SolverError(f"the PuLP solver {self._solver.name} is not installed: {what}")
         self.native = pulp.LpProblem("fairmatch", pulp.LpMinimize)
+        self._own_rows: list[tuple[Terms, float, float]] = []
         # Model files drop an objective's constant, so constants are multiples of this variable.
         self._one = self.variable("one", 1, 1)
         self.add(self._one == 1)
@@ -54,12 +56,46 @@ class Milp(Backend):
             constraint = self._one == int(constraint)
         self.native.addConstraint(constraint)
 
-    def cap(self, variable: Variable, high: float) -> None:
-        variable.upBound = high
+    def add_own(self, constraint: Any) -> None:
+        """Small numbers are scaled up, as a solver takes a miss of 1e-6 for none."""
+        if isinstance(constraint, bool | np.bool_):
+            if constraint:
+                raise MarketError(
+                    "this constraint is plain True, which is what PuLP makes of `!=`: write it "
+                    "with <= or >=, or use CP-SAT. For a sum that may be empty, use pulp.lpSum"
+                )
+            return self.add(False)
+        if not isinstance(constraint, pulp.LpConstraint):
+            raise MarketError(f"expected a linear constraint of this model, not {constraint!r}")
+        terms, low, high = _terms(constraint.items()), constraint.getLb(), constraint.getUb()
+        low, high = -math.inf if low is None else low, math.inf if high is None else high
+        self._own_rows.append((terms, low, high))
+        if (largest := max(map(abs, terms.weights), default=1)) >= 1:
+            return self.add(constraint)
+        scaled = self.linear(terms.variables, [weight / largest for weight in terms.weights])
+        if low > -math.inf:
+            self.add(scaled >= low / largest)
+        return self.add(scaled <= high / largest) if high < math.inf else None
+
+    def limits(self, variable: Variable) -> tuple[float, float]:
+        low, high = variable.lowBound, variable.upBound
+        return -math.inf if low is None else low, math.inf if high is None else high
+
+    def limit(self, variable: Variable, low: float, high: float) -> None:
+        variable.lowBound, variable.upBound = low, high
+
+    def is_whole(self, variable: Variable) -> bool:
+        return bool(variable.cat != "Continuous")
 
     def minimize(self, expression: Expression) -> None:
         self.native.sense = pulp.LpMinimize
         self.native.setObjective(1 * expression + 0 * self._one)
+
+    def objective(self) -> Terms:
+        items = list(self.native.objective.items())
+        constant = sum(weight for variable, weight in items if variable.name == self._one.name)
+        terms = _terms(each for each in items if each[0].name != self._one.name)
+        return terms._replace(constant=constant + self.native.objective.constant)
 
     def objective_state(self) -> object:
         objective = self.native.objective
@@ -72,15 +108,25 @@ class Milp(Backend):
             # Callbacks cannot be sent to the process in which HiGHS runs.
             if isinstance(solver, pulp.HiGHS) and not solver.callbackTuple:
                 run = run._replace(seconds=min(run.seconds, solver.timeLimit or math.inf))
-                return solve_on_highs(self.native, solver, run)
-            return solve_on_other(self.native, solver, run)
+                outcome = solve_on_highs(self.native, solver, run)
+            else:
+                outcome = solve_on_other(self.native, solver, run)
         except pulp.PulpSolverError as error:
             raise SolverError(f"{solver.name} failed: {error}") from error
+        if outcome.found and not all(self._holds(*row) for row in self._own_rows):
+            doubt = (
+                f"{solver.name} broke one of your constraints by too little for it to see: use "
+                "numbers with fewer digits, or CP-SAT"
+            )
+            return Outcome(End.DONE, doubt=doubt)
+        return outcome
 
-    def objective_value(self) -> float:
-        objective = self.native.objective
-        terms = (weight * (variable.varValue or 0) for variable, weight in objective.items())
-        return float(round(objective.constant + math.fsum(terms), 9))
+    def _holds(self, terms: Terms, low: float, high: float) -> bool:
+        """Whole variables leave only the rounding of floats. Others may miss by a tolerance."""
+        share = 1e-14 if all(map(self.is_whole, terms.variables)) else 1e-5
+        sizes = zip(terms.weights, self.values(terms.variables), strict=True)
+        slack = share * sum(abs(weight) * max(1, abs(value)) for weight, value in sizes)
+        return bool(low - slack <= self.value(terms) <= high + slack)
 
     def _configured(self, run: Run) -> Any:
         """A copy of the solver, with a gap of 0 unless its owner chose another.
@@ -100,11 +146,17 @@ class Milp(Backend):
         solver.msg = solver.msg or settings.log
         return solver
 
-    def values(self, variables: Sequence[Variable]) -> list[int]:
+    def values(self, variables: Sequence[Variable]) -> list[Any]:
         # PuLP 3 leaves a variable without a value if no row and no objective holds it.
-        return [round(variable.varValue or 0) for variable in variables]
+        values = ((variable.varValue or 0, self.is_whole(variable)) for variable in variables)
+        return [round(value) if whole else value for value, whole in values]
 
     def write(self, path: Path) -> None:
         if path.suffix not in (".lp", ".mps"):
             raise MarketError("a MILP model is written as .lp or .mps")
         (self.native.writeLP if path.suffix == ".lp" else self.native.writeMPS)(str(path))
+
+
+def _terms(items: Iterable[tuple[Variable, float]]) -> Terms:
+    used = [each for each in items if each[1]]
+    return Terms([variable for variable, _ in used], [weight for _, weight in used])

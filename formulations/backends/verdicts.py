@@ -8,12 +8,15 @@ from typing import Any
 
 import pulp
 
-from formulations.backends.base import Outcome, Run
+from formulations.backends.base import End, Outcome, Run
 
 GAPS = ("gapRel", "gapAbs")
 LOOSENING = re.compile(r"gap|ratio|allow|increment|cutoff|nomip", re.IGNORECASE)  # in raw options
 CBC = ("PULP_CBC_CMD", "COIN_CMD")
-CHECKED = (*CBC, "GLPK_CMD", "HiGHS")
+# How far above the least value a solver may stop, with its gaps at 0: absolute, and relative.
+# That is CBC's cutoff increment, GLPK's `tol_obj`, and HiGHS's feasibility tolerance.
+CHECKED = {**dict.fromkeys(CBC, (1e-5, 0.0)), "GLPK_CMD": (1e-7, 1e-7), "HiGHS": (1e-6, 0.0)}
+INFEASIBLE, UNBOUNDED = -1, -2  # PuLP's statuses
 
 
 def solve_on_other(problem: Any, solver: Any, run: Run) -> Outcome:
@@ -35,14 +38,32 @@ def solve_on_other(problem: Any, solver: Any, run: Run) -> Outcome:
     if glpk_said:
         optimal = glpk_said[-1] == "INTEGER OPTIMAL"
     if isinstance(solver, pulp.HiGHS):
-        optimal = problem.solverModel.getModelStatus().name == "kOptimal"
-    if solver.name not in CHECKED and (optimal or status == -1):
+        said = problem.solverModel.getModelStatus().name
+        optimal = said == "kOptimal"
+        if said == "kUnboundedOrInfeasible":  # which PuLP calls infeasible
+            return Outcome(End.DONE, doubt="HiGHS found the model either infeasible or unbounded")
+    if solver.name not in CHECKED and (optimal or status == INFEASIBLE):
         doubt = f"{solver.name} claims a proof, but only those of HiGHS, CBC and GLPK are trusted"
-        return Outcome(found, doubt=doubt)
+        return Outcome(End.DONE, found, doubt=doubt)
     # CBC says "infeasible" when its time runs out during preprocessing.
     in_time = time.perf_counter() - started < (solver.timeLimit or math.inf) / 2
-    infeasible = status == -1 and (in_time or solver.name not in CBC)
-    return Outcome(found, optimal=found and optimal and _is_strict(solver), infeasible=infeasible)
+    if status == INFEASIBLE and (in_time or solver.name not in CBC):
+        return Outcome(End.INFEASIBLE)
+    if status == UNBOUNDED:
+        return Outcome(End.UNBOUNDED)
+    if not (found and optimal and _is_strict(solver)):
+        stopped = found or not in_time or not _is_strict(solver)
+        return Outcome(End.LIMIT if stopped else End.DONE, found)
+    # Some solvers print too few digits, so the value is worked out here.
+    terms = problem.objective.items()
+    value = problem.objective.constant + math.fsum(w * _value(each) for each, w in terms)
+    absolute, relative = CHECKED[solver.name]
+    return Outcome(End.DONE, True, value - absolute - relative * abs(value))
+
+
+def _value(variable: Any) -> float:
+    value = variable.varValue or 0
+    return float(value if variable.cat == "Continuous" else round(value))
 
 
 def _is_strict(solver: Any) -> bool:

@@ -1,13 +1,14 @@
 """What the objectives and the house rules need from an encoding of the stable matchings."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from formulations.backends.base import Backend, Expression, Hint, Settings, Variable
+from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
 from twosided import Market
-from twosided.arrays import Bools, Floats, Ints, Pairs
+from twosided.arrays import Bools, Ints, Pairs
 from twosided.rules import ANYONE, Rule
 
 
@@ -18,8 +19,11 @@ class Encoding(ABC):
     loose: Sequence[Variable] = ()  # whole at every vertex, once the other variables are
 
     @abstractmethod
-    def total(self, weights: Ints | Floats, which: slice = slice(None)) -> Expression:
+    def terms(self, weights: Ints, which: slice = slice(None)) -> Terms:
         """The sum of weights[p] over the pairs p in `which` that are matched."""
+
+    def total(self, weights: Ints, which: slice = slice(None)) -> Expression:
+        return self.backend.linear(*self.terms(weights, which))
 
     @abstractmethod
     def decode(self) -> Bools:
@@ -29,8 +33,8 @@ class Encoding(ABC):
     def hint(self, matched: Bools) -> Hint:
         """The value of every variable in the stable matching made of these pairs."""
 
-    def congruence(self, weights: Ints, name: str) -> Expression | None:
-        """`total(weights)` in a form that shows its residue, if the encoding knows one."""
+    def congruence(self, weights: Ints, name: str) -> Terms | None:
+        """`terms(weights)` in a form that shows its residue, if the encoding knows one."""
         return None
 
     def suited(self, settings: Settings, market: Market) -> Settings:
@@ -52,3 +56,10 @@ class Encoding(ABC):
             else:
                 held = self.matched(rule.left, rule.right)
             self.backend.add(held >= 1 if rule.required else held <= 0)
+
+
+class Form(NamedTuple):
+    """An encoding of one market, before it is written for a solver."""
+
+    pairs: Pairs  # no other pair is ever matched
+    write: Callable[[Backend], Encoding]

@@ -1,12 +1,15 @@
 """From the `encoding` argument to an encoding, and the pairs that it starts from."""
 
+from functools import partial
+
 from formulations.backends.base import Backend
 from formulations.encodings import reduction
-from formulations.encodings.base import Encoding
+from formulations.encodings.base import Encoding, Form
 from formulations.encodings.pairs import CutoffsEncoding, PairsEncoding
 from formulations.encodings.projects import ProjectsEncoding
+from formulations.encodings.rotations import RotationsEncoding
 from twosided import Market, MarketError
-from twosided.arrays import Pairs
+from twosided.arrays import Pairs, Rotations
 from twosided.errors import one_of
 from twosided.levels import levels
 from twosided.market import acceptable_pairs
@@ -43,12 +46,24 @@ def usable_pairs(market: Market, reduce: bool) -> Pairs:
     return pairs
 
 
-def encode(market: Market, backend: Backend, name: str, pairs: Pairs) -> Encoding:
-    """The rotations are imported only here, so that the others never load `combinatorial`."""
+def form_of(market: Market, name: str, reduce: bool) -> Form:
+    """The poset is imported only here, so that the other encodings never load `combinatorial`."""
     if name == "rotations":
-        from formulations.encodings.rotations import RotationsEncoding
+        from combinatorial.poset import Poset
 
-        return RotationsEncoding(market, backend)
+        return rotations_form(market, Poset(market).rotations)
+    return pairs_form(market, name, usable_pairs(market, reduce))
+
+
+def rotations_form(market: Market, rotations: Rotations) -> Form:
+    return Form(rotations.pairs, partial(RotationsEncoding, market, rotations))
+
+
+def pairs_form(market: Market, name: str, pairs: Pairs) -> Form:
+    return Form(pairs, partial(_on_pairs, market, name, pairs))
+
+
+def _on_pairs(market: Market, name: str, pairs: Pairs, backend: Backend) -> Encoding:
     _refuse_above(MAX_PAIRS, len(pairs.left), market)
     if name == "cutoffs":  # its rows hold each pair once for each level below it
         right = levels(pairs.right, pairs.right_rank, market.capacities)
@@ -57,14 +72,6 @@ def encode(market: Market, backend: Backend, name: str, pairs: Pairs) -> Encodin
             raise TooLarge("the cutoffs encoding is for coarse priorities: use the pairs encoding")
         return CutoffsEncoding(market, backend, pairs)
     return (PairsEncoding if market.is_ordinary else ProjectsEncoding)(market, backend, pairs)
-
-
-def pairs_for(market: Market, name: str, reduce: bool) -> Pairs:
-    if name == "rotations":
-        from formulations.encodings.rotations import stable_pairs
-
-        return stable_pairs(market)
-    return usable_pairs(market, reduce)
 
 
 def _refuse_above(limit: int, count: int, market: Market) -> None:

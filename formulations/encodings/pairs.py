@@ -11,10 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from formulations.backends.base import Backend, Expression, Hint, Settings, Variable
+from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
 from formulations.encodings.base import Encoding
 from twosided import Market
-from twosided.arrays import Bools, Floats, Ints, Pairs
+from twosided.arrays import Bools, Ints, Pairs
 from twosided.levels import Levels, both_sides
 
 
@@ -80,20 +80,37 @@ class PairsEncoding(Encoding):
                     self.backend.add(above + x <= 1)
 
     def _stability(self) -> None:
-        """No pair (l, r) blocks:  full[l, l's rank of r] + full[r, r's rank of l] >= 1."""
-        left, right = self.sides
-        for i, j in zip(left.level.tolist(), right.level.tolist(), strict=True):
-            self.backend.add(self.backend.sum([self.full[0][i], self.full[1][j]]) >= 1)
+        """No pair p = (l, r) blocks:  full[l, l's rank of r] + (r is full without l) >= 1.
+
+        With one seat each this is the textbook's row, and without ties its vertices are whole.
+        """
+        for level, taken in zip(self.sides[0].level.tolist(), self._full_without(), strict=True):
+            self.backend.add(self.full[0][level] + taken >= 1)
+
+    def _full_without(self) -> list[Expression]:
+        """For each pair p = (l, r) at r's rank k, what is 1 if r is full of others as good as l:
+
+        full[r, k - 1] if l is alone at rank k;  else full[r, k], less x[p] if r has one seat.
+        """
+        right, found = self.sides[1], []
+        alone, top = (np.diff(right.starts) == 1).tolist(), right.first.tolist()
+        for x, r, k in zip(self.x, right.agent.tolist(), right.level.tolist(), strict=True):
+            if alone[k]:
+                found.append(self.backend.sum(self.full[1][max(k - 1, top[r]) : k]))
+            else:
+                full = self.backend.sum([self.full[1][k]])
+                found.append(full - x if right.seats[r] == 1 else full)
+        return found
 
     def suited(self, settings: Settings, market: Market) -> Settings:
         """Without ties, propagation alone acts as deferred acceptance, and an LP only slows it."""
         hard = market.sizes_differ or not market.is_ordinary
         return replace(settings, light_presolve=True, use_lp=hard, portfolio=hard)
 
-    def total(self, weights: Ints | Floats, which: slice = slice(None)) -> Expression:
+    def terms(self, weights: Ints, which: slice = slice(None)) -> Terms:
         x, weights = self.x[which], weights[which]
         used = np.flatnonzero(weights)
-        return self.backend.linear([x[at] for at in used.tolist()], weights[used].tolist())
+        return Terms([x[at] for at in used.tolist()], weights[used].tolist())
 
     def decode(self) -> Bools:
         return np.array(self.backend.values(self.x), np.bool_)

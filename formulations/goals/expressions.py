@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formulations.backends.base import Expression, Hint, Variable
+from formulations.backends.base import Expression, Hint, Terms, Variable
 from formulations.encodings.base import Encoding
 from formulations.goals.plan import Goal, Logarithms, Peak, Total
 from twosided.arrays import Ints, Pairs, run_starts
@@ -17,40 +17,48 @@ class Expressed(NamedTuple):
     """Minimise `expression`, which is `unit` times the goal's cost."""
 
     expression: Expression
-    variable: Variable | None  # never below the expression; capping it holds the goal's result
-    hint: Callable[[Pairs], Hint]  # the values of the goal's variables, given the matched pairs
+    sums: list[Terms]  # in whole numbers; the cost is the largest
+    hint: Callable[[Pairs], Hint] = lambda matched: []  # for the goal's own variables
     unit: float = 1
+    gap: Variable | None = None  # the cost is its size, and each value is best asked for alone
 
 
 @singledispatch
-def express(goal: Goal, encoding: Encoding, name: str, last: bool) -> Expressed:
-    """`name` is for the goal's variables, which the last goal of a chain may do without."""
+def express(goal: Goal, encoding: Encoding, name: str) -> Expressed:
+    """`name` is for the goal's variables."""
     raise NotImplementedError(goal)
 
 
 @express.register
-def _total(goal: Total, encoding: Encoding, name: str, last: bool) -> Expressed:
-    """z >= the sum, or each of two."""
-    backend = encoding.backend
-    unit = backend.log_unit if isinstance(goal, Logarithms) else 1
-    costs = goal.costs(encoding.pairs)
-    is_gap = len(costs) == 2 and not (costs[0] + costs[1]).any()
-    gap = encoding.congruence(costs[0], f"{name}_q") if is_gap else None
-    sums = (
-        [encoding.total(np.multiply(each, unit)) for each in costs] if gap is None else [gap, -gap]
-    )
-    if len(sums) == 1 and last:
-        return Expressed(sums[0], None, lambda matched: [], unit)
+def _total(goal: Total, encoding: Encoding, name: str) -> Expressed:
+    """The sum; or z >= each of two."""
+    backend, costs = encoding.backend, goal.costs(encoding.pairs)
+    if len(costs) == 1:
+        unit = backend.log_unit if isinstance(goal, Logarithms) else 1
+        variables, weights, constant = own = encoding.terms(costs[0])
+        scaled = backend.linear(variables, [unit * weight for weight in weights], unit * constant)
+        return Expressed(scaled, [own], unit=unit)
     low, high = goal.span(encoding.pairs)
-    z = backend.variable(name, low * unit, high * unit, whole=len(sums) > 1)
+    z, is_gap = backend.variable(name, low, high), not (costs[0] + costs[1]).any()
+    terms = encoding.congruence(costs[0], f"{name}_q") if is_gap else None
+    gap = None if terms is None else backend.variable(f"{name}_gap", -high, high)
+    if terms is None:
+        sums = list(map(encoding.terms, costs))
+    else:
+        backend.add(gap == backend.linear(*terms))
+        sums = [Terms([gap], [1]), Terms([gap], [-1])]
     for each in sums:
-        backend.add(z >= each)
-    expression = sums[0] if len(sums) == 1 else z
-    return Expressed(expression, z, lambda matched: [(z, goal.cost(matched) * unit)], unit)
+        backend.add(z >= backend.linear(*each))
+
+    def hint(matched: Pairs) -> Hint:
+        signed = [] if gap is None else [(gap, int(goal.costs(matched)[0].sum()))]
+        return [(z, goal.cost(matched)), *signed]
+
+    return Expressed(z, sums, hint, gap=gap)
 
 
 @express.register
-def _peak(goal: Peak, encoding: Encoding, name: str, last: bool) -> Expressed:
+def _peak(goal: Peak, encoding: Encoding, name: str) -> Expressed:
     """z >= a * (the worst left rank) + b * (the worst right rank), for each (a, b)."""
     backend, pairs, weights = encoding.backend, encoding.pairs, goal.worst.weights
     z = backend.variable(name, *goal.span(pairs))
@@ -64,7 +72,7 @@ def _peak(goal: Peak, encoding: Encoding, name: str, last: bool) -> Expressed:
         sides = left_hint(matched.left_rank) + right_hint(matched.right_rank)
         return [(z, goal.cost(matched)), *sides]
 
-    return Expressed(z, z, hint)
+    return Expressed(z, [Terms([z], [1])], hint)
 
 
 def _worst_rank(

@@ -98,6 +98,7 @@ def test_one_method_alone_agrees_with_nothing():
     ("scope", "kinds"),
     [
         ("objectives", ["with several stable matchings"]),
+        ("verdicts", ["with a chain of costs", "with a limit of milliseconds"]),
         ("priorities", ["with ties", "with capacities"]),
         ("projects", ["with ties", "one-sided", "with supervisors", "with minimums"]),
     ],

@@ -50,15 +50,10 @@ def off_by_one_rank(patch):
 
 
 def missing_stability_constraint(patch):
-    stability = pairs.PairsEncoding._stability
-
-    def all_but_the_first(encoding):
-        sides = encoding.sides
-        encoding.sides = [side._replace(level=side.level[1:]) for side in sides]
-        stability(encoding)
-        encoding.sides = sides
-
-    patch.setattr(pairs.PairsEncoding, "_stability", all_but_the_first)
+    taken = pairs.PairsEncoding._full_without
+    patch.setattr(
+        pairs.PairsEncoding, "_full_without", lambda self: [1] * bool(self.x) + taken(self)[1:]
+    )
 
 
 @pytest.mark.parametrize(

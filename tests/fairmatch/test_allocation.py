@@ -29,7 +29,8 @@ STUDENTS = twosided.read(INPUTS / "market.json")
     ("objective", "method", "expected"),
     [
         ("nash", "auto", "combinatorial"),
-        ("sex-equal", "auto", "cpsat-rotations"),
+        ("sex-equal", "auto", "combinatorial"),
+        ("sex-equal", "cpsat", "cpsat-rotations"),
         ("sex-equal", "combinatorial", "combinatorial"),
         ("nash", "milp", "milp-rotations"),
     ],

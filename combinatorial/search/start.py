@@ -1,0 +1,25 @@
+"""A short run of the search for sex-equal or balanced, before a solver takes over."""
+
+from combinatorial.poset import Poset
+from combinatorial.search.minimax import Minimax
+from twosided import Matching
+from twosided.objectives import Sums
+from twosided.task import Clock, Task
+
+PARTS = 200  # that it examines
+
+
+def opening(task: Task) -> Minimax | None:
+    """The search for the first objective, not yet run. None if the rules cannot hold."""
+    poset, objective = Poset(task.market), task.objectives[0]
+    assert isinstance(objective, Sums)
+    lattice = poset.under(task.rules)
+    return None if lattice is None else Minimax(poset, lattice, objective)
+
+
+def good_start(task: Task) -> Matching | None:
+    """The matching alone: what the search has proved stays here."""
+    if (search := opening(task)) is None:
+        return None
+    search.run(Clock(task.clock.left / 2), PARTS)
+    return Poset(task.market).matching(search.best)

@@ -1,0 +1,87 @@
+"""The user's own linear objective, which may be of any scale."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from formulations.backends.base import Backend, End, Outcome, Run, Terms
+from formulations.descent import Descent
+from formulations.goals.ceiling import WIDE, widest
+from formulations.goals.expressions import Expressed
+from formulations.ledger import Ledger
+from formulations.stages import Stages
+from twosided import Matching
+
+MAX_STEPS = 10**12  # in a coefficient, for the proof to be exact
+TOLERANCE = 1e-6  # else: of the largest coefficient, or of the value if that is larger
+
+
+class Answer(NamedTuple):
+    outcome: Outcome
+    matching: Matching | None
+    value: float | None
+    bound: float | None
+    proved: bool
+
+
+class OwnObjective:
+    """If its coefficients are multiples of one `step`, on whole variables, it is solved exactly."""
+
+    def __init__(self, backend: Backend, terms: Terms, name: str) -> None:
+        self.backend, self.terms, self.name = backend, terms, name
+        exact = [Fraction(f"{weight:.15g}") for weight in terms.weights]
+        above = math.gcd(*(weight.numerator for weight in exact)) or 1
+        self.step = Fraction(above, math.lcm(*(weight.denominator for weight in exact)))
+        self.whole = Terms(terms.variables, [int(weight / self.step) for weight in exact])
+        self.is_exact = widest([self.whole]) <= MAX_STEPS and all(
+            backend.is_whole(each) and max(map(abs, backend.limits(each))) <= WIDE**2
+            for each in terms.variables
+        )
+        goal = Expressed(backend.linear(*self.whole), [self.whole]) if self.is_exact else None
+        self._descent = goal and Descent(backend, goal, name)
+
+    def solve(self, stages: Stages, ledger: Ledger, run: Run) -> Answer:
+        if self._descent is None:
+            return self._to_a_tolerance(stages, ledger, run)
+        record = _Record(stages, ledger, self.whole)
+        outcome = self._descent.run(record, run)
+        value, bound = (
+            None if steps is None else float(Fraction(self.terms.constant) + steps * self.step)
+            for steps in (record.best, record.floor)
+        )
+        return Answer(outcome, record.matching, value, bound, record.proved())
+
+    def _to_a_tolerance(self, stages: Stages, ledger: Ledger, run: Run) -> Answer:
+        (variables, weights, constant), largest = self.terms, widest([self.terms])
+        scale = WIDE / largest
+        self.backend.minimize(self.backend.linear(variables, [w * scale for w in weights]))
+        outcome = self.backend.solve(run)
+        if not outcome.found:
+            return Answer(outcome, None, None, None, False)
+        value = self.backend.value(self.terms)
+        bound = None if outcome.bound is None else min(outcome.bound / scale + constant, value)
+        gap = TOLERANCE * max(largest, abs(value - constant))
+        proved = bound is not None and outcome.end is End.DONE and value - bound <= gap
+        return Answer(outcome, stages.decoded(ledger), value, bound, proved)
+
+
+class _Record:
+    def __init__(self, stages: Stages, ledger: Ledger, terms: Terms) -> None:
+        self.stages, self.ledger, self.terms = stages, ledger, terms
+        self.matching: Matching | None = None
+        self.best: int | None = None
+        self.floor: int | None = None
+
+    def cost(self) -> int | None:
+        return self.best
+
+    def take(self) -> None:
+        cost = self.stages.backend.value(self.terms)
+        if self.best is None or cost <= self.best:
+            self.best, self.matching = cost, self.stages.decoded(self.ledger)
+
+    def prove(self, floor: int) -> None:
+        self.floor = floor if self.floor is None else max(self.floor, floor)
+
+    def proved(self) -> bool:
+        return self.best is not None and self.floor == self.best
