@@ -11,7 +11,7 @@ from combinatorial.graph import make_graph
 from combinatorial.nash import bracket
 from combinatorial.poset import Poset
 from twosided import generate
-from twosided.objectives import Nash
+from twosided.objectives.built_in import Nash
 
 
 def _closure(n: int, family: str) -> Callable[[bool | None], object]:

@@ -8,7 +8,7 @@ import combinatorial
 import formulations
 from benchmarks.timing import agree, header, race, row, seconds, timed
 from twosided import Market, generate, measure
-from twosided.objectives import CLASSIC
+from twosided.objectives.built_in import CLASSIC
 
 
 def textbook_nash(market: Market) -> list[tuple[int, int]]:

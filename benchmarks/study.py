@@ -6,7 +6,7 @@ import numpy as np
 
 import fairmatch
 from benchmarks.timing import header, row, seconds, timed
-from twosided.generators import DISTRIBUTIONS, POPULARITY
+from twosided.markets.generators import DISTRIBUTIONS, POPULARITY
 
 MARKETS, BATCH = 100_000, 500
 

@@ -11,10 +11,10 @@ from combinatorial.rotations import find_rotations, rotation_weights
 from combinatorial.search import depth_first as search
 from combinatorial.solver import solve
 from twosided import Market, SolverError
-from twosided.arrays import UNMATCHED, Floats, Ints, Lists, Replies, Rotations, View, frozen
-from twosided.blocking import find_blocking, partner_ranks
-from twosided.jit import kernel, part, whole
-from twosided.lookup import invert
+from twosided.markets.arrays import UNMATCHED, Floats, Ints, Lists, Replies, Rotations, View, frozen
+from twosided.markets.lookup import invert
+from twosided.matchings.blocking import find_blocking, partner_ranks
+from twosided.runtime.jit import kernel, part, whole
 
 OBJECTIVES = ("regret", "egalitarian", "sex-equal", "nash")
 FUEL = 1_000_000  # a search that needs more is left to `solve`, which Ctrl-C can stop

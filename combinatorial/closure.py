@@ -5,8 +5,8 @@ import numpy as np
 from combinatorial.dinic import max_flow
 from combinatorial.graph import make_graph
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, close
-from twosided.arrays import Ints
-from twosided.jit import kernel
+from twosided.markets import Ints
+from twosided.runtime.jit import kernel
 
 INFINITE = 1 << 62  # the weights' absolute values must add up to less
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.arrays import UNMATCHED, Ints, Lists, View, frozen
-from twosided.jit import kernel, part, step
-from twosided.lookup import reply
-from twosided.market import Market, left_view, right_view
-from twosided.matching import Matching
+from twosided import Matching
+from twosided.markets.arrays import UNMATCHED, Ints, Lists, View, frozen
+from twosided.markets.lookup import reply
+from twosided.markets.market import Market, left_view, right_view
+from twosided.runtime.jit import kernel, part, step
 
 
 class Seats(NamedTuple):

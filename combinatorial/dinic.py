@@ -4,8 +4,8 @@ import numpy as np
 
 from combinatorial.dynamic_trees import blocking_flow_with_trees
 from combinatorial.graph import Graph
-from twosided.arrays import Ints
-from twosided.jit import kernel, part
+from twosided.markets import Ints
+from twosided.runtime.jit import kernel, part
 
 # The `trees` argument of each blocking-flow routine. None, not False: Numba then drops the other
 # branch before it compiles, so the default does not pay for compiling the trees.

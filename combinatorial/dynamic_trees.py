@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from combinatorial.graph import Graph
-from twosided.arrays import Ints
-from twosided.jit import part, step, whole
+from twosided.markets import Ints
+from twosided.runtime.jit import part, step, whole
 
 NIL = -1
 ROOTWARD, LEAFWARD = 0, 1

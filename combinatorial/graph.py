@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.arrays import Ints
-from twosided.jit import kernel
+from twosided.markets import Ints
+from twosided.runtime.jit import kernel
 
 
 class Graph(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from combinatorial.graph import Graph, make_graph
-from twosided.arrays import Ints, Rotations
-from twosided.jit import kernel, step, whole
+from twosided.markets.arrays import Ints, Rotations
+from twosided.runtime.jit import kernel, step, whole
 
 IN, OPEN, OUT = 1, 0, -1
 CONFLICT = -1

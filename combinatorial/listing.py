@@ -12,9 +12,9 @@ from combinatorial.poset import Poset, strict_poset
 from combinatorial.search.enumeration import closed_sets, count_closed_sets, unweighted
 from combinatorial.solver import Chain
 from twosided import Market, Matching
-from twosided.market import NamedPair
-from twosided.objectives import AnyObjective
-from twosided.task import Task
+from twosided.markets import NamedPair
+from twosided.objectives.built_in import AnyObjective
+from twosided.solving import Task
 
 
 def stable_matchings(

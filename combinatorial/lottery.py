@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosided.arrays import Ints, Lists, look_up, positions
-from twosided.errors import at_least
-from twosided.market import Market, altered, given_market
-from twosided.side import Side
+from twosided.markets import Feature, Side
+from twosided.markets.arrays import Ints, Lists, look_up, positions
+from twosided.markets.market import Market, altered, given_market
+from twosided.runtime import at_least
 
 
 def break_ties(market: Market, seed: int = 0) -> Market:
@@ -31,7 +31,7 @@ def shuffle_ties(market: Market, seed: int, favoured: Ints | None = None) -> Mar
     original ranks. A supervisor's projects follow the supervisor's draw.
     """
     at_least("the seed", seed, 0)
-    if not given_market(market).has_ties:
+    if Feature.TIES not in given_market(market).features:
         return market
     rng = np.random.default_rng(seed)
 

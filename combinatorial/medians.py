@@ -9,8 +9,8 @@ from combinatorial.search import depth_first
 from combinatorial.search.contraction import components, tied
 from combinatorial.search.enumeration import finished, unweighted
 from twosided import Market, Matching
-from twosided.jit import rations
-from twosided.task import Task
+from twosided.runtime.jit import rations
+from twosided.solving import Task
 
 
 def median(market: Market, *, time_limit: float | None = 60) -> Matching:

@@ -10,7 +10,7 @@ from combinatorial.lattice import OPEN, Lattice
 from combinatorial.nash import max_product
 from combinatorial.poset import Poset
 from combinatorial.regret import best_worst_ranks, min_regret
-from twosided.objectives import Objective, Product, Profile, Regret, Sums, Worst
+from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums, Worst
 
 
 @singledispatch

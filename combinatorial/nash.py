@@ -14,9 +14,9 @@ import numpy as np
 
 from combinatorial.closure import max_weight_closure, minimum_cuts
 from combinatorial.lattice import OPEN, OUT, Lattice, open_edges
-from twosided.arrays import Floats, Ints, Rotations
-from twosided.jit import kernel
-from twosided.objectives import exact_product
+from twosided.markets.arrays import Floats, Ints, Rotations
+from twosided.objectives.built_in import exact_product
+from twosided.runtime.jit import kernel
 
 # A logarithm here is below 64, where doubles are 2^-47 apart. At this scale even an error of four
 # such steps, plus rounding to an integer, stays within 1.

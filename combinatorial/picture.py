@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean
 
-from twosided.display import inert, tag
+from twosided.runtime.display import inert, tag
 
 MAX_DRAWN = 40  # rotations, above which a picture cannot be read
 RADIUS, STEP, NODE_ROOM, LANE_ROOM = 16, 84, 48, 14

@@ -11,13 +11,14 @@ from combinatorial.lattice import IN, OUT, Lattice, close, decide, whole_lattice
 from combinatorial.rotations import find_rotations, rotation_weights
 from combinatorial.search.enumeration import count_closed_sets
 from combinatorial.shortlists import list_ends
-from twosided.arrays import Bools, Ints, Rotations, frozen
-from twosided.display import Markup, tag
-from twosided.errors import MarketError
-from twosided.jit import side_by_side
-from twosided.market import Market, NamedPair, derived, given_market, left_view
-from twosided.matching import Matching, matching_of
-from twosided.rules import ANYONE, Rule
+from twosided import MarketError
+from twosided.markets import NO_POSET, PROJECTS, Feature
+from twosided.markets.arrays import Bools, Ints, Rotations, frozen
+from twosided.markets.market import Market, NamedPair, derived, given_market, left_view
+from twosided.matchings.matching import Matching, matching_of
+from twosided.runtime.display import Markup, tag
+from twosided.runtime.jit import side_by_side
+from twosided.solving.rules import ANYONE, Rule
 
 MAX_MOVES = 12  # in a rotation's caption
 Move = tuple[Hashable, Hashable, Hashable]
@@ -27,7 +28,7 @@ class Poset:
     """The solvers' handle on the poset. Ties are taken in the order in which they stand."""
 
     def __init__(self, market: Market) -> None:
-        if not market.is_ordinary:
+        if market.features & PROJECTS:
             raise MarketError(
                 "a market with supervisors or minimums has no rotation poset here: use solve"
             )
@@ -85,7 +86,7 @@ def _find(market: Market) -> tuple[Rotations, Lattice]:
 
 
 def strict_poset(market: Market) -> Poset:
-    if given_market(market).has_ties and market.is_ordinary:
+    if given_market(market).features & NO_POSET == Feature.TIES:
         raise MarketError(
             "a market with ties has no rotation poset: break them first, with "
             "combinatorial.break_ties(market, seed)"

@@ -6,8 +6,8 @@ are implied by others. Every cut, search and model is faster without those.
 
 import numpy as np
 
-from twosided.arrays import Ints
-from twosided.jit import part, unsigned, whole
+from twosided.markets import Ints
+from twosided.runtime.jit import part, unsigned, whole
 
 BLOCK = 4096  # only paths within a block of this many rotations count, which keeps the time linear
 

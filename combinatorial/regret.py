@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from combinatorial.lattice import IN, OUT, Lattice, close, decide, decided
-from twosided.arrays import Bools, Rotations
-from twosided.jit import kernel
-from twosided.objectives import Worst
+from twosided.markets.arrays import Bools, Rotations
+from twosided.objectives.built_in import Worst
+from twosided.runtime.jit import kernel
 
 
 @kernel

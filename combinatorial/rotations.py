@@ -12,9 +12,9 @@ import numpy as np
 from combinatorial.deferred_acceptance import Seats, replace_worst
 from combinatorial.precedence import drop_implied
 from combinatorial.shortlists import ENTRY, POSITION, RIGHT, Shortlists, shortlists
-from twosided.arrays import Ints, Lists, Pairs, Rotations, View
-from twosided.jit import kernel, part, step
-from twosided.lookup import rank_at
+from twosided.markets.arrays import Ints, Lists, Pairs, Rotations, View
+from twosided.markets.lookup import rank_at
+from twosided.runtime.jit import kernel, part, step
 
 NONE = -1
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combinatorial.deferred_acceptance import Seats, propose
-from twosided.arrays import Ints, Lists, View, frozen
-from twosided.jit import part, unsigned
-from twosided.lookup import reply
-from twosided.market import Market, right_view
+from twosided.markets.arrays import Ints, Lists, View, frozen
+from twosided.markets.lookup import reply
+from twosided.markets.market import Market, right_view
+from twosided.runtime.jit import part, unsigned
 
 LONG = 100  # mean list length from which a second deferred acceptance pays for itself
 

@@ -13,15 +13,13 @@ from combinatorial.search.after_minimax import Later
 from combinatorial.search.minimax import Minimax
 from combinatorial.supervised import side_optimum
 from twosided import Interrupted, Market, Matching, Solution, Status
-from twosided.arrays import Ints
-from twosided.display import number
-from twosided.errors import one_of
-from twosided.market import NamedPair
-from twosided.matching import ranked_pairs
-from twosided.methods import SIDE_OPTIMA, insist
-from twosided.objectives import AnyObjective, Sums, chain_name, is_hard
-from twosided.rules import blame
-from twosided.task import Task
+from twosided.markets import Feature, Ints, NamedPair
+from twosided.matchings import ranked_pairs
+from twosided.objectives.built_in import SIDE_OPTIMA, AnyObjective, Sums, chain_name, is_hard
+from twosided.runtime import number, one_of
+from twosided.solving import Task
+from twosided.solving.methods import insist
+from twosided.solving.rules import blame
 
 METHOD = "combinatorial"
 
@@ -136,7 +134,7 @@ class Chain:
 
 def _owning_up(solution: Solution, market: Market, seed: int) -> Solution:
     """What is proved within one draw of a lottery is not proved for the market."""
-    if not market.has_ties:
+    if Feature.TIES not in market.features:
         return solution
     note = f"ties were broken by a lottery (seed {seed}); another draw may do better"
     if solution.matching is None:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from twosided import Market, Matching
-from twosided.arrays import UNMATCHED, Bools, Ints, Lists, look_up, offsets, positions
-from twosided.jit import kernel, step, whole
-from twosided.market import acceptable_pairs
+from twosided.markets.arrays import UNMATCHED, Bools, Ints, Lists, look_up, offsets, positions
+from twosided.markets.market import acceptable_pairs
+from twosided.runtime.jit import kernel, step, whole
 
 NONE = -1
 

@@ -18,11 +18,12 @@ from crosscheck.methods import Methods, Question, Solver, named
 from crosscheck.report import Report, Verdict
 from crosscheck.shrinking import shrink
 from twosided import Market
-from twosided.errors import at_least, counted, one_of
 from twosided.files.output.atomic import AnyPath, make_folder, write_text
-from twosided.objectives import AnyObjective, Objective
-from twosided.parallel import in_order
-from twosided.task import Clock
+from twosided.markets import PROJECTS, Feature
+from twosided.objectives.built_in import AnyObjective, Objective
+from twosided.runtime import at_least, counted, one_of
+from twosided.runtime.parallel import in_order
+from twosided.solving import Clock
 
 BATCH = 5  # markets to a job
 MAX_FINDINGS = 3  # faults that are shrunk and saved; the rest are only counted
@@ -155,12 +156,12 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
         "with several stable matchings": (
             len(checker.stable) > 1
             if brute
-            else market.is_ordinary and len(RotationPoset(break_ties(market))) > 0
+            else not market.features & PROJECTS and len(RotationPoset(break_ties(market))) > 0
         ),
-        "with ties": market.has_ties,
+        "with ties": Feature.TIES in market.features,
         "one-sided": market.one_sided,
         "with supervisors": market.staff is not None,
-        "with minimums": market.has_minimums,
+        "with minimums": Feature.MINIMUMS in market.features,
         "with capacities": bool((market.capacities != 1).any()),
         "with house rules that cannot hold": any(r.status == "infeasible" for r in report.results),
         "with a chain of costs": any(len(each.costs) > 1 for each in questions),

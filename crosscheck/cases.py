@@ -10,10 +10,11 @@ from numpy.random import Generator
 from crosscheck.exhaustive import is_small
 from crosscheck.methods import Question
 from twosided import Market, PairCosts, Utilities, generate
-from twosided.generators import DISTRIBUTIONS
-from twosided.market import NamedPair, acceptable_pairs
-from twosided.objectives import CLASSIC, OBJECTIVES, Objective
-from twosided.task import Task
+from twosided.markets import PROJECTS
+from twosided.markets.generators import DISTRIBUTIONS
+from twosided.markets.market import NamedPair, acceptable_pairs
+from twosided.objectives.built_in import CLASSIC, OBJECTIVES, Objective
+from twosided.solving import Task
 
 FAMILY_SHARES = {"opposed": 0.66, "xor": 0.1, "sparse": 0.04, **dict.fromkeys(DISTRIBUTIONS, 0.05)}
 LARGE_EVERY = 400  # one market in so many has n from 100 to 300
@@ -175,7 +176,7 @@ def _hard_question(
     from combinatorial import RotationPoset, break_ties
     from combinatorial.ties.start import lottery
 
-    drawn = market.is_ordinary and rng.random() < 0.7
+    drawn = not market.features & PROJECTS and rng.random() < 0.7
     likely = RotationPoset(break_ties(market)).stable_pairs() if drawn else _named_pairs(market)
     priced = _named_pairs(market) if len(market.left) < 100 else likely[:1000]
     others = [pool[at] for at in rng.permutation(len(pool))[: 1 if costly else 5]]

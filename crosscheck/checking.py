@@ -26,11 +26,11 @@ from crosscheck.methods import (
 from crosscheck.report import Report, Verdict
 from formulations.encodings.choice import TooLarge
 from twosided import Market, MarketError, Solution, is_stable
-from twosided.limits import refuse_above
-from twosided.market import NamedPair
-from twosided.matching import AnyMatching
-from twosided.objectives import CLASSIC, AnyObjective, Objective, chain
-from twosided.task import Task
+from twosided.markets import NO_POSET, NamedPair
+from twosided.matchings import AnyMatching
+from twosided.objectives.built_in import CLASSIC, AnyObjective, Objective, chain
+from twosided.runtime import refuse_above
+from twosided.solving import Task
 
 # Entries on one side. The definitions keep a Python object for each, or scan a textbook market's.
 MAX_ENTRIES, SCANNED = 10_000_000, 200_000
@@ -76,7 +76,7 @@ def confirm(
 ) -> Report:
     """Hold a solution against a path that shares no algorithm with the one that found it."""
     start = None
-    if not market.is_textbook:
+    if market.features & NO_POSET:
         other = "milp-pairs" if solution.method.startswith("cpsat") else "cpsat-pairs"
     elif solution.method.endswith("pairs"):
         other = "combinatorial"
@@ -117,7 +117,7 @@ class Checker:
     def __init__(self, market: Market, time_limit: float | None) -> None:
         longest = max(len(side.lists.choices) for side in (market.left, market.right))
         self.market, self.time_limit = market, time_limit
-        scanned = market.is_textbook and longest > SCANNED
+        scanned = not market.features & NO_POSET and longest > SCANNED
         refuse_above(MAX_ENTRIES, longest * (not scanned), "too many list entries for a crosscheck")
         self.definitions = (LargeDefinitions if scanned else Definitions)(market)
 
@@ -129,13 +129,8 @@ class Checker:
         return [
             self._answer(question, name, solver)
             for name, solver in solvers.items()
-            if solver is not None or self.applies(name, question)
+            if solver is not None or applies(name, question.task(self.market))
         ]
-
-    def applies(self, name: str, question: Question) -> bool:
-        if name == BRUTE_FORCE:
-            return exhaustive.is_small(self.market)
-        return applies(name, question.task(self.market))
 
     def _answer(self, question: Question, name: str, solver: Solver | None) -> Answer:
         started = time.perf_counter()

@@ -11,8 +11,8 @@ from itertools import groupby
 from typing import Any
 
 from twosided import Market, PairCosts, Utilities
-from twosided.market import NamedPair
-from twosided.objectives import Objective
+from twosided.markets import NamedPair
+from twosided.objectives.built_in import Objective
 
 Assignment = dict[Hashable, Hashable]  # each matched left agent's partner
 Holders = dict[Hashable, list[Hashable]]

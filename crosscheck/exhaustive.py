@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 
 from crosscheck.definitions import Assignment, Definitions
 from twosided import Market, MarketError, Matching
+from twosided.markets import NO_POSET
 
 MAX_ASSIGNMENTS = 10**8  # before pruning, which leaves a tiny share of them
 MAX_AGENTS = 12
@@ -16,7 +17,7 @@ def is_small(market: Market) -> bool:
         return False
     lengths = (len(market.left.ranking(agent)) for agent in range(len(market.left)))
     return math.prod(length + 1 for length in lengths) <= (
-        200_000 if market.has_ties or not market.is_ordinary else MAX_ASSIGNMENTS
+        200_000 if market.features & NO_POSET else MAX_ASSIGNMENTS
     )
 
 

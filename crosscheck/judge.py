@@ -10,7 +10,7 @@ from crosscheck.methods import Question
 from crosscheck.report import Result, Verdict
 from formulations import NASH_TOLERANCE
 from twosided import Matching, Solution, Status
-from twosided.market import NamedPair
+from twosided.markets import NamedPair
 
 ROUNDING = 1e-11  # between two floating-point computations of one geometric mean
 

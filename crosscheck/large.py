@@ -7,9 +7,7 @@ import numpy as np
 
 from crosscheck.definitions import Assignment, Definitions, Holders
 from twosided import Market
-from twosided.arrays import Ints
-from twosided.market import NamedPair
-from twosided.side import Side
+from twosided.markets import Ints, NamedPair, Side
 
 
 class LargeDefinitions(Definitions):

@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any, NamedTuple, TypeAlias
 
+from crosscheck.exhaustive import is_small
 from crosscheck.rotations import derive
 from formulations.backends.base import Settings
 from formulations.encodings.choice import rotations_form
-from formulations.ledger import Ledger
+from formulations.goals.plan import plan
 from formulations.solver import prove
 from formulations.solver import solve_task as solve_model
 from twosided import Market, MarketError, Matching, PairCosts, Solution, Utilities
-from twosided.errors import one_of
-from twosided.market import NamedPair, derived
-from twosided.methods import SOLVERS, promises_proof, takes
-from twosided.objectives import Objective, chain_name
-from twosided.task import Task
+from twosided.markets import NO_POSET, NamedPair, derived
+from twosided.objectives.built_in import Objective, chain_name
+from twosided.runtime import one_of
+from twosided.solving import Ledger, Task
+from twosided.solving.methods import SOLVERS, promises_proof, takes
 
 BRUTE_FORCE = "brute-force"
 LARGE = 100_000  # entries in the left side's lists
@@ -69,7 +71,7 @@ def _settings(task: Task) -> Settings:
 
 def _on_plain_rotations(task: Task, start: Matching | None) -> Solution:
     form = rotations_form(task.market, derived(task.market, derive))
-    ledger = Ledger(task, form.pairs, by_sight=False)
+    ledger = Ledger(task, form.pairs, plan(task, form.pairs), by_sight=False)
     ledger.offer(start)
     return prove(ledger, form, "cpsat", Settings())
 
@@ -84,9 +86,9 @@ def _model(solver: str, encoding: str) -> Way:
 
 def _strategy(name: str, method: str) -> Way:
     def run(task: Task, start: Matching | None) -> Solution:
-        from formulations.ties import solve_with_ties
-
-        return solve_with_ties(task, name, _settings(task), start)
+        # It is built on top of this package, so it is named here as a user's solver would be.
+        solve: Callable[..., Solution] = resolve_name("fairmatch.portfolio.runner:solve_hard")
+        return solve(task, name, _settings(task), start)
 
     return Way(method, run)
 
@@ -111,12 +113,16 @@ METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES, PLAIN)
 
 def applies(name: str, task: Task) -> bool:
     """The methods that are made for ties are left out where the textbook ones suffice."""
-    return not (name in FOR_TIES and task.market.is_textbook) and takes(WAYS[name].method, task)
+    if name == BRUTE_FORCE:
+        return is_small(task.market)
+    return not (name in FOR_TIES and not task.features & NO_POSET) and takes(
+        WAYS[name].method, task
+    )
 
 
 def in_reach(name: str, market: Market) -> bool:
     """Unless they are asked for, the slowest methods sit out a large textbook market."""
-    if not market.is_textbook or len(market.left.lists.choices) <= LARGE:
+    if market.features & NO_POSET or len(market.left.lists.choices) <= LARGE:
         return True
     return name in ("combinatorial", "cpsat-rotations", PLAIN)
 

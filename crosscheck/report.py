@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 
-from twosided.display import columns, number
+from twosided.runtime.display import columns, number
 
 
 class Verdict(StrEnum):

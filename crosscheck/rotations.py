@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from twosided import Market
-from twosided.arrays import Ints, Pairs, Rotations
-from twosided.lookup import reply_ranks
-from twosided.market import left_view
+from twosided.markets.arrays import Ints, Pairs, Rotations
+from twosided.markets.lookup import reply_ranks
+from twosided.markets.market import left_view
 
 START = -1  # in place of a rotation
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from crosscheck.methods import Question
 from twosided import Market, PairCosts, Utilities, is_stable
-from twosided.objectives import Objective
-from twosided.task import Clock
+from twosided.objectives.built_in import Objective
+from twosided.solving import Clock
 
 Side = dict[Hashable, list[list[Hashable]]]  # every entry stands in a tie, if only of one
 Lists = tuple[Side, Side, dict[Hashable, int]]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from twosided import Market
-from twosided.objectives import CLASSIC
+from twosided.objectives.built_in import CLASSIC
 
 try:
     from hypothesis import strategies as st

@@ -8,13 +8,13 @@ from fairmatch.faults import WORDS, Load, fault_lines, faults, sift
 from fairmatch.report.allocation import allocation_page
 from fairmatch.solver import solve
 from twosided import Market, Measures, Solution, Status, measure
-from twosided.allocation import Allocation
-from twosided.display import inert, number
-from twosided.market import NamedPair
-from twosided.matching import AnyMatching, pairs_of, partners
-from twosided.measures import measures_line
-from twosided.objectives import AnyObjective
-from twosided.task import Task
+from twosided.markets import NamedPair
+from twosided.matchings import Allocation
+from twosided.matchings.matching import AnyMatching, pairs_of, partners
+from twosided.matchings.measures import measures_line
+from twosided.objectives.built_in import AnyObjective
+from twosided.runtime import inert, number
+from twosided.solving import Task
 
 
 @dataclass(frozen=True)

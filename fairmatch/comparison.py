@@ -7,26 +7,16 @@ from typing import Any
 
 from fairmatch.report.comparison import comparison_page
 from fairmatch.solver import limit_for, solve
-from twosided import (
-    Market,
-    MarketError,
-    Matching,
-    Measures,
-    Solution,
-    Status,
-    blocking_pairs,
-    measure,
-)
-from twosided.allocation import data_frame
-from twosided.display import columns, html_table, number
-from twosided.errors import counted
-from twosided.market import NamedPair
-from twosided.matching import pairs_of
-from twosided.measures import meaningful
-from twosided.methods import SIDE_OPTIMA, takes
-from twosided.objectives import CLASSIC, AnyObjective, chain, chain_name
-from twosided.task import Clock, Task
-from twosided.vacancies import with_vacancy_note
+from twosided import Market, MarketError, Matching, Measures, Solution, Status
+from twosided.markets import NO_POSET, Feature, NamedPair
+from twosided.matchings.allocation import data_frame
+from twosided.matchings.matching import pairs_of
+from twosided.matchings.measures import meaningful
+from twosided.objectives.built_in import CLASSIC, SIDE_OPTIMA, AnyObjective, chain, chain_name
+from twosided.runtime import counted
+from twosided.runtime.display import columns, html_table, number
+from twosided.solving import Clock, Task, takes
+from twosided.solving.vacancies import with_vacancy_note
 
 MEASURES = ("size", "nash", "egalitarian", "regret", "sex_equal", "left_cost", "right_cost")
 
@@ -143,11 +133,11 @@ def compare(
         raise MarketError("give at least one objective")
     rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
     tasks = {name: Task.of(market, each, **rules) for name, each in chains.items()}
-    clock, textbook = Clock(limit_for(market, time_limit)), market.is_textbook
+    clock, textbook = Clock(limit_for(market, time_limit)), not market.features & NO_POSET
     solutions = {
         name: solve(market, name, method="combinatorial", seed=seed, **rules)
         for name, task in tasks.items()
-        if name in SIDE_OPTIMA and market.has_ties and takes("combinatorial", task)
+        if name in SIDE_OPTIMA and Feature.TIES in market.features and takes("combinatorial", task)
     }
     searched, found = [name for name in chains if name not in solutions], list[Matching]()
     options: dict[str, Any] = {"method": method, "seed": seed, "workers": workers, **rules}
@@ -190,6 +180,7 @@ def _improved(task: Task, solution: Solution, others: Sequence[Matching]) -> Sol
 
 def _unconstrained(market: Market) -> Unconstrained:
     from formulations import unconstrained_nash
+    from twosided import blocking_pairs, measure
 
     matching = unconstrained_nash(market)
     return Unconstrained(matching, measure(market, matching), len(blocking_pairs(market, matching)))

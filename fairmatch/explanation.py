@@ -8,14 +8,13 @@ import numpy as np
 
 from fairmatch.faults import fault_lines, faults, sift
 from twosided import Market, MarketError
-from twosided.allocation import UNLISTED, as_written, choice, written_lists
-from twosided.arrays import Pairs
-from twosided.display import inert
-from twosided.errors import counted, one_of
 from twosided.files.names import Names
-from twosided.market import SIDES, derived
-from twosided.matching import AnyMatching, ranked_pairs
-from twosided.obstacles import Obstacle, obstacles
+from twosided.markets import NO_POSET, Pairs
+from twosided.markets.market import SIDES, derived
+from twosided.matchings import AnyMatching, ranked_pairs
+from twosided.matchings.allocation import UNLISTED, as_written, choice, written_lists
+from twosided.matchings.obstacles import Obstacle, obstacles
+from twosided.runtime import counted, inert, one_of
 
 
 @dataclass(frozen=True)
@@ -176,7 +175,7 @@ class _Agent:
         return "full", f"is full ({counted(seats, 'seat')}), with nobody ranked lower: {ranks}"
 
     def stable_partners(self) -> list[Hashable] | None:
-        if not self.market.is_textbook:
+        if self.market.features & NO_POSET:
             return None
         from combinatorial import RotationPoset
 

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from twosided import Market, MarketError, Matching, blocking_pairs
-from twosided.errors import counted
-from twosided.market import NamedPair, given_market
-from twosided.matching import AnyMatching, overfull_supervisors, pairs_of, unacceptable_pairs
+from twosided.markets.market import NamedPair, given_market
+from twosided.matchings import AnyMatching
+from twosided.matchings.matching import overfull_supervisors, pairs_of, unacceptable_pairs
+from twosided.runtime import counted
 
 SHOWN = 20  # faults of one kind that the text lists
 

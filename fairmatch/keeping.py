@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from fairmatch.faults import sift
 from twosided import Market, MarketError, Matching, Solution
-from twosided.errors import counted, some
-from twosided.matching import AnyMatching, pairs_of, partners
-from twosided.own_objectives import Unmoved
-from twosided.task import Task
+from twosided.matchings.matching import AnyMatching, pairs_of, partners
+from twosided.objectives.own import Unmoved
+from twosided.runtime.errors import counted, some
+from twosided.solving import Task
 
 
 class Published:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from fairmatch.keeping import Published
 from twosided import Interrupted, Market, Solution
-from twosided.errors import one_of
-from twosided.market import NamedPair
-from twosided.matching import AnyMatching
-from twosided.methods import SOLVERS, insist, takes
-from twosided.objectives import AnyObjective, is_hard
-from twosided.task import Task
-from twosided.vacancies import with_vacancy_note
+from twosided.markets import NO_POSET, Feature, NamedPair
+from twosided.matchings import AnyMatching
+from twosided.objectives.built_in import AnyObjective, is_hard
+from twosided.runtime import one_of
+from twosided.solving import Task
+from twosided.solving.methods import SOLVERS, insist, takes
+from twosided.solving.vacancies import with_vacancy_note
 
 METHODS = ("auto", "combinatorial", "flow", "search", "cpsat", "milp")
 TIES_TIME_LIMIT = 60.0
@@ -44,7 +44,7 @@ def solve(
     published = None if keep is None else Published(market, keep)
     if published:
         task = replace(task, objectives=(published.objective, *task.objectives))
-        if start is None and not market.is_textbook:
+        if start is None and market.features & NO_POSET:
             start = published.start(task, seed)
 
     def told(solution: Solution) -> Solution:
@@ -58,7 +58,7 @@ def solve(
 
 
 def limit_for(market: Market, time_limit: float | None) -> float | None:
-    endless = isinstance(market, Market) and not market.is_textbook
+    endless = isinstance(market, Market) and market.features & NO_POSET
     return TIES_TIME_LIMIT if time_limit is None and endless else time_limit
 
 
@@ -68,27 +68,19 @@ def _dispatch(
     """Each path is imported only if it runs, which keeps small commands quick."""
     if method in ("flow", "search"):
         insist(method, task)
-    hard = task.market.has_ties or any(map(is_hard, task.objectives))
+    hard = Feature.TIES in task.features or any(map(is_hard, task.objectives))
     easy = method in ("auto", "flow") and takes("combinatorial", task) and not hard
     if method == "combinatorial" or easy:
         import combinatorial.solver
 
         return combinatorial.solver.solve_task(task, seed)
     import formulations.solver
+    from fairmatch.portfolio import runner, two_sums
     from formulations.backends.base import Settings
 
     settings = Settings(workers, seed, log)
-    if (
-        task.market.is_textbook
-        and method == "auto"
-        and is_hard(task.objectives[0])
-        and not task.rules
-    ):
-        from fairmatch.two_sums import solve_two_sums
-
-        return solve_two_sums(task, settings, task.start(start))
-    if task.market.is_textbook:
-        return formulations.solver.solve_task(task, SOLVERS.get(method, "cpsat"), settings, start)
-    from formulations.ties import solve_with_ties
-
-    return solve_with_ties(task, method, settings, task.start(start))
+    if not takes("rotations", task):
+        return runner.solve_hard(task, method, settings, task.start(start))
+    if method == "auto" and is_hard(task.objectives[0]) and not task.rules:
+        return two_sums.solve_two_sums(task, settings, task.start(start))
+    return formulations.solver.solve_task(task, SOLVERS.get(method, "cpsat"), settings, start)

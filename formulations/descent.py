@@ -6,32 +6,37 @@ one under an exact ceiling, until there is none.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
-from formulations.backends.base import Backend, End, Hint, Outcome, Run
+from formulations.backends.base import Backend, Hint, Outcome, Run
 from formulations.goals.ceiling import WIDE, Ceiling, widest
 from formulations.goals.expressions import Expressed
-from twosided.task import Clock
+from twosided.solving import Clock, End
 
 SLACK = 0.05  # off a floating-point bound, where the weights are up to WIDE
 SMALL_GAPS = 8  # sizes of a gap that are asked for one by one
 
 
-class Record(Protocol):
-    """Where a descent keeps what it learns."""
+@dataclass
+class Record:
+    """What a descent learns. `take` checks the solver's solution, and gives the best cost yet."""
 
-    def cost(self) -> int | None:
-        """Of the best solution so far."""
+    take: Callable[[], int]
+    cost: int | None = None
+    floor: int | None = None
+    on_floor: Callable[[int], None] = lambda floor: None
+    is_proved: Callable[[], bool] | None = None  # if less than a floor at the cost will do
 
-    def take(self) -> None:
-        """Check the solver's solution, and keep it unless it is worse."""
+    def prove(self, floor: int) -> None:
+        if self.floor is None or floor > self.floor:
+            self.floor = floor
+            self.on_floor(floor)
 
-    def prove(self, floor: int) -> None: ...
-
-    def proved(self) -> bool: ...
+    def proved(self) -> bool:
+        return self.is_proved() if self.is_proved else self.floor == self.cost is not None
 
 
 class Descent:
@@ -85,12 +90,12 @@ class Descent:
             )
             outcome = self.backend.solve(own)
             if outcome.found:
-                record.take()
+                record.cost = record.take()
             enter(outcome.bound)
             return outcome
 
         for size in range(SMALL_GAPS if self.goal.gap is not None and self.backend.exact else 0):
-            if record.cost() == 0:
+            if record.cost == 0:
                 break
             for value in {size, -size}:
                 with self._gap_at(value):
@@ -101,14 +106,14 @@ class Descent:
                 return Outcome(End.DONE)
         outcome = call(run.hint)
         while outcome.end is End.DONE and outcome.bound is not None and not record.proved():
-            cost = record.cost()
+            cost = record.cost
             assert cost is not None
             with self.at_most(cost - 1):
                 outcome = call([], cost)
             if outcome.end is End.INFEASIBLE:
                 record.prove(cost)
                 return Outcome(End.DONE)
-            if outcome.found and record.cost() == cost:
+            if outcome.found and record.cost == cost:
                 return Outcome(End.DONE, doubt="the solver cannot tell these costs apart")
         return outcome
 

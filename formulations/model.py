@@ -8,20 +8,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from formulations.backends.base import End, Expression, Outcome, Run, Settings
+from formulations.backends.base import Expression, Run, Settings
 from formulations.backends.choice import make_backend
 from formulations.encodings.base import Encoding
 from formulations.encodings.choice import choose_encoding, form_of
 from formulations.goals.plan import SIZE, plan
-from formulations.ledger import Ledger
 from formulations.own import TOLERANCE, OwnObjective
 from formulations.stages import SHARE, Stages
-from twosided import Interrupted, Market, MarketError, Matching, Solution, Status
+from twosided import Interrupted, Market, MarketError, Matching, Solution
 from twosided.files.output.atomic import writing
-from twosided.market import NamedPair, locate
-from twosided.matching import AnyMatching
-from twosided.objectives import AnyObjective
-from twosided.task import Clock, Task
+from twosided.markets import UNEVEN
+from twosided.markets.market import NamedPair, locate
+from twosided.matchings import AnyMatching
+from twosided.objectives.built_in import AnyObjective
+from twosided.solving import Clock, End, Ledger, Task
 
 FILE_FORMATS = {".lp": "highs", ".mps": "highs", ".pb": "cpsat", ".pbtxt": "cpsat"}
 ORDER_NOTE = "among equally good allocations, the order of the agents may have decided"
@@ -99,33 +99,33 @@ class Model:
         self._refuse_native_objective()
         task, settings = replace(self._task, clock=Clock(time_limit)), Settings(workers, seed, log)
         ledger = Ledger(task, self._encoding.pairs, self._stages.goals, by_sight=False)
-        ledger.notes += [ORDER_NOTE] * task.market.sizes_differ
+        ledger.notes += [ORDER_NOTE] * bool(task.features & UNEVEN)
         try:
             if self._own:
                 return self._solve_own(ledger, settings, task.start(start))
-            outcome = self._stages.run(ledger, settings, task.start(start))
+            end = self._stages.run(ledger, settings, task.start(start))
         except Interrupted:
             raise
         except KeyboardInterrupt:
-            outcome = Outcome(End.INTERRUPTED)
+            end = End.INTERRUPTED
         finally:
             self._reset()
-        return concluded(ledger, outcome)
+        return ledger.conclude(end)
 
     def _solve_own(self, ledger: Ledger, settings: Settings, hint: Matching | None) -> Solution:
         assert self._own
         (sign, _, own), task, stages = self._own, ledger.task, self._stages
-        if sized := task.market.sizes_differ:
-            outcome = stages.solve(ledger, 0, settings, task.clock.left * SHARE, hint)
+        if sized := bool(task.features & UNEVEN):
+            end = stages.solve(ledger, 0, settings, task.clock.left * SHARE, hint)
             if ledger.best is None:
-                return replace(concluded(ledger, outcome), objective="own")
+                return replace(ledger.conclude(end), objective="own")
         with stages.capped(ledger, int(sized)):
             run = Run(self._encoding.suited(settings, task.market), task.clock.left, [])
             outcome, found, value, bound, proved = own.solve(stages, ledger, run)
         if found is None:
-            empty = Ledger(task, ledger.pairs)
+            empty = Ledger(task, ledger.pairs, [])
             empty.method, empty.notes = stages.method, list(filter(None, [outcome.doubt]))
-            return replace(concluded(empty, outcome), objective="own")
+            return replace(empty.conclude(outcome.end), objective="own")
         assert value is not None
         ledger.offer(found)
         notes = list(ledger.notes)
@@ -164,20 +164,6 @@ class Model:
         finally:
             if untouched:
                 self._reset()
-
-
-def concluded(ledger: Ledger, outcome: Outcome) -> Solution:
-    """The solution after a solver's last outcome. Raises `Interrupted` after Ctrl-C."""
-    if outcome.end is End.INFEASIBLE:
-        note = "no stable matching meets the constraints"
-        return ledger.task.no_answer(Status.INFEASIBLE, ledger.method, note)
-    if outcome.end is End.UNBOUNDED:
-        note = "the objective is unbounded: give its variables limits"
-        return ledger.task.no_answer(Status.UNKNOWN, ledger.method, note)
-    solution = ledger.conclude(outcome.end.value)
-    if outcome.end is End.INTERRUPTED:
-        raise Interrupted(solution)
-    return solution
 
 
 def build(

@@ -4,13 +4,13 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from formulations.backends.base import Backend, End, Outcome, Run, Terms
-from formulations.descent import Descent
+from formulations.backends.base import Backend, Outcome, Run, Terms
+from formulations.descent import Descent, Record
 from formulations.goals.ceiling import WIDE, widest
 from formulations.goals.expressions import Expressed
-from formulations.ledger import Ledger
 from formulations.stages import Stages
 from twosided import Matching
+from twosided.solving import End, Ledger
 
 MAX_STEPS = 10**12  # in a coefficient, for the proof to be exact
 TOLERANCE = 1e-6  # else: of the largest coefficient, or of the value if that is larger
@@ -43,13 +43,18 @@ class OwnObjective:
     def solve(self, stages: Stages, ledger: Ledger, run: Run) -> Answer:
         if self._descent is None:
             return self._to_a_tolerance(stages, ledger, run)
-        record = _Record(stages, ledger, self.whole)
-        outcome = self._descent.run(record, run)
+        found: dict[int | None, Matching] = {}
+
+        def take() -> int:
+            found[self.backend.value(self.whole)] = stages.decoded(ledger)
+            return min(cost for cost in found if cost is not None)
+
+        outcome = self._descent.run(record := Record(take), run)
         value, bound = (
             None if steps is None else float(Fraction(self.terms.constant) + steps * self.step)
-            for steps in (record.best, record.floor)
+            for steps in (record.cost, record.floor)
         )
-        return Answer(outcome, record.matching, value, bound, record.proved())
+        return Answer(outcome, found.get(record.cost), value, bound, record.proved())
 
     def _to_a_tolerance(self, stages: Stages, ledger: Ledger, run: Run) -> Answer:
         (variables, weights, constant), largest = self.terms, widest([self.terms])
@@ -63,25 +68,3 @@ class OwnObjective:
         gap = TOLERANCE * max(largest, abs(value - constant))
         proved = bound is not None and outcome.end is End.DONE and value - bound <= gap
         return Answer(outcome, stages.decoded(ledger), value, bound, proved)
-
-
-class _Record:
-    def __init__(self, stages: Stages, ledger: Ledger, terms: Terms) -> None:
-        self.stages, self.ledger, self.terms = stages, ledger, terms
-        self.matching: Matching | None = None
-        self.best: int | None = None
-        self.floor: int | None = None
-
-    def cost(self) -> int | None:
-        return self.best
-
-    def take(self) -> None:
-        cost = self.stages.backend.value(self.terms)
-        if self.best is None or cost <= self.best:
-            self.best, self.matching = cost, self.stages.decoded(self.ledger)
-
-    def prove(self, floor: int) -> None:
-        self.floor = floor if self.floor is None else max(self.floor, floor)
-
-    def proved(self) -> bool:
-        return self.best is not None and self.floor == self.best

@@ -4,20 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from formulations.backends.base import End, Outcome, Run, Settings
+from formulations.backends.base import Run, Settings
 from formulations.backends.choice import backend_name, make_backend
 from formulations.encodings.base import Encoding, Form
 from formulations.encodings.choice import choose_encoding, form_of
-from formulations.ledger import Ledger
-from formulations.model import concluded
+from formulations.goals.plan import plan
 from formulations.stages import Stages
 from twosided import Market, Matching, Solution
-from twosided.market import NamedPair
-from twosided.matching import AnyMatching
-from twosided.objectives import AnyObjective, is_hard
-from twosided.reordering import in_drawn_order
-from twosided.rules import Rule, blame
-from twosided.task import Task
+from twosided.markets import UNEVEN, NamedPair
+from twosided.matchings import AnyMatching
+from twosided.objectives.built_in import AnyObjective, is_hard
+from twosided.solving import End, Ledger, Task
+from twosided.solving.reordering import in_drawn_order
+from twosided.solving.rules import Rule, blame
 
 
 def solve(
@@ -60,7 +59,7 @@ def solve_task(
 
     def run(task: Task, start: Matching | None) -> Solution:
         form = form_of(task.market, name, reduce)
-        ledger = Ledger(task, form.pairs, by_sight=False)
+        ledger = Ledger(task, form.pairs, plan(task, form.pairs), by_sight=False)
         if ledger.offer(start):
             ledger.method = "start"
         if name == "rotations" and reduce and is_hard(task.objectives[0]):
@@ -70,7 +69,7 @@ def solve_task(
                 ledger.method = "combinatorial"
         return prove(ledger, form, solver, settings, start)
 
-    if task.market.sizes_differ:
+    if task.features & UNEVEN:
         return in_drawn_order(run, task, task.start(start), settings.seed)
     return run(task, task.start(start))
 
@@ -81,12 +80,12 @@ def prove(
     """Let the solver work on whatever the ledger has left open."""
     try:
         model = written(ledger.task, form, solver, ledger.task.rules)
-        outcome = Stages(model, ledger.goals).run(ledger, settings, hint)
+        end = Stages(model, ledger.goals).run(ledger, settings, hint)
     except TimeoutError:
-        outcome = Outcome(End.LIMIT)
+        end = End.LIMIT
     except KeyboardInterrupt:
-        outcome = Outcome(End.INTERRUPTED)
-    return finish(ledger, form, solver, settings, outcome)
+        end = End.INTERRUPTED
+    return finish(ledger, form, solver, settings, end)
 
 
 def written(task: Task, form: Form, solver: Any, rules: Sequence[Rule]) -> Encoding:
@@ -98,16 +97,14 @@ def written(task: Task, form: Form, solver: Any, rules: Sequence[Rule]) -> Encod
     return model
 
 
-def finish(
-    ledger: Ledger, form: Form, solver: Any, settings: Settings, outcome: Outcome
-) -> Solution:
+def finish(ledger: Ledger, form: Form, solver: Any, settings: Settings, end: End) -> Solution:
     """Conclude. Only rules can make a market infeasible, so name those that do."""
     task = ledger.task
-    if outcome.end is not End.INFEASIBLE:
-        return concluded(ledger, outcome)
+    if end is not End.INFEASIBLE:
+        return ledger.conclude(end)
     if not task.rules:
         ledger.notes.append(f"{ledger.method} called a model infeasible that has a solution")
-        return concluded(ledger, Outcome(End.DONE))
+        return ledger.conclude(End.DONE)
 
     def impossible(rules: Sequence[Rule]) -> bool:
         try:
@@ -121,4 +118,4 @@ def finish(
         return found.end is End.INFEASIBLE
 
     fault = blame(task.market, task.rules, impossible)
-    return replace(concluded(ledger, outcome), notes=(fault,))
+    return replace(ledger.conclude(end), notes=(fault,))

@@ -1,20 +1,21 @@
 """Solve a model's goals one after another, each within the best value of those before."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 
-from formulations.backends.base import End, Hint, Outcome, Run, Settings
-from formulations.descent import Descent
+from formulations.backends.base import Hint, Outcome, Run, Settings
+from formulations.descent import Descent, Record
 from formulations.encodings.base import Encoding
 from formulations.goals.expressions import express
-from formulations.goals.plan import Goal, Logarithms
-from formulations.ledger import Ledger
+from formulations.goals.plan import Logarithms
 from twosided import Matching, SolverError
-from twosided.display import number
-from twosided.matching import matching_of, partners, ranked_pairs
+from twosided.matchings.matching import matching_of, partners, ranked_pairs
+from twosided.runtime import number
+from twosided.solving import End, Goal, Ledger
 
 SHARE = 0.6  # of the time that is left, for each goal but the last
 
@@ -35,20 +36,17 @@ class Stages:
             self._descents[stage] = Descent(self.backend, expressed, name)
         return self._descents[stage]
 
-    def run(self, ledger: Ledger, settings: Settings, hint: Matching | None = None) -> Outcome:
-        """Work on each goal that is not proved. Return the outcome that says why any is left."""
-        outcome, clock = Outcome(End.DONE), ledger.task.clock
+    def run(self, ledger: Ledger, settings: Settings, hint: Matching | None = None) -> End:
+        """Work on each goal that is not proved."""
+        end = End.DONE
         for stage in range(len(self.goals)):
-            if ledger.proved(stage):
-                continue
-            share = 1 if stage + 1 == len(self.goals) else SHARE
-            last = self.solve(ledger, stage, settings, clock.left * share, hint)
-            if ledger.best is None and share < 1 and last.end is End.LIMIT:
-                last = self.solve(ledger, stage, settings, clock.left, hint)  # keep no time back
-            outcome = outcome if last.end is End.DONE else last
-            if ledger.best is None or last.end is End.INTERRUPTED:
-                break
-        return outcome
+            if not ledger.proved(stage):
+                share = 1 if stage + 1 == len(self.goals) else SHARE
+                last = self.solve(ledger, stage, settings, ledger.task.clock.left * share, hint)
+                end = end if last is End.DONE else last
+                if ledger.best is None or last is End.INTERRUPTED:
+                    break
+        return end
 
     def solve(
         self,
@@ -58,12 +56,12 @@ class Stages:
         seconds: float,
         hint: Matching | None = None,
         meanwhile: Callable[[], bool] | None = None,
-    ) -> Outcome:
+    ) -> End:
         """Minimise one goal, and enter what is found and proved in the ledger."""
         if not seconds:
-            return Outcome()
+            return End.LIMIT
         goal, own, task = self.goals[stage], self.descent(stage), ledger.task
-        start = hint if ledger.best is None else ledger.best
+        start, kept_back = hint if ledger.best is None else ledger.best, seconds < task.clock.left
         settings = replace(settings, use_lp=goal.name != "sex-equal")
         with self.capped(ledger, stage):
             run = Run(
@@ -75,13 +73,24 @@ class Stages:
                 meanwhile=meanwhile and (lambda bound: meanwhile()),
             )
             ledger.method = self.method
-            outcome = own.run(_Entry(self, ledger, stage), run)
+            outcome = own.run(self._record(ledger, stage), run)
         if outcome.end is End.INFEASIBLE and ledger.best is not None:
             doubt = f"{self.method} called a model infeasible that has a solution"
             outcome = Outcome(End.DONE, doubt=doubt)
         if outcome.doubt:
             ledger.notes.append(outcome.doubt)
-        return outcome
+        if ledger.best is None and outcome.end is End.LIMIT and kept_back:
+            return self.solve(ledger, stage, settings, math.inf, hint)  # the later goals can wait
+        return outcome.end
+
+    def _record(self, ledger: Ledger, stage: int) -> Record:
+        def take() -> int:
+            ledger.offer(self.decoded(ledger), on_a_par=True)
+            return ledger.cost(stage)
+
+        cost = None if ledger.best is None else ledger.cost(stage)
+        enter = partial(ledger.prove, stage, given=ledger.costs(stage), or_less=True)
+        return Record(take, cost, None, enter, partial(ledger.proved, stage))
 
     def decoded(self, ledger: Ledger) -> Matching:
         found = matching_of(ledger.task.market, self.encoding.pairs.take(self.encoding.decode()))
@@ -107,29 +116,6 @@ class Stages:
         for own in self._descents.values():
             hint += own.goal.hint(matched) + own.hint
         return hint
-
-
-class _Entry:
-    """One stage of a ledger, as a descent's record."""
-
-    def __init__(self, stages: Stages, ledger: Ledger, stage: int) -> None:
-        self.stages, self.ledger, self.stage = stages, ledger, stage
-        self.given = ledger.costs(stage) if stage else []
-        self.floor: int | None = None
-
-    def cost(self) -> int | None:
-        return None if self.ledger.best is None else self.ledger.cost(self.stage)
-
-    def take(self) -> None:
-        self.ledger.offer(self.stages.decoded(self.ledger), on_a_par=True)
-
-    def prove(self, floor: int) -> None:
-        if self.floor is None or floor > self.floor:
-            self.floor = floor
-            self.ledger.prove(self.stage, floor, self.given, or_less=True)
-
-    def proved(self) -> bool:
-        return self.ledger.proved(self.stage)
 
 
 def _report(goal: Goal, cost: float) -> None:

@@ -1,12 +1,11 @@
 """The best Nash matching that need not be stable: one minimum-cost flow."""
 
 from formulations.goals.logarithms import log_costs
-from formulations.network import Network
 from twosided import Market, Matching
-from twosided.limits import refuse_above
-from twosided.market import acceptable_pairs, given_market
-from twosided.matching import matching_of
-from twosided.objectives import Nash
+from twosided.markets.market import acceptable_pairs, given_market
+from twosided.matchings.matching import matching_of
+from twosided.objectives.built_in import Nash
+from twosided.runtime import refuse_above
 
 MAX_PAIRS = 25_000_000
 
@@ -17,6 +16,8 @@ def unconstrained_nash(market: Market) -> Matching:
     It is usually NOT stable: `twosided.blocking_pairs` says by how much. It keeps all capacities,
     but not the minimums.
     """
+    from combinatorial.flows.network import Network
+
     market = given_market(market)
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
     refuse_above(MAX_PAIRS, listed, "too many pairs for the unconstrained matching")

@@ -11,7 +11,7 @@ from samples import ROOT
 
 import twosided
 from twosided.files.layout.sections import Section
-from twosided.methods import METHODS
+from twosided.solving.methods import METHODS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

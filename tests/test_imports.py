@@ -6,6 +6,7 @@ from commands import modules_after
 from samples import ROOT
 
 LAYERS = ["twosided", "combinatorial", "formulations", "crosscheck", "fairmatch"]
+ROOMS = ["runtime", "markets", "matchings", "objectives", "solving", "files"]
 
 
 def module(path):
@@ -49,9 +50,17 @@ def test_imports_point_down(layer):
     assert [path.name for path in paths if higher & imported(path)] == []
 
 
+def test_imports_between_the_rooms_point_down():
+    assert {path.name for path in (ROOT / "twosided").glob("[a-z]*")} - {"py.typed"} == set(ROOMS)
+    for at, room in enumerate(ROOMS):
+        for path in (ROOT / "twosided" / room).rglob("*.py"):
+            own = {name for name in imported_modules(path) if name.startswith("twosided")}
+            assert {name.split(".")[1] for name in own} <= set(ROOMS[: at + 1]), path
+
+
 def test_the_formulations_take_only_the_poset_and_a_start_from_the_combinatorial_path():
     paths = (ROOT / "formulations").rglob("*.py")
-    taken = {name for p in paths if p.name != "ties.py" for name in imported_modules(p)}
+    taken = {name for p in paths if p.name != "unconstrained.py" for name in imported_modules(p)}
     assert {name for name in taken if name.startswith("combinatorial")} == {
         "combinatorial.poset",
         "combinatorial.search.start",

@@ -15,9 +15,9 @@ from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
 from combinatorial.poset import Poset
 from combinatorial.search.minimax import Minimax
 from twosided import Matching
-from twosided.arrays import Ints
-from twosided.objectives import Sums
-from twosided.task import Task
+from twosided.markets import Ints
+from twosided.objectives.built_in import Sums
+from twosided.solving import Task
 
 # From a lattice to its best matching for the later objectives; it may raise TimeoutError.
 Relaxation = Callable[[Lattice], Ints]

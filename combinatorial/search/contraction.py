@@ -4,8 +4,8 @@ import numpy as np
 
 from combinatorial.graph import Graph, make_graph
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, open_edges
-from twosided.arrays import Bools, Ints
-from twosided.jit import kernel
+from twosided.markets import Bools, Ints
+from twosided.runtime.jit import kernel
 
 
 def contracted(lattice: Lattice) -> tuple[Lattice, Ints]:

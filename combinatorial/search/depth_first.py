@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, spread
-from twosided.arrays import Ints
-from twosided.jit import kernel, step, whole
+from twosided.markets import Ints
+from twosided.runtime.jit import kernel, step, whole
 
 FOUND, PAUSED, DONE = range(3)
 NO_CEILING = 1 << 62

@@ -6,8 +6,8 @@ import numpy as np
 
 from combinatorial.lattice import Lattice
 from combinatorial.search import depth_first as search
-from twosided.arrays import Ints
-from twosided.jit import rations
+from twosided.markets import Ints
+from twosided.runtime.jit import rations
 
 FUEL = 1_000_000
 

@@ -12,8 +12,8 @@ from combinatorial.closure import closure_flow, max_weight_closure
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, close
 from combinatorial.search import depth_first
 from combinatorial.search.contraction import contracted, summed, tied
-from twosided.arrays import Bools, Ints
-from twosided.task import Clock
+from twosided.markets import Bools, Ints
+from twosided.solving import Clock
 
 MAX_SUBSET_SUM = 20_000_000  # bits to shift in all: about a millisecond
 MODULI = 2, 3, 4, 8, 16

@@ -16,9 +16,9 @@ from combinatorial.poset import Poset
 from combinatorial.search import depth_first, floors
 from combinatorial.search.contraction import contracted, summed
 from combinatorial.search.walk import MODULUS, walk
-from twosided.arrays import Bools, Ints
-from twosided.objectives import Sums
-from twosided.task import Clock
+from twosided.markets import Bools, Ints
+from twosided.objectives.built_in import Sums
+from twosided.solving import Clock
 
 SMALL = 40  # nodes, up to which a part is tried depth first
 DEPTH_FIRST_FUEL = 3_000
@@ -58,9 +58,9 @@ class Minimax:
         totals = root.sums.sum(axis=0)
         if not self._depth_first(root):
             self._walk(root, root.lattice.state == IN, totals)
-        self.relaxed = self._gap_floor(root, int(totals[-2] + totals[:-2].clip(max=0).sum()))
+        floor = self._gap_floor(root, int(totals[-2] + totals[:-2].clip(max=0).sum()))
         # Rows of (floor, age, part, a node and its value): the lowest floor first, then the newest.
-        self._waiting: list[tuple[int, int, Part, int, int]] = [(self.relaxed, 0, root, -2, IN)]
+        self._waiting: list[tuple[int, int, Part, int, int]] = [(floor, 0, root, -2, IN)]
         self._diving: list[tuple[int, int, Part, int, int]] = []
         self._room = MAX_WAITING
 
@@ -122,7 +122,6 @@ class Minimax:
             cheapest = max_weight_closure(part.lattice, -totals, None).state == IN
             least_total = int(totals[cheapest].sum())
         floor = max(floor, self._gap_floor(part, least_total))
-        self.relaxed = floor if first else self.relaxed
         if floor < self.score:
             self._walk(
                 part,

@@ -3,8 +3,8 @@
 from combinatorial.poset import Poset
 from combinatorial.search.minimax import Minimax
 from twosided import Matching
-from twosided.objectives import Sums
-from twosided.task import Clock, Task
+from twosided.objectives.built_in import Sums
+from twosided.solving import Clock, Task
 
 PARTS = 200  # that it examines
 

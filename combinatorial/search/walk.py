@@ -7,8 +7,8 @@ meets the few rotations that change it.
 import numpy as np
 
 from combinatorial.graph import Graph
-from twosided.arrays import Bools, Ints
-from twosided.jit import kernel, step
+from twosided.markets import Bools, Ints
+from twosided.runtime.jit import kernel, step
 
 MODULUS, MULTIPLIER = 2**31 - 1, 48271  # Park and Miller's generator
 ADD, REMOVE = range(2)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.arrays import Ints, Pairs, offsets
-from twosided.jit import step, whole
+from twosided.markets.arrays import Ints, Pairs, offsets
+from twosided.runtime.jit import step, whole
 
 BARRED = 1 << 60  # the cost of a pair that may not be used
 NIL = -1

@@ -12,8 +12,8 @@ import numpy as np
 
 from combinatorial.ties import assignment as flow
 from combinatorial.ties.assignment import BARRED, MOVES, VALUE, WORK, Assignment
-from twosided.arrays import Bools, Floats, Ints
-from twosided.jit import kernel, step
+from twosided.markets import Bools, Floats, Ints
+from twosided.runtime.jit import kernel, step
 
 # The cost of being outside; the fine for a claim, and for an empty seat; the best value so far.
 OUTSIDE, CLAIM, VACANCY, BEST = range(4)

@@ -14,11 +14,11 @@ from combinatorial.ties import assignment, cutoffs
 from combinatorial.ties.assignment import BARRED, WORK
 from combinatorial.ties.cutoffs import BEST, Annealing
 from twosided import Matching
-from twosided.arrays import UNMATCHED, Floats, Ints, Pairs
-from twosided.levels import are_coarse, levels
-from twosided.matching import ranked_pairs
-from twosided.rules import ANYONE, banned
-from twosided.task import Task
+from twosided.markets.arrays import UNMATCHED, Floats, Ints, Pairs
+from twosided.markets.levels import are_coarse, levels
+from twosided.matchings import ranked_pairs
+from twosided.solving import Task
+from twosided.solving.rules import ANYONE, banned
 
 UNIT = 1 << 20  # the cost of the dearest pair; for the size, of one agent who is unplaced
 BATCH = 256  # moves drawn at a time

@@ -9,10 +9,10 @@ from combinatorial.lottery import shuffle_ties
 from combinatorial.solver import solve_task
 from combinatorial.supervised import side_optimum
 from twosided import Matching
-from twosided.arrays import Ints
-from twosided.market import altered
-from twosided.matching import loads
-from twosided.task import Clock, Task
+from twosided.markets import PROJECTS, Ints
+from twosided.markets.market import altered
+from twosided.matchings.matching import loads
+from twosided.solving import Clock, Task
 
 SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
 
@@ -23,7 +23,7 @@ def lottery(task: Task, seed: int, favoured: Ints | None = None) -> Matching | N
     With supervisors or minimums it is the left side's best, whatever the rules. Right agents that
     fall short of their minimum are closed, the emptier half at a time.
     """
-    if task.market.is_ordinary:
+    if not task.features & PROJECTS:
         clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching
     market = shuffle_ties(task.market, seed, favoured)

@@ -7,17 +7,7 @@ from typer import Argument, Option
 
 import fairmatch
 from fairmatch.cli import terminal
-from fairmatch.cli.options import (
-    Files,
-    HideRanks,
-    Html,
-    Json,
-    Objectives,
-    OneObjective,
-    Solving,
-    Text,
-    text,
-)
+from fairmatch.cli.options import Files, Json, Objectives, OneObjective, Solving, Text, text
 from fairmatch.cli.outputs import given_options, guarded_market, write_page
 from fairmatch.cli.reading import Reading
 from fairmatch.cli.rules import Rules
@@ -25,6 +15,11 @@ from fairmatch.cli.running import BAD_INPUT, INTERRUPTED, NEGATIVE
 
 if TYPE_CHECKING:
     from twosided import Market, Solution
+
+Html = Annotated[Text, text("FILE", "Write a page for a committee.")]
+HideRanks = Annotated[
+    bool, Option("--hide-ranks", help="Leave out how the right side ranked each person.")
+]
 
 
 def inspect(
@@ -72,6 +67,7 @@ def solve(
     from fairmatch.keeping import Published
     from twosided import Interrupted, read_pairs, write_result
     from twosided.files.output.results import check_suffix
+    from twosided.markets import NO_POSET
 
     if out is not None:
         check_suffix(out)
@@ -85,7 +81,11 @@ def solve(
         if stop.solution.matching is None:
             raise
         # With ties a search seldom ends by itself, so Ctrl-C is an ordinary way to finish.
-        solution, check, status = stop.solution, False, INTERRUPTED * market.is_textbook
+        solution, check, status = (
+            stop.solution,
+            False,
+            0 if market.features & NO_POSET else INTERRUPTED,
+        )
     terminal.notes(solution.notes)
     if check and earlier is not None:
         chain = Published(market, earlier).objective, *chain
@@ -122,9 +122,9 @@ def _print_solution(
 ) -> None:
     from dataclasses import replace
 
-    from twosided.allocation import Allocation
-    from twosided.display import columns
-    from twosided.solution import outcome_lines
+    from twosided.matchings import Allocation
+    from twosided.runtime.display import columns
+    from twosided.solving.solution import outcome_lines
 
     if as_json:
         terminal.show(replace(solution, notes=(*market.notes, *solution.notes)), as_json)
@@ -216,6 +216,7 @@ def explain(
     """Say why an agent did not get each choice that it prefers."""
     from fairmatch.explanation import find_agent
     from twosided import read_pairs
+    from twosided.markets import NO_POSET
 
     market = reading.market(files)
     if matching is None:
@@ -225,7 +226,7 @@ def explain(
         terminal.notes([f"solved anew: {solution.summary()}", *solution.notes])
         if solution.matching is None:
             sys.exit(NEGATIVE)
-        if not market.is_textbook:
+        if market.features & NO_POSET:
             terminal.notes(["runs may differ: explain a published result with --matching"])
         pairs = solution.matching.pairs
     else:

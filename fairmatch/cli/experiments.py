@@ -8,20 +8,12 @@ from typer import Argument, Option
 
 import fairmatch
 from fairmatch.cli import terminal
-from fairmatch.cli.options import (
-    LAWS,
-    Json,
-    Objectives,
-    Scheduler,
-    Seed,
-    Text,
-    Texts,
-    Workers,
-    text,
-)
+from fairmatch.cli.options import LAWS, Json, Objectives, Seed, Text, Texts, Workers, text
 from fairmatch.cli.reading import Reading
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import NEGATIVE
+
+Scheduler = Annotated[Text, text("ADDRESS", "Run on this Dask cluster.")]
 
 
 def crosscheck(
@@ -60,7 +52,7 @@ def crosscheck(
     """Solve by every path, and compare the optimal values."""
     from crosscheck import METHODS, campaign, check
     from twosided import MarketError, read_pairs
-    from twosided.parallel import dask_executor
+    from twosided.runtime.parallel import dask_executor
 
     if bool(files) == (random is not None):
         raise MarketError("give either a market's files or --random N")
@@ -122,8 +114,8 @@ def study(
     from importlib.util import find_spec
 
     from twosided.files.output.atomic import make_folder
-    from twosided.generators import DISTRIBUTIONS
-    from twosided.parallel import dask_executor
+    from twosided.markets.generators import DISTRIBUTIONS
+    from twosided.runtime.parallel import dask_executor
 
     sizes, laws = size or [25, 50], distribution or DISTRIBUTIONS
     plots = out is not None and find_spec("matplotlib") is not None

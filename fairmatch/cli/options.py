@@ -34,12 +34,7 @@ Objectives = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="For whatever is random.")]
 Workers = Annotated[int | None, text("N", "How many threads or processes to use.")]
-Scheduler = Annotated[Text, text("ADDRESS", "Run on this Dask cluster.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
-Html = Annotated[Text, text("FILE", "Write a page for a committee.")]
-HideRanks = Annotated[
-    bool, Option("--hide-ranks", help="Leave out how the right side ranked each person.")
-]
 
 
 @dataclass

@@ -11,7 +11,7 @@ from fairmatch.cli.options import Text, Texts, text
 
 if TYPE_CHECKING:
     from twosided import Market
-    from twosided.market import NamedPair
+    from twosided.markets import NamedPair
 
 SHAPES = "choices, headerless, columns, one-cell, long, grid, grid-by-column or names."
 SIDED = "values", "shape", "name_column", "sheet", "encoding", "unlisted"

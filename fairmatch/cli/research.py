@@ -31,10 +31,9 @@ def enumerate_(
     """List or count the stable matchings."""
     from combinatorial.listing import Listing
     from twosided import measure
-    from twosided.display import inert, number
-    from twosided.errors import at_least
-    from twosided.matching import ranked_pairs
-    from twosided.measures import measures_line
+    from twosided.matchings import ranked_pairs
+    from twosided.matchings.measures import measures_line
+    from twosided.runtime import at_least, inert, number
 
     at_least("the limit", limit or 0, 0)
     market = reading.market(files)
@@ -84,7 +83,7 @@ def generate(
     import twosided
     from twosided.files.output.atomic import check_output
     from twosided.files.whole.json_market import market_lines
-    from twosided.limits import MAX_FILE_BYTES
+    from twosided.runtime.limits import MAX_FILE_BYTES
 
     if out is not None:
         check_output(out)
@@ -119,7 +118,7 @@ def export(
     """Write the optimisation model, for another solver."""
     import formulations
     from formulations.model import solver_for
-    from twosided.methods import ENCODINGS
+    from twosided.solving.methods import ENCODINGS
 
     solver = solver_for(out)
     if reading.encoding and reading.encoding[0] in ENCODINGS:  # the library's word for --model

@@ -10,7 +10,7 @@ from fairmatch.cli.reading import pairs
 
 if TYPE_CHECKING:
     from twosided import Market
-    from twosided.objectives import Objective
+    from twosided.objectives.built_in import Objective
 
 UTILITIES = "Rows of left, right, utility; or 'scores' for the input's: the objective 'own-nash'."
 
@@ -51,8 +51,8 @@ class Rules:
 
     def objectives(self, market: "Market", names: Texts) -> list[tuple["Objective", ...]]:
         from twosided import MarketError, read_costs, read_utilities
-        from twosided.errors import counted
-        from twosided.objectives import CLASSIC, chain
+        from twosided.objectives.built_in import CLASSIC, chain
+        from twosided.runtime import counted
 
         chains = [
             [part.strip().replace("_", "-") for part in name.split(",")]

@@ -35,7 +35,7 @@ class _Status(logging.Handler):
                     self._show(*self.work)
 
     def _show(self, text: str, done: int, total: int | None) -> None:
-        from twosided.display import inert
+        from twosided.runtime import inert
 
         now = time.monotonic()
         if sys.stderr.isatty():
@@ -76,7 +76,7 @@ def stop_status() -> None:
 
 
 def tell(line: str) -> None:
-    from twosided.display import inert
+    from twosided.runtime import inert
 
     with _status.busy:
         _status.clear()

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from fairmatch.experiment.statistics import MEASURES, METHODS, NASH, Cell
-from twosided.display import columns
 from twosided.files.output.atomic import AnyPath, make_folder, writing
+from twosided.runtime.display import columns
 
 FORMAT = 1
 

@@ -10,11 +10,12 @@ import numpy as np
 
 from fairmatch.experiment.results import Study
 from fairmatch.experiment.statistics import Cell
-from twosided.arrays import Floats
-from twosided.errors import MarketError, at_least, one_of
-from twosided.generators import DISTRIBUTIONS, draw
-from twosided.limits import check_side, refuse_above
-from twosided.parallel import in_order
+from twosided import MarketError
+from twosided.markets import Floats
+from twosided.markets.generators import DISTRIBUTIONS, draw
+from twosided.runtime import at_least, one_of
+from twosided.runtime.limits import check_side, refuse_above
+from twosided.runtime.parallel import in_order
 
 BATCH_ENTRIES = 1 << 20  # list entries per side in one job
 BATCH_MARKETS = 2_000

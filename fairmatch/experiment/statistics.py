@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from twosided.arrays import Floats
+from twosided.markets import Floats
 
 METHODS = ("regret", "egalitarian", "sex-equal", "nash")
 MEASURES = (

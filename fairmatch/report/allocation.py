@@ -5,10 +5,11 @@ from typing import Any
 
 from fairmatch.report import page, words
 from twosided import Market, MarketError, Solution, measure
-from twosided.allocation import Allocation
-from twosided.display import Markup, plural, tag
 from twosided.files.output import sheets
 from twosided.files.output.record import record_rows, run_record
+from twosided.markets import UNEVEN
+from twosided.matchings import Allocation
+from twosided.runtime.display import Markup, plural, tag
 
 
 def solution_html(
@@ -21,7 +22,7 @@ def solution_html(
     """One self-contained page of this allocation. The options are those of `write_result`."""
     if solution.matching is None:
         raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
-    largest = "places the most, and then gives" if market.sizes_differ else "gives"
+    largest = "places the most, and then gives" if market.features & UNEVEN else "gives"
     verdict = [
         f"The aim was the stable allocation that {largest} "
         f"{words.aim(market, solution.objective)}.",

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from fairmatch.report import page, words
 from twosided import Market, Matching, Measures, Solution, measure
-from twosided.allocation import Allocation
-from twosided.display import Markup, plural, tag
-from twosided.errors import counted
+from twosided.markets import NO_POSET
+from twosided.matchings import Allocation
+from twosided.runtime import counted
+from twosided.runtime.display import Markup, plural, tag
 
 MAX_COUNT = 1_000_000  # stable matchings
 
@@ -80,7 +81,7 @@ def _side_by_side(
 
 
 def _poset(market: Market) -> Iterator[Markup]:
-    if not market.is_textbook:
+    if market.features & NO_POSET:
         return
     from combinatorial import RotationPoset
     from combinatorial.picture import MAX_DRAWN

@@ -5,9 +5,9 @@ from importlib.resources import files
 
 from fairmatch.report import words
 from twosided import Market, Measures
-from twosided.allocation import Allocation, Placement, choice
-from twosided.display import Markup, html_table, number, plural, tag
-from twosided.measures import meaningful
+from twosided.matchings.allocation import Allocation, Placement, choice
+from twosided.matchings.measures import meaningful
+from twosided.runtime.display import Markup, html_table, number, plural, tag
 
 
 def page(title: str, parts: Iterable[Markup]) -> str:

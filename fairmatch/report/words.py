@@ -1,7 +1,7 @@
 """The objectives and the measures in words that a committee knows."""
 
 from twosided import Market, Solution, Status
-from twosided.display import number, plural
+from twosided.runtime.display import number, plural
 
 # {left} and {right} stand for the sides' names.
 OBJECTIVES = {

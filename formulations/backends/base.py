@@ -3,19 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from twosided.errors import at_least
-from twosided.task import Clock
+from twosided.runtime import at_least
+from twosided.solving import Clock, End
 
 # The solver's own objects. Both libraries build expressions and constraints with + - * <= ==.
 Variable: TypeAlias = Any
 Expression: TypeAlias = Any
 Hint: TypeAlias = list[tuple[Variable, float]]
-
-GRACE = 0.5  # seconds that a solver gets to stop, once it is asked to
 
 
 @dataclass(frozen=True)
@@ -24,7 +21,6 @@ class Settings:
     seed: int = 0
     log: bool = False
     use_lp: bool = True  # else the relaxation is too weak to pay for itself
-    light_presolve: bool = False
     portfolio: bool = False  # the model is hard enough to gain from many strategies in turn
     only_branch: bool = False  # the hint is likely the best, so heuristics and cuts do not pay
 
@@ -53,16 +49,6 @@ class Run(NamedTuple):
     # Called again and again while the solver works, with its bound so far. True stops the solver.
     meanwhile: Callable[[float | None], bool] | None = None
     step: float = 0  # the values of any two solutions differ by a multiple of this
-
-
-class End(Enum):
-    """Why a run ended, with the words for it."""
-
-    LIMIT = "a limit stopped the solver"
-    DONE = "the solver ended"
-    INFEASIBLE = "the solver found the model infeasible"
-    UNBOUNDED = "the solver found the objective unbounded"
-    INTERRUPTED = "Ctrl-C stopped the solver"
 
 
 class Outcome(NamedTuple):

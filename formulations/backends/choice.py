@@ -4,7 +4,7 @@ from typing import Any
 
 from formulations.backends.base import Backend
 from twosided import SolverError
-from twosided.errors import one_of
+from twosided.runtime import one_of
 
 
 def backend_name(solver: Any) -> str:

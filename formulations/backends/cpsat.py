@@ -10,19 +10,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from formulations.backends.base import (
-    GRACE,
-    Backend,
-    End,
-    Expression,
-    Outcome,
-    Run,
-    Settings,
-    Terms,
-    Variable,
-)
+from formulations.backends.base import Backend, Expression, Outcome, Run, Settings, Terms, Variable
 from twosided import MarketError, SolverError
-from twosided.task import Clock
+from twosided.solving import Clock, End
 
 ENDS = {cp_model.OPTIMAL: End.DONE, cp_model.INFEASIBLE: End.INFEASIBLE}  # else a limit
 
@@ -150,7 +140,7 @@ class CpSat(Backend):
         finally:
             while not result.done():  # a solver that is still starting up misses the first request
                 solver.stop_search()
-                wait([result], timeout=GRACE / 10)
+                wait([result], timeout=0.05)
         return result.result(), interrupted
 
     def values(self, variables: Sequence[Variable]) -> list[int]:
@@ -177,10 +167,9 @@ def _configured(settings: Settings, seconds: float) -> Any:
     # In OR-Tools 9.15 this presolve step can cut off feasible solutions when a row has coefficients
     # as large as our logarithms. tests/formulations/test_regressions.py holds a case.
     parameters.presolve_inclusion_work_limit = 0
-    if settings.light_presolve:
-        # On 15,000 pairs the full presolve takes 10 to 15 s, and the search gains less than that.
-        parameters.cp_model_probing_level = parameters.symmetry_level = 0
-        parameters.max_presolve_iterations, parameters.merge_at_most_one_work_limit = 1, 0
+    # On 15,000 pairs the full presolve takes 10 to 15 s, and the search gains less than that.
+    parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    parameters.max_presolve_iterations, parameters.merge_at_most_one_work_limit = 1, 0
     if not settings.use_lp:
         parameters.linearization_level, parameters.use_sat_inprocessing = 0, False
     elif settings.portfolio and parameters.num_workers == 1:

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from formulations.backends.base import GRACE, End, Outcome, Run
+from formulations.backends.base import Outcome, Run
 from twosided import SolverError
-from twosided.arrays import Floats
-from twosided.task import Clock
+from twosided.markets import Floats
+from twosided.solving import Clock, End
 
 # HiGHS's statuses (HConst.h). The others are errors. The worker settles kUnboundedOrInfeasible.
 LIMITS = "ObjectiveBound ObjectiveTarget TimeLimit IterationLimit SolutionLimit MemoryLimit"
@@ -27,6 +27,7 @@ ENDS = {
     "kUnbounded": End.UNBOUNDED,
     **{f"k{name}": End.LIMIT for name in [*LIMITS.split(), "Interrupt", "HighsInterrupt"]},
 }
+GRACE = 0.5  # seconds that HiGHS gets to stop, once its time is up
 WHOLE_GAP = 0.9  # of a step: HiGHS cannot see that a sum of continuous columns will be whole
 HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 ONLY_BRANCH = {

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pulp
 
-from formulations.backends.base import Backend, End, Expression, Outcome, Run, Terms, Variable
+from formulations.backends.base import Backend, Expression, Outcome, Run, Terms, Variable
 from formulations.backends.highs import solve_on_highs
 from formulations.backends.verdicts import GAPS, solve_on_other
 from twosided import MarketError, SolverError
+from twosided.solving import End
 
 
 class Milp(Backend):

@@ -8,7 +8,8 @@ from typing import Any
 
 import pulp
 
-from formulations.backends.base import End, Outcome, Run
+from formulations.backends.base import Outcome, Run
+from twosided.solving import End
 
 GAPS = ("gapRel", "gapAbs")
 LOOSENING = re.compile(r"gap|ratio|allow|increment|cutoff|nomip", re.IGNORECASE)  # in raw options

@@ -8,8 +8,8 @@ import numpy as np
 
 from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
 from twosided import Market
-from twosided.arrays import Bools, Ints, Pairs
-from twosided.rules import ANYONE, Rule
+from twosided.markets import Bools, Ints, Pairs
+from twosided.solving.rules import ANYONE, Rule
 
 
 class Encoding(ABC):

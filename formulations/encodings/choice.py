@@ -2,19 +2,19 @@
 
 from functools import partial
 
-from formulations.backends.base import Backend
 from formulations.encodings import reduction
-from formulations.encodings.base import Encoding, Form
+from formulations.encodings.base import Form
 from formulations.encodings.pairs import CutoffsEncoding, PairsEncoding
 from formulations.encodings.projects import ProjectsEncoding
 from formulations.encodings.rotations import RotationsEncoding
 from twosided import Market, MarketError
-from twosided.arrays import Pairs, Rotations
-from twosided.errors import one_of
-from twosided.levels import levels
-from twosided.market import acceptable_pairs
-from twosided.methods import ENCODINGS, insist, takes
-from twosided.task import Task
+from twosided.markets import PROJECTS, Feature
+from twosided.markets.arrays import Pairs, Rotations
+from twosided.markets.levels import levels
+from twosided.markets.market import acceptable_pairs
+from twosided.runtime import one_of
+from twosided.solving import Task
+from twosided.solving.methods import ENCODINGS, insist, takes
 
 MAX_LISTED = 10_000_000  # entries on the side with fewer, before the reduction
 MAX_PAIRS = 500_000  # in a model
@@ -41,7 +41,7 @@ def usable_pairs(market: Market, reduce: bool) -> Pairs:
     if market.staff is not None:
         owner = market.staff.owner[pairs.right]
         pairs = pairs.take((owner < 0) | (market.staff.capacities[owner] > 0))
-    if reduce and market.is_ordinary:
+    if reduce and not market.features & PROJECTS:
         pairs = reduction.reduce(pairs, len(market.left), market.capacities)
     return pairs
 
@@ -60,24 +60,31 @@ def rotations_form(market: Market, rotations: Rotations) -> Form:
 
 
 def pairs_form(market: Market, name: str, pairs: Pairs) -> Form:
-    return Form(pairs, partial(_on_pairs, market, name, pairs))
-
-
-def _on_pairs(market: Market, name: str, pairs: Pairs, backend: Backend) -> Encoding:
     _refuse_above(MAX_PAIRS, len(pairs.left), market)
     if name == "cutoffs":  # its rows hold each pair once for each level below it
         right = levels(pairs.right, pairs.right_rank, market.capacities)
         entries = int((right.first[pairs.right + 1] - right.level).sum())
         if entries > 20 * MAX_PAIRS:
             raise TooLarge("the cutoffs encoding is for coarse priorities: use the pairs encoding")
-        return CutoffsEncoding(market, backend, pairs)
-    return (PairsEncoding if market.is_ordinary else ProjectsEncoding)(market, backend, pairs)
+    plain = CutoffsEncoding if name == "cutoffs" else PairsEncoding
+    return Form(
+        pairs,
+        partial(plain if not market.features & PROJECTS else ProjectsEncoding, market, pairs),
+    )
 
 
 def _refuse_above(limit: int, count: int, market: Market) -> None:
     if count > limit:
-        first = "break the ties (combinatorial.break_ties) and " if market.has_ties else ""
-        remedy = f"{first}use the rotations encoding" if market.is_ordinary else "shorten the lists"
+        first = (
+            "break the ties (combinatorial.break_ties) and "
+            if Feature.TIES in market.features
+            else ""
+        )
+        remedy = (
+            f"{first}use the rotations encoding"
+            if not market.features & PROJECTS
+            else "shorten the lists"
+        )
         raise TooLarge(
             f"the pairs encoding would start from {count:,} pairs, over its limit of {limit:,}: "
             f"{remedy}"

@@ -14,14 +14,14 @@ import numpy as np
 from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
 from formulations.encodings.base import Encoding
 from twosided import Market
-from twosided.arrays import Bools, Ints, Pairs
-from twosided.levels import Levels, both_sides
+from twosided.markets import NO_POSET, Bools, Ints, Pairs
+from twosided.markets.levels import Levels, both_sides
 
 
 class PairsEncoding(Encoding):
     name = "pairs"
 
-    def __init__(self, market: Market, backend: Backend, pairs: Pairs) -> None:
+    def __init__(self, market: Market, pairs: Pairs, backend: Backend) -> None:
         self.market, self.backend, self.pairs = market, backend, pairs
         indices = zip(pairs.left.tolist(), pairs.right.tolist(), strict=True)
         self.x = [backend.variable(f"x_{left}_{right}") for left, right in indices]
@@ -104,8 +104,8 @@ class PairsEncoding(Encoding):
 
     def suited(self, settings: Settings, market: Market) -> Settings:
         """Without ties, propagation alone acts as deferred acceptance, and an LP only slows it."""
-        hard = market.sizes_differ or not market.is_ordinary
-        return replace(settings, light_presolve=True, use_lp=hard, portfolio=hard)
+        hard = bool(market.features & NO_POSET)
+        return replace(settings, use_lp=hard, portfolio=hard)
 
     def terms(self, weights: Ints, which: slice = slice(None)) -> Terms:
         x, weights = self.x[which], weights[which]
@@ -129,8 +129,8 @@ class CutoffsEncoding(PairsEncoding):
 
     name = "cutoffs"
 
-    def __init__(self, market: Market, backend: Backend, pairs: Pairs) -> None:
-        super().__init__(market, backend, pairs)
+    def __init__(self, market: Market, pairs: Pairs, backend: Backend) -> None:
+        super().__init__(market, pairs, backend)
         self.loose = self.x
 
     def _cut_offs(

@@ -16,9 +16,10 @@ import numpy as np
 
 from formulations.backends.base import Hint, Variable
 from formulations.encodings.pairs import PairsEncoding, hinted
-from twosided.arrays import Bools, offsets
-from twosided.levels import levels
-from twosided.supervisors import NOBODY
+from twosided.markets import Feature
+from twosided.markets.arrays import Bools, offsets
+from twosided.markets.levels import levels
+from twosided.markets.supervisors import NOBODY
 
 
 class ProjectsEncoding(PairsEncoding):
@@ -109,7 +110,7 @@ class ProjectsEncoding(PairsEncoding):
             listless = (
                 staff is not None and staff.owner[r] != NOBODY and not staff.ranking[staff.owner[r]]
             )
-            wanted = len(own) > 1 and (market.has_minimums or listless)
+            wanted = len(own) > 1 and (Feature.MINIMUMS in market.features or listless)
             cut = [
                 self.backend.variable(f"within_{r}_{k}") if wanted else None
                 for k in range(len(own))

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.arrays import Bools, Ints, Pairs
-from twosided.jit import kernel, step
-from twosided.levels import Levels, both_sides
+from twosided.markets import Bools, Ints, Pairs
+from twosided.markets.levels import Levels, both_sides
+from twosided.runtime.jit import kernel, step
 
 
 def reduce(pairs: Pairs, n_left: int, capacities: Ints) -> Pairs:

@@ -6,15 +6,14 @@ A stable pair is matched when y[the rotation that makes it] - y[the one that end
 The rotations are given, so the model can be built on any derivation of them.
 """
 
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from formulations.backends.base import Backend, Hint, Settings, Terms, Variable
+from formulations.backends.base import Backend, Hint, Terms, Variable
 from formulations.encodings.base import Encoding
 from twosided import Market
-from twosided.arrays import Bools, Ints, Rotations
+from twosided.markets.arrays import Bools, Ints, Rotations
 
 MODULI = 2, 3, 4, 8, 16
 FEW = 20  # rotations, among which a solver needs no help
@@ -69,10 +68,6 @@ class RotationsEncoding(Encoding):
         return Terms(
             [q, *compress(self.y, odd)], [modulus, *(steps[odd] % modulus).tolist()], first
         )
-
-    def suited(self, settings: Settings, market: Market) -> Settings:
-        """A reduced graph leaves presolve nothing to find."""
-        return replace(settings, light_presolve=True)
 
     def decode(self) -> Bools:
         eliminated = np.array([*self.backend.values(self.y), True, False], np.bool_)

@@ -9,8 +9,9 @@ import numpy as np
 
 from formulations.backends.base import Expression, Hint, Terms, Variable
 from formulations.encodings.base import Encoding
-from formulations.goals.plan import Goal, Logarithms, Peak, Total
-from twosided.arrays import Ints, Pairs, run_starts
+from formulations.goals.plan import Logarithms, Peak, Total
+from twosided.markets.arrays import Ints, Pairs, run_starts
+from twosided.solving import Goal
 
 
 class Expressed(NamedTuple):

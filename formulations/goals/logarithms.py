@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 
 from twosided import Market
-from twosided.arrays import Ints, Pairs
-from twosided.objectives import Product
+from twosided.markets import Ints, Pairs
+from twosided.objectives.built_in import Product
 
 SCALE = 2**30
 SOLVER_SLACK = 8  # units per pair, for a floating-point solver's own tolerances

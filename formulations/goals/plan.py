@@ -1,6 +1,5 @@
 """A task as a list of goals: whole numbers to minimise, one after another. No model is needed."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, singledispatch
@@ -9,29 +8,10 @@ import numpy as np
 
 from formulations.goals import logarithms
 from twosided import Market
-from twosided.arrays import Ints, Pairs, run_starts
-from twosided.objectives import Objective, Product, Profile, Regret, Sums, Worst
-from twosided.task import Task
-
-
-@dataclass(frozen=True, eq=False)
-class Goal(ABC):
-    objective: Objective | None  # None for the size
-
-    @property
-    def name(self) -> str:
-        return "size" if self.objective is None else self.objective.name
-
-    @abstractmethod
-    def cost(self, matched: Pairs) -> int: ...
-
-    @abstractmethod
-    def span(self, pairs: Pairs) -> tuple[int, int]:
-        """No matching of these pairs costs less than the first, or more than the second."""
-
-    def plain_floor(self, pairs: Pairs, matched: Pairs) -> int:
-        """What is plain to see about all matchings that equal `matched` on the earlier goals."""
-        return self.span(pairs)[0]
+from twosided.markets import UNEVEN
+from twosided.markets.arrays import Ints, Pairs, run_starts
+from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums, Worst
+from twosided.solving import Goal, Task
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +41,14 @@ class Total(Goal):
 @dataclass(frozen=True, eq=False)
 class Logarithms(Total):
     """A total that stands for a product, to a tolerance."""
+
+    objective: Product
+    slack, tolerance = logarithms.SOLVER_SLACK, logarithms.NASH_TOLERANCE
+
+    def verdict(self, market: Market, matched: Pairs, cost: int, floor: int) -> tuple[bool, float]:
+        value, gap = self.objective.value(market, matched), max(cost - floor, 0)
+        top = logarithms.product_bound(self.objective, market, value, len(matched.left), gap)
+        return top <= value * (1 + self.tolerance), top
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +88,7 @@ SIZE = Total(None, lambda pairs: [np.full(len(pairs.left), -1)])
 def plan(task: Task, pairs: Pairs) -> list[Goal]:
     """The size, if that can differ, and then each objective's goals."""
     goals = [goal for each in task.objectives for goal in goals_of(each, task.market, pairs)]
-    return [SIZE, *goals] if task.market.sizes_differ else goals
+    return [SIZE, *goals] if task.features & UNEVEN else goals
 
 
 @singledispatch

@@ -13,12 +13,12 @@ import crosscheck
 import formulations
 import twosided
 from combinatorial import poset
+from combinatorial.flows.network import Network
 from combinatorial.lattice import whole_lattice
 from combinatorial.ties import search
 from formulations.encodings import choice, pairs
 from formulations.encodings.projects import ProjectsEncoding
 from formulations.goals import logarithms
-from formulations.network import Network
 from twosided import Market
 
 

@@ -11,7 +11,7 @@ import fairmatch
 from combinatorial.batch import OBJECTIVES, score_batch
 from fairmatch.experiment.statistics import MEASURES, METHODS, Cell, a12, area
 from twosided import Market
-from twosided.generators import draw
+from twosided.markets.generators import draw
 
 PUBLISHED = {  # an independent enumeration of 100,000 markets at n = 25
     "uniform": [15.51, 185.3, 11.50, 20.823],

@@ -13,11 +13,12 @@ from samples import BACK_ENDS, ROOT, case, paper_pairs
 
 from crosscheck import brute_force
 from formulations import build, solve
-from formulations.backends.base import End, Run, Settings, Terms
+from formulations.backends.base import Run, Settings, Terms
 from formulations.backends.choice import make_backend
 from formulations.backends.highs import ENDS
 from formulations.goals.ceiling import Ceiling
 from twosided import MarketError, SolverError, generate
+from twosided.solving.ledger import End
 
 SCRIPTS = sorted((ROOT / "tests/data/verdicts").glob("*.py"))
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from samples import as_csv, understood
 
 from twosided import Market, MarketError, read
-from twosided.errors import ordinal
+from twosided.runtime.errors import ordinal
 
 PEOPLE = [
     "Ivo",

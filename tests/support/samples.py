@@ -11,7 +11,7 @@ from crosscheck import brute_force
 from crosscheck.cases import allocation_market, small_market
 from crosscheck.definitions import Definitions
 from twosided import Market
-from twosided.objectives import CLASSIC, OBJECTIVES, chain
+from twosided.objectives.built_in import CLASSIC, OBJECTIVES, chain
 
 ROOT = Path(__file__).parents[2]
 CASES, INPUTS = ROOT / "tests/data/cases", ROOT / "tests/data/inputs"

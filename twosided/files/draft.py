@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from twosided.arrays import Floats, Ints
 from twosided.files.seats import Given
+from twosided.markets import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from twosided.errors import MarketError
+from twosided.runtime import MarketError
 
 MAX_ERRORS = 20
 

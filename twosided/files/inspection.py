@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from twosided.display import columns, inert, plural
-from twosided.errors import MarketError, counted, one_of
 from twosided.files.guessing.planning import Plan, plan
 from twosided.files.layout import toml_file
 from twosided.files.output.atomic import AnyPath, check_output, write_text
 from twosided.files.reading import Reader, read
 from twosided.files.tables.block import Block
-from twosided.market import Market
-from twosided.side import Side
+from twosided.markets import Market, Side
+from twosided.runtime import MarketError, counted, one_of
+from twosided.runtime.display import columns, inert, plural
 
 SHOWN = 5  # agents of a side
 ENTRIES = 8  # of a list

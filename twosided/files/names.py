@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
-from twosided.errors import MarketError, some, suggestion
+from twosided.runtime.errors import MarketError, some, suggestion
 
 UNKNOWN, UNCLEAR = -1, -2
 INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0xAD]) | {0x2019: "'"}

@@ -4,8 +4,6 @@ import math
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from twosided.display import plural
-from twosided.errors import MarketError, suggestion
 from twosided.files import values
 from twosided.files.containers.source import Source, load
 from twosided.files.containers.table import Table
@@ -13,8 +11,10 @@ from twosided.files.findings import Findings
 from twosided.files.names import UNKNOWN, Names, key
 from twosided.files.output.results import FORMAT, FORMULA
 from twosided.files.output.sheets import FIRST
-from twosided.market import Market, NamedPair
-from twosided.own_objectives import PairCosts, Utilities
+from twosided.markets import Market, NamedPair
+from twosided.objectives.own import PairCosts, Utilities
+from twosided.runtime.display import plural
+from twosided.runtime.errors import MarketError, suggestion
 
 NOBODY = frozenset({"", "-", "none", "unmatched", "(unmatched)", "unassigned", "n/a"})
 Row = tuple[str, str, str, list[str]]  # where it stands, the two names, and the other cells

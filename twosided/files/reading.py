@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterable
 from typing import Any
 
-from twosided.errors import MarketError
 from twosided.files.findings import Findings
 from twosided.files.guessing.options import PerSide
 from twosided.files.guessing.planning import Plan, plan
@@ -15,7 +14,8 @@ from twosided.files.tables.reader import (
     replace_capacities,
     side_drafts,
 )
-from twosided.market import Market
+from twosided.markets import Market
+from twosided.runtime import MarketError
 
 log = logging.getLogger("fairmatch")
 

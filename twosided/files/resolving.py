@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from twosided import convert, filling, lookup
-from twosided.arrays import Ints, Lists, ranked_lists
-from twosided.display import plural
-from twosided.errors import MarketError, counted, some, suggestion
 from twosided.files import seats
 from twosided.files.draft import Draft, Drafts, Staff
 from twosided.files.findings import Findings
 from twosided.files.names import UNKNOWN, Names, key
-from twosided.market import Market, left_view
-from twosided.origin import Origin, Written
-from twosided.side import Side
-from twosided.supervisors import NOBODY, Supervisors
+from twosided.markets import Side, convert, filling, lookup
+from twosided.markets.arrays import Ints, Lists, ranked_lists
+from twosided.markets.market import Market, left_view
+from twosided.markets.origin import Origin, Written
+from twosided.markets.supervisors import NOBODY, Supervisors
+from twosided.runtime.display import plural
+from twosided.runtime.errors import MarketError, counted, some, suggestion
 
 FEW = 4  # unknown names are few if they are at most one in so many, or just one
 NEAR_LIMIT = 500  # names, up to which near misses among them are looked for

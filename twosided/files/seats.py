@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from twosided import convert
-from twosided.arrays import Ints
-from twosided.errors import MarketError, counted, some
 from twosided.files import values
 from twosided.files.findings import Findings
 from twosided.files.names import Names
+from twosided.markets import Ints, convert
+from twosided.runtime.errors import MarketError, counted, some
 
 Given = tuple[str, str, str]  # where it stands, the name, the cell
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from twosided.arrays import Floats, Ints
 from twosided.files import headings
 from twosided.files.containers.table import Table
+from twosided.markets import Floats, Ints
 
 BLANKS = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"})
 GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")

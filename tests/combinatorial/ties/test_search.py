@@ -6,8 +6,8 @@ from samples import allocation_markets
 from combinatorial.ties.search import search
 from combinatorial.ties.start import lottery
 from crosscheck import brute_force
-from twosided.market import acceptable_pairs
-from twosided.task import Task
+from twosided.markets.market import acceptable_pairs
+from twosided.solving.task import Task
 
 
 @pytest.mark.parametrize("market", allocation_markets(30, projects=False))

@@ -14,7 +14,7 @@ import twosided
 from crosscheck.definitions import Definitions
 from crosscheck.strategies import markets
 from twosided import Market, MarketError, read
-from twosided.errors import ordinal
+from twosided.runtime.errors import ordinal
 
 
 def choices(lists, others):

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from twosided.errors import MarketError
+from twosided.runtime import MarketError
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

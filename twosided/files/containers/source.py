@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from twosided.errors import MarketError, some, suggestion
 from twosided.files.containers import code_pages, workbook
 from twosided.files.containers.table import Table
 from twosided.files.containers.text import delimited
-from twosided.limits import MAX_FILE_BYTES, MAX_JSON_DEPTH, refuse_above
+from twosided.runtime.errors import MarketError, some, suggestion
+from twosided.runtime.limits import MAX_FILE_BYTES, MAX_JSON_DEPTH, refuse_above
 
 LARGE = 5_000_000  # bytes, from which reading a file is announced
 JSON_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')

@@ -8,9 +8,9 @@ from itertools import chain, count
 
 import numpy as np
 
-from twosided.arrays import Bools, Floats, Ints
 from twosided.files.names import key
-from twosided.limits import MAX_ENTRIES, refuse_above
+from twosided.markets import Bools, Floats, Ints
+from twosided.runtime.limits import MAX_ENTRIES, refuse_above
 
 HEADER = -1  # stands for the header wherever a row is asked for
 WINDOW = 10_000  # cells, from the top, on which a guess about a table rests

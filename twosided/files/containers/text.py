@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from twosided.errors import MarketError
 from twosided.files.containers.table import Table
+from twosided.runtime import MarketError
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 WORDS = {"tab": "\t", r"\t": "\t", "space": " "}

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from twosided.errors import MarketError, counted
 from twosided.files.containers.sheet_xml import Facts, Merged, facts
 from twosided.files.containers.table import Table
-from twosided.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, refuse_above
+from twosided.runtime import MarketError, counted
+from twosided.runtime.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, refuse_above
 
 
 def sheets(data: bytes, source: str) -> dict[str, Table]:

@@ -7,7 +7,6 @@ from itertools import islice
 
 import numpy as np
 
-from twosided.errors import suggestion
 from twosided.files import headings, values
 from twosided.files.guessing.options import Options
 from twosided.files.guessing.readings import Reading
@@ -19,6 +18,7 @@ from twosided.files.shapes.choices import ANY_TIE, Choices
 from twosided.files.shapes.grid import Grid
 from twosided.files.shapes.one_cell import OneCell
 from twosided.files.shapes.silent import Silent
+from twosided.runtime.errors import suggestion
 
 LAYOUT = "write a layout: `fairmatch inspect FILES --out layout.toml` saves one to correct"
 MOST_SEATS = 1_000  # in a column that merely looks like seats

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from twosided.errors import MarketError, one_of
 from twosided.files import shapes
 from twosided.files.layout.sections import Layout, Section
-from twosided.filling import UNLISTED
+from twosided.markets.filling import UNLISTED
+from twosided.runtime import MarketError, one_of
 
 PerSide: TypeAlias = str | tuple[str | None, str | None] | list[str] | None
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from twosided.errors import MarketError
 from twosided.files import headings, seats
 from twosided.files.containers.source import Shelf, Source
 from twosided.files.draft import Drafts
@@ -23,7 +22,8 @@ from twosided.files.seats import Given
 from twosided.files.shapes.base import keys_of
 from twosided.files.tables.reader import open_blocks
 from twosided.files.whole import json_market, preflib, research
-from twosided.market import SIDES, side_labels
+from twosided.markets.market import SIDES, side_labels
+from twosided.runtime import MarketError
 
 log = logging.getLogger("fairmatch")
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from twosided.errors import MarketError, counted, some, suggestion
 from twosided.files import headings, values
 from twosided.files.containers.source import Source
 from twosided.files.containers.table import Table
@@ -18,6 +17,7 @@ from twosided.files.layout.columns import all_called, called
 from twosided.files.layout.sections import Layout, Section
 from twosided.files.names import key
 from twosided.files.shapes.silent import Silent
+from twosided.runtime.errors import MarketError, counted, some, suggestion
 
 SINGLE = "timestamp", "merit", "capacity", "minimum", "supervisor"  # parts that take one column
 GUIDANCE = re.compile(

@@ -5,7 +5,6 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from typing import Any
 
-from twosided.errors import MarketError
 from twosided.files import headings, values
 from twosided.files.containers.table import Table
 from twosided.files.guessing.doubts import LAYOUT
@@ -13,6 +12,7 @@ from twosided.files.layout.columns import body, called
 from twosided.files.layout.sections import Section
 from twosided.files.names import key
 from twosided.files.shapes.choices import Choices
+from twosided.runtime import MarketError
 
 PROJECTS = re.compile(r"(?:projects?|topics?)(?: offered)?")
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosided.errors import MarketError, some, suggestion
 from twosided.files.containers.table import Table, column_number
 from twosided.files.layout.sections import Section
 from twosided.files.names import key
+from twosided.runtime.errors import MarketError, some, suggestion
 
 RANGE = re.compile(r"([A-Z]{1,6}|\d{1,9})(?::([A-Z]{1,6}|\d{1,9}))?")
 LONG_RUN = 12  # columns, from which a run is written as a range

@@ -9,10 +9,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from twosided.display import inert
-from twosided.errors import MarketError, one_of, suggestion
 from twosided.files.layout.sections import ROLES, Layout, Section
-from twosided.filling import UNLISTED
+from twosided.markets.filling import UNLISTED
+from twosided.runtime import inert
+from twosided.runtime.errors import MarketError, one_of, suggestion
 
 FORMAT = 1
 PLACE = (

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from twosided.errors import MarketError
+from twosided.runtime import MarketError
 
 AnyPath = str | os.PathLike[str]
 

@@ -5,8 +5,8 @@ from importlib import metadata
 from pathlib import PurePath
 from typing import Any
 
-from twosided.market import Market
-from twosided.solution import Solution
+from twosided.markets import Market
+from twosided.solving import Solution
 
 
 def run_record(

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from twosided.allocation import Allocation
-from twosided.errors import MarketError
 from twosided.files.output import sheets
 from twosided.files.output.atomic import AnyPath, check_output, writing
 from twosided.files.output.record import run_record
 from twosided.files.output.xlsx import write_workbook
-from twosided.market import Market
-from twosided.solution import Solution
+from twosided.markets import Market
+from twosided.matchings import Allocation
+from twosided.runtime import MarketError
+from twosided.solving import Solution
 
 FORMAT = 1
 SUFFIXES = (".csv", ".xlsx", ".json")

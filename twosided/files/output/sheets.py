@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from twosided.allocation import Allocation, choice
-from twosided.display import inert
 from twosided.files.output.record import record_rows
-from twosided.market import Market
-from twosided.solution import Solution, outcome_lines
+from twosided.markets import PROJECTS, Feature, Market
+from twosided.matchings.allocation import Allocation, choice
+from twosided.runtime import inert
+from twosided.solving.solution import Solution, outcome_lines
 
 FIRST = "allocation"  # the sheet from which a result is read back
 SHEET_NAME = r"(?:[^\W_]| ){1,25}"
@@ -49,7 +49,7 @@ def about_right(market: Market, allocation: Allocation) -> list[Row]:
     if staff := market.staff:
         owners = [*map(str, staff.side.names), ""]
         columns["supervisor"] = [owners[owner] for owner in staff.owner.tolist()]
-    if market.has_minimums:
+    if Feature.MINIMUMS in market.features:
         columns["minimum"] = market.minimums.tolist()
     columns |= {"seats": market.capacities.tolist(), "placed": allocation.loads.tolist()}
     rows = zip(map(str, market.right.names), *columns.values(), strict=True)
@@ -86,7 +86,7 @@ def unplaced(allocation: Allocation) -> Iterator[Row]:
 def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
     loads, staff = allocation.loads, market.staff
     full = staff.loads(loads) >= staff.capacities if staff else np.zeros(0, np.bool_)
-    yield [market.right.label, "free seats", *([] if market.is_ordinary else ["why"])]
+    yield [market.right.label, "free seats", *([] if not market.features & PROJECTS else ["why"])]
     for right in np.flatnonzero(loads < market.capacities).tolist():
         row = [str(market.right.names[right]), int(market.capacities[right] - loads[right])]
         if market.minimums[right] > 1 and not loads[right]:
@@ -94,7 +94,7 @@ def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
         elif staff and staff.owner[right] >= 0 and full[staff.owner[right]]:
             yield [*row, f"its supervisor {staff.side.names[staff.owner[right]]} is full"]
         else:
-            yield row if market.is_ordinary else [*row, ""]
+            yield row if not market.features & PROJECTS else [*row, ""]
 
 
 def moves(market: Market, solution: Solution) -> Iterator[Row]:

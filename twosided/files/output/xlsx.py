@@ -6,7 +6,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from twosided.errors import MarketError
+from twosided.runtime import MarketError
 
 MAX_ROWS = 1_048_575
 MAX_TEXT = 32_767

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from twosided.arrays import Ints
 from twosided.files.containers.table import Table
 from twosided.files.layout.columns import Finder
 from twosided.files.layout.sections import Section
 from twosided.files.names import Names, key
+from twosided.markets import Ints
 
 
 class Cells(NamedTuple):

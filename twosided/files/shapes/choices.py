@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from twosided.arrays import offsets, positions
 from twosided.files import headings
 from twosided.files.containers.table import WINDOW, Table
 from twosided.files.layout.columns import Finder, all_called
 from twosided.files.layout.sections import Section
 from twosided.files.names import UNKNOWN, Names, unbracketed
 from twosided.files.shapes.base import Cells, Shape, keys_of
+from twosided.markets.arrays import offsets, positions
 
 TIE = re.compile(r"[;|\n]")
 ANY_TIE = re.compile(r"[;|\n,]")

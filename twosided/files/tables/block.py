@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from twosided.arrays import Floats, Ints
-from twosided.errors import MarketError, counted, some
 from twosided.files import headings, values
 from twosided.files.containers.table import HEADER, Table
 from twosided.files.draft import Draft
@@ -19,6 +17,8 @@ from twosided.files.shapes import SHAPES
 from twosided.files.shapes.base import Cells, Shape
 from twosided.files.shapes.grid import Grid
 from twosided.files.tables.roster import DROPPED, Roster, roster
+from twosided.markets import Floats, Ints
+from twosided.runtime.errors import MarketError, counted, some
 
 MANY_ZEROS = 0.05  # of a table's numbers
 UNCLEAR_MARK = (

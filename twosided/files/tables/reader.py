@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosided.arrays import offsets
-from twosided.errors import MarketError, counted
 from twosided.files import values
 from twosided.files.containers.source import Shelf
 from twosided.files.draft import Draft, Drafts, Staff
@@ -18,7 +16,9 @@ from twosided.files.seats import Given
 from twosided.files.shapes.one_cell import first_separator, split
 from twosided.files.shapes.silent import Silent
 from twosided.files.tables.block import Block
-from twosided.market import SIDES
+from twosided.markets.arrays import offsets
+from twosided.markets.market import SIDES
+from twosided.runtime import MarketError, counted
 
 Blocks = dict[str, list[Block]]
 

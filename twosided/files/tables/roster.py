@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.arrays import Ints
-from twosided.errors import counted, some
 from twosided.files.findings import Findings
 from twosided.files.names import key, spelling
 from twosided.files.shapes.base import Shape
+from twosided.markets import Ints
+from twosided.runtime.errors import counted, some
 
 DROPPED = -1
 ZONE = re.compile(r" (?![AP]M)([A-Z]{3,5})$")

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from twosided import supervisors
-from twosided.arrays import Ints
-from twosided.errors import MarketError, suggestion
 from twosided.files import seats
 from twosided.files.draft import Draft, Drafts, Staff
 from twosided.files.output.atomic import AnyPath, writing
-from twosided.market import SIDES, Market
-from twosided.side import Side
+from twosided.markets import PROJECTS, Feature, Ints, Side, supervisors
+from twosided.markets.market import SIDES, Market
+from twosided.runtime.errors import MarketError, suggestion
 
 FORMATS = ("1", "2")  # 2 may leave out "right", and may have the last two keys
 KEYS = ("format", "sides", "left", "right", "capacities", "minimums", "supervisors")
@@ -121,7 +119,7 @@ def market_lines(market: Market) -> Iterator[str]:
         raise MarketError(
             "two agents of one side would have the same name as text, as 1 and '1' do"
         )
-    plain = not (market.one_sided or staff or market.has_minimums)
+    plain = not (market.one_sided or market.features & PROJECTS)
     yield f'{{\n "format": {FORMATS[not plain]},\n "sides": {dump([side.label for side in sides])}'
     borrowed = staff.ranked if staff else np.zeros(len(market.right), np.bool_)
     for own, side in enumerate(sides[: 1 if market.one_sided else 2]):
@@ -132,7 +130,7 @@ def market_lines(market: Market) -> Iterator[str]:
         yield "\n }"
     if market.one_sided or (market.capacities != 1).any():
         yield f',\n "capacities": {counts(market.capacities)}'
-    if market.has_minimums:
+    if Feature.MINIMUMS in market.features:
         yield f',\n "minimums": {counts(market.minimums)}'
     if staff:
         yield ',\n "supervisors": {'

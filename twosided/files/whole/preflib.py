@@ -6,10 +6,10 @@ from 1, in the order of the file.
 
 import re
 
-from twosided.errors import MarketError
 from twosided.files.draft import Drafts
 from twosided.files.whole.json_market import side_draft
-from twosided.limits import check_side
+from twosided.runtime import MarketError
+from twosided.runtime.limits import check_side
 
 MARK = re.compile(r"^# (?:DATA TYPE|NUMBER ALTERNATIVES):", re.MULTILINE)
 FIELD = re.compile(r"#\s*([A-Z ]+?) ?(\d*):\s*(.*)")

@@ -10,11 +10,11 @@ students `id choices`, projects `id capacity lecturer`, and lecturers `id capaci
 import re
 from typing import NamedTuple
 
-from twosided.errors import MarketError, counted, one_of
 from twosided.files import seats
 from twosided.files.draft import Drafts
 from twosided.files.whole import json_market
-from twosided.limits import check_side
+from twosided.runtime import MarketError, counted, one_of
+from twosided.runtime.limits import check_side
 
 FORMATS = ("colon", "algmatch", "algmatch-hospitals", "algmatch-projects")
 SIZES = re.compile(

@@ -1,0 +1,1 @@
+"""Matchings as flows, with stability set aside."""

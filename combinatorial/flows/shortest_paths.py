@@ -1,0 +1,108 @@
+"""A minimum-cost flow by successive shortest paths, for networks with long chains.
+
+Each node has a price, and no arc with room has a negative `cost + price[tail] - price[head]`. So
+the flow is the cheapest as soon as no node has an excess.
+"""
+
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from twosided.markets.arrays import Ints, offsets
+from twosided.runtime.jit import kernel, part, whole
+
+WORK = 60  # arcs scanned for each arc of the residual graph, after which the method gives up
+FAR = 1 << 62
+
+
+class Residual(NamedTuple):
+    starts: Ints  # node v has the arcs from starts[v] up to starts[v + 1]
+    head: Ints  # per arc
+    reverse: Ints
+    cost: Ints
+    room: Ints
+    excess: Ints  # per node
+    price: Ints
+    distance: Ints  # per node, during one search
+    came_by: Ints
+
+
+def cheapest_flow(
+    tails: Ints, heads: Ints, capacities: Ints, costs: Ints, supplies: Ints, price: Ints
+) -> Ints | None:
+    """The flow on each arc; None if there is none, or it takes too long. Mutates `price`.
+
+    Any prices will do to start with. Excesses are taken in a random order, so that a long chain is
+    joined from short pieces.
+    """
+    nodes, arcs = len(supplies), len(tails)
+    flow = np.where(costs + price[tails] < price[heads], capacities, 0)
+    excess = supplies.copy()
+    np.add.at(excess, heads, flow)
+    np.subtract.at(excess, tails, flow)
+    origins = np.r_[tails, heads]
+    order = np.argsort(origins, kind="stable")
+    place = np.argsort(order)
+    graph = Residual(
+        starts=offsets(np.bincount(origins, minlength=nodes)),
+        head=np.r_[heads, tails][order],
+        reverse=np.roll(place, arcs)[order],
+        cost=np.r_[costs, -costs][order],
+        room=np.r_[capacities - flow, flow][order],
+        excess=excess,
+        price=price,
+        distance=np.full(nodes, FAR),
+        came_by=np.zeros(nodes, np.int64),
+    )
+    solved = _balance(graph, np.random.default_rng(0).permutation(nodes), WORK * 2 * arcs)
+    return graph.room[place[arcs:]] if solved else None
+
+
+@kernel
+def _balance(graph: Residual, nodes: Ints, work: int) -> bool:
+    for source in nodes:
+        while graph.excess[source] > 0:
+            end, scanned = _nearest_shortage(graph, source)
+            work -= scanned
+            if end < 0 or work < 0:
+                return False
+            _send_one(graph, source, end)
+    return True
+
+
+@part
+def _nearest_shortage(graph: Residual, source: int) -> tuple[int, int]:
+    """Dijkstra's search: the node, or -1, and the arcs scanned. New prices make its path free."""
+    starts, head, _, cost, room, excess, price, distance, came_by = graph
+    queue, reached, scanned = [(whole(0), source)], [source], 0
+    distance[source] = 0
+    while queue:
+        here, node = heappop(queue)
+        if excess[node] < 0:
+            for each in reached:
+                price[each] -= max(here - distance[each], 0)
+                distance[each] = FAR
+            return node, scanned
+        if here > distance[node]:
+            continue
+        scanned += starts[node + 1] - starts[node]
+        for arc in range(starts[node], starts[node + 1]):
+            far = here + cost[arc] + price[node] - price[head[arc]]
+            if room[arc] and far < distance[head[arc]]:
+                if distance[head[arc]] == FAR:
+                    reached.append(head[arc])
+                distance[head[arc]], came_by[head[arc]] = far, arc
+                heappush(queue, (far, head[arc]))
+    return -1, scanned
+
+
+@part
+def _send_one(graph: Residual, source: int, end: int) -> None:
+    graph.excess[source] -= 1
+    graph.excess[end] += 1
+    while end != source:
+        arc = graph.came_by[end]
+        graph.room[arc] -= 1
+        graph.room[graph.reverse[arc]] += 1
+        end = graph.head[graph.reverse[arc]]

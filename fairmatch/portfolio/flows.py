@@ -1,0 +1,85 @@
+"""What flows can say: the best matchings, stable or not. They bound the stable ones.
+
+If the right side is indifferent, the cheapest of the largest matchings is stable for any cost that
+rises with the left rank: a blocking pair would be a free seat that makes it larger or cheaper.
+"""
+
+from bisect import bisect_left
+from functools import singledispatch
+
+import numpy as np
+
+from combinatorial.flows.network import Network
+from formulations.goals.plan import Peak, Total
+from twosided.markets import Feature, Ints
+from twosided.matchings.matching import matching_of
+from twosided.solving import Goal, Ledger
+
+SECONDS_PER_PAIR = 3e-6  # a minimum-cost flow cannot be stopped, so none starts with less time
+
+
+def bound_size(ledger: Ledger) -> int:
+    """Enter the size of the largest matching as a bound, and return it."""
+    largest = Network(ledger.task.market, ledger.pairs, ledger.task.rules).largest()
+    ledger.prove(0, -largest, [])
+    return largest
+
+
+def relax(ledger: Ledger, size: int, stages: int | None = None) -> None:
+    """Enter a floor for each goal among matchings of this size, and offer the flow's matching."""
+    task, pairs = ledger.task, ledger.pairs
+    network, floors = Network(task.market, pairs, task.rules), [-size]
+    solved: Ints | None = None  # the costs for which `network.flow` is the cheapest
+    for stage, goal in enumerate(ledger.goals[1:stages], 1):
+        if task.clock.left < SECONDS_PER_PAIR * len(pairs.left):
+            return
+        if solved is not None:
+            network.keep_cheapest(solved, task.clock)
+        floor, solved = _narrow(goal, network, size)
+        if floor is None:
+            return
+        ledger.prove(stage, floor, floors)
+        floors.append(floor)
+    if solved is not None:
+        found = matching_of(task.market, network.matched)
+        if ledger.offer(found) or Feature.PRIORITIES in task.features:
+            return
+        network.keep_cheapest(solved, task.clock)
+    # The goals leave a choice: letting nobody move up its list for free may make it stable.
+    if Feature.PRIORITIES not in task.features and network.cheapest(size, pairs.left_rank):
+        ledger.offer(matching_of(task.market, network.matched))
+
+
+@singledispatch
+def _narrow(goal: Goal, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    """The goal's floor, or None if no matching is left; and the costs that those at it minimise."""
+    raise NotImplementedError(goal)
+
+
+@_narrow.register
+def _total(goal: Total, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    costs = goal.costs(network.pairs)
+    if (costs[0] >= costs[-1]).all():  # a sum that is never the larger does not count
+        costs = costs[:1]
+    both = np.sum(costs, axis=0)
+    if not both[network.high[: len(both)] > 0].any():
+        return 0, None
+    if not network.cheapest(size, both):
+        return None, None
+    least = int(both @ network.flow[: len(both)])
+    return -(-least // len(costs)), both if len(costs) == 1 else None
+
+
+@_narrow.register
+def _peak(goal: Peak, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    """Bisect on the score of the worst single pair, if the goal is never below that."""
+    pairs = network.pairs
+    if not goal.worst.is_monotone and pairs.right_rank.any():
+        return 0, None
+    scores = goal.worst.score(pairs.left_rank, pairs.right_rank)
+    levels = np.union1d(scores, [0]).tolist()
+    at = bisect_left(levels, True, key=lambda level: network.allows(size, scores > level))
+    if at == len(levels):
+        return None, None
+    network.forbid(scores > levels[at])
+    return levels[at], None

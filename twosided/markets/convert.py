@@ -1,0 +1,202 @@
+"""From what callers pass (dictionaries, index arrays, scores) to flat lists."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twosided.markets.arrays import Floats, Ints, Lists, ranked_lists, strict_lists
+from twosided.markets.origin import Written
+from twosided.runtime.errors import MarketError, some, suggestion
+from twosided.runtime.limits import MAX_CAPACITY, check_side
+
+NamedLists: TypeAlias = Mapping[Any, Iterable[Any]]
+Capacities: TypeAlias = Mapping[Any, int] | ArrayLike | None
+
+
+def from_names(lists: NamedLists, others: Iterable[Hashable], label: str) -> Lists:
+    """A nested list is a tie; so is a tuple or set, unless it is an agent's name."""
+    index = {name: number for number, name in enumerate(others)}
+    owners: list[int] = []
+    choices: list[int] = []
+    levels: list[int] = []
+    for owner, (name, row) in enumerate(lists.items()):
+        if isinstance(row, str | bytes | Mapping | set | frozenset) or not np.iterable(row):
+            raise MarketError(f"{label} agent {name!r} needs a list, best first, not {row!r}")
+        items = list(row)
+        try:  # most lists have no tie
+            choices += [index[item] for item in items]
+            levels += range(len(items))
+        except (KeyError, TypeError):
+            for level, item in enumerate(items):
+                choices += (tie := _tie(index, item, f"{label} agent {name!r}"))
+                levels += [level] * len(tie)
+        owners += [owner] * (len(choices) - len(owners))
+    return ranked_lists(len(lists), *(np.array(x, np.int64) for x in (owners, choices, levels)))
+
+
+def _tie(index: Mapping[Hashable, int], item: Any, owner: str) -> list[int]:
+    nested = isinstance(item, list | tuple | set | frozenset) and find(index, item) < 0
+    tie = [find(index, each) for each in item] if nested else [find(index, item)]
+    if -1 in tie:
+        unknown = list(item)[tie.index(-1)] if nested else item
+        near = suggestion(unknown, index)
+        raise MarketError(f"{owner} lists {unknown!r}, who is not on the other side{near}")
+    return sorted(tie) if isinstance(item, set | frozenset) else tie
+
+
+def find(index: Mapping[Hashable, int], name: Any) -> int:
+    try:
+        return index.get(name, -1)
+    except TypeError:  # unhashable
+        return -1
+
+
+def from_indices(rows: ArrayLike, label: str) -> Lists:
+    """Rows are padded with -1 or, as Python lists, may differ in length."""
+    table = _table(rows, f"{label} table", padding=-1)
+    if table.dtype.kind not in "iu":
+        if table.size:
+            raise MarketError(f"the {label} table must hold integer indices, not {table.dtype}")
+        table = table.astype(np.int64)
+    if not table.dtype.isnative:
+        table = table.astype(np.int64)
+    if not (table[:, -1:] == -1).any():
+        return strict_lists(np.full(len(table), table.shape[1]), table.ravel())
+    listed = table != -1
+    gaps = np.flatnonzero((listed[:, 1:] & ~listed[:, :-1]).any(axis=1))
+    if len(gaps):
+        raise MarketError(f"{label} agent {gaps[0]} has a choice after the padding -1")
+    return strict_lists(listed.sum(axis=1), table[listed])
+
+
+def from_scores(table: Any) -> tuple[Lists, Written]:
+    """Higher is better, and NaN is unacceptable."""
+    owners, choices = (each.astype(np.int32) for each in np.nonzero(table == table))
+    scores = table[owners, choices]
+    lists = ranked_lists(
+        len(table), owners, choices, -scores if table.dtype.kind == "f" else ~scores
+    )
+    return lists, Written(owners, choices, -scores.astype(np.float64), scored=True)
+
+
+def score_table(rows: Any, names: Sequence[Hashable], others: Sequence[Hashable], what: str) -> Any:
+    """An array with a row for each of `names`. A masked cell is NaN, and a frame goes by label."""
+    if hasattr(rows, "columns") and hasattr(rows, "index"):
+        rows = _aligned(rows, names, others, what)
+    table = _table(rows, what)
+    if np.ma.is_masked(rows):
+        table = np.where(np.ma.getmaskarray(rows), None, table)
+    if table.dtype.kind not in "iu":  # integers stay as they are: floats would tie the large ones
+        try:
+            table = table.astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise MarketError(f"the {what} must be numbers: {error}") from None
+    if len(table) != len(names) or (len(table) and table.shape[1] != len(others)):
+        raise MarketError(
+            f"the {what} have {len(table)} rows and {table.shape[1]} columns, but this side has "
+            f"{len(names)} agents and the other side has {len(others)}: give each side a row per "
+            "agent, and a column per agent of the other side"
+        )
+    return table
+
+
+def _aligned(frame: Any, names: Sequence[Hashable], others: Sequence[Hashable], what: str) -> Any:
+    """Order an axis by its labels, unless they and the names have nothing to do with each other."""
+    for axis, (labels, wanted) in enumerate(((frame.index, names), (frame.columns, others))):
+        given, wanted = list(labels), list(wanted)
+        if given == wanted or not set(given) & set(wanted):
+            continue
+        if len(given) == len(set(given)) == len(wanted) and set(given) == set(wanted):
+            frame = frame.reindex(wanted, axis=axis)
+        elif list(range(len(given))) not in (given, wanted):  # pandas' own numbers label nobody
+            odd = [each for each in given if each not in wanted] or "missing or repeated"
+            raise MarketError(
+                f"the {('rows', 'columns')[axis]} of the {what} are not labelled as the agents "
+                f"are ({odd if isinstance(odd, str) else some(odd)}): mend the labels, or pass "
+                ".to_numpy() to go by position"
+            )
+    return frame.to_numpy(na_value=np.nan) if frame.isna().any(axis=None) else frame.to_numpy()
+
+
+def _table(rows: Any, label: str, padding: int | None = None) -> Any:
+    try:
+        if padding is not None and isinstance(rows, list | tuple):
+            width = max(map(len, rows), default=0)
+            if any(len(row) < width for row in rows):
+                rows = [[*row, *[padding] * (width - len(row))] for row in rows]
+        table = np.asarray(rows)
+    except (TypeError, ValueError):
+        table = np.empty(())
+    if table.shape == (0,):
+        table = table.reshape(0, 0)
+    if table.ndim != 2:
+        raise MarketError(f"the {label} must be rectangular, with a row per agent")
+    check_side(len(table), table.size, f"the {label}")
+    return table
+
+
+def seats(given: Any, names: Sequence[Hashable], what: str = "capacity", default: int = 1) -> Ints:
+    """A count per right agent, from a mapping, a sequence or one number."""
+    if isinstance(given, np.ndarray) and given.dtype == np.int64 and given.shape == (len(names),):  # noqa: SIM102
+        if ((given >= 0) & (given <= MAX_CAPACITY)).all():
+            return given.copy()
+    given = default if given is None else given
+    if hasattr(given, "items"):
+        given, known = dict(given.items()), set(names)
+        for name in given:
+            if name not in known:
+                near = suggestion(name, names)
+                raise MarketError(f"{name!r} has a {what} but is not a right agent{near}")
+        given = [given.get(name, default) for name in names]
+    if not np.iterable(given) or isinstance(given, str):
+        return np.full(len(names), capacity(given, "every right agent", what), np.int64)
+    given = list(given)
+    if len(given) != len(names):
+        plural = "capacities" if what == "capacity" else f"{what}s"
+        raise MarketError(f"there are {len(given)} {plural} for {len(names)} right agents")
+    counts = [capacity(count, repr(name), what) for name, count in zip(names, given, strict=True)]
+    return np.array(counts, np.int64)
+
+
+def capacity(count: Any, whose: str, what: str = "capacity") -> int:
+    number = isinstance(count, int | float | np.integer | np.floating) and type(count) is not bool
+    if not (number and 0 <= count <= MAX_CAPACITY and count == int(count)):
+        raise MarketError(
+            f"the {what} of {whose} must be a whole number from 0 to {MAX_CAPACITY:,}, "
+            f"not {count!r}"
+        )
+    return int(count)
+
+
+def merits(given: Any, names: Sequence[Hashable]) -> Floats:
+    """A number per left agent, from a mapping."""
+    if not hasattr(given, "items"):
+        raise MarketError("merit must map each left agent's name to a number")
+    given, known = dict(given.items()), set(names)
+    for name in (*names, *given):
+        if name not in known:
+            raise MarketError(
+                f"{name!r} has a merit but is not a left agent{suggestion(name, names)}"
+            )
+        if not (isinstance(given.get(name), Real) and math.isfinite(given[name])):
+            raise MarketError(f"the merit of {name!r} must be a number, not {given.get(name)!r}")
+    return np.array([given[name] for name in names], np.float64)
+
+
+def listed_names(lists: NamedLists, known: Iterable[Hashable]) -> list[Hashable]:
+    """`known`, and then whoever else is listed."""
+    found = dict.fromkeys(known)
+    for row in lists.values():
+        for item in row if np.iterable(row) and not isinstance(row, str) else ():
+            nested = isinstance(item, list | set) or (
+                isinstance(item, tuple | frozenset) and item not in found
+            )
+            tie = item if nested else [item]
+            for name in sorted(tie, key=str) if isinstance(tie, set | frozenset) else tie:
+                if isinstance(name, Hashable):
+                    found[name] = None
+    return list(found)

@@ -1,0 +1,28 @@
+"""What can set a market, or a task on it, apart from the textbook's."""
+
+from enum import Flag, auto
+
+
+class Feature(Flag):
+    """A method takes only the features that it names, so a new one is at first refused by all."""
+
+    PRIORITIES = auto()  # some right agent or supervisor prefers one whom it lists to another
+    TIES = auto()
+    SUPERVISORS = auto()
+    LISTLESS_SUPERVISORS = auto()
+    MINIMUMS = auto()
+    # These come with the task.
+    HOUSE_RULES = auto()
+    OWN_NUMBERS = auto()  # costs or utilities
+    FAIRNESS = auto()  # any objective but one side's optimum
+
+    def __str__(self) -> str:
+        return " and ".join(str(each.name).lower().replace("_", " ") for each in self)
+
+
+# The obstacles that keep a pair with a free seat from blocking.
+PROJECTS = Feature.SUPERVISORS | Feature.MINIMUMS
+# With any of these there is no one rotation poset.
+NO_POSET = Feature.TIES | PROJECTS
+# With any of these, the matchings to choose from may differ in size.
+UNEVEN = Feature.TIES | Feature.MINIMUMS | Feature.LISTLESS_SUPERVISORS

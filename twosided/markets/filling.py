@@ -1,0 +1,88 @@
+"""Fill in the lists that were not written: a silent side's, a supervisor's, and "the rest last"."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from twosided.markets.arrays import Bools, Floats, Ints, look_up, ranked_lists
+from twosided.markets.origin import Written, before_change
+from twosided.markets.side import Side
+from twosided.markets.supervisors import Supervisors
+from twosided.runtime import MarketError, one_of
+from twosided.runtime.limits import check_side
+
+UNLISTED = ("never", "last")
+
+
+def unlisted_last(given: Any) -> tuple[bool, bool]:
+    """For each side, from "last", "never" or a pair of them."""
+    both = list(given) if isinstance(given, tuple | list) else [given, given]
+    if len(both) != 2:
+        raise MarketError(f"give one meaning of unlisted for both sides, or two, not {len(both)}")
+    for each in both:
+        one_of("meaning of unlisted", each, UNLISTED)
+    return both[0] == "last", both[1] == "last"
+
+
+def as_written(
+    sides: tuple[Side, Side],
+    last: tuple[bool, bool],
+    known: tuple[Written | None, Written | None] = (None, None),
+) -> tuple[Written | None, Written | None]:
+    """What to remember of lists that are about to gain the unlisted."""
+    left, right = (
+        before_change(side.lists, record) if gains else record
+        for side, gains, record in zip(sides, last, known, strict=True)
+    )
+    return left, right
+
+
+def fill(
+    left: Side,
+    right: Side,
+    last: tuple[bool, bool] = (False, False),
+    silent: Bools | bool = False,
+    merit: Floats | None = None,
+    supervisors: Supervisors | None = None,
+) -> tuple[Side, Side, Supervisors | None]:
+    """`silent` marks the right agents that have no list. They accept all who list them, in order
+    of `merit` (lowest first) if that is given.
+    """
+    if last[0]:
+        check_side(len(left), len(left) * len(right), f"{left.label}, with the unlisted last")
+        left = _extended(left, *np.divmod(np.arange(len(left) * len(right)), len(right) or 1))
+    if not (last[1] or np.any(silent) or supervisors):
+        return left, right, None
+    applicant, chosen = left.lists.owners(), left.lists.choices
+    levels = np.zeros(len(chosen)) if merit is None else merit[applicant]
+    gains = np.broadcast_to(np.logical_or(silent, last[1]), len(right))[chosen]
+    if supervisors is not None:
+        _refuse_two_lists(right, supervisors)
+        ranked = supervisors.ranked[chosen]
+        if last[1]:
+            entries = np.unique(supervisors.owner[chosen[ranked]] << 32 | applicant[ranked])
+            staff = _extended(supervisors.side, entries >> 32, entries & 0xFFFFFFFF)
+            supervisors = supervisors._replace(side=staff)
+        ranks = supervisors.ranks(applicant, chosen)
+        levels, gains = np.where(ranked, ranks, levels), np.where(ranked, ranks >= 0, gains)
+    return left, _extended(right, chosen[gains], applicant[gains], levels[gains]), supervisors
+
+
+def _extended(side: Side, owners: Ints, choices: Ints, levels: Floats | None = None) -> Side:
+    """Add those entries that the lists lack, below all that they have: tied, or by `levels`."""
+    lists = side.lists
+    had, ranks = lists.owners(), lists.all_ranks()
+    new = look_up(had, lists.choices, ranks, owners, choices, -1) < 0
+    below = 0 if levels is None else np.unique(levels[new], return_inverse=True)[1]
+    below = np.broadcast_to(below + int(ranks.max(initial=0)) + 1, int(new.sum()))
+    columns = np.r_[had, owners[new]], np.r_[lists.choices, choices[new]], np.r_[ranks, below]
+    return replace(side, lists=ranked_lists(len(side), *columns))
+
+
+def _refuse_two_lists(right: Side, supervisors: Supervisors) -> None:
+    for project in np.flatnonzero(supervisors.ranked & (np.diff(right.lists.starts) > 0)).tolist():
+        raise MarketError(
+            f"both {right.names[project]!r} and its supervisor "
+            f"{supervisors.side.names[supervisors.owner[project]]!r} have a list: keep only one"
+        )

@@ -1,0 +1,205 @@
+"""Seeded random markets, and the XOR family."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from twosided.markets.arrays import Floats, Ints, index_type, ranked_lists, strict_lists
+from twosided.markets.filling import fill
+from twosided.markets.market import Market, numbered
+from twosided.markets.side import Side
+from twosided.markets.supervisors import Supervisors
+from twosided.runtime import MarketError, at_least, one_of
+from twosided.runtime.limits import check_side, refuse_above
+
+POPULARITY: dict[str, Callable[[Generator, tuple[int, ...]], Floats]] = {
+    "popularity-uniform": lambda rng, shape: rng.random(shape),
+    "popularity-triangular": lambda rng, shape: rng.triangular(0, 0.5, 1, shape),
+    "popularity-normal": lambda rng, shape: np.abs(rng.standard_normal(shape)),
+}
+DISTRIBUTIONS = ("uniform", *POPULARITY)  # those of the study
+FAMILIES = (*DISTRIBUTIONS, "opposed", "xor", "swapped", "sparse", "school", "projects")
+SHAPES = {  # the options that only some families take, with their defaults
+    "swapped": {"alpha": 10},
+    "sparse": {"choices": 12},
+    "school": {"choices": 8, "classes": 3},
+    "projects": {"choices": 5, "supervisors": 0, "minimum": 0},
+}
+CROWDS = {"sparse": 100, "school": 50, "projects": 4}  # left agents to a right agent, by default
+MAX_DRAWS = 1_000_000_000
+BLOCK = 1 << 20  # list entries sorted at a time, which bounds the memory for their keys
+
+
+def generate(
+    n: int,
+    distribution: str = "uniform",
+    seed: int | None = 0,
+    *,
+    right: int | None = None,
+    choices: int | None = None,
+    **shape: int | None,
+) -> Market:
+    """Draw a market of n left agents and `right` right agents (n unless given).
+
+    - "uniform" and "popularity-uniform", "-triangular", "-normal": complete one-to-one lists.
+    - "opposed": right agents tend to prefer those who rank them low; many stable matchings.
+    - "xor": Irving and Leather's family with the most rotations; n is a power of two.
+    - "sparse": many-to-one. Each left agent has `choices` (12) choices among `right` (n / 100)
+      right agents, who rank their applicants at random and share n seats.
+    - "swapped": "xor", with two random places of a random list swapped `n * alpha // 100` times
+      on each side (`alpha` is 10). Siala and O'Sullivan's hard family for sex-equal and balanced.
+    - "school": `choices` (8) among `right` (n / 50) schools of unequal popularity, each of which
+      puts its applicants in `classes` (3) tied classes. With one class the market is one-sided.
+    - "projects": `choices` (5) among `right` (n / 4) projects of 5 seats that are indifferent, and
+      need `minimum` (0). Or the projects belong to `supervisors` (0), who rank their applicants.
+    """
+    one_of("distribution", distribution, FAMILIES)
+    at_least("the market size", n, 1)
+    at_least("the seed", seed or 0, 0)
+    given = {
+        name: value for name, value in {**shape, "choices": choices}.items() if value is not None
+    }
+    for name, value in given.items():
+        takers = [family for family, known in SHAPES.items() if name in known]
+        if distribution not in takers:
+            raise MarketError(
+                f"{name} is an option of only these distributions: {', '.join(takers) or 'none'}"
+            )
+        at_least(
+            f"the number of {name}" if name.endswith("s") else name,
+            value,
+            int(name in ("choices", "classes")),
+        )
+    options = SHAPES.get(distribution, {}) | given
+    if right is None:
+        right = max(n // CROWDS[distribution], min(n, 3)) if distribution in CROWDS else n
+    at_least("the size of the right side", right, 1)
+    rng = np.random.default_rng(seed)
+    if distribution in CROWDS:
+        options["choices"] = min(options["choices"], right)
+        check_side(max(n, right), n * options["choices"], f"a market of {n:,} short lists")
+    if distribution == "sparse":
+        return _sparse(rng, n, right, **options)
+    if distribution == "school":
+        refuse_above(2**32 - 1, seed or 0, "the seed of a school market")
+        fixed = np.random.RandomState(seed)  # a stream that never changes
+        return _school(fixed, n, right, **options)
+    if distribution == "projects":
+        return _projects(rng, n, right, **options)
+    check_side(max(n, right), n * right, f"a {n:,} x {right:,} market")
+    if distribution in ("xor", "swapped"):
+        return _xor(rng, n, right, **options)
+    if distribution == "opposed":
+        return _opposed(rng, n, right)
+    lists = draw(rng, distribution, 1, n, right)[0], draw(rng, distribution, 1, right, n)[0]
+    return Market.from_arrays(*lists)
+
+
+def draw(rng: Generator, distribution: str, markets: int, agents: int, others: int) -> Ints:
+    """One side's complete lists for a batch of markets: shape (markets, agents, others)."""
+    if distribution == "uniform":
+        return by_popularity(rng, np.ones((markets, others)), agents)
+    return by_popularity(rng, POPULARITY[distribution](rng, (markets, others)), agents)
+
+
+def by_popularity(rng: Generator, popularity: Floats, agents: int) -> Ints:
+    """Lists drawn without replacement in proportion to popularity, given a row per market.
+
+    Sorting Exponential(1) / popularity draws a whole list in one step.
+    """
+    markets, others = popularity.shape
+    lists = np.empty((markets, agents, others), index_type(agents, others))
+    step = max(1, BLOCK // (markets * others))
+    for first in range(0, agents, step):
+        block = lists[:, first : first + step]
+        keys = rng.standard_exponential(block.shape)
+        keys /= popularity[:, None, :]
+        block[...] = np.argsort(keys)
+    return lists
+
+
+def _xor(rng: Generator, n: int, right: int, alpha: int = 0) -> Market:
+    if n & (n - 1) or right != n:
+        raise MarketError(
+            f"the xor family needs two equal sides, a power of two, not {n} x {right}"
+        )
+    agents: Ints = np.arange(n).astype(index_type(n))
+    sides = agents[:, None] ^ agents, agents[:, None] ^ agents[::-1]
+    refuse_above(10_000, alpha, "alpha")
+    for lists in sides:
+        for _ in range(n * alpha // 100 if n > 1 else 0):
+            agent, places = rng.integers(n), rng.choice(n, 2, replace=False)
+            lists[agent, places] = lists[agent, places[::-1]]
+    return Market.from_arrays(*sides)
+
+
+def _opposed(rng: Generator, n: int, right: int) -> Market:
+    liking = rng.random((n, right), np.float32)
+    noise = rng.random((right, n), np.float32) / 5
+    return Market.from_arrays(np.argsort(-liking), np.argsort(liking.T + noise))
+
+
+def _sparse(rng: Generator, n: int, right: int, choices: int) -> Market:
+    if choices**2 > right:
+        left = np.stack([rng.choice(right, choices, replace=False) for _ in range(n)])
+    else:  # most rows have no repeat, so draw the others again
+        left, again = np.empty((n, choices), np.int32), np.arange(n)
+        while len(again):
+            left[again] = rng.integers(right, size=(len(again), choices))
+            again = again[(np.diff(np.sort(left[again])) == 0).any(axis=1)]
+    named = left.ravel()
+    shuffled = rng.permutation(len(named))
+    applicants = shuffled[np.argsort(named[shuffled], kind="stable")] // choices
+    return numbered(
+        strict_lists(np.full(n, choices), named),
+        strict_lists(np.bincount(named, minlength=right), applicants),
+        n // right + (np.arange(right) < n % right),
+    )
+
+
+def _popular_choices(rng: Any, n: int, right: int, choices: int) -> Ints:
+    """Short lists, drawn in proportion to a popularity that is Gamma(2, 1)."""
+    refuse_above(MAX_DRAWS, n * right, "left agents times right agents")
+    popularity, step = rng.gamma(2, 1, right), max(1, BLOCK // right)
+    blocks = (rng.exponential(size=(min(step, n - at), right)) for at in range(0, n, step))
+    return np.concatenate([np.argsort(keys / popularity)[:, :choices].copy() for keys in blocks])
+
+
+def _applicants(lists: Ints, right: int) -> tuple[Side, Side]:
+    """The left side with these lists, and a right side that has none yet."""
+    left = strict_lists(np.full(len(lists), lists.shape[1]), lists.ravel())
+    silent = strict_lists(np.zeros(right, np.int64), lists[:0, 0])
+    return Side("left", range(len(lists)), left), Side("right", range(right), silent)
+
+
+def _school(rng: Any, n: int, right: int, choices: int, classes: int) -> Market:
+    left, _ = _applicants(_popular_choices(rng, n, right, choices), right)
+    lists = left.lists
+    schools = ranked_lists(
+        right, lists.choices, lists.owners(), rng.randint(classes, size=n * choices)
+    )
+    return Market(
+        left, Side("right", range(right), schools), round(n / right), one_sided=classes == 1
+    )
+
+
+def _projects(
+    rng: Generator, n: int, right: int, choices: int, supervisors: int, minimum: int
+) -> Market:
+    refuse_above(right, supervisors, "more supervisors than projects")
+    left, silent = _applicants(_popular_choices(rng, n, right, choices), right)
+    seats, staff = max(-(-5 * n // (4 * right)), minimum), None
+    if supervisors:
+        owner = np.arange(right) % supervisors
+        entries = np.unique(owner[left.lists.choices] << 32 | left.lists.owners())
+        lists = ranked_lists(
+            supervisors, entries >> 32, entries & 0xFFFFFFFF, rng.permutation(len(entries))
+        )
+        limits = -(-np.bincount(owner) * seats * 5 // 6)  # a little below their projects' seats
+        staff = Supervisors(
+            Side("supervisor", range(supervisors), lists), limits, limits > 0, owner
+        )
+    left, filled, staff = fill(left, silent, silent=True, supervisors=staff)
+    return Market(left, filled, seats, (), minimum, staff, one_sided=not supervisors)

@@ -1,0 +1,300 @@
+"""The market: two sides that rank each other, and the right side's capacities."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twosided.markets import convert, filling, lookup
+from twosided.markets import supervisors as supervision
+from twosided.markets.arrays import Ints, Lists, Pairs, View, frozen, look_up, ranked_lists
+from twosided.markets.convert import Capacities, NamedLists
+from twosided.markets.features import NO_POSET, PROJECTS, UNEVEN, Feature
+from twosided.markets.origin import Origin, Written, before_change
+from twosided.markets.side import Side
+from twosided.markets.supervisors import Supervisors
+from twosided.runtime import MarketError, counted
+from twosided.runtime.limits import check_side
+
+T = TypeVar("T")
+NamedPair = tuple[Hashable, Hashable]
+SIDES = ("left", "right")
+PARTS = ("left", "right", "capacities", "notes", "minimums", "staff", "one_sided", "origin")
+
+
+class Market:
+    """An immutable two-sided market.
+
+    Make one with `from_lists`, `from_arrays`, `from_scores`, `twosided.read` or
+    `twosided.generate`. Lists may be incomplete, empty, unreturned or tied.
+    """
+
+    def __init__(
+        self,
+        left: Side,
+        right: Side,
+        capacities: Capacities = None,
+        notes: Sequence[str] = (),
+        minimums: Capacities = None,
+        staff: Supervisors | None = None,
+        one_sided: bool = False,
+        origin: Origin | None = None,
+    ) -> None:
+        self.left, self._left_inverse = _checked(left, right)
+        self.right, self._right_inverse = _checked(right, left)
+        self.capacities = frozen(convert.seats(capacities, right.names))
+        self.minimums = frozen(convert.seats(minimums, right.names, "minimum", 0))
+        for agent in np.flatnonzero(self.minimums > self.capacities).tolist():
+            raise MarketError(
+                f"the minimum of {right.names[agent]!r}, {self.minimums[agent]}, is above its "
+                f"capacity, {self.capacities[agent]}"
+            )
+        self.staff = None  # the supervisors, as arrays
+        if staff is not None and len(staff.side):
+            self.staff = staff._replace(side=_checked(staff.side, left)[0])
+        self.one_sided = one_sided  # the right side gave no preferences at all
+        self.notes = tuple(notes)  # how its files were read
+        self.origin = origin or Origin()
+        self._derived: dict[object, object] = {}
+
+    @classmethod
+    def from_lists(
+        cls,
+        left: NamedLists,
+        right: NamedLists | None = None,
+        capacities: Capacities = None,
+        *,
+        sides: tuple[str, str] = SIDES,
+        unlisted: str | tuple[str, str] = "never",
+        merit: Mapping[Any, float] | None = None,
+        minimums: Capacities = None,
+        supervisors: Mapping[Any, Mapping[str, Any]] | None = None,
+    ) -> "Market":
+        """Map each agent's name to its list, best first. A nested list is a tie.
+
+        With `right=None` the right agents are the keys of `capacities` and whoever else is listed.
+        They are indifferent, or rank by `merit`, lowest first. `unlisted="last"` ties whoever is
+        left off a list below all who are on it; a pair sets the sides apart. `supervisors` maps a
+        name to {"projects": [...], "capacity": 2} and perhaps a "list".
+
+        >>> Market.from_lists({"Ann": ["X", "Y"], "Bo": [["X", "Y"]]},
+        ...                   {"X": ["Bo", "Ann"], "Y": ["Ann"]}, capacities={"X": 2})
+        <Market: 2 left x 2 right, 3 seats, with ties>
+        """
+        if not (isinstance(left, Mapping) and isinstance(right, Mapping | None)):
+            raise MarketError("from_lists takes two dictionaries that map a name to its list")
+        if merit is not None and right is not None:
+            raise MarketError("merit stands for the right side's lists: give right=None with it")
+        labels, silent = side_labels(sides), right is None
+        if right is None:
+            seated: Iterable[Hashable] = getattr(capacities, "keys", tuple)()
+            right = dict.fromkeys(convert.listed_names(left, seated), ())
+        staff = None
+        if supervisors is not None:
+            staff = supervision.from_names(
+                supervision.checked(supervisors), tuple(left), tuple(right)
+            )
+        one = Side(labels[0], tuple(left), convert.from_names(left, right, labels[0]))
+        other = Side(labels[1], tuple(right), convert.from_names(right, left, labels[1]))
+        last = filling.unlisted_last(unlisted)
+        origin = Origin(filling.as_written((one, other), last))
+        merits = None if merit is None else convert.merits(merit, tuple(left))
+        one, other, staff = filling.fill(one, other, last, silent, merits, staff)
+        one_sided = silent and merit is None and not (staff and staff.ranking.any())
+        return cls(one, other, capacities, (), minimums, staff, one_sided, origin)
+
+    @classmethod
+    def from_arrays(
+        cls, left: ArrayLike, right: ArrayLike, capacities: Capacities = None
+    ) -> "Market":
+        """Give each agent a row of indices into the other side, best first, padded with -1."""
+        lists = convert.from_indices(left, "left"), convert.from_indices(right, "right")
+        return numbered(*lists, capacities)
+
+    @classmethod
+    def from_scores(
+        cls, left: ArrayLike, right: ArrayLike, capacities: Capacities = None
+    ) -> "Market":
+        """Give each agent a row of scores. Higher is better, equal ties, NaN is unacceptable."""
+        if not (hasattr(left, "__len__") and hasattr(right, "__len__")):
+            raise MarketError("from_scores takes two tables with a row per agent")
+        tables: list[Any] = [left, right]
+        names = [list(t.index) if hasattr(t, "columns") else range(len(t)) for t in tables]
+        (one, written), (other, replied) = (
+            convert.from_scores(convert.score_table(left, names[0], names[1], "left scores")),
+            convert.from_scores(convert.score_table(right, names[1], names[0], "right scores")),
+        )
+        return numbered(one, other, capacities, Origin((written, replied)))
+
+    @cached_property
+    def features(self) -> Feature:
+        staff = self.staff
+        ranking = [self.right.lists, *([staff.side.lists] if staff else [])]
+        present = {
+            Feature.PRIORITIES: any(
+                (each.ranks if len(each.ranks) else np.diff(each.starts) > 1).any()
+                for each in ranking
+            ),
+            Feature.TIES: any(len(each.ranks) for each in (self.left.lists, *ranking)),
+            Feature.SUPERVISORS: staff is not None,
+            Feature.LISTLESS_SUPERVISORS: staff is not None and not staff.ranking.all(),
+            Feature.MINIMUMS: (self.minimums > 1).any(),
+        }
+        return Feature(sum(feature.value for feature, found in present.items() if found))
+
+    # Released names. The code itself asks `features`.
+    has_ties = property(lambda self: Feature.TIES in self.features)
+    has_minimums = property(lambda self: Feature.MINIMUMS in self.features)
+    is_ordinary = property(lambda self: not self.features & PROJECTS)
+    is_textbook = property(lambda self: not self.features & NO_POSET)
+    is_indifferent = property(lambda self: Feature.PRIORITIES not in self.features)
+    sizes_differ = property(lambda self: bool(self.features & UNEVEN))
+
+    @property
+    def supervisors(self) -> dict[Any, dict[str, Any]]:
+        """The supervisors, as `from_lists` takes them."""
+        return self.staff.to_dict(self.left.names, self.right.names) if self.staff else {}
+
+    def to_lists(self) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]], dict[Any, int]]:
+        """The three arguments from which `from_lists` makes this market, given its `minimums` and
+        `supervisors` too. A right agent whose supervisor has a list has none of its own.
+        """
+        left, right = (
+            {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}
+            for side, other in ((self.left, self.right), (self.right, self.left))
+        )
+        for agent in np.flatnonzero(self.staff.ranked).tolist() if self.staff else ():
+            right[self.right.names[agent]] = []
+        return left, right, dict(zip(self.right.names, self.capacities.tolist(), strict=True))
+
+    def without(self, pairs: Iterable[NamedPair]) -> "Market":
+        """The market in which each (left, right) pair is struck from both agents' lists."""
+        struck = np.array([locate(self, pair) for pair in pairs], np.int64).reshape(-1, 2)
+
+        def strike(side: Side, keys: Any, before: Written | None) -> tuple[Side, Written]:
+            entries = side.lists.owners(), side.lists.choices, side.lists.all_ranks()
+            keep = look_up(keys[:, 0], keys[:, 1], np.zeros(len(keys)), *entries[:2], 1) > 0
+            lists = ranked_lists(len(side), *(column[keep] for column in entries))
+            return replace(side, lists=lists), before_change(side.lists, before)
+
+        left, written = strike(self.left, struck, self.origin.written[0])
+        right, replied = strike(self.right, struck[:, ::-1], self.origin.written[1])
+        note = f"{counted(len(struck), 'pair')} excluded: struck from both agents' lists"
+        origin = replace(self.origin, written=(written, replied))
+        return altered(self, left=left, right=right, notes=(*self.notes, note), origin=origin)
+
+    def __eq__(self, other: object) -> bool:
+        """The same agents in the same order, with the same ranks and capacities."""
+        if not isinstance(other, Market):
+            return NotImplemented
+        return bool(self._content() == other._content())
+
+    def _content(self) -> list[Any]:
+        sides, counts = [self.left, self.right], [self.capacities, np.maximum(self.minimums, 1)]
+        if self.staff:
+            sides, counts = [*sides, self.staff.side], [*counts, *self.staff[1:]]
+        lists = ([dict(side.ranking(agent)) for agent in range(len(side))] for side in sides)
+        return [*(tuple(side.names) for side in sides), *lists, *(each.tolist() for each in counts)]
+
+    def __hash__(self) -> int:
+        return hash((len(self.left), len(self.right), self.left.lists.starts.tobytes()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Market, tuple(getattr(self, name) for name in PARTS)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Market: {len(self.left):,} {self.left.label} x {len(self.right):,} "
+            f"{self.right.label}, {self.capacities.sum():,} seats"
+            f"{', one-sided' if self.one_sided else ', with ties' * self.has_ties}"
+            f"{', with supervisors' * bool(self.staff)}{', with minimums' * self.has_minimums}>"
+        )
+
+
+def given_market(given: object) -> Market:
+    """Refuse an argument that is no market."""
+    if not isinstance(given, Market):
+        raise MarketError(f"expected a twosided.Market, not a {type(given).__name__}")
+    return given
+
+
+def altered(market: Market, **parts: Any) -> Market:
+    """The market with some of its parts replaced."""
+    return Market(**({name: getattr(market, name) for name in PARTS} | parts))
+
+
+def side_labels(given: Any) -> tuple[str, str]:
+    if not (
+        isinstance(given, tuple | list)
+        and [type(each) for each in given] == [str, str]
+        and all(given)
+    ):
+        raise MarketError(f"the sides need two names, such as students,projects, not {given!r}")
+    return given[0], given[1]
+
+
+def numbered(
+    left: Lists, right: Lists, capacities: Capacities = None, origin: Origin | None = None
+) -> Market:
+    """The market whose agents are named by index."""
+    return Market(
+        Side("left", range(len(left.starts) - 1), left),
+        Side("right", range(len(right.starts) - 1), right),
+        capacities,
+        origin=origin,
+    )
+
+
+def locate(market: Market, pair: NamedPair) -> tuple[int, int]:
+    """The indices of a (left name, right name) pair."""
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise MarketError(f"expected a (left name, right name) pair, not {pair!r}")
+    return market.left.index(pair[0]), market.right.index(pair[1])
+
+
+def derived(market: Market, make: Callable[[Market], T]) -> T:
+    """`make(market)`, computed once and kept as long as the market lives."""
+    if make not in market._derived:
+        market._derived[make] = make(market)
+    return cast(T, market._derived[make])
+
+
+def left_view(market: Market) -> View:
+    return derived(market, _left_view)
+
+
+def _left_view(market: Market) -> View:
+    return lookup.view(market.left.lists, market.right.lists, market._right_inverse)
+
+
+def right_view(market: Market) -> View:
+    return lookup.view(market.right.lists, market.left.lists, market._left_inverse)
+
+
+def acceptable_pairs(market: Market) -> Pairs:
+    """Every pair in which each lists the other, in the order of the left agents' lists."""
+    lists, replies = market.left.lists, lookup.reply_ranks(left_view(market))
+    columns = lists.owners(), lists.choices, lists.all_ranks(), replies
+    return Pairs(*(column[replies >= 0].astype(np.int64) for column in columns))
+
+
+def _checked(side: Side, other: Side) -> tuple[Side, Ints]:
+    """The side with its own read-only copy of its lists, and their inverse if they are long."""
+    lists = side.lists
+    check_side(len(side), len(lists.choices), f"the {side.label} side")
+    dense = lookup.is_dense(lists, other.lists)
+    choices, inverse, fault = lookup.copy_checked(lists, len(other), dense)
+    if fault >= 0:
+        agent = side.names[int(np.searchsorted(lists.starts, fault, side="right")) - 1]
+        named = int(lists.choices[fault])
+        problem = (
+            f"{other.names[named]!r} twice"
+            if 0 <= named < len(other)
+            else f"{named}, but the {other.label} side has {len(other)} agents, numbered from 0"
+        )
+        raise MarketError(f"{side.label} agent {agent!r} lists {problem}")
+    own = Lists(*map(frozen, (lists.starts, choices, lists.ranks.astype(choices.dtype))))
+    return replace(side, lists=own), inverse

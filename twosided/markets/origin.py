@@ -1,0 +1,44 @@
+"""What a market remembers of how it was written down. None of it changes which pairs block."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from twosided.markets.arrays import Floats, Ints, Lists, ranked_lists
+
+
+class Written(NamedTuple):
+    """One side's entries, before any was dropped, struck out, or added as unlisted."""
+
+    owners: Ints
+    choices: Ints  # negative for a name that is not in the market
+    levels: Ints | Floats  # lower is better
+    scored: bool = False  # the levels are scores with their signs turned
+    altered: bool = False  # the market's lists differ from these
+
+    def lists(self, agents: int) -> Lists:
+        return ranked_lists(agents, self.owners, self.choices, self.levels)
+
+
+def before_change(lists: Lists, known: Written | None = None) -> Written:
+    """The record to keep of lists that are about to be changed."""
+    return (known or Written(lists.owners(), lists.choices, lists.all_ranks()))._replace(
+        altered=True
+    )
+
+
+@dataclass(frozen=True)
+class Origin:
+    written: tuple[Written | None, Written | None] = (None, None)
+    # Per side: the columns to copy into a result, by heading, with a cell for each agent.
+    carried: tuple[Mapping[str, Sequence[str]], ...] = field(default_factory=lambda: ({}, {}))
+    checksums: Mapping[str, str] = field(default_factory=dict)  # each input file's SHA-256
+    # If it is another market in a new order: that market, and each side's new indices.
+    reordered: tuple[Any, Ints, Ints] | None = None
+
+    def without_folders(self, text: str) -> str:
+        """For whatever is sent out: each input's path is cut to its file name."""
+        for path in sorted(self.checksums, key=len, reverse=True):
+            text = text.replace(path, PurePath(path).name)
+        return text

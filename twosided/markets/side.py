@@ -1,0 +1,59 @@
+"""One side of a market: its agents' names and their lists."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+from twosided.markets.arrays import Lists
+from twosided.runtime.errors import MarketError, suggestion
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Side:
+    """`len(side)` agents, called `side.names`, and `side.label` as a group."""
+
+    label: str
+    names: Sequence[Hashable]
+    lists: Lists
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Side {self.label!r}: {len(self):,} agents>"
+
+    def __contains__(self, name: Hashable) -> bool:
+        return name in self._indices
+
+    @cached_property
+    def _indices(self) -> dict[Hashable, int]:
+        return {name: index for index, name in enumerate(self.names)}
+
+    def index(self, name: Hashable) -> int:
+        """The agent's place in `names`."""
+        try:
+            return self._indices[name]
+        except (KeyError, TypeError):
+            near = suggestion(name, self.names)
+            raise MarketError(f"{name!r} is not among the {self.label} agents{near}") from None
+
+    def ranking(self, agent: int) -> list[tuple[int, int]]:
+        """The agent's list, as (index on the other side, rank)."""
+        entries = slice(self.lists.starts[agent], self.lists.starts[agent + 1])
+        choices = self.lists.choices[entries].tolist()
+        ranks = self.lists.ranks[entries].tolist() or range(len(choices))
+        return list(zip(choices, ranks, strict=True))
+
+    def named_list(self, agent: int, others: Sequence[Hashable]) -> list[Any]:
+        """The agent's list by name, with a nested list for each tie."""
+        lists = self.lists
+        if not len(lists.ranks):
+            own = lists.choices[lists.starts[agent] : lists.starts[agent + 1]]
+            return [others[named] for named in own.tolist()]
+        ties = (
+            [others[named] for named, _ in tie]
+            for _, tie in groupby(self.ranking(agent), key=lambda entry: entry[1])
+        )
+        return [tie if len(tie) > 1 else tie[0] for tie in ties]

@@ -1,0 +1,100 @@
+"""How good a matching is."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import InitVar, dataclass, field, fields
+from functools import cached_property
+
+import numpy as np
+
+from twosided.markets import Floats, Ints, Market, Pairs
+from twosided.matchings.matching import AnyMatching, ranked_pairs
+from twosided.runtime import number
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Measures over the matched pairs, from 0-based ranks. All are 0 for an empty matching."""
+
+    size: int
+    left_cost: int
+    right_cost: int
+    egalitarian: int
+    regret: int
+    sex_equal: int
+    nash: float
+    left_profile: tuple[int, ...] = field(default=(), repr=False)  # how many have each rank
+    right_profile: tuple[int, ...] = field(default=(), repr=False)
+    sides: InitVar[tuple[int, int]] = (0, 0)  # how many agents each has; no column of a DataFrame
+
+    def __post_init__(self, sides: tuple[int, int]) -> None:
+        object.__setattr__(self, "_sides", sides)
+
+    @property
+    def balanced(self) -> int:
+        return max(self.left_cost, self.right_cost)
+
+    @cached_property
+    def nash_product(self) -> int:
+        """The exact product of the utilities. It can have millions of digits, so it is lazy."""
+        profiles = zip((self.right_profile, self.left_profile), vars(self)["_sides"], strict=True)
+        return product([(n - k) ** count for each, n in profiles for k, count in enumerate(each)])
+
+    def __str__(self) -> str:
+        return measures_line(self, one_sided=False)
+
+    def to_dict(self) -> dict[str, float]:
+        """The measures that are single numbers."""
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+
+
+def meaningful(names: Iterable[str], one_sided: bool) -> list[str]:
+    """Leave out the measures that say nothing new when the right side has no preferences."""
+    idle = ("right_cost", "egalitarian", "sex_equal") if one_sided else ()
+    return [name for name in names if name not in idle]
+
+
+def measures_line(measures: Measures, one_sided: bool) -> str:
+    figures = measures.to_dict()
+    return ", ".join(f"{name} {number(figures[name])}" for name in meaningful(figures, one_sided))
+
+
+def measure(market: Market, matching: AnyMatching) -> Measures:
+    """Score any matching of acceptable pairs, stable or not."""
+    return measure_pairs(market, ranked_pairs(market, matching))
+
+
+def measure_pairs(market: Market, pairs: Pairs) -> Measures:
+    size = len(pairs.left)
+    left_cost, right_cost = int(pairs.left_rank.sum()), int(pairs.right_rank.sum())
+    utilities, counts = np.unique(
+        np.concatenate([len(market.right) - pairs.left_rank, len(market.left) - pairs.right_rank]),
+        return_counts=True,
+    )
+    return Measures(
+        size=size,
+        left_cost=left_cost,
+        right_cost=right_cost,
+        egalitarian=left_cost + right_cost,
+        regret=int(max(pairs.left_rank.max(initial=0), pairs.right_rank.max(initial=0))),
+        sex_equal=abs(left_cost - right_cost),
+        nash=geometric_mean(utilities, counts),
+        left_profile=tuple(np.bincount(pairs.left_rank).tolist()),
+        right_profile=tuple(np.bincount(pairs.right_rank).tolist()),
+        sides=(len(market.left), len(market.right)),
+    )
+
+
+def geometric_mean(values: Ints | Floats, counts: Ints) -> float:
+    """Taken about the largest value, so that equal values give exactly that mean."""
+    if not len(values):
+        return 0.0
+    top = float(values.max())
+    return top * math.exp(math.fsum(counts * np.log(values / top)) / int(counts.sum()))
+
+
+def product(factors: list[int]) -> int:
+    """Multiply in rounds of neighbours: a running product takes time quadratic in its digits."""
+    while len(factors) > 8:
+        factors = [math.prod(factors[at : at + 2]) for at in range(0, len(factors), 2)]
+    return math.prod(factors)

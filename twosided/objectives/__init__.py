@@ -1,0 +1,1 @@
+"""What makes one matching better than another."""

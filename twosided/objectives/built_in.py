@@ -1,0 +1,254 @@
+"""Every built-in objective. The solvers know only the kinds: Product, Sums, Worst and Profile."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twosided.markets import Floats, Ints, Market, Pairs
+from twosided.matchings.measures import geometric_mean, product
+from twosided.runtime import MarketError, one_of
+
+
+class Objective(ABC):
+    name: str
+    highest = False  # whether a higher `value` is better
+
+    @abstractmethod
+    def loss(self, market: Market, matched: Pairs) -> Any:
+        """An exact score of the matched pairs. Among matchings of one size, lower is better."""
+
+    def value(self, market: Market, matched: Pairs) -> float:
+        """The objective's measure, as users see it."""
+        return self.in_units(self.loss(market, matched))
+
+    def in_units(self, loss: int) -> float:
+        return loss
+
+    def guide(self, market: Market, pairs: Pairs) -> Floats:
+        """A cost per pair whose sum is low where this objective is good, to steer a heuristic."""
+        return (pairs.left_rank + pairs.right_rank).astype(np.float64)
+
+    def __repr__(self) -> str:
+        return f"<objective {self.name}>"
+
+
+class Product(Objective):
+    """The highest product of utilities. Its value is their geometric mean."""
+
+    highest = True
+
+    @abstractmethod
+    def utilities(self, market: Market, pairs: Pairs) -> list[NDArray[Any]]:
+        """For each side that counts, its utility in each pair: from 1e-9 to 1e9."""
+
+    @abstractmethod
+    def tops(self, market: Market) -> list[float]:
+        """For each side that counts, a utility that none exceeds."""
+
+    def loss(self, market: Market, matched: Pairs) -> int | Fraction:
+        return -exact_product(np.concatenate(self.utilities(market, matched)).tolist())
+
+    def value(self, market: Market, matched: Pairs) -> float:
+        utilities = np.concatenate(self.utilities(market, matched), dtype=np.float64)
+        return geometric_mean(*np.unique(utilities, return_counts=True))
+
+    def guide(self, market: Market, pairs: Pairs) -> Floats:
+        return -np.log(self.utilities(market, pairs)).sum(axis=0)  # type: ignore[no-any-return]
+
+
+def exact_product(utilities: list[Any]) -> int | Fraction:
+    """A float stands for the shortest decimal that spells it, so that 0.1 * 3 = 0.3 * 1."""
+    counts = Counter(utilities).items()
+    if not (utilities and isinstance(utilities[0], float)):
+        return product([value**count for value, count in counts])
+    powers = [Fraction(repr(value)) ** count for value, count in counts]
+    return Fraction(*(product([each.as_integer_ratio()[at] for each in powers]) for at in (0, 1)))
+
+
+class Nash(Product):
+    """An agent's utility is the size of the other side, less the rank that it gives."""
+
+    name = "nash"
+
+    def utilities(self, market: Market, pairs: Pairs) -> list[Ints]:
+        left, right = pairs.left_rank.astype(np.int64), pairs.right_rank.astype(np.int64)
+        return [len(market.right) - left, len(market.left) - right]
+
+    def tops(self, market: Market) -> list[float]:
+        return [len(market.right), len(market.left)]
+
+
+class Sums(Objective):
+    """The lowest sum of a cost per pair, or the lowest maximum of two such sums.
+
+    Of two sums, the first must never fall and the second never rise as left agents move down their
+    lists and right agents move up. The search and the variable fixing prune by that.
+    """
+
+    @abstractmethod
+    def costs(self, market: Market, pairs: Pairs) -> list[Ints]:
+        """For each sum, the whole-number cost of each pair."""
+
+    def loss(self, market: Market, matched: Pairs) -> int:
+        return max(int(costs.sum()) for costs in self.costs(market, matched))
+
+    def guide(self, market: Market, pairs: Pairs) -> Floats:
+        return np.mean(self.costs(market, pairs), axis=0)  # type: ignore[no-any-return]
+
+
+class RankSums(Sums):
+    """Sums of `a * left rank + b * right rank`, one for each (a, b)."""
+
+    def __init__(self, name: str, *weights: tuple[int, int]) -> None:
+        self.name, self.weights = name, weights
+
+    def costs(self, market: Market, pairs: Pairs) -> list[Ints]:
+        left, right = pairs.left_rank.astype(np.int64), pairs.right_rank.astype(np.int64)
+        return [a * left + b * right for a, b in self.weights]
+
+
+class RightOptimal(Sums):
+    """The lowest sum of the right side's ranks. A supervisor with a list counts by that list."""
+
+    name = "right-optimal"
+
+    def costs(self, market: Market, pairs: Pairs) -> list[Ints]:
+        own = pairs.right_rank.astype(np.int64)
+        if market.staff is None:
+            return [own]
+        ranks = market.staff.ranks(pairs.left, pairs.right)
+        return [np.where(ranks < 0, own, ranks)]
+
+
+class Worst(Objective):
+    """The lowest maximum of `a * worst left rank + b * worst right rank`, over each (a, b)."""
+
+    def __init__(self, name: str, *weights: tuple[int, int]) -> None:
+        self.name, self.weights = name, weights
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether a higher worst rank never scores better."""
+        return min(map(min, self.weights)) >= 0
+
+    def score(self, left: Any, right: Any) -> Any:
+        """From the two worst ranks, as numbers or as arrays."""
+        return np.max([a * left + b * right for a, b in self.weights], axis=0)
+
+    def loss(self, market: Market, matched: Pairs) -> int:
+        return self.of_pairs(matched)
+
+    def of_pairs(self, matched: Pairs) -> int:
+        worst = (int(ranks.max(initial=0)) for ranks in (matched.left_rank, matched.right_rank))
+        return int(self.score(*worst))
+
+    def guide(self, market: Market, pairs: Pairs) -> Floats:
+        return pairs.left_rank**2.0 + pairs.right_rank**2.0
+
+
+class Regret(Worst):
+    """The lowest largest rank. Its optima are one lattice, which makes it quicker to solve."""
+
+    def __init__(self) -> None:
+        super().__init__("regret", (1, 0), (0, 1))
+
+
+class Profile(Objective):
+    """The most agents at rank 0, then at rank 1, and so on; or, if `generous`, the fewest at the
+    worst rank, then at the one before. Its value is the count at rank 0, or the worst rank.
+    """
+
+    def __init__(self, name: str, *, generous: bool, both_sides: bool) -> None:
+        self.name, self.generous, self.both_sides = name, generous, both_sides
+        self.highest = not generous
+
+    def ranks(self, pairs: Pairs) -> list[Ints]:
+        return [pairs.left_rank, pairs.right_rank] if self.both_sides else [pairs.left_rank]
+
+    def steps(self, pairs: Pairs) -> list[int]:
+        """The ranks whose counts are settled in turn, over matchings of these pairs."""
+        present: list[int] = np.union1d(np.concatenate(self.ranks(pairs)), [0]).tolist()
+        return present[:0:-1] if self.generous else present
+
+    def costs_at(self, rank: int, pairs: Pairs) -> Ints:
+        """The cost per pair whose sum is minimised at that step."""
+        count: Ints = np.sum([ranks == rank for ranks in self.ranks(pairs)], axis=0)
+        return count if self.generous else -count
+
+    def in_units(self, loss: int) -> float:
+        return abs(loss)
+
+    def loss(self, market: Market, matched: Pairs) -> tuple[int, ...]:
+        counts = np.bincount(np.concatenate(self.ranks(matched)), minlength=1)
+        if self.generous:
+            return len(counts) - 1, *counts[::-1].tolist()
+        return tuple((-counts).tolist())
+
+    def value(self, market: Market, matched: Pairs) -> float:
+        return abs(self.loss(market, matched)[0])
+
+    def guide(self, market: Market, pairs: Pairs) -> Floats:
+        ranks = np.array(self.ranks(pairs), np.float64)
+        if not self.generous:
+            return -(0.25**ranks).sum(axis=0)  # type: ignore[no-any-return]
+        growth = min(math.log(4), 12 / ranks.max(initial=1))
+        return np.exp(growth * ranks).sum(axis=0)  # type: ignore[no-any-return]
+
+
+def _by_name(*objectives: Objective) -> dict[str, Objective]:
+    return {objective.name: objective for objective in objectives}
+
+
+# What `compare` and the crosscheck run unless they are asked for others.
+CLASSIC = _by_name(
+    Nash(),
+    RankSums("egalitarian", (1, 1)),
+    Regret(),
+    RankSums("sex-equal", (1, -1), (-1, 1)),
+    RankSums("balanced", (1, 0), (0, 1)),
+    RankSums("left-optimal", (1, 0)),
+    RightOptimal(),
+)
+OBJECTIVES = CLASSIC | _by_name(
+    Profile("rank-maximal", generous=False, both_sides=True),
+    Profile("generous", generous=True, both_sides=True),
+    Profile("left-rank-maximal", generous=False, both_sides=False),
+    Profile("left-generous", generous=True, both_sides=False),
+    Worst("regret-equal", (1, -1), (-1, 1)),
+    Worst("regret-sum", (1, 1)),
+)
+
+SIDE_OPTIMA = ("left-optimal", "right-optimal")
+
+AnyObjective: TypeAlias = str | Objective | Sequence[str | Objective]
+
+
+def chain(objective: AnyObjective) -> tuple[Objective, ...]:
+    """The objectives in order of priority, from "nash", "regret,nash" or a sequence."""
+    parts = objective if isinstance(objective, list | tuple) else [objective]
+    found: list[Objective] = []
+    for part in parts:
+        if isinstance(part, Objective):
+            found.append(part)
+            continue
+        for name in map(str.strip, str(part).replace("_", "-").split(",")):
+            one_of("objective", name, OBJECTIVES)
+            found.append(OBJECTIVES[name])
+    if not found:
+        raise MarketError("give at least one objective")
+    return tuple(found)
+
+
+def chain_name(objectives: Sequence[Objective]) -> str:
+    return ",".join(objective.name for objective in objectives)
+
+
+def is_hard(objective: Objective) -> bool:
+    """Whether it is the larger of two sums, which is NP-hard even without ties."""
+    return isinstance(objective, RankSums) and len(objective.weights) == 2

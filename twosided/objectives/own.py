@@ -1,0 +1,167 @@
+"""The objectives that hold the user's own numbers: a cost, or a utility, per pair."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import numpy as np
+
+from twosided.markets.arrays import Floats, Ints, Pairs, look_up
+from twosided.markets.convert import score_table
+from twosided.markets.market import Market, NamedPair, derived, locate
+from twosided.objectives.built_in import Product, Sums
+from twosided.runtime import MarketError, one_of
+
+MAX_COST_DECIMALS = 6
+MAX_COST = 10**9  # in units of the last decimal; sums over any market then fit 64 bits
+UTILITY_RANGE = 1e-9, 1e9
+
+
+class PairCosts(Sums):
+    """The objective of the lowest total of your own cost per (left name, right name) pair.
+
+    Costs may be negative and have up to six decimals. A pair that is not given costs `default`.
+    """
+
+    name = "cost"
+
+    def __init__(self, costs: Mapping[Any, float], default: float = 0) -> None:
+        try:
+            self.given: dict[NamedPair, float] = dict(costs)
+        except (TypeError, ValueError):
+            raise MarketError("costs must map each (left name, right name) to a number") from None
+        self.default = default
+        exact = [_decimal(cost, repr(pair)) for pair, cost in self.given.items()]
+        exact.append(_decimal(default, "the default"))
+        decimals = max(0, *(-int(cost.as_tuple().exponent) for cost in exact))
+        self._scale: int = 10**decimals
+        largest = max(map(abs, exact))
+        if largest * self._scale > MAX_COST:
+            raise MarketError(
+                f"a cost of {largest:f}, among costs with {decimals} decimals, has more than 9 "
+                "digits: round the costs or use a larger unit"
+            )
+        self._whole = np.array([int(cost * self._scale) for cost in exact], np.int64)
+
+    def costs(self, market: Market, pairs: Pairs) -> list[Ints]:
+        left, right = derived(market, self._located)
+        return [look_up(left, right, self._whole[:-1], pairs.left, pairs.right, self._whole[-1])]
+
+    def _located(self, market: Market) -> Ints:
+        return np.array([locate(market, pair) for pair in self.given], np.int64).reshape(-1, 2).T
+
+    def in_units(self, loss: int) -> float:
+        return loss if self._scale == 1 else loss / self._scale
+
+
+class Unmoved(PairCosts):
+    """The most of these pairs kept. Its value is their number."""
+
+    name, highest = "unmoved", True
+
+    def __init__(self, pairs: Iterable[NamedPair]) -> None:
+        super().__init__(dict.fromkeys(pairs, -1))
+
+    def in_units(self, loss: int) -> float:
+        return -loss
+
+
+def _decimal(cost: object, whose: str) -> Decimal:
+    try:
+        # Fifteen digits drop the noise of float arithmetic, as in 0.1 + 0.2.
+        exact = Decimal(f"{cost:.15g}").normalize()
+    except (InvalidOperation, TypeError, ValueError, OverflowError):
+        exact = Decimal("NaN")
+    if not exact.is_finite() or -int(exact.as_tuple().exponent) > MAX_COST_DECIMALS:
+        raise MarketError(
+            f"the cost of {whose} must be a number with at most {MAX_COST_DECIMALS} decimals, "
+            f"not {cost!r}"
+        )
+    return exact
+
+
+class Utilities(Product):
+    """The objective `own-nash`: the highest product of your own positive utilities.
+
+    Give a side's utilities as `{(left name, right name): utility}`, as
+    `{name: {partner: utility}}`, as a table with a row for each of its agents, or as "scores" for
+    those from which the market was read. A side that is left out does not count. A pair that is
+    not given has the utility `default`.
+    """
+
+    name = "own-nash"
+
+    def __init__(self, left: Any = None, right: Any = None, default: float | None = None) -> None:
+        if left is None and right is None:
+            raise MarketError("give the utilities of at least one side")
+        if not (default is None or isinstance(default, int | float)):
+            raise MarketError(f"the default utility must be a number, not {default!r}")
+        self.given, self.default = (left, right), default
+
+    def utilities(self, market: Market, pairs: Pairs) -> list[Floats]:
+        found, fill = [], np.nan if self.default is None else self.default
+        for side, entries in derived(market, self._entries).items():
+            utilities = look_up(*entries, pairs.left, pairs.right, fill)
+            inside = (utilities >= UTILITY_RANGE[0]) & (utilities <= UTILITY_RANGE[1])
+            for at in np.flatnonzero(~inside):
+                names = market.left.names[pairs.left[at]], market.right.names[pairs.right[at]]
+                given = "none is given" if np.isnan(utilities[at]) else f"it is {utilities[at]:g}"
+                raise MarketError(
+                    f"the utility of {names[1 - side]!r} to {names[side]!r} must be a positive "
+                    f"number, from 1e-9 to 1e9, but {given}"
+                )
+            found.append(utilities)
+        return found
+
+    def tops(self, market: Market) -> list[float]:
+        entries, least = derived(market, self._entries).values(), self.default or UTILITY_RANGE[0]
+        return [min(np.nanmax(values, initial=least), UTILITY_RANGE[1]) for *_, values in entries]
+
+    def by_name(self, market: Market) -> list[dict[NamedPair, float] | None]:
+        """Each side's given utilities, as `{(left name, right name): utility}`."""
+        tables: list[dict[NamedPair, float] | None] = [None, None]
+        for side, columns in derived(market, self._entries).items():
+            rows = zip(*(column.tolist() for column in columns), strict=True)
+            left, right = market.left.names, market.right.names
+            tables[side] = {(left[a], right[b]): u for a, b, u in rows}
+        return tables
+
+    def _entries(self, market: Market) -> dict[int, tuple[Ints, Ints, Floats]]:
+        """For each side that counts: left agents, right agents, and its utilities."""
+        if market.origin.reordered:
+            source, left, right = market.origin.reordered
+            entries = derived(source, self._entries).items()
+            return {side: (left[a], right[b], values) for side, (a, b, values) in entries}
+        sides = [side for side in (0, 1) if self.given[side] is not None]
+        return {side: _utilities(market, side, self.given[side]) for side in sides}
+
+
+def _utilities(market: Market, side: int, given: Any) -> tuple[Ints, Ints, Floats]:
+    own, other = (market.left, market.right)[:: -1 if side else 1]
+    if isinstance(given, Mapping):
+        flat: dict[Any, Any] = {}
+        for key, value in given.items():
+            if isinstance(value, Mapping):
+                flat |= {(key, name)[:: -1 if side else 1]: u for name, u in value.items()}
+            else:
+                flat[key] = value
+        left, right = np.array([locate(market, p) for p in flat], np.int64).reshape(-1, 2).T
+        try:
+            return left, right, np.array(list(flat.values()), np.float64).reshape(len(flat))
+        except (TypeError, ValueError):
+            raise MarketError(f"the {own.label} utilities must be numbers") from None
+    if isinstance(given, str):
+        written = market.origin.written[side]
+        one_of("source of utilities", given, ["scores"])
+        if written is None or not written.scored:
+            raise MarketError(
+                f"the {own.label} side was not given as scores, so it has no utilities"
+            )
+        known = written.choices >= 0
+        owners, choices = written.owners[known], written.choices[known]
+        values = -written.levels[known].astype(np.float64)
+    else:
+        table = score_table(given, own.names, other.names, f"{own.label} utilities")
+        owners, choices = np.nonzero(table == table)
+        values = table[owners, choices].astype(np.float64)
+    return (choices, owners, values) if side else (owners, choices, values)

@@ -1,0 +1,103 @@
+"""House rules: pairs that a stable matching must, or must not, contain."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from twosided.markets import Bools, Ints, Pairs
+from twosided.markets.market import Market, NamedPair, acceptable_pairs, locate
+from twosided.matchings.matching import pairs_of
+
+ANYONE = -1  # in place of a left agent: the rule keeps the right agent running, or empty
+
+
+class Rule(NamedTuple):
+    required: bool  # else forbidden
+    left: int
+    right: int
+
+    def describe(self, market: Market) -> str:
+        left = "anyone" if self.left == ANYONE else repr(market.left.names[self.left])
+        verb = "require" if self.required else "forbid"
+        return f"{verb} {left} with {market.right.names[self.right]!r}"
+
+    def holds(self, partner: Ints) -> bool:
+        whose = partner if self.left == ANYONE else partner[self.left : self.left + 1]
+        return bool((whose == self.right).any()) == self.required
+
+    def hindrance(self, market: Market) -> str | None:
+        """What rules out the pair, whoever else is matched."""
+        right, staff = market.right.names[self.right], market.staff
+        owner = staff.owner[self.right] if staff else -1
+        pairs = acceptable_pairs(market)
+        applicants = pairs.left[pairs.right == self.right]
+        if self.left != ANYONE and self.left not in applicants:
+            left = market.left.names[self.left]
+            if self.right not in dict(market.left.ranking(self.left)):
+                return f"{left!r} did not list {right!r}"
+            return f"{right!r} did not list {left!r}"
+        if not market.capacities[self.right]:
+            return f"{right!r} has no seats"
+        least = max(1, market.minimums[self.right])
+        if staff and owner >= 0 and staff.capacities[owner] < least:
+            return f"its supervisor {staff.side.names[owner]!r} can take {staff.capacities[owner]}"
+        if len(applicants) < least:
+            return f"{right!r} needs {least}, and {len(applicants)} could join it"
+        return None
+
+
+def house_rules(market: Market, require: Any, forbid: Any) -> tuple[Rule, ...]:
+    """A pair whose left name is None means "anyone", unless an agent is called that."""
+
+    def rule(required: bool, pair: NamedPair) -> Rule:
+        if isinstance(pair, tuple | list) and len(pair) == 2 and pair[0] is None:  # noqa: SIM102
+            if None not in market.left:
+                return Rule(required, ANYONE, market.right.index(pair[1]))
+        return Rule(required, *locate(market, pair))
+
+    return (
+        *(rule(True, pair) for pair in pairs_of(require)),
+        *(rule(False, pair) for pair in pairs_of(forbid)),
+    )
+
+
+def banned(pairs: Pairs, rules: Sequence[Rule]) -> Bools:
+    """The pairs that the rules keep out of the matching."""
+    found = np.zeros(len(pairs.left), np.bool_)
+    for rule in rules:
+        if rule.left == ANYONE:
+            found |= (pairs.right == rule.right) & (not rule.required)
+        else:
+            own = slice(*pairs.left.searchsorted([rule.left, rule.left + 1]))
+            found[own] |= (pairs.right[own] == rule.right) != rule.required
+    return found
+
+
+def blame(
+    market: Market, rules: Sequence[Rule], impossible: Callable[[Sequence[Rule]], bool]
+) -> str:
+    """Name rules that cannot all hold, none of them needlessly, given that all of them cannot.
+
+    Each round finds by bisection the first rule that tips the balance, and keeps it.
+    """
+    guilty: list[Rule] = []
+    while rules and not (guilty and impossible(guilty)):
+        tipping = bisect_left(
+            range(len(rules) - 1), True, key=lambda last: impossible([*guilty, *rules[: last + 1]])
+        )
+        guilty.insert(0, rules[tipping])
+        rules = rules[:tipping]
+    what = "this rule" if len(guilty) == 1 else "these rules together"
+    named = "; ".join(rule.describe(market) for rule in guilty)
+    return f"no stable matching meets {what}: {named}{_why(market, guilty)}"
+
+
+def _why(market: Market, guilty: Sequence[Rule]) -> str:
+    if len(guilty) != 1:
+        return ""
+    blocked = "whenever it is kept, some pair would rather be together"
+    if guilty[0].required:
+        return f" ({guilty[0].hindrance(market) or blocked})"
+    return f" ({blocked}: --exclude strikes a pair)"

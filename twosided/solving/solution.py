@@ -1,0 +1,121 @@
+"""What every `solve` returns."""
+
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from itertools import islice
+from typing import Any
+
+from twosided.matchings import Allocation, Matching
+from twosided.matchings.measures import Measures, measures_line
+from twosided.runtime import MarketError
+from twosided.runtime.display import html_table, inert, number, tag
+
+SHOWN = 20  # rows in a notebook
+
+Move = tuple[Hashable, Hashable | None, Hashable | None]  # a left agent, from, to
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # proved
+    FEASIBLE = "feasible"  # stable, but not proved best
+    INFEASIBLE = "infeasible"  # proved: no stable matching meets the rules
+    UNKNOWN = "unknown"  # stopped with nothing
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solver's answer, checked for stability and scored again outside the solver.
+
+    `matching`, `measures` and `value` are None when the status is infeasible or unknown. For a
+    chain of objectives, `value` and `bound` belong to the first.
+    """
+
+    status: Status
+    objective: str
+    method: str
+    seconds: float
+    matching: Matching | None = None
+    measures: Measures | None = None
+    value: float | None = None
+    bound: float | None = None  # proved: no stable matching of this size has a better value
+    size_bound: int | None = None  # proved: no stable matching is larger
+    notes: tuple[str, ...] = ()
+    closed: tuple[Hashable, ...] = ()  # the right agents that have a minimum and hold nobody
+    moves: tuple[Move, ...] | None = None  # against the matching that was to be kept
+    seed: int | None = None
+    _allocation: Allocation | None = field(default=None, repr=False, compare=False)
+
+    def summary(self) -> str:
+        """One line: the objective's value, and how sure it is."""
+        value = "" if self.value is None else f" = {number(self.value)}"
+        proved = self.bound is None or self.status is Status.OPTIMAL
+        bound = "" if proved else f", bound {number(self.bound)}"
+        return (
+            f"{self.objective}{value}: {self.status}{bound} ({self.method}, {self.seconds:.2f} s)"
+        )
+
+    def __str__(self) -> str:
+        matching = [] if self.matching is None else [repr(self.matching)]
+        notes = (f"note: {inert(note)}" for note in self.notes)
+        return "\n".join([*outcome_lines(self), *matching, *notes])
+
+    def _repr_html_(self) -> str:
+        parts = [tag("p", line) for line in outcome_lines(self)]
+        if shown := self._allocation:
+            rows = list(islice(shown.rows(hide_ranks=shown.one_sided), SHOWN + 2))
+            parts.append(html_table(rows[: SHOWN + 1]))
+            parts += [tag("p", "The rest is in to_frame().")] * (len(rows) > SHOWN + 1)
+        return "".join([*parts, *(tag("p", f"note: {note}") for note in self.notes)])
+
+    def to_frame(self) -> Any:
+        """A DataFrame with a row for each left agent: its partner, and which choice that was."""
+        if self._allocation is None:
+            raise MarketError(f"there is no table to give: the solution is {self.status}")
+        return self._allocation.to_frame()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `fairmatch solve --json` prints."""
+        matching = self.matching
+        return {
+            "objective": self.objective,
+            "status": str(self.status),
+            "value": self.value,
+            "bound": self.bound,
+            "method": self.method,
+            "seconds": self.seconds,
+            "measures": None if self.measures is None else asdict(self.measures),
+            "pairs": [] if matching is None else [list(pair) for pair in matching.pairs],
+            "unmatched": {
+                "left": [] if matching is None else matching.unmatched_left,
+                "right": [] if matching is None else matching.unmatched_right,
+            },
+            "notes": list(self.notes),
+            **({"closed": list(self.closed)} if self.closed else {}),
+            **({} if self.moves is None else {"moves": list(map(list, self.moves))}),
+        }
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `solution` is the best that had been found."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution)
+        self.solution = solution
+
+
+def outcome_lines(solution: Solution) -> list[str]:
+    """The outcome in plain words, then how sure it is, then the measures."""
+    shown, lines = solution._allocation, [solution.summary()]
+    if solution.measures is not None:
+        lines.append(f"stable; {measures_line(solution.measures, bool(shown and shown.one_sided))}")
+    plain = shown.summary() if shown else []
+    if solution.closed:
+        plain.append(f"Closed: {'; '.join(map(str, solution.closed))}.")
+    if solution.moves is not None:
+        moved = sum(old is not None for _, old, _ in solution.moves)
+        plain.append(f"Moved: {moved:,}. Newly placed: {len(solution.moves) - moved:,}.")
+        for name, *places in solution.moves:
+            old, new = ("(unmatched)" if each is None else each for each in places)
+            plain.append(f"  {name}: {old} -> {new}")
+    return list(map(inert, plain + lines))
