@@ -26,12 +26,37 @@ TASKS = {
         "[generate(200, 'school', s, right=10, choices=4) for s in range(4)]",
         "round(solve(case).value, 3)",
     ),
+    "reading 200,000 students, one-sided": ("[saved(200_000, False)]", "len(read(*case).left)"),
+    "reading 200,000 students, two-sided": ("[saved(200_000, True)]", "len(read(*case).left)"),
+    "refusing 3,000 unknown names of seats": ("[saved(3000, False, 3000)]", "refused(*case)"),
 }
 PROGRAM = """
-import time
+import pathlib, tempfile, time
 from fairmatch import solve
 from twosided import *
-times = []
+def saved(n, ranking, unknown=0):
+    left, right, seats = generate(n, "sparse", right=unknown or 2000, choices=6).to_lists()
+    tables = [["Timestamp,E-mail,Name," + ",".join(f"Choice {{k + 1}}" for k in range(6))], []]
+    for a, row in left.items():
+        who = f"2026-09-01 10:00,s{{a}}@example.org,Student {{a}},"
+        tables[0].append(who + ",".join(f"Topic {{b}}" for b in row))
+    tables[1].append("Project,Places" + ",Ranking" * ranking)
+    word = "Theme" if unknown else "Topic"
+    for b, row in right.items():
+        listed = "," + ";".join(f"Student {{a}}" for a in row)
+        tables[1].append(f"{{word}} {{b}},{{seats[b]}}" + listed * ranking)
+    paths = [pathlib.Path(folder.name, name) for name in ("left.csv", "right.csv")]
+    for path, rows in zip(paths, tables):
+        path.write_text("\\n".join(rows))
+    known = "\\n".join(["Project", *(f"Topic {{b}}" for b in right)])
+    paths[1].with_name("known.csv").write_text(known)
+    return paths
+def refused(left, seats):
+    try:
+        read(left, seats.with_name("known.csv"), seats)
+    except MarketError:
+        return True
+folder, times = tempfile.TemporaryDirectory(), []
 for _ in range(3):  # the first round loads the kernels
     cases, started = {}, time.perf_counter()
     values = [{} for case in cases]

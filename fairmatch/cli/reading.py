@@ -1,6 +1,7 @@
 """The options that say how a market's files are read."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,14 +20,23 @@ SIDED = "values", "shape", "name_column", "sheet", "encoding", "unlisted"
 
 @dataclass
 class Reading:
-    capacities: Annotated[Text, text("FILE", "The right side's capacities.")] = None
-    capacity_column: Annotated[Text, text("COLUMN", "The right table's column of seats.")] = None
-    supervisors: Annotated[Text, text("FILE", "Supervisors, with capacities and projects.")] = None
-    merit_column: Annotated[
-        Text, text("COLUMN", "The left table's column by which all rank, lowest first.")
+    reading: Annotated[int | None, text("N", "Take this one of the readings listed.")] = None
+    capacities: Annotated[
+        Text, text("FILE|N|even", "The right side's seats: a table, one number, or even groups.")
     ] = None
+    choice_columns: Annotated[
+        Texts, text("COLUMNS", "The columns of choices, best first: A,B or C:F. Repeatable.")
+    ] = None
+    veto_column: Annotated[Texts, text("COLUMN", "A column of vetoes. Repeatable.")] = None
+    capacity_column: Annotated[Text, text("COLUMN", "The right table's column of seats.")] = None
+    minimum_column: Annotated[Text, text("COLUMN", "Its column of minimums.")] = None
+    supervisor_column: Annotated[Text, text("COLUMN", "Its column of supervisors.")] = None
+    supervisors: Annotated[Text, text("FILE", "Supervisors, with capacities and projects.")] = None
+    merit: Annotated[Text, text("FILE", "An order of merit, by which all rank.")] = None
+    merit_column: Annotated[Text, text("COLUMN", "The column that holds it.")] = None
+    merit_order: Annotated[Text, text("low-first|high-first", "Which end is best.")] = None
     sides: Annotated[Text, text("LEFT,RIGHT", "Their names, such as students,projects.")] = None
-    unacceptable: Annotated[float | None, text("NUMBER", "A score or rank for 'never'.")] = None
+    unacceptable: Annotated[Text, text("VALUE", "A score, rank or word for 'never'.")] = None
     unlisted: Annotated[
         Texts,
         text(
@@ -65,6 +75,15 @@ class Reading:
         given = dict(vars(self), **dict(zip(("left", "right"), files, strict=False)))
         del given["exclude"]
         given["ignore_columns"] = given.pop("ignore_column") or ()
+        given["veto_columns"] = given.pop("veto_column") or ()
+        columns = self.choice_columns or []
+        given["choice_columns"] = (
+            columns if columns[1:] else "".join(columns).split(",") * len(columns)
+        )
+        if (self.capacities or "").isdecimal() and not os.path.exists(given["capacities"]):
+            given["capacities"] = int(given["capacities"][:20])
+        with suppress(TypeError, ValueError):
+            given["unacceptable"] = float(given["unacceptable"])
         if self.sides is not None:
             given["sides"] = tuple(map(str.strip, self.sides.split(",")))
         return given | {name: _per_side(given[name]) for name in SIDED}
@@ -81,7 +100,7 @@ class Reading:
 
     @property
     def paths(self) -> list[Text]:
-        return [self.capacities, self.supervisors, *(self.exclude or ())]
+        return [self.capacities, self.supervisors, self.merit, *(self.exclude or ())]
 
 
 def _per_side(given: Texts) -> Any:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from twosided.files.seats import Given
 from twosided.markets import Floats, Ints
 
+NEVER = float("inf")  # the level of a veto
+
 
 @dataclass(frozen=True)
 class Draft:

@@ -3,7 +3,6 @@
 import re
 from functools import lru_cache
 
-from twosided.files.containers.table import Table
 from twosided.files.names import key
 
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
@@ -13,38 +12,43 @@ ROLE = (
     rf"(?:{PEOPLE}|project|school|hospital|programme|program|supervisor|mentor|course|"
     r"cent(?:er|re)|team|group|topic|employer|company|placement|workshop|shift)"
 )
-NAME = re.compile(
-    rf"(?:(?:full|your|user|{ROLE})[ _]?)?(?:name|id|number|no\.?|title|code)|{ROLE}s?|"
-    r"agent|left|right|login|.*\\.*"
+PERSON = re.compile(
+    rf"(?:(?:full|your|user|{PEOPLE}(?:'s)?) ?)?name(?: of (?:the )?{PEOPLE})?|what is your name|"
+    rf"{PEOPLE}(?:s| ?(?:id|number|no\.?|code))?|who|login|agent|left|[\w ]+\\[\w ]+"
 )
-GIVEN_NAME = re.compile(r"(?:your )?(?:(?:first|given|fore)[ _]?names?|vorname|prénom|nombre)")
-FAMILY_NAME = re.compile(r"(?:your )?(?:(?:last|family|sur)[ _]?name|nachname|nom|apellidos?)")
-HOW_MANY = rf"(?:(?:no\.?|number|num|count|#)[ _](?:of[ _])?)?(?:{PEOPLE}s|people|persons|members)"
-SIZE = rf"(?:{HOW_MANY}|(?:(?:group|team|class)[ _])?size|intake|load)"
+NAME = re.compile(
+    rf"{PERSON.pattern}|(?:(?:full|your|user|{ROLE}) ?)?(?:name|id|number|no\.?|title|code)s?|"
+    rf"(?:name of )?{ROLE}s?|right|\w+ (?:titles|names)"
+)
+INDEX = re.compile(r"id|#|no\.?|nr\.?|number|s/n|row|index|order|unnamed: \d+")
+GIVEN_NAME = re.compile(r"(?:your )?(?:(?:first|given|fore) ?names?|vorname|prénom|nombre)")
+FAMILY_NAME = re.compile(r"(?:your )?(?:(?:last|family|sur) ?name|nachname|nom|apellidos?)")
+HOW_MANY = rf"(?:(?:no\.?|number|num|count|#) (?:of )?)?(?:{PEOPLE}s|people|persons|members)"
+SIZE = rf"(?:{HOW_MANY}|(?:(?:group|team|class) )?size|intake|load)"
 CAPACITY = re.compile(
     r"(?:(?:max(?:imum)?\.?|(?:no\.?|number|count|#) of|total|available|upper|free|open|"
-    rf"{ROLE})[ _]?)*"
+    rf"{ROLE}) ?)*"
     r"(?:capacit\w+|cap|places|seats|slots|spots|spaces|quota|positions|vacancies|openings|"
-    rf"kapazität|plätze|plazas)(?: available| offered| ?\(.*\))?|max(?:imum)?\.?(?:[ _](?:{SIZE}|"
-    rf"{ROLE}s))?|"
+    rf"kapazität|plätze|plazas)(?: available| offered| ?\(.*\))?|max(?:imum)?\.?(?: (?:{SIZE}|"
+    rf"{ROLE}s))?|(?:(?:{ROLE}|seat|size) )?limit(?: ?\(.*\))?|"
     rf"{SIZE} ?\(?max(?:imum)?\)?|how many(?: {PEOPLE}s| people)? (?:can|could|"
     r"will) you \w+(?: on)?"
 )
 MINIMUM = re.compile(
-    rf"(?:min(?:imum)?\.?|lower)(?:[ _](?:{SIZE}|capacity|quota|places|seats))?|"
+    rf"(?:min(?:imum)?\.?|lower)(?: (?:{SIZE}|capacity|quota|places|seats))?|"
     rf"{SIZE} ?\(?min(?:imum)?\)?"
 )
 SEATISH = re.compile(
     r"how many|\bmax|\bsize|limit|seat|places|slot|capacit|intake|number of|\btakes?\b"
 )
-SUPERVISOR = re.compile(rf"(?:(?:main|first|project)[ _])?{STAFF}(?:[ _]?(?:name|id))?")
-MERIT = re.compile(r"(?:\w+[ _])?(?:rank(?:ing)?|merit|grade|gpa|marks?|score|priority)")
+SUPERVISOR = re.compile(rf"(?:(?:main|first|project) )?{STAFF}(?: ?(?:name|id))?")
+MERIT = re.compile(r"(?:\w+ )?(?:rank(?:ing)?|merit|grade|gpa|marks?|score|priority)")
 TIME = re.compile(
     r"time ?stamp|(?:start|end|recorded|completion|last modified|submission) ?(?:time|date)|"
-    r"(?:date )?submitted(?:[ _](?:at|on))?|zeitstempel|horodateur|marca temporal|date|time"
+    r"(?:date )?submitted(?: (?:at|on))?|zeitstempel|horodateur|marca temporal|date|time"
 )
 CARRIED = re.compile(
-    rf"(?:\w+ )?e-?mail(?: address)?|(?:{PEOPLE}|reg(?:istration)?|matric\w*)[ _]?(?:id|number|"
+    rf"(?:\w+ )?e-?mail(?: address)?|(?:{PEOPLE}|reg(?:istration)?|matric\w*) ?(?:id|number|"
     r"no\.?)"
 )
 TOTAL = re.compile(
@@ -52,13 +56,28 @@ TOTAL = re.compile(
     r"count)(?: .{0,20})?"
 )
 ASIDE = re.compile(
-    rf"{CARRIED.pattern}|{TOTAL.pattern}|id|#|no\.?|unnamed: \d+|(?:any |other )*(?:comments?|"
+    rf"{CARRIED.pattern}|{TOTAL.pattern}|{INDEX.pattern}|(?:any |other )*(?:comments?|"
     r"notes?|remarks?)|"
-    r"min(?:imum)?\.?(?:[ _].*)?|age|year|cohort|semester|(?:tele)?phone|room|credits|description|"
+    r"min(?:imum)?\.?(?: .*)?|age|year|cohort|semester|(?:tele)?phone|room|credits|description|"
     r"abstract|"
     r"summary|department|location|keywords|prerequisites|finished|progress|status|response ?(?:id|"
     r"type)|"
     r"duration.*|ip ?address"
+)
+PROJECTS = re.compile(r"(?:projects?|topics?)(?: offered)?")
+GUIDANCE = re.compile(
+    r"read ?me|instructions?|about|help|notes?|info(?:rmation)?|cover|legend|guidance"
+)
+FOOTNOTE = re.compile(r"[*#] .*|(?:notes?|source|exported|generated|printed|updated)\b.+|notes?:?")
+KNOWN = NAME, GIVEN_NAME, FAMILY_NAME, CAPACITY, MINIMUM, SUPERVISOR, MERIT, TIME, ASIDE
+TICK_BOXES = re.compile(
+    r"\btick|all that apply|\b(?:select|check) (?:all|any)|any order|no particular"
+)
+IN_ORDER = re.compile(r"rank|order|best first|pref|priorit|\blist\b|choices")
+FAVOURITE = re.compile(r"favou?rite|^top\b|^best\b")
+NO_ANSWER = re.compile(
+    r"(?:not|un) ?(?:ranked|rated|chosen|selected|answered|interested|acceptable|applicable)|"
+    r"no (?:answer|preference|choice|rank|rating|opinion)|never|veto|skip(?:ped)?|blank"
 )
 CHOICE = re.compile(
     r"choice|pref|rank|option|priority|pick|wish|wahl|wunsch|choix|opción|v(?:oe|œ)u|\blist\b|order"
@@ -70,20 +89,53 @@ VETO = re.compile(
     r"\b(?:not|no|never|nope|least|worst|cannot|nicht|pas)\b|n't|avoid|veto|exclu|dislike|refus|"
     r"reject|unaccept|unwanted|conflict|blacklist|last year|previous"
 )
-RANKS = re.compile(r"(?:\w+[ _])?(?:rank(?:ing)?|position|order|choice|place|rang)")
-SCORES = re.compile(r"(?:\w+[ _])?(?:score|rating|points|utility|weight|grade|mark|punkte)")
+RANKS = re.compile(r"(?:\w+ )?(?:rank(?:ing)?|position|order|choice|place|rang)")
+SCORES = re.compile(r"(?:\w+ )?(?:score|rating|points|utility|weight|grade|mark|punkte)")
 ORDINAL = re.compile(rf"\b(?:(\d{{1,9}})(?:st|nd|rd|th)|({'|'.join(ORDINALS)}))\b")
-MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4},?[ T]\d\d?:\d\d.*")
+COMMON = (
+    *("capacity", "places", "seats", "choice", "preference", "ranking", "minimum", "maximum"),
+    *("supervisor", "student", "project", "timestamp", "name", "rank", "score", *ORDINALS[:5]),
+)
 
 
+@lru_cache(maxsize=1 << 14)
+def plain(heading: str) -> str:
+    """In lower case, and with a slip of the pen in a common word mended."""
+    text = key(heading[:300]).replace("_", " ").rstrip(":*? ")
+    return re.sub(r"[a-z]{4,}", lambda found: _mended(found[0]), text)
+
+
+@lru_cache(maxsize=1 << 14)
+def _mended(word: str) -> str:
+    """A short word with another letter is another word: "planes" is no slip for "places"."""
+    from rapidfuzz.distance import OSA
+
+    near = (w for w in COMMON if (len(w) > 6 or set(w) == set(word)) and OSA.distance(w, word) == 1)
+    return (
+        word
+        if {word, word[:-1], word + "s"} & set(COMMON) and word[-1] != word[-2]
+        else next(near, word)
+    )
+
+
+@lru_cache(maxsize=1 << 14)
 def says(pattern: re.Pattern[str], heading: str) -> bool:
-    return len(heading) < 80 and bool(pattern.fullmatch(key(heading).rstrip(":*? ")))
+    return len(heading) < 80 and bool(pattern.fullmatch(plain(heading)))
+
+
+def holds(pattern: re.Pattern[str], heading: str) -> bool:
+    return bool(pattern.search(plain(heading)))
+
+
+def is_known(heading: str) -> bool:
+    chooses = 0 < (ordinal(heading) or 0) < 100 and holds(CHOICE, heading)
+    return chooses or (heading != "no" and any(says(kind, heading) for kind in (RANKS, *KNOWN)))
 
 
 @lru_cache(maxsize=1 << 14)
 def ordinal(text: str) -> int | None:
     """The 2 of "2nd", "Second choice" or "Rank 2"."""
-    text = key(text[:300]).replace("_", " ")
+    text = plain(text)
     if found := ORDINAL.search(text):
         if CHOICE.search(text) or re.fullmatch(rf"\S+(?: {ROLE})?", text):
             return int(found[1]) if found[1] else ORDINALS.index(found[2]) + 1
@@ -100,18 +152,3 @@ def role(heading: str) -> str | None:
     """The "student" of "Student name"."""
     found = re.match(ROLE, key(heading))
     return found[0] if found and says(NAME, heading) and "\\" not in heading else None
-
-
-def columns(table: Table, pattern: re.Pattern[str]) -> list[int]:
-    return [column for column, heading in enumerate(table.header) if says(pattern, heading)]
-
-
-def is_time(table: Table, column: int) -> bool:
-    first = table.texts[table.cells[0, column]] if len(table) else ""
-    return says(TIME, table.heading(column)) or bool(MOMENT.fullmatch(first))
-
-
-def is_aside(table: Table, column: int) -> bool:
-    """Whether the column plainly holds no preferences."""
-    kinds = CAPACITY, MINIMUM, ASIDE
-    return is_time(table, column) or any(says(kind, table.heading(column)) for kind in kinds)

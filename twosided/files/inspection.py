@@ -1,17 +1,21 @@
 """What `fairmatch inspect` shows: how files are understood, and the layout that says so."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
-from twosided.files.guessing.planning import Plan, plan
-from twosided.files.layout import toml_file
-from twosided.files.output.atomic import AnyPath, check_output, write_text
-from twosided.files.reading import Reader, read
+from twosided.files import echo
+from twosided.files.findings import Findings
+from twosided.files.guessing.conventions import CONVENTIONS
+from twosided.files.output.atomic import AnyPath
+from twosided.files.reading import read
+from twosided.files.readings import Reading, Readings, write_layout
 from twosided.files.tables.block import Block
+from twosided.files.tables.reader import open_blocks
 from twosided.markets import Market, Side
 from twosided.runtime import MarketError, counted, one_of
-from twosided.runtime.display import columns, inert, plural
+from twosided.runtime.display import columns, inert
 
 SHOWN = 5  # agents of a side
 ENTRIES = 8  # of a list
@@ -19,18 +23,29 @@ COLUMNS = 30  # of a table, before a run with one part is shortened
 
 
 class Inspection:
-    """`problems` is empty if the files can be read as proposed. `write` saves the layout."""
+    """`problems` is empty if `read` would go ahead. `market` and `write` are for the likeliest
+    reading, or the one that was asked for.
+    """
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.problems = plan, list(plan.proposal.doubts)
-        self.market: Market | None = None
-        self.blocks: dict[str, list[Block]] = {}
+    def __init__(self, found: Readings) -> None:
+        self._found, self.problems = found, list[str]()
         try:
-            reader = Reader(plan)
-            self.blocks = reader.blocks
-            self.market = reader.market()
+            first: Reading | None = found.chosen()
         except MarketError as error:
-            self.problems = self.problems or str(error).split("\n")
+            self.problems, first = (
+                str(error).split("\n"),
+                found.offered(1)[0] if found.offered(1) else None,
+            )
+        self.plan = first.plan if first else found.plans[0]
+        self.market: Market | None = first.market if first else None
+        self.blocks: dict[str, list[Block]] = {}
+        with suppress(MarketError):
+            self.blocks = open_blocks(self.plan.layout, self.plan.shelf, Findings())
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """The likeliest first. No two give the same market."""
+        return self._found.offered()
 
     def __str__(self) -> str:
         return "\n".join(self._lines())
@@ -41,50 +56,25 @@ class Inspection:
                 yield inert(f"{role}: {block.table.source}, {counted(len(block.table), 'row')}")
                 yield columns(_parts(block), "<<<<") + "\n"
         if market := self.market:
-            yield inert(
-                f"{len(market.left):,} {plural(market.left.label)} and {len(market.right):,} "
-                f"{plural(market.right.label)}, with "
-                f"{counted(int(market.capacities.sum()), 'seat')}"
-                + (f" and {counted(len(market.staff.side), 'supervisor')}" if market.staff else "")
-            )
+            yield inert(echo.market(market, "")[0])
             seats = [f" ({counted(count, 'seat')})" for count in market.capacities[:SHOWN].tolist()]
             yield from _lists(market.left, market.right, [""] * SHOWN, False)
             yield from _lists(market.right, market.left, seats, market.one_sided)
-        if self.plan.proposal.rules:
+        likings = [plan.pair.liking for plan in (self.plan, *self._found.plans) if plan.pair]
+        lost = {next((k for k, x in enumerate(e) if x != likings[0][k]), -1) for e in likings}
+        if rules := [words for at, words in enumerate(CONVENTIONS) if at in lost]:
             yield "\nOther readings were ruled out because:"
-            yield from (f"  {rule}" for rule in self.plan.proposal.rules)
+            yield from (f"  {rule}" for rule in rules)
 
     def write(self, path: AnyPath) -> None:
-        plan = self.plan
-        if Path(path).suffix.lower() != ".toml":
-            raise MarketError(f"cannot write {path}: a layout's name must end in .toml")
-        if plan.whole is not None:
-            raise MarketError("this format holds a whole market, and needs no layout")
-        if plan.named_seats is not None:
-            raise MarketError("a layout cannot name capacities in JSON: give those beside it")
-        comments = {
-            "": [
-                "How fairmatch reads these tables. Give this file in their place.",
-                *(f"CHECK: {each}" for each in self.problems),
-            ]
-        }
-        for role, blocks in self.blocks.items():
-            comments[role] = [
-                f"not used: column {letter} {heading}".rstrip()
-                for block in blocks
-                for _, letter, heading, part in _parts(block)
-                if part == "not used"
-            ]
-        lines = toml_file.lines(plan.proposal.layout, Path(path).parent, comments)
-        check_output(path, plan.shelf.checksums)
-        write_text(path, "\n".join(lines) + "\n")
+        write_layout(self.plan, path, self.problems)
 
 
 def inspect(left: Any, right: Any = None, capacities: Any = None, **options: Any) -> Inspection:
     """Show how `read` would take these arguments, even where it would stop and ask."""
     for name in options:
         one_of("option", name, read.__kwdefaults__ or ())
-    return Inspection(plan(left, right, capacities, **options))
+    return Inspection(Readings(left=left, right=right, capacities=capacities, **options))
 
 
 def _parts(block: Block) -> Iterator[tuple[str, str, str, str]]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 
 from twosided.runtime.errors import MarketError, some, suggestion
@@ -26,6 +26,15 @@ def spelling(name: str) -> str:
     return unicodedata.normalize("NFC", name.strip())
 
 
+def unpadded(name: str) -> str:
+    """The key, with 007 as 7: a spreadsheet shows an id with its zeros, and exports it without."""
+    name = key(name)
+    return name.lstrip("0") or "0" if name.isdigit() else name
+
+
+FORMS: Sequence[Callable[[str], str]] = spelling, key, unpadded  # from the strictest
+
+
 class Names:
     """Finds an agent by its exact name or, failing that, by the only name that is alike."""
 
@@ -39,15 +48,16 @@ class Names:
         if text in self._exact:
             return self._exact[text]
         if not self._loose:
-            self._loose = [{}, {}]
-            for name, index in self._exact.items():
-                for known, form in zip(self._loose, (spelling(name), key(name)), strict=True):
-                    known[form] = UNCLEAR if form in known else index
-        return self._loose[0].get(spelling(text), self._loose[1].get(key(text), UNKNOWN))
+            self._loose = [{} for _ in FORMS]
+            for known, form in zip(self._loose, FORMS, strict=True):
+                for name, index in zip(map(form, self._exact), self._exact.values(), strict=True):
+                    known[name] = UNCLEAR if name in known else index
+        found = (known.get(form(text)) for known, form in zip(self._loose, FORMS, strict=True))
+        return next((index for index in found if index is not None), UNKNOWN)
 
     def complaint(self, text: str, among: str) -> str:
         if self.find(text) == UNCLEAR:
-            alike = [name for name in self._exact if key(name) == key(text)]
+            alike = [name for name in self._exact if unpadded(name) == unpadded(text)]
             return f"{text!r} could be any of {some(alike)}: spell it exactly"
         return f"{text[:200]!r} is not {among}{suggestion(text, self._exact)}"
 
@@ -62,3 +72,9 @@ class Names:
 def unbracketed(name: str) -> str:
     """ "Kelp" from "Kelp (Dr Oru)"."""
     return (name.rpartition("(")[0].rstrip() if name.endswith(")") else "") or name
+
+
+def stripped(name: str, marks: str) -> str:
+    """Without these marks around it. A bracket stays if it closes one inside."""
+    bare = name.strip(marks + " ")
+    return bare + ")" * (bare.count("(") > bare.count(")") and f"{bare})" in name) or name

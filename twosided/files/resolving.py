@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from twosided.files import seats
-from twosided.files.draft import Draft, Drafts, Staff
+from twosided.files.draft import NEVER, Draft, Drafts, Staff
 from twosided.files.findings import Findings
 from twosided.files.names import UNKNOWN, Names, key
 from twosided.markets import Side, convert, filling, lookup
@@ -31,14 +31,16 @@ def resolve(
     checksums: Mapping[str, str],
     findings: Findings,
 ) -> Market:
-    """`capacities`, unless None, is one number or a sequence, in place of the drafts' own."""
+    """`capacities`, unless None, is a number, a sequence or "even", in place of the drafts' own."""
     left, (right, silent) = drafts.left, _right_side(drafts, keep, findings)
     if drafts.labels:
         left, right = replace(left, label=drafts.labels[0]), replace(right, label=drafts.labels[1])
-    one, written = _side(left, right, drop, findings, may_keep=True)
-    other, replied = _side(right, left, drop, findings)
+    one, written, vetoed = _side(left, right, drop, findings, may_keep=True)
+    other, replied, refused = _side(right, left, drop, findings)
     if capacities is None and drafts.capacities is not None:
         capacities = seats.counts(drafts.capacities, right.names, "capacity", drop, findings)
+    elif isinstance(capacities, str):
+        capacities = seats.even(one.lists, len(right.names))
     minimums = (
         seats.counts(drafts.minimums, right.names, "minimum", drop, findings)
         if drafts.minimums
@@ -53,7 +55,7 @@ def resolve(
     merit = None if drafts.merit is None else np.array(drafts.merit)
     last = drafts.last[0], drafts.last[1]
     records = filling.as_written((one, other), last, (written, replied))
-    one, other, staff = filling.fill(one, other, last, silent, merit, staff)
+    one, other, staff = filling.fill(one, other, last, silent, merit, staff, (vetoed, refused))
     one_sided = (
         bool(len(silent) and silent.all()) and merit is None and not (staff and staff.ranking.any())
     )
@@ -112,13 +114,13 @@ def _right_side(drafts: Drafts, keep: bool, findings: Findings) -> tuple[Draft, 
 
 def _near_misses(source: str, names: Sequence[str]) -> list[str]:
     """With no table of the right side, a slip of the pen would make a new agent."""
-    import difflib
+    from rapidfuzz import fuzz, process
 
-    words = {re.sub(r"\d+|\b\w\b", "", key(name)): name for name in names[:NEAR_LIMIT]}
+    words = {re.sub(r"\d+|\b\w\b", "", key(name))[:60]: name for name in names[:NEAR_LIMIT]}
     alike = [
-        (name, words[near])
+        (name, words[near[0]])
         for at, (word, name) in enumerate(words.items())
-        for near in difflib.get_close_matches(word[:60], list(words)[:at], 1, 0.85)
+        if (near := process.extractOne(word, list(words)[:at], scorer=fuzz.ratio, score_cutoff=85))
     ]
     return [f"{source}: these count as different agents, so mend any slip: {some(alike)}"] * bool(
         alike
@@ -127,22 +129,31 @@ def _near_misses(source: str, names: Sequence[str]) -> list[str]:
 
 def _side(
     own: Draft, other: Draft, drop: bool, findings: Findings, may_keep: bool = False
-) -> tuple[Side, Written | None]:
+) -> tuple[Side, Written | None, Ints]:
+    """With what was written, if that differs; and the vetoes, as agent << 32 | other agent."""
     others, used = Names(other.names), np.zeros(len(own.texts), np.bool_)
     used[own.named] = True
     index = np.zeros(len(own.texts), np.int32)
     index[used] = [others.find(own.texts[text]) for text in np.flatnonzero(used).tolist()]
     owners, choices, levels = own.owners, index[own.named], own.levels
+    vetoes = np.zeros(0, np.int64)
+    if (index < 0).any():
+        _report_unknown(own, other, others, index, drop, may_keep, findings)
+    if levels.dtype.kind == "f" and (never := levels == NEVER).any():
+        pairs = owners.astype(np.int64) << 32 | choices
+        vetoes, kept = pairs[never], ~np.isin(pairs, pairs[never & (choices >= 0)]) & ~never
+        if len(both := owners[~kept & ~never]):
+            who = some([own.names[agent] for agent in np.unique(both)[:6]])
+            findings.notes.append(f"{own.source}: {who} chose and vetoed one name: the veto counts")
+        owners, choices, levels = owners[kept], choices[kept], levels[kept]
     written = Written(owners, choices, levels, own.scored, altered=bool((index < 0).any()))
     if written.altered:
-        _report_unknown(own, other, others, index, drop, may_keep, findings)
         known = choices >= 0
         owners, choices, levels = owners[known], choices[known], levels[known]
     lists = ranked_lists(len(own.names), owners, choices, levels)
     single = _without_repeats(lists, own, other, findings)
-    return Side(
-        own.label, tuple(own.names), single
-    ), written if written.altered or own.scored else None
+    record = written if written.altered or own.scored else None
+    return Side(own.label, tuple(own.names), single), record, vetoes
 
 
 def _report_unknown(
@@ -191,7 +202,7 @@ def _report_unknown(
 def _supervisors(
     staff: Staff, left: Draft, right: Draft, drop: bool, findings: Findings
 ) -> Supervisors:
-    side, _ = _side(staff.lists, left, drop, findings)
+    side, *_ = _side(staff.lists, left, drop, findings)
     people, projects = Names(side.names), Names(right.names)
     # A bare number stands for the one project whose name ends in it, as "Project 7" does.
     endings = Names([re.sub(r"^\D+ (?=\d+$)", "", name) for name in right.names])
@@ -217,12 +228,11 @@ def _supervisors(
             )
         else:
             owner[at] = supervisor
-    findings.fail(
-        f"{where}: supervisor {name!r} needs a capacity"
-        for where, name, text in staff.capacities
-        if not text
-    )
-    limits = seats.counts(staff.capacities, staff.lists.names, "capacity", False, findings)
+    unlimited = str(len(left.names))  # what an empty cell means
+    given = [(where, name, text or unlimited) for where, name, text in staff.capacities]
+    if free := [name for _, name, text in staff.capacities if not text]:
+        findings.notes.append(f"{staff.lists.source}: no limit is given for {some(free)}")
+    limits = seats.counts(given, staff.lists.names, "capacity", False, findings)
     return Supervisors(side, limits, np.array(staff.ranking, np.bool_), owner)
 
 

@@ -9,6 +9,7 @@ from twosided.files import values
 from twosided.files.findings import Findings
 from twosided.files.names import Names
 from twosided.markets import Ints, convert
+from twosided.markets.arrays import Lists
 from twosided.runtime.errors import MarketError, counted, some
 
 Given = tuple[str, str, str]  # where it stands, the name, the cell
@@ -32,7 +33,8 @@ def counts(
             if agent < 0 and drop:
                 dropped.append(name)
             elif agent < 0:
-                raise MarketError(known.complaint(name, "among the right agents"))
+                among = "among the right agents"
+                findings.fail(f"{where}: {known.complaint(each, among)}" for each in [name])
             elif text and not (what == "minimum" and np.isnan(count)):
                 plain = np.isfinite(count) and not values.GROUPED.fullmatch(text)
                 count = convert.capacity(
@@ -55,3 +57,12 @@ def counts(
             f"{some(missing)}"
         )
     return np.where(found < 0, 1, found)
+
+
+def even(left: Lists, groups: int) -> Ints:
+    """A seat for everyone, shared out evenly. The most wanted groups get those left over."""
+    each, over = divmod(len(left.starts) - 1, max(groups, 1))
+    wanted = np.bincount(left.choices, 1 / (1 + left.all_ranks()), groups)
+    counts = np.full(groups, each)
+    counts[np.argsort(-wanted, kind="stable")[:over]] += 1
+    return counts

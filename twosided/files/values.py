@@ -12,6 +12,8 @@ from twosided.files.containers.table import Table
 from twosided.markets import Floats, Ints
 
 BLANKS = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"})
+UNTICKED = BLANKS | {"0", "no", "n", "false", "unchecked", "nein", "non", "\u2610"}
+TWO = re.compile(r"\(?(\d+) ?[,/;|] ?(\d+)\)?")
 GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
 FRACTION = re.compile(r"-?\d+[.,]\d+")
 UNSEEN = -math.inf
@@ -59,8 +61,9 @@ def parsed(table: Table, codes: Ints) -> Floats:
     return known[codes]
 
 
-def mostly_numbers(texts: Sequence[str]) -> bool:
-    return 2 * sum(number(text) == BAD for text in texts) <= len(texts)
+def part(text: str, which: int) -> str:
+    """The first or the second of "1,2" or "1/2"."""
+    return found[min(which, 2)] if (found := TWO.fullmatch(text)) else text
 
 
 def unclear_thousands(texts: Sequence[str], parsed: Floats) -> str | None:

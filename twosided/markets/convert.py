@@ -104,21 +104,38 @@ def score_table(rows: Any, names: Sequence[Hashable], others: Sequence[Hashable]
     return table
 
 
+def by_label(labels: Iterable[Hashable], names: Sequence[Hashable], what: str) -> list[int] | None:
+    """Where each name is among the labels, with 101 for "101" too. None stands for "by position",
+    which is allowed only if the labels or the names are mere numbering.
+    """
+    given, wanted = list(labels), list(names)
+    if given == wanted:
+        return None
+    for form in (lambda each: each, _as_text):
+        places = {form(label): at for at, label in enumerate(given)}
+        if len(given) == len(places) == len(wanted) and set(places) == set(map(form, wanted)):
+            return [places[form(name)] for name in wanted]
+    if list(range(len(given))) in (given, wanted):
+        return None
+    known = set(map(_as_text, wanted))
+    odd = some([each for each in given if _as_text(each) not in known]) or "missing or repeated"
+    raise MarketError(
+        f"the {what} are not labelled as the agents are ({odd}): mend the labels, or pass "
+        ".to_numpy() to go by position"
+    )
+
+
+def _as_text(label: Hashable) -> str:
+    text = str(label).strip().removesuffix(".0")
+    return text.lstrip("0") if text.isdigit() else text
+
+
 def _aligned(frame: Any, names: Sequence[Hashable], others: Sequence[Hashable], what: str) -> Any:
-    """Order an axis by its labels, unless they and the names have nothing to do with each other."""
+    while frame.columns.nlevels > 1 and frame.columns.get_level_values(0).nunique() == 1:
+        frame = frame.droplevel(0, axis=1)  # as pivot leaves it
     for axis, (labels, wanted) in enumerate(((frame.index, names), (frame.columns, others))):
-        given, wanted = list(labels), list(wanted)
-        if given == wanted or not set(given) & set(wanted):
-            continue
-        if len(given) == len(set(given)) == len(wanted) and set(given) == set(wanted):
-            frame = frame.reindex(wanted, axis=axis)
-        elif list(range(len(given))) not in (given, wanted):  # pandas' own numbers label nobody
-            odd = [each for each in given if each not in wanted] or "missing or repeated"
-            raise MarketError(
-                f"the {('rows', 'columns')[axis]} of the {what} are not labelled as the agents "
-                f"are ({odd if isinstance(odd, str) else some(odd)}): mend the labels, or pass "
-                ".to_numpy() to go by position"
-            )
+        if order := by_label(labels, wanted, f"{('rows', 'columns')[axis]} of the {what}"):
+            frame = frame.take(order, axis=axis)
     return frame.to_numpy(na_value=np.nan) if frame.isna().any(axis=None) else frame.to_numpy()
 
 

@@ -45,13 +45,17 @@ def fill(
     silent: Bools | bool = False,
     merit: Floats | None = None,
     supervisors: Supervisors | None = None,
+    vetoes: tuple[Ints, Ints] | None = None,
 ) -> tuple[Side, Side, Supervisors | None]:
     """`silent` marks the right agents that have no list. They accept all who list them, in order
-    of `merit` (lowest first) if that is given.
+    of `merit` (lowest first) if that is given; and so do supervisors with no list. `vetoes` holds
+    the entries that each side never gains, as agent << 32 | other agent.
     """
     if last[0]:
         check_side(len(left), len(left) * len(right), f"{left.label}, with the unlisted last")
-        left = _extended(left, *np.divmod(np.arange(len(left) * len(right)), len(right) or 1))
+        owners, choices = np.divmod(np.arange(len(left) * len(right)), len(right) or 1)
+        allowed = ~np.isin(owners << 32 | choices, vetoes[0] if vetoes else [])
+        left = _extended(left, owners[allowed], choices[allowed])
     if not (last[1] or np.any(silent) or supervisors):
         return left, right, None
     applicant, chosen = left.lists.owners(), left.lists.choices
@@ -59,6 +63,8 @@ def fill(
     gains = np.broadcast_to(np.logical_or(silent, last[1]), len(right))[chosen]
     if supervisors is not None:
         _refuse_two_lists(right, supervisors)
+        if merit is not None:
+            supervisors = _by_merit(supervisors, applicant, chosen, merit)
         ranked = supervisors.ranked[chosen]
         if last[1]:
             entries = np.unique(supervisors.owner[chosen[ranked]] << 32 | applicant[ranked])
@@ -66,7 +72,18 @@ def fill(
             supervisors = supervisors._replace(side=staff)
         ranks = supervisors.ranks(applicant, chosen)
         levels, gains = np.where(ranked, ranks, levels), np.where(ranked, ranks >= 0, gains)
+    if vetoes and len(vetoes[1]):
+        gains = gains & ~np.isin(chosen.astype(np.int64) << 32 | applicant, vetoes[1])
     return left, _extended(right, chosen[gains], applicant[gains], levels[gains]), supervisors
+
+
+def _by_merit(staff: Supervisors, applicant: Ints, chosen: Ints, merit: Floats) -> Supervisors:
+    theirs = (staff.owner[chosen] >= 0) & ~staff.ranked[chosen]
+    owners, choices = np.divmod(
+        np.unique(staff.owner[chosen[theirs]] << 32 | applicant[theirs]), 1 << 32
+    )
+    side = _extended(staff.side, owners, choices, merit[choices])
+    return staff._replace(side=side, ranking=np.ones(len(side), np.bool_))
 
 
 def _extended(side: Side, owners: Ints, choices: Ints, levels: Floats | None = None) -> Side:

@@ -127,6 +127,11 @@ class Market:
             convert.from_scores(convert.score_table(left, names[0], names[1], "left scores")),
             convert.from_scores(convert.score_table(right, names[1], names[0], "right scores")),
         )
+        if hasattr(capacities, "to_numpy"):  # a Series
+            labelled: Any = capacities
+            own = names[1] if hasattr(right, "columns") else getattr(left, "columns", names[1])
+            order = convert.by_label(labelled.index, own, "capacities")
+            capacities = labelled.to_numpy()[order or slice(None)]
         return numbered(one, other, capacities, Origin((written, replied)))
 
     @cached_property

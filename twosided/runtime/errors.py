@@ -1,6 +1,5 @@
 """The two things that can go wrong, and the wording that messages share."""
 
-import difflib
 from collections.abc import Iterable, Sequence
 
 
@@ -14,8 +13,12 @@ class SolverError(RuntimeError):
 
 def suggestion(name: object, known: Iterable[object], likeness: float = 0.6) -> str:
     """Return " (did you mean 'X'?)" for the nearest known name, or nothing if none is near."""
+    from rapidfuzz import fuzz, process
+
     spelled = {str(each).casefold(): each for each in known}
-    near = difflib.get_close_matches(str(name).casefold()[:200], spelled, 1, likeness)
+    near = process.extractOne(
+        str(name).casefold()[:200], list(spelled), scorer=fuzz.ratio, score_cutoff=100 * likeness
+    )
     return f" (did you mean {spelled[near[0]]!r}?)" if near else ""
 
 

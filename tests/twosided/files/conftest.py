@@ -4,21 +4,23 @@ from pathlib import Path
 
 import pytest
 
-from twosided.files import inspection, reading
+from twosided.files import inspection, readings
 
 
 @pytest.fixture(autouse=True)
 def every_guess_survives_as_a_layout_file(monkeypatch):
     """Whenever a test here reads tables from files, the saved layout must give the same market."""
 
-    class Checked(reading.Reader):
-        def market(self):
-            plan, market = self.plan, super().market()
-            on_disk = all(map(os.path.isfile, plan.shelf.sources))
-            if on_disk and (plan.whole, plan.capacities, plan.named_seats) == (None, None, None):
-                with tempfile.TemporaryDirectory() as folder:
-                    inspection.Inspection(plan).write(path := Path(folder, "layout.toml"))
-                    assert inspection.inspect(path).market == market
-            return market
+    chosen = readings.Readings.chosen
 
-    monkeypatch.setattr(reading, "Reader", Checked)
+    def checked(found):
+        reading = chosen(found)
+        plan = reading.plan
+        on_disk = all(map(os.path.isfile, plan.shelf.sources))
+        if plan.pair and on_disk and (plan.capacities, plan.named_seats) == (None, None):
+            with tempfile.TemporaryDirectory() as folder:
+                reading.write(path := Path(folder, "layout.toml"))
+                assert inspection.inspect(path).market == reading.market
+        return reading
+
+    monkeypatch.setattr(readings.Readings, "chosen", checked)

@@ -1,4 +1,4 @@
-"""Files that invite a wrong reading. Each is read rightly, or its message leads to that."""
+"""Files that invite a wrong reading. Each is read rightly, or the right reading is offered."""
 
 import json
 import shutil
@@ -11,18 +11,21 @@ from samples import AWKWARD, understood
 from twosided import Market
 
 CASES = sorted(path.name for path in AWKWARD.iterdir())
-LAYOUT = "fairmatch inspect FILES --out layout.toml"
 
 
-def add(*words):
-    return lambda arguments: [*arguments, *words]
+def meant(given):
+    """Projects whose supervisor has a list go by that alone."""
+    listing = any("list" in own for own in given.get("supervisors", {}).values())
+    return Market.from_lists(**given | ({"right": None} if listing else {}))
 
 
-def corrected_layout(arguments):
-    assert run("inspect", *arguments, "--out", "proposed.toml").status == 0
-    with open("proposed.toml", encoding="utf-8") as proposed:
-        assert "# CHECK: " in proposed.read()
-    return ["layout.toml"]
+def essence(market):
+    """A supervisor's limit counts up to the projects' seats, and a list for applicants."""
+    *rest, staff = understood(market)
+    for own in staff.values():
+        own["capacity"] = min(own["capacity"], sum(rest[2][name] for name in own["projects"]))
+        own["list"] = [a for a in own.get("list", ()) if rest[0][a].keys() & own["projects"]]
+    return *rest, staff
 
 
 def renamed_sides(arguments):
@@ -39,24 +42,11 @@ def recalculated(arguments):
     return arguments
 
 
-# What the message says, and what a user who follows it does.
+# Where no reading can be offered: what the message says, and what a user who follows it does.
 REMEDIES = {
-    "average-footer": ("--values ranks", add("--values", "ranks")),
-    "both-sides-one-form": (LAYOUT, corrected_layout),
     "formula-stored-as-zero": ("recalculate", recalculated),
     "json-own-side-names": ("Rename", renamed_sides),
-    "long-table-many-number-columns": (LAYOUT, corrected_layout),
-    "merit-rank-column": ("--merit-column rank", add("--merit-column", "rank")),
-    "one-sided-grid-shared-columns": ("--shape auto,names", add("--shape", "auto,names")),
-    "polish-code-page": ("--encoding cp1250 gives 'Łukasz'", add("--encoding", "cp1250")),
-    "rank-zero": ("--unacceptable 0", add("--unacceptable", "0")),
-    "semicolons-inside-comma-csv": ("--shape choices", add("--shape", "choices,auto")),
-    "several-projects-per-row": (LAYOUT, corrected_layout),
-    "tier-columns": ("--shape choices", add("--shape", "choices")),
-    "turkish-code-page": ("--encoding cp1254 gives", add("--encoding", "cp1254")),
-    "two-ranking-questions": (LAYOUT, corrected_layout),
     "uncalculated-array-formula": ("recalculate", recalculated),
-    "veto-column": ("--ignore-column 'Will not do'", add("--ignore-column", "Will not do")),
 }
 
 
@@ -70,15 +60,21 @@ def case(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", CASES)
 def test_the_stated_response(name, case):
     arguments = case["arguments"]
-    if case["response"] == "refuse" or name in REMEDIES:
+    done = run("inspect", *arguments)
+    if done.status:
         assert case["response"] != "read"
         for more in ([], ["--drop-unknown"]):
-            done = run("solve", *arguments, *more)
-            assert (done.status, done.out) == (2, "")
-            assert case.get("says", "") in done.err and "--drop-unknown" not in done.err
-        if case["response"] == "refuse":
-            return
-        words, follow = REMEDIES[name]
-        assert words in done.err
-        arguments = follow(arguments)
-    assert understood(market_from(*arguments)) == understood(Market.from_lists(**case["market"]))
+            stopped = run("solve", *arguments, *more)
+            assert (stopped.status, stopped.out) == (2, "")
+            assert case.get("says", "") in stopped.err
+    if case["response"] == "refuse":
+        assert done.status == 2
+        return
+    ways = [arguments]
+    if name in REMEDIES:
+        assert REMEDIES[name][0] in done.err
+        ways = [REMEDIES[name][1](arguments)]
+    elif done.status:
+        assert "\n1. " in stopped.err.replace("fairmatch: ", "").replace("error: ", "")
+        ways = ([*arguments, "--reading", str(number)] for number in range(1, 21))
+    assert any(essence(market_from(*way)) == essence(meant(case["market"])) for way in ways)

@@ -50,11 +50,13 @@ def test_every_part(layout):
     market = read(layout())
     assert market.to_lists() == (
         {"Ivo Lund": ["Kelp", ["Moss", "Reed"]], "Wim Lund": ["Kelp"]},
-        {"Kelp": ["Wim Lund", "Ivo Lund"], "Moss": ["Ivo Lund"], "Reed": ["Ivo Lund"]},
+        {"Kelp": [], "Moss": [], "Reed": ["Ivo Lund"]},  # the first two go by their supervisor
         {"Kelp": 2, "Moss": 1, "Reed": 1},
     )
     assert market.minimums.tolist() == [2, 0, 0]
-    assert market.supervisors == {"Oru": {"projects": ["Kelp", "Moss"], "capacity": 2}}
+    assert market.supervisors == {
+        "Oru": {"projects": ["Kelp", "Moss"], "capacity": 2, "list": ["Wim Lund", "Ivo Lund"]}
+    }
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,10 @@ MISSPELT = re.compile(
 )
 
 
+class CodePageDoubt(MarketError):
+    pages: Sequence[str] = ()  # those that spell the names differently, the likeliest first
+
+
 def evident(data: bytes) -> str | None:
     """The encoding, if the bytes alone show it."""
     if marked := next((name for mark, name in MARKS.items() if data.startswith(mark)), None):
@@ -99,11 +103,14 @@ def _code_page(data: bytes, source: str, known: Sequence[str]) -> str:
     if sum(len(re.findall("[A-Za-z]", word)) * 2 < len(word) for word in odd) * 2 > len(odd) > 3:
         return _detected(data, source)  # no Latin script: a detector can tell those apart
     sample = odd[0].encode(LATIN[0], "replace")
-    ways = {sample.decode(page, "replace")[:40]: page for page in (*LATIN, *OTHERS[:2])[::-1]}
-    shown = "; ".join(f"--encoding {page} gives {word!r}" for word, page in reversed(ways.items()))
-    raise MarketError(
-        f"{source}: not Unicode, and the code page is in doubt. Say which is right: {shown}"
+    whole = {tuple(spelled[page]): page for page in (*LATIN, *OTHERS[:2])[::-1]}
+    pages = sorted(whole.values(), key=[*LATIN, *OTHERS].index)
+    shown = (f"--encoding {p} gives {sample.decode(p, 'replace')[:40]!r}" for p in pages)
+    doubt = CodePageDoubt(
+        f"{source}: not Unicode, and the code page is in doubt. Say which: {'; '.join(shown)}"
     )
+    doubt.pages = pages
+    raise doubt
 
 
 def _is_western(word: str) -> bool:

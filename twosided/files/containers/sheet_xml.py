@@ -15,6 +15,9 @@ XLSX_FORMULA = re.compile(
     rb"<(?:\w+:)?f\b[^<>]*?(?:/>|>[^<]*</(?:\w+:)?f>)\s*(?:<(?:\w+:)?v\s*(?:/>|>([^<]*)<)|</)"
 )
 XLSX_HIDDEN = re.compile(rb"""<(?:\w+:)?row\s[^<>]*\bhidden=["'](?:1|true)[^<>]*(?<!/)>""")
+XLSX_TAG = re.compile(rb"<((?:\w+:)?(row|c))(?=[\s>/])([^<>]*)>")
+XLSX_UNPLACED = re.compile(rb"<(?:\w+:)?c(?=[\s>])(?![^<>]*\br=)")
+ODS_PADDED = re.compile(rb"\s*<\w+:p>(0\d+)<")
 ODS_TAG = re.compile(rb"<\w+:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?/?>")
 ERROR = "holds an error such as #N/A or #REF!"
 UNCALCULATED = (
@@ -31,6 +34,7 @@ class Facts:
     fault: str | None = None
     hidden_rows: int = 0
     merged: list[Merged] = field(default_factory=list)  # .ods only; the library gives the others
+    digits: dict[tuple[int, int], int] = field(default_factory=dict)  # of cells formatted as 0042
 
 
 def facts(archive: zipfile.ZipFile) -> dict[str, Facts]:
@@ -51,8 +55,9 @@ def facts(archive: zipfile.ZipFile) -> dict[str, Facts]:
     }
     # A program that cannot calculate stores 0 for each formula, and asks for a full calculation.
     stale = _attribute(book, "fullCalcOnLoad") in ("1", "true")
+    padded = _padded_styles(parts.get("xl/styles.xml", b""))
     return {
-        names.get(path, path): _xlsx(xml, stale)
+        names.get(path, path): _xlsx(_placed(xml), stale, padded)
         for path, xml in parts.items()
         if b"sheetData" in xml
     }
@@ -63,14 +68,42 @@ def _attribute(tag: bytes, name: str) -> str:
     return html.unescape(found[2].decode(errors="replace")) if found else ""
 
 
-def _xlsx(xml: bytes, stale: bool) -> Facts:
-    height, last = 0, b""
+def _padded_styles(xml: bytes) -> dict[str, int]:
+    """The number of digits, for each style that fills a number with zeros."""
+    formats = re.findall(rb"<(?:\w+:)?numFmt\s[^<>]*>", xml)
+    codes = {_attribute(tag, "numFmtId"): _attribute(tag, "formatCode") for tag in formats}
+    styles = re.findall(rb"<(?:\w+:)?xf\b[^<>]*>", xml.partition(b"cellXfs")[2])
+    shown = enumerate(codes.get(_attribute(tag, "numFmtId"), "") for tag in styles)
+    return {str(style): len(code) for style, code in shown if re.fullmatch("0{2,20}", code)}
+
+
+def _placed(xml: bytes) -> bytes:
+    """With its place written into each cell. The standard lets a program leave that out."""
+    row = column = 0
+
+    def placed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        place = re.fullmatch(r"([A-Za-z]{0,8})(\d{1,12})", _attribute(tag[0], "r"))
+        if tag[2] == b"row":
+            row, column = int(place[2]) if place else row + 1, 0
+            return tag[0]
+        column = column_number(place[1]) if place else column + 1
+        own = f' r="{letters(column)}{row}"'.encode()
+        return tag[0] if place else b"<%b%b%b>" % (tag[1], own, tag[3])
+
+    return XLSX_TAG.sub(placed, xml) if XLSX_UNPLACED.search(xml) else xml
+
+
+def _xlsx(xml: bytes, stale: bool, padded: dict[str, int]) -> Facts:
+    height, last, digits = 0, b"", {}
     for cell in XLSX_CELL.finditer(xml):
         height = max(height, int(cell[2]))
         if (len(cell[1]), cell[1]) > (len(last), last):
             last = cell[1]
-    width = column_number(last[-8:].decode())
-    return Facts(height * width, _xlsx_fault(xml, stale), len(XLSX_HIDDEN.findall(xml)))
+        if padded and (count := padded.get(_attribute(cell[0], "s"))):
+            digits[int(cell[2]) - 1, column_number(cell[1][-8:].decode()) - 1] = count
+    span = height * column_number(last[-8:].decode())
+    return Facts(span, _xlsx_fault(xml, stale), len(XLSX_HIDDEN.findall(xml)), digits=digits)
 
 
 def _xlsx_fault(xml: bytes, stale: bool) -> str | None:
@@ -113,6 +146,8 @@ def _ods(xml: bytes) -> dict[str, Facts]:
             if b"value" in attributes:
                 width = max(width, column)
                 own.span = max(own.span, row * width)
+            if shown := ODS_PADDED.match(xml, tag.end()):
+                own.digits[row - 1, column - 1] = len(shown[1])
             if b"-spanned" in attributes:
                 down, across = (
                     count(attributes, b"rows-spanned"),

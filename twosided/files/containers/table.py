@@ -13,7 +13,6 @@ from twosided.markets import Bools, Floats, Ints
 from twosided.runtime.limits import MAX_ENTRIES, refuse_above
 
 HEADER = -1  # stands for the header wherever a row is asked for
-WINDOW = 10_000  # cells, from the top, on which a guess about a table rests
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +93,10 @@ class Table:
     def spell(self, codes: Ints) -> list[str]:
         return [self.texts[code] for code in codes.tolist()]
 
+    def codes(self, texts: Iterable[str]) -> list[int]:
+        wanted = set(texts)
+        return [code for code, text in enumerate(self.texts) if text in wanted]
+
     def column(self, column: int) -> list[str]:
         return self.spell(self.cells[:, column])
 
@@ -118,20 +121,6 @@ class Table:
         """The columns with this heading or, failing that, the one with this letter."""
         lettered = (c for c in range(min(self.width, 702)) if self.letter(c) == name)
         return self.headed_as(name) or list(lettered)
-
-    @property
-    def window(self) -> Ints:
-        return self.cells[: max(10, WINDOW // max(self.width, 1))]
-
-    def top(self, columns: Sequence[int]) -> list[str]:
-        """The distinct texts of these columns within the window, up to a length in all."""
-        texts = self.spell(np.unique(self.window[:, columns[: WINDOW // 5]]))
-        return texts[: 1 + np.searchsorted(np.cumsum(list(map(len, texts))), 20 * WINDOW)]
-
-    def sample(self, column: int, most: int = 20) -> list[str]:
-        """The column's first few filled cells."""
-        codes = self.cells[:1000, column]
-        return self.spell(codes[codes != 0][:most])
 
     def place(self, row: int, column: int | None = None) -> str:
         """Where a row or a cell is, as a spreadsheet program would show it."""

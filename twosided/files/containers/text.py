@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +14,7 @@ from twosided.runtime import MarketError
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 WORDS = {"tab": "\t", r"\t": "\t", "space": " "}
+UNUSUAL = re.compile(r"[:~^/#*!$%&+=\\§¦•\x1f]")
 FENCE = re.compile(r"```\w*(?=[\r\n])")  # around a table that was pasted from Markdown
 
 
@@ -26,8 +28,11 @@ def delimited(text: str, source: str, encoding: str, separator: str | None) -> l
         split = {each: _rows_split(text, each) for each in SEPARATORS}
         enough = max(1, max(split.values()) - 2)
         likely = [each for each in sorted(split, key=lambda e: -split[e]) if split[each] >= enough]
-        if max(split.values()) <= 1 and _rows_split(text, " ") > max(split.values()):
+        if max(split.values()) <= 1 and _rows_split(text, " ") > max(
+            *split.values(), min(50, text[:100_000].count("\n")) * 0.6
+        ):
             likely = [*(likely or ","), " "]
+        likely = _with_unusual(text, likely)
     else:
         likely = [WORDS.get(separator, separator)]
         if len(likely[0]) != 1 or likely[0] in '"\r\n':
@@ -46,6 +51,19 @@ def delimited(text: str, source: str, encoding: str, separator: str | None) -> l
     if not tables:
         raise errors[0]
     return tables
+
+
+def _with_unusual(text: str, usual: list[str]) -> list[str]:
+    """Any other mark in nearly every row may do too, unless a usual one makes a rectangle."""
+    lines = [re.sub('"[^"]*"', "", line) for line in text[:100_000].splitlines()[:50] if line]
+    rows = Counter(mark for line in lines for mark in set(UNUSUAL.findall(line)))
+    unusual = [mark for mark, count in rows.most_common(2) if count >= max(2, len(lines) - 1)]
+    marks = [mark for mark in usual if mark != " " and mark in text] + unusual
+    widths = {mark: {line.count(mark) for line in lines} or {0} for mark in marks}
+    even = [mark for mark in marks if len(widths[mark]) == 1 and widths[mark] != {0}]
+    if len(even) == 1 and all(max(widths[m]) < max(widths[even[0]]) for m in {*marks} - {*even}):
+        return even
+    return marks if unusual and (set(even) - set(usual) or not even) else usual
 
 
 def _rows_split(text: str, separator: str) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from twosided.files import headings
 from twosided.files.containers.sheet_xml import Facts, Merged, facts
 from twosided.files.containers.table import Table
 from twosided.runtime import MarketError, counted
@@ -29,6 +30,9 @@ def sheets(data: bytes, source: str) -> dict[str, Table]:
         for name in (s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible):
             sheet, own = book.get_sheet_by_name(name), known.get(name, Facts())
             rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            for (row, column), digits in own.digits.items():
+                if row < len(rows) and column < len(rows[row]) and rows[row][column].isdigit():
+                    rows[row][column] = rows[row][column].zfill(digits)
             _fill_merged(rows, sheet.merged_cell_ranges or own.merged)
             where = f"{source}, sheet {name!r}"
             notes = [f"{where}: read {counted(own.hidden_rows, 'hidden row')} like any other"]
@@ -69,15 +73,31 @@ def frame_table(frame: Any, source: str) -> Table:
         frame = frame.to_frame()
     if frame.index.nlevels > 1:
         frame = frame.reset_index()
-    kinds = {dtype.kind for dtype in frame.dtypes}
-    plain_index = frame.index.name is None and frame.index.dtype.kind == "i"
-    plain_columns = list(frame.columns) == list(range(frame.shape[1]))
-    index = not plain_index or kinds == {"f"} or (plain_columns and kinds <= {"i", "u", "f"})
+    header = _labels(frame.columns)
+    plain_columns = header == list(range(frame.shape[1]))
+    numbers = all(dtype.kind in "iuf" for dtype in frame.dtypes)
+    index = frame.index.name is not None or frame.index.dtype.kind not in "iu"
+    if plain_columns:
+        index = index or numbers
+    elif not index:  # ids, or what is left of the numbering after sorting and filtering
+        named = any(headings.says(headings.NAME, str(label)) for label in header)
+        index = list(frame.index) != list(range(len(frame))) or (numbers and not named)
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    header = list(frame.columns)
     if index:
-        header = [frame.index.name, *header]
+        header = [frame.index.name or (None if plain_columns else "index"), *header]
         rows = [[name, *row] for name, row in zip(frame.index, rows, strict=True)]
     if index or not plain_columns:
         rows.insert(0, header)
     return replace(Table.of(source, (list(map(cell_text, row)) for row in rows)), file=source)
+
+
+def _labels(columns: Any) -> list[Any]:
+    """A pivoted frame has ("rank", "X"). A level that is the same throughout labels nothing."""
+    if columns.nlevels == 1:
+        return list(columns)
+    full = [label for label in columns if "" not in label]
+    kept = [k for k in range(columns.nlevels - 1) if len({label[k] for label in full}) > 1]
+    return [
+        " - ".join(cell_text(label[k]) for k in (*kept, -1)) if label in full else label[0]
+        for label in columns
+    ]

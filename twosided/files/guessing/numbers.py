@@ -1,122 +1,83 @@
-"""Whether a table's numbers are ranks or scores, and the reasons to doubt what they mean."""
+"""What a table's numbers mean, and whether a row or a column of them stands out."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from twosided.files import headings, values
-from twosided.files.guessing.doubts import LAYOUT
-from twosided.files.guessing.options import Options
-from twosided.files.guessing.readings import Reading
-from twosided.files.names import key
-from twosided.files.shapes.grid import Grid
+from twosided.files.guessing.cells import kind, mostly
+from twosided.files.guessing.frames import Column
+from twosided.files.guessing.ways import Way
 
 ROUNDED = 0.051  # how far an average may be off, if it is shown with one decimal
+BARE = (
+    "it holds bare numbers, which could be ranks (1 is best) or scores (higher is better): say "
+    "which, with --values ranks or --values scores"
+)
+ZERO = "a rank of 0 would be the best choice. If it means not chosen, give --unacceptable 0"
 
 
 class Numbers:
-    """`block` has the values by row and column, with NaN where there is none."""
+    """`block` has the sample's values, or NaN. A `regular` list holds 1, 2, 3, ..."""
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading, self.table, shape = reading, reading.shape.table, reading.shape
-        self.is_grid = isinstance(shape, Grid)
-        self.columns = shape.columns if self.is_grid else shape.columns[1:]
-        codes = self.table.cells[:, self.columns]
-        self.block = values.parsed(self.table, codes)
-        self.block[np.isinf(self.block)] = np.nan
-        self.owners = np.unique(self.table.cells[:, shape.name_column], return_inverse=True)[1]
-        self.fractions = (self.block != np.floor(self.block)) & (self.block == self.block)
-        top = self.table.spell(codes[:50, :50].ravel())
-        self.ordinals = np.isnan(self.block).all() or any(
-            headings.ordinal(t) is not None for t in top
-        )
+    def __init__(self, way: Way, columns: Sequence[Column]) -> None:
+        own, table = way.people, way.people.frame.table
+        kept = [name not in way.keys.get("skip", own.skip) for name in own.cells]
+        self.names, codes = np.array(own.cells)[kept], table.cells[kept][:, [c.at for c in columns]]
+        self.texts, block = table.spell(np.unique(codes)), values.parsed(table, codes)
+        self.block = block = np.where(np.isinf(block), np.nan, block)
+        rows = (block[self.names == name] for name in list(dict.fromkeys(self.names))[:60])
+        self.lists = [
+            np.sort(row[row == row]) for row in (rows if "partner" in way.keys else block)
+        ]
+        self.regular = [all(row[row > 0] == np.arange(np.sum(row > 0)) + 1) for row in self.lists]
 
-    @property
-    def evident(self) -> str | None:
-        if self.ordinals:
+    def evident(self, heading: str) -> str | None:
+        if np.isnan(self.block).all() or any(map(headings.ordinal, self.texts[:50])):
             return "ordinals"
-        if not self.is_grid and (
-            kind := headings.kind_of_values(self.table.heading(self.columns[0]))
-        ):
-            return kind
-        if not self.fractions.any():
-            return None
+        if (named := headings.kind_of_values(heading)) or not (self.block % 1 > 0).any():
+            return named
         # Ranks that share a tie's places, as 1.5 and 1.5 do, add up just as 1, 2, ... do.
-        counts = np.bincount(self.owners, (self.block == self.block).sum(axis=1))
-        sums = np.bincount(self.owners, np.nansum(self.block, axis=1))
-        return None if (sums == counts * (counts + 1) / 2).all() else "scores"
+        return None if all(2 * sum(e) == len(e) * (len(e) + 1) for e in self.lists) else "scores"
 
-    def _last_row_sums_up(self, named: frozenset[str]) -> bool:
-        name = self.table.texts[self.table.cells[-1, self.reading.shape.name_column]]
-        above, last = self.block[:-1], self.block[-1]
-        if len(above) < 3 or key(name) in named:
+    def stands_out(self, at: int, axis: int) -> bool:
+        """Whether a row (axis 0) or a column holds another kind of numbers than all the others."""
+        both = self.block.take([at], axis), np.delete(self.block, at, axis)
+        own, rest = (each[each == each] for each in both)
+        if len(set(rest)) < 2 or self.block.shape[axis] < 3:
             return False
+        outside = abs(own - (rest.max() + rest.min()) / 2) > np.ptp(rest) + 1
+        return mostly(outside) or (mostly(own % 1) and not any(rest % 1))
+
+    def sums_up(self) -> bool:
+        """Whether the last row holds the averages or the sums of the others."""
+        above, last = self.block[:-1], self.block[-1]
         sums, counts = np.nansum(above, axis=0), np.count_nonzero(above == above, axis=0)
-        means, filled = sums / counts.clip(1), counts > 0
-        varied = bool((abs(above - means) > ROUNDED).any())
-        return varied and any((abs(last - each) <= ROUNDED)[filled].all() for each in (means, sums))
-
-    def doubts(self, kind: str | None, options: Options, named: frozenset[str]) -> Iterator[str]:
-        """`named` holds those of this table's agents whom the other side mentions."""
-        table, shape = self.table, self.reading.shape
-        if kind is None:
-            numbered = any(mention.isdigit() for mention in shape.mentions)
-            yield (
-                f"{table.source} holds bare numbers, which could be ranks (1 is best) or scores "
-                "(higher is better): say which, with --values ranks or --values scores"
-                + ("; or, if they are agents, with --shape" if numbered else "")
-            )
-        rows, columns = (np.flatnonzero(self.fractions.any(axis=axis)) for axis in (1, 0))
-        if (
-            self.is_grid
-            and len(rows) == 1
-            and len(table) > 2
-            and (options.values != "scores" or rows[0] + 1 == len(table))
-        ):
-            name = table.texts[table.cells[rows[0], shape.name_column]]
-            if key(name) not in named and (kind == "scores" or self.evident == "scores"):
-                yield (
-                    f"{table.source}: only {table.place(rows[0])} ({name[:60]!r}) has fractions, "
-                    f"like a row of averages. If it is no agent, delete it; else {LAYOUT}"
-                )
-        elif (
-            self.is_grid
-            and len(columns) == 1
-            and len(self.columns) > 2
-            and not options.values
-            and self.reading.others is None
-        ):
-            yield (
-                f"{table.source}: only {table.title(self.columns[columns[0]])} has fractions, "
-                "which would make all the numbers scores: leave it out with --ignore-column, or "
-                "say --values scores"
-            )
-        if self.is_grid and len(rows) != 1 and self._last_row_sums_up(named):
-            yield (
-                f"{table.source}: {table.place(len(table) - 1)} looks like the averages or sums "
-                f"of the rows above. If it is no agent, delete it; else {LAYOUT}"
-            )
-        if kind == "ranks" and options.unacceptable is None:
-            zeros = np.bincount(self.owners, (self.block == 0).sum(axis=1))
-            filled = np.bincount(self.owners, (self.block == self.block).sum(axis=1)) > 0
-            if zeros.any() and (zeros[filled] != 1).any():
-                yield (
-                    f"{table.source}: a rank of 0 would be the best choice, but the lists do not "
-                    f"each have one. If 0 means not chosen, give --unacceptable 0; else {LAYOUT}"
-                )
+        means = sums / counts.clip(1)
+        varied = len(above) > 2 and bool((abs(above - means) > ROUNDED).any())
+        return varied and any((abs(last - e) <= ROUNDED)[counts > 0].all() for e in (means, sums))
 
 
-def kinds(
-    found: Sequence[Numbers | None], options: Sequence[Options], one_kind: bool
-) -> list[str | None]:
-    """With `one_kind`, a single --values was given. It is then meant for a file that needs it."""
-    evident = ["lists" if each is None else each.evident for each in found]
-    settled = one_kind and any(
-        kind in (None, o.values) for kind, o in zip(evident, options, strict=False)
-    )
-    return [
-        o.values
-        if o.values and (kind is None or (kind in ("ranks", "scores") and not settled))
-        else kind
-        for kind, o in zip(evident, options, strict=False)
-    ]
+def valued(way: Way, columns: Sequence[Column]) -> Iterator[Way]:
+    frame, options, found = way.people.frame, way.people.frame.options, Numbers(way, columns)
+    words = tuple(t for t in found.texts if kind(t) == "word" and t != options.unacceptable)
+    blanks = tuple(word for word in words if headings.says(headings.NO_ANSWER, word))
+    way, told = way.but(unacceptable=options.unacceptable, blanks=blanks), options.values
+    evident = found.evident(columns[0].heading * ("partner" in way.keys))
+    if evident == "ordinals" or (evident and not told):
+        kinds = [way.but(values="scores" if evident == "scores" else "ranks")]
+    elif told:
+        kinds = [replace(way.but(values=told), overrides=evident not in (None, told))]
+        kinds += [way.but(values=evident)] * (kinds[0].overrides and options.one_kind)
+    else:
+        both = [{"values": "ranks"}, {"values": "scores"}]
+        kinds = way.fork(BARE, both if mostly(found.regular) else both[::-1])
+    zeros = {np.sum(row == 0) for row in found.lists if len(row)}
+    unseen = "0" not in frame.sample.texts and "0" in frame.whole.texts
+    for each in kinds:
+        odd = each.keys["values"] == "ranks" and (unseen or zeros not in ({0}, {1}, set()))
+        odd = odd and options.unacceptable is None
+        yield from each.fork(ZERO, [{"unacceptable": 0.0}, {}]) if odd else [each]
+        if 0 < len(words) - len(blanks) < 3:
+            yield each.but(doubt=f"{words[0][:60]!r} might mean no answer", blanks=words)

@@ -1,150 +1,81 @@
-"""Propose how the small tables beside the two sides are read: capacities, and supervisors."""
+"""The small tables beside the two sides: capacities, supervisors, and an order of merit."""
 
-import re
-from collections.abc import Sequence, Set
 from dataclasses import replace
-from typing import Any
 
-from twosided.files import headings, values
-from twosided.files.containers.table import Table
-from twosided.files.guessing.doubts import LAYOUT
-from twosided.files.layout.columns import body, called
-from twosided.files.layout.sections import Section
-from twosided.files.names import key
-from twosided.files.shapes.choices import Choices
+from twosided.files import headings
+from twosided.files.guessing import lists, parts
+from twosided.files.guessing.cells import Known, kind, mostly
+from twosided.files.guessing.frames import Sheet
+from twosided.files.guessing.people import People
+from twosided.files.guessing.strays import people
+from twosided.files.guessing.ways import Way
 from twosided.runtime import MarketError
 
-PROJECTS = re.compile(r"(?:projects?|topics?)(?: offered)?")
+TITLES = {
+    "supervisors": headings.SUPERVISOR,
+    "capacities": headings.CAPACITY,
+    "merit": headings.MERIT,
+}
 
 
-def _frames(tables: Sequence[Table]) -> list[tuple[Section, Table]]:
-    sections = [
-        (
-            whole,
-            Section(
-                whole.file,
-                whole.sheet,
-                whole.encoding,
-                whole.separator,
-                int(whole.rows[start]) if start else None,
-                header,
-                turned=turned,
-            ),
-        )
-        for header in (True, False)
-        for turned in (False, True)
-        for whole in tables
-        for start in whole.starts()
-    ]
-    frames = [(section, body(whole, section)) for whole, section in sections]
-    return [
-        (section, table)
-        for section, table in frames
-        if len(table)
-        and table.width > 1
-        and all(values.number(text) == values.BAD for text in table.header[1:] if text)
-    ]
+def is_titled(role: str, sheet: str) -> bool:
+    return any(headings.says(TITLES[role], each) for each in (sheet, sheet.removesuffix("s")))
 
 
-def _less_totals(section: Section, table: Table, column: int, names: Set[str]) -> Section:
-    last = table.column(column)[-3:]
-    totals = (n for n in last if headings.says(headings.TOTAL, n) and key(n) not in names)
-    return replace(section, name=(called(table, column),), skip=tuple(totals))
+def ways(role: str, sheet: Sheet, left: Known, right: Known) -> list[Way]:
+    """The names are in the column that holds the most known agents, or is headed as names."""
+    names = {"capacities": right, "merit": left}.get(role, Known([]))
 
+    def fit(own: People) -> tuple[int, ...]:
+        column, table = own.columns[0], own.frame.table
+        headed = column.heading not in names and all(kind(c.heading) != "number" for c in own.free)
+        known = len({name for name in own.cells if name in names})
+        staff = role == "supervisors" and column.says(headings.SUPERVISOR)
+        evidence = own.frame.score, own.standing, not table.turned, bool(table.header), -column.at
+        return headed, staff, known, *evidence, -len(own.skip)
 
-def _seats(table: Table, taken: Sequence[int]) -> str:
-    found = headings.columns(table, headings.CAPACITY)
-    others = [c for c in range(table.width) if c not in taken]
-    found = found or [c for c in others if values.mostly_numbers(table.sample(c))] or others
-    if len(found) != 1:
-        raise MarketError(
-            f"{table.source}: head the one column of capacities 'Capacity', or {LAYOUT}"
-        )
-    return called(table, found[0])
-
-
-def capacities(tables: Sequence[Table], names: Set[str]) -> Section:
-    """A name and a number to a row, or to a column. The names are where most right agents are."""
-
-    def fit(way: tuple[Section, Table, int]) -> tuple[int, int]:
-        found = list(map(key, way[1].column(way[2])))
-        return len(names & set(found)), -len(found)
-
-    ways = [
-        (section, table, column)
-        for section, table in _frames(tables)
-        for column in range(min(table.width, 10))
-        if not headings.says(headings.CAPACITY, table.heading(column))
-    ]
-    if not ways:
-        raise MarketError(f"{tables[0].source} needs a column of names and a column of capacities")
-    section, table, column = max(ways, key=fit)
-    patterns = {"minimum": headings.MINIMUM, "supervisor": headings.SUPERVISOR}
-    more = {
-        part: c
-        for part, kind in patterns.items()
-        for c in headings.columns(table, kind)[:1]
-        if c != column
-    }
-    keys: dict[str, Any] = {part: called(table, c) for part, c in more.items()}
-    return replace(
-        _less_totals(section, table, column, names),
-        capacity=_seats(table, [column, *more.values()]),
-        **keys,
+    found = (
+        own for frame in sheet.frames for own in people(frame, names) if own.columns and own.free
     )
+    for own in sorted(found, key=fit, reverse=True)[:1]:
+        if role == "supervisors":
+            named = [c for c in lists.naming(own, right) if c.kind != "number"]
+            projects = ([c for c in own.free if c.says(headings.PROJECTS)] or named)[:1]
+            rest = [
+                c
+                for c in own.free
+                if c not in projects and not c.says(headings.SUPERVISOR, headings.MINIMUM)
+            ]
+            own = replace(own, free=rest)
+            listed = [way for way in lists.choices(own, left) if way.firm or not left.numeric]
+            owning = (way.but(projects=next(iter(projects), None)) for way in listed or [Way(own)])
+            branches = [each for way in owning for each in parts.seats(way, needed=True)]
+        elif role == "merit":
+            branches = parts.merits(Way(own), True, needed=True)
+        else:
+            branches = parts.seats(Way(own), needed=True) or [
+                w for w in parts.seats(Way(own)) if w.used
+            ]
+        if branches:
+            return branches
+    raise MarketError(f"{sheet.tables[0].source} needs a column of names and a column of numbers")
 
 
-def on_spare_sheets(sheets: Sequence[Table], names: Set[str]) -> tuple[Section, ...]:
-    """A sheet is for capacities by its name, or by a heading if it names right agents."""
-
-    def holds_them(sheet: Table) -> bool:
-        headed = any(
-            headings.says(headings.CAPACITY, t) for t in sheet.spell(sheet.cells[:5, :30].ravel())
-        )
-        named = not names.isdisjoint(map(key, sheet.spell(sheet.window.ravel())))
-        return headings.says(headings.CAPACITY, sheet.sheet or "") or (headed and named)
-
-    found = [sheet for sheet in sheets if holds_them(sheet)]
-    found = [
-        sheet for sheet in found if headings.says(headings.CAPACITY, sheet.sheet or "")
-    ] or found
-    if len(found) > 1:
-        raise MarketError(
-            f"both {found[0].source} and {found[1].source} hold capacities: hide one, or {LAYOUT}"
-        )
-    return tuple(capacities([sheet], names) for sheet in found)
-
-
-def supervisors(tables: Sequence[Table]) -> Section:
-    """This table needs headings: the supervisor, a capacity, and perhaps projects and choices."""
-    for section, table in _frames(tables):
-        named = headings.columns(table, headings.SUPERVISOR) or headings.columns(
-            table, headings.NAME
-        )
-        if not named or table.turned:
-            continue
-        keys: dict[str, Any] = {}
-        free = [c for c in range(table.width) if c != named[0] and not headings.is_aside(table, c)]
-        taken = [c for c in free if headings.says(PROJECTS, table.header[c])][:1]
-        keys["projects"] = called(table, taken[0]) if taken else None
-        lists = [c for c in free if headings.CHOICE.search(key(table.header[c]))]
-        choices = next(Choices.fits(table, named[0], free))
-        if choices.is_plain:
-            keys, lists = keys | choices.keys(), choices.columns
-        elif lists:
-            keys["list"] = called(table, lists[0])
-        seats = _seats(table, [named[0], *taken, *lists])
-        for column in free:
-            if (
-                column not in (*taken, *lists)
-                and called(table, column) != seats
-                and not headings.says(headings.NAME, table.header[column])
-            ):
-                raise MarketError(
-                    f"{table.source}: the part of {table.title(column)} is unclear: delete it, or "
-                    f"{LAYOUT}"
-                )
-        return replace(_less_totals(section, table, named[0], frozenset()), capacity=seats, **keys)
-    raise MarketError(
-        f"{tables[0].source} needs columns headed 'Supervisor' and 'Capacity', or {LAYOUT}"
-    )
+def role_of(sheet: Sheet, left: Known, right: Known) -> str | None:
+    """What a workbook's spare sheet is for: by its name, or by its headings and whom it names."""
+    columns = [c for frame in sheet.frames if not frame.table.turned for c in frame.columns]
+    words = [c for c in columns if not c.says(headings.CAPACITY, headings.MERIT)]
+    pupils, projects = (any(mostly(t in e for t in c.cells) for c in words) for e in (left, right))
+    numbers = [
+        c
+        for c in columns
+        if c.kind == "number" and c.is_aside <= c.says(headings.CAPACITY, headings.MINIMUM)
+    ]
+    staff = [c.at for c in columns if c.says(headings.SUPERVISOR)]
+    title = sheet.tables[0].sheet or ""
+    if numbers and (is_titled("supervisors", title) or 0 in staff or (staff and not projects)):
+        return "supervisors"
+    if is_titled("capacities", title) or (numbers and projects):
+        return "capacities"
+    merit = is_titled("merit", title) or any(c.says(headings.MERIT) for c in numbers)
+    return "merit" if numbers and merit and pupils else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from twosided.files.containers.table import Table, column_number
 from twosided.files.layout.sections import Section
-from twosided.files.names import key
+from twosided.files.names import key, stripped
 from twosided.runtime.errors import MarketError, some, suggestion
 
 RANGE = re.compile(r"([A-Z]{1,6}|\d{1,9})(?::([A-Z]{1,6}|\d{1,9}))?")
@@ -22,7 +22,13 @@ def body(whole: Table, section: Section) -> Table:
     kept &= (whole.rows >= (section.first_row or 0)) | (top & section.header)
     table = whole.take(kept)
     table = table.turn() if section.turned else table
-    return table.headed() if section.header and len(table) else table
+    table = table.headed() if section.header and len(table) else table
+    if section.headings:
+        own = enumerate(table.header or [""] * table.width)
+        return replace(
+            table, header=tuple(section.headings.get(table.letter(c), h) for c, h in own)
+        )
+    return table
 
 
 def narrowed(table: Table, find: "Finder", section: Section) -> Table:
@@ -48,7 +54,7 @@ class Finder:
         found = [column for name in names for column in self._find(part, name)]
         for column in found:
             earlier = self.parts.setdefault(column, part)
-            if len({earlier, part} - {"where", "carry"}) == 2:
+            if len({earlier, part} - {"where", "carry", "id"}) == 2:
                 raise MarketError(
                     f"{self.where}: {self.table.title(column)} is both {earlier} and {part}"
                 )
@@ -106,9 +112,9 @@ def all_called(table: Table, columns: Sequence[int]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def with_names(table: Table, columns: Sequence[int]) -> tuple[Table, int]:
-    """The table and its column of names, which is added if it is joined from several or none."""
-    if len(columns) == 1:
+def with_names(table: Table, columns: Sequence[int], marks: str = "") -> tuple[Table, int]:
+    """The table and its column of names, which is added unless it stands there as it is."""
+    if len(columns) == 1 and not marks:
         return table, columns[0]
     parts = zip(*map(table.column, columns), strict=True)
     names = (
@@ -116,6 +122,7 @@ def with_names(table: Table, columns: Sequence[int]) -> tuple[Table, int]:
         if columns
         else map(str, range(1, len(table) + 1))
     )
+    names = [stripped(name, marks) for name in names] if marks else names
     index: dict[str, int] = {}
     codes = [len(table.texts) + index.setdefault(name, len(index)) if name else 0 for name in names]
     return replace(

@@ -23,20 +23,26 @@ class Section:
     turned: bool = False
     where: Mapping[str, str] = field(default_factory=dict)
     skip: tuple[str, ...] = ()  # names that are no agents
+    headings: Mapping[str, str] = field(default_factory=dict)  # by letter, in place of the file's
     # Who.
     name: Columns = ()
+    id: Columns = ()
+    strip: str = ""  # marks that stand around names
     timestamp: str | None = None
     carry: Columns = ()
     # The preferences, in one of these ways.
     choices: tuple[str | Columns, ...] = ()  # nested columns are a tie
     list: str | None = None
-    list_separator: str | None = None
+    list_separator: tuple[str, ...] = ()
     grid: Columns = ()
     grid_names: str | None = None
-    partner: str | None = None
+    partner: Columns = ()
     value: str | None = None
     values: str | None = None
-    unacceptable: float | None = None
+    part: int | None = None  # of a cell that holds two numbers
+    unacceptable: float | str | None = None
+    blanks: tuple[str, ...] = ()
+    vetoes: Columns = ()
     drop_brackets: bool = False
     unlisted: str | None = None
     # Numbers and owners.
@@ -56,10 +62,11 @@ class Layout:
     right: tuple[Section, ...] = ()
     capacities: tuple[Section, ...] = ()
     supervisors: tuple[Section, ...] = ()
+    merit: tuple[Section, ...] = ()
     sides: tuple[str, str] | None = None
     drop_unknown: bool = False
     keep_unknown: bool = False
     source: str = "the layout"
 
 
-ROLES = ("left", "right", "capacities", "supervisors")
+ROLES = ("left", "right", "capacities", "supervisors", "merit")

@@ -17,20 +17,21 @@ from twosided.runtime.errors import MarketError, one_of, suggestion
 FORMAT = 1
 PLACE = (
     *("file", "sheet", "encoding", "separator", "header_row", "header", "first_row", "last_row"),
-    *("turned", "where", "skip", "name", "timestamp"),
+    *("turned", "where", "skip", "headings", "name", "id", "strip", "timestamp"),
 )
 LISTS = (
     *("choices", "list", "list_separator", "grid", "grid_names", "partner", "value", "values"),
-    *("unacceptable", "drop_brackets"),
+    *("part", "unacceptable", "blanks", "vetoes", "drop_brackets"),
 )
 KEYS = {
     "left": (*PLACE, *LISTS, "carry", "unlisted", "merit", "merit_order"),
     "right": (*PLACE, *LISTS, "carry", "unlisted", "capacity", "minimum", "supervisor"),
     "capacities": (*PLACE, "capacity", "minimum", "supervisor"),
     "supervisors": (*PLACE, *LISTS, "capacity", "projects"),
+    "merit": (*PLACE, "merit", "merit_order"),
 }
 WORDS = {
-    "values": ("ranks", "scores"),
+    "values": ("ranks", "scores", "ticks"),
     "unlisted": UNLISTED,
     "grid_names": ("heading", "brackets", "after-dash"),
     "merit_order": ("low-first", "high-first"),
@@ -85,15 +86,14 @@ def _section(where: str, role: str, data: Any, folder: Path) -> Section:
     _known(where, data, KEYS[role])
     blank, given = Section(""), dict[str, Any]()
     for name, value in data.items():
-        like = (
-            1 if name.endswith("_row") else 0.0 if name == "unacceptable" else getattr(blank, name)
-        )
+        like = 1 if name.endswith(("_row", "part")) else getattr(blank, name)
+        like = 0.0 if name == "unacceptable" and not isinstance(value, str) else like
         if name == "choices" and isinstance(value, list):
             tiers = (_checked(f"{where}: choices", tier, ()) for tier in value)
             given[name] = tuple(tier[0] if len(tier) == 1 else tier for tier in tiers)
         else:
             given[name] = _checked(f"{where}: {name}", value, like)
-        if name in WORDS:
+        if name in WORDS and not (name == "grid_names" and "*" in value):
             try:
                 one_of(f"value of {name},", value, WORDS[name])
             except MarketError as error:
@@ -103,8 +103,8 @@ def _section(where: str, role: str, data: Any, folder: Path) -> Section:
     ways = [name for name in ("choices", "list", "grid", "partner") if name in data]
     if len(ways) > 1 or (role == "left" and not ways):
         raise MarketError(f"{where}: give exactly one of choices, list, grid and partner")
-    if role == "supervisors" and "capacity" not in data:
-        raise MarketError(f"{where} needs a capacity")
+    if (needed := {"supervisors": "capacity", "merit": "merit"}.get(role, "file")) not in data:
+        raise MarketError(f"{where} needs a {needed}")
     given["file"] = str(folder / given["file"])
     return Section(**given)
 
@@ -172,5 +172,7 @@ def _relative(path: str, folder: Path) -> str:
 def _spelled(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{{ {', '.join(f'{_spelled(k)} = {_spelled(v)}' for k, v in value.items())} }}"
+    if isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], str):
+        value = value[0]
     text = json.dumps(value, ensure_ascii=False)  # JSON's strings, numbers and lists are TOML's
     return re.sub("\x7f", r"\\u007f", text)

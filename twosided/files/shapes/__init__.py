@@ -1,6 +1,7 @@
 """The ways in which a table can hold one side's lists.
 
-To add one, write a `Shape` in a file of its own, list it here, and give `Section` its keys.
+To add one, write a `Shape` in a file of its own, list it here, give `Section` its keys, and let
+`guessing` propose it.
 """
 
 from twosided.files.shapes.base import Shape

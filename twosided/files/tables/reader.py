@@ -18,7 +18,7 @@ from twosided.files.shapes.silent import Silent
 from twosided.files.tables.block import Block
 from twosided.markets.arrays import offsets
 from twosided.markets.market import SIDES
-from twosided.runtime import MarketError, counted
+from twosided.runtime.errors import MarketError, some
 
 Blocks = dict[str, list[Block]]
 
@@ -54,8 +54,6 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
         carried=tuple(map(_carried, (left, right))),
         silent=[isinstance(b.shape, Silent) for b in right for _ in b.roster.names],
     )
-    if any("merit" in block.columns for block in left):
-        drafts.merit = _merit(left, findings)
     lines = [
         line for role in SIDES for block in blocks[role] for line in block.summary(f"{role} agent")
     ]
@@ -70,13 +68,15 @@ def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> N
             for part in ("capacity", "minimum")
         )
         if seats and role == "capacities":
-            count = counted(len(seats), "capacity", "capacities")
-            findings.notes.append(f"{blocks[role][0].table.source}: {count}")
             replace_capacities(drafts, seats, findings)
         elif seats:
             drafts.capacities = seats
         drafts.minimums = least or drafts.minimums
     _add_staff(drafts, blocks, findings)
+    if ranked := [b for b in blocks["left"] + blocks["merit"] if "merit" in b.columns]:
+        drafts.merit = _merit(ranked, drafts.left.names, findings)
+    apart = blocks["merit"] + blocks["capacities"] * bool(blocks["right"])
+    findings.notes += (line for block in apart for line in block.summary("row"))
 
 
 def replace_capacities(drafts: Drafts, seats: Sequence[Given], findings: Findings) -> None:
@@ -159,16 +159,15 @@ def _carried(blocks: Sequence[Block]) -> dict[str, list[str]]:
     }
 
 
-def _merit(blocks: Sequence[Block], findings: Findings) -> list[float]:
-    merit = []
+def _merit(blocks: Sequence[Block], names: Sequence[str], findings: Findings) -> list[float]:
+    """A table of its own may hold more people than have answered."""
+    known, merit = Names(names), dict[int, float]()
     for block in blocks:
-        if "merit" not in block.columns:
-            raise MarketError(f"{block.find.where}: give merit in every section of the left side")
-        found: dict[str, float] = {}
-        for where, name, text in block.given("merit"):
-            number = values.number(text)
-            if not np.isfinite(number) or found.setdefault(name, number) != number:
-                findings.fail([f"{where}: the merit of {name!r} must be one number, not {text!r}"])
         sign = -1 if block.section.merit_order == "high-first" else 1
-        merit += [sign * found.get(name, 0) for name in block.roster.names]
-    return merit
+        for where, name, text in block.given("merit"):
+            agent, number = known.find(name), sign * values.number(text)
+            if agent >= 0 and (merit.setdefault(agent, number) != number or np.isinf(number)):
+                findings.fail([f"{where}: the merit of {name!r} must be one number, not {text!r}"])
+    if missing := [name for agent, name in enumerate(names) if agent not in merit]:
+        findings.fail([f"{blocks[0].table.source} has no merit for {some(missing)}"])
+    return [merit.get(agent, 0) for agent in range(len(names))]

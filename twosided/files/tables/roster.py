@@ -11,10 +11,12 @@ import numpy as np
 from twosided.files.findings import Findings
 from twosided.files.names import key, spelling
 from twosided.files.shapes.base import Shape
+from twosided.files.values import BLANKS
 from twosided.markets import Ints
 from twosided.runtime.errors import counted, some
 
 DROPPED = -1
+HALVES = {r"午前|上午|오전|a\.\s?m\.": "AM", r"午後|下午|오후|p\.\s?m\.": "PM"}
 ZONE = re.compile(r" (?![AP]M)([A-Z]{3,5})$")
 # Hours ahead of UTC. Only differences count, and those are the same wherever a name is in use.
 ZONES = {
@@ -35,14 +37,19 @@ ZONES |= {"PST": -8, "PDT": -7, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 class Roster(NamedTuple):
     names: list[str]
     owner: Ints  # per row: the agent's index, or DROPPED
+    by_id: bool = False  # namesakes go by their ids
 
 
 def roster(
-    shape: Shape, clock: int | None, spelled_elsewhere: Callable[[], set[str]], findings: Findings
+    shape: Shape,
+    clock: int | None,
+    ids: list[int],
+    spelled_elsewhere: Callable[[], set[str]],
+    findings: Findings,
 ) -> Roster:
     """Rows whose names are only alike are one agent where an agent may have several rows, unless
-    the other file tells them apart. `spelled_elsewhere` gives the spellings in that file, and
-    `clock` is the column of timestamps.
+    the other file tells them apart. `spelled_elsewhere` gives the spellings in that file,
+    `clock` is the column of timestamps, and `ids` are those that say who is who.
     """
     table, column = shape.table, shape.name_column
     nameless = np.flatnonzero(table.cells[:, column] == 0).tolist()
@@ -79,9 +86,59 @@ def roster(
             agent_of_code[at] = agents.setdefault(identity, len(agents))
             names += [text] * (len(agents) - len(names))
     found = Roster(names, agent_of_code[code_of_row])
-    if shape.one_row_each and len(names) + len(nameless) < len(table):
+    known = {
+        column: cells
+        for column in ids
+        for cells in [list(map(str.casefold, table.column(column)))]
+        if len(names) < len(table) or len(set(cells)) < len(cells)
+    }
+    if known:
+        found = _by_identity(found, list(known.values()))
+    if shape.one_row_each and len(found.names) + len(nameless) < len(table):
         _keep_latest(shape, found, clock, findings)
+    if len(set(found.names)) < len(found.names):
+        return _namesakes(shape, found, ids[0], spelled_elsewhere(), findings)
     return found
+
+
+def _by_identity(named: Roster, ids: list[list[str]]) -> Roster:
+    """Rows that share any id are one person. A row with no id goes by its name."""
+    people: dict[tuple[int, object], int] = {}
+    names, owner = list[str](), named.owner.copy()
+    for row, (agent, *cells) in enumerate(zip(named.owner.tolist(), *ids, strict=True)):
+        if agent != DROPPED:
+            marks = [(k, cell) for k, cell in enumerate(cells) if cell and cell not in BLANKS]
+            tried = [*marks, (-1, agent)] if marks else [(-2, agent)]
+            person = next((people[mark] for mark in tried if mark in people), len(names))
+            names += [named.names[agent]] * (person == len(names))
+            people.pop((-1, agent), None)  # -1: a namesake with no id so far; -2: any namesake
+            people |= dict.fromkeys([*(marks or [(-1, agent)]), (-2, agent)], person)
+            owner[row] = person
+    return Roster(names, owner)
+
+
+def _namesakes(
+    shape: Shape, found: Roster, column: int, elsewhere: set[str], findings: Findings
+) -> Roster:
+    """Everyone then goes by id, unless the other side's lists use the names."""
+    table, counts = shape.table, Counter(found.names)
+    shared = [name for name, count in counts.items() if count > 1]
+    ids = dict(zip(found.owner.tolist(), table.column(column), strict=True))
+    findings.fail(
+        f"{table.source}: several people are called {name!r}, as {table.title(column)} shows, and "
+        "the other side lists that name: tell them apart in both tables"
+        for name in shared
+        if spelling(name) in elsewhere
+    )
+    findings.notes.append(
+        f"{table.source}: several people are called {some(shared)}, so "
+        f"{'they go' if elsewhere else 'everyone goes'} by {table.title(column)}"
+    )
+    names = [
+        name if elsewhere and counts[name] == 1 else ids[agent] or name
+        for agent, name in enumerate(found.names)
+    ]
+    return Roster(names, found.owner, by_id=True)
 
 
 def _keep_latest(shape: Shape, found: Roster, clock: int | None, findings: Findings) -> None:
@@ -92,7 +149,6 @@ def _keep_latest(shape: Shape, found: Roster, clock: int | None, findings: Findi
     repeated = {a: rows for a, rows in rows_of.items() if len(rows) > 1 and a != DROPPED}
     stamps = [] if clock is None else table.column(clock)
     orders = _day_orders(stamps)
-    mail = [c for c, heading in enumerate(table.header) if "mail" in key(heading)][:1]
     for agent, rows in repeated.items():
         latest = (
             {_latest([stamps[row] for row in rows], order) for order in orders}
@@ -112,11 +168,6 @@ def _keep_latest(shape: Shape, found: Roster, clock: int | None, findings: Findi
         kept = rows[latest.pop() or 0]
         found.owner[[row for row in rows if row != kept]] = DROPPED
         found.names[agent] = table.texts[table.cells[kept, shape.name_column]]
-        if len({key(text) for text in table.spell(table.cells[rows][:, mail].ravel())}) > 1:
-            findings.notes.append(
-                f"{table.source}: {found.names[agent]!r} answered from different e-mail addresses; "
-                "if these are two people, give them different names"
-            )
     earlier = sum(len(rows) - 1 for rows in repeated.values())
     findings.notes.append(
         f"{table.source}: dropped {counted(earlier, 'earlier submission')} (the latest counts), by "
@@ -151,6 +202,11 @@ def _moment(stamp: str, day_first: bool) -> float:
 
     if re.fullmatch(r"\d+(?:[.,]\d+)?", stamp):  # a spreadsheet's day number, or Unix time
         return float(stamp.replace(",", "."))
+    for words, half in HALVES.items():  # they may come before the time
+        stamp = re.sub(
+            rf"(?:{words}) ?(\d+:[\d:]+)|(\d+:[\d:]+) ?(?:{words})", rf" \1\2 {half}", stamp[:100]
+        )
+    stamp = re.sub(r"(\d{4})[年년.] ?(\d+)[月월.] ?(\d+)[日일.]?", r"\1-\2-\3 ", stamp)
     # dateutil reads GMT+1 as POSIX does, the other way round, and warns of names such as CEST.
     stamp = re.sub(r"(?:GMT|UTC)(?=[-+])| (?![AP]M)[A-Z]{3,5}$", "", stamp[:100])
     day_first = day_first and not re.match(r"\d{4}", stamp)

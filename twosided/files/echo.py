@@ -1,0 +1,57 @@
+"""What was read, in a few words: this is how a person catches what no check can."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from twosided.files.tables.reader import Blocks
+from twosided.markets import Market, Side
+from twosided.markets.market import SIDES
+from twosided.runtime import counted
+from twosided.runtime.display import plural
+
+ENTRIES = 6  # of a list
+
+
+def row(side: Side, other: Side, agent: int) -> str:
+    """ "Ada: 1 Kelp, 2 Algae, 2 Bridges"."""
+    ranking = side.ranking(agent)
+    words = [f"{rank + 1} {str(other.names[choice])[:60]}" for choice, rank in ranking[:ENTRIES]]
+    shown = ", ".join(words + ["..."] * (len(ranking) > ENTRIES))
+    return f"{str(side.names[agent])[:60]}: {shown or '(nobody)'}"
+
+
+def _telling(side: Side, other: Side) -> list[str]:
+    """The first row that has an order to show."""
+    lengths = np.diff(side.lists.starts).clip(max=2)
+    return [row(side, other, int(lengths.argmax()))] if len(side) else []
+
+
+def market(found: Market, seats: str) -> list[str]:
+    left, right, staff = found.left, found.right, found.staff
+    return [
+        f"{len(left):,} {plural(left.label)} and {len(right):,} {plural(right.label)}, with "
+        f"{counted(int(found.capacities.sum()), 'seat')}{seats}"
+        + (f", and {counted(len(staff.side), 'supervisor')}" if staff else ""),
+        *_telling(left, right),
+    ]
+
+
+def replies(found: Market) -> list[str]:
+    return [] if found.one_sided else _telling(found.right, found.left)
+
+
+def seats_from(blocks: Blocks, given: Any, listed: bool) -> str:
+    if given is not None:
+        return " (as even as can be)" if isinstance(given, str) else " (as given)"
+    for block in blocks["capacities"] + blocks["right"]:
+        if "capacity" in block.columns:
+            return f" (from {block.table.title(block.columns['capacity'])} of {block.table.source})"
+    return " (as given)" if listed else " (one each, as none are given)"
+
+
+def left_out(blocks: Blocks) -> Iterator[str]:
+    """And whatever else may set one reading apart from another."""
+    for role, each in blocks.items():
+        yield from (line for b in each for line in b.summary("agent" if role in SIDES else "row"))
