@@ -14,12 +14,12 @@ from twosided.runtime.display import plural
 ENTRIES = 6  # of a list
 
 
-def row(side: Side, other: Side, agent: int) -> str:
+def row(side: Side, other: Side, agent: int, after: str = "", silent: bool = False) -> str:
     """ "Ada: 1 Kelp, 2 Algae, 2 Bridges"."""
     ranking = side.ranking(agent)
     words = [f"{rank + 1} {str(other.names[choice])[:60]}" for choice, rank in ranking[:ENTRIES]]
-    shown = ", ".join(words + ["..."] * (len(ranking) > ENTRIES))
-    return f"{str(side.names[agent])[:60]}: {shown or '(nobody)'}"
+    shown = "no preferences" if silent else ", ".join(words + ["..."] * (len(ranking) > ENTRIES))
+    return f"{str(side.names[agent])[:60]}{after}: {shown or '(nobody)'}"
 
 
 def _telling(side: Side, other: Side) -> list[str]:

@@ -18,7 +18,6 @@ from twosided.runtime import MarketError, counted, one_of
 from twosided.runtime.display import columns, inert
 
 SHOWN = 5  # agents of a side
-ENTRIES = 8  # of a list
 COLUMNS = 30  # of a table, before a run with one part is shortened
 
 
@@ -32,10 +31,7 @@ class Inspection:
         try:
             first: Reading | None = found.chosen()
         except MarketError as error:
-            self.problems, first = (
-                str(error).split("\n"),
-                found.offered(1)[0] if found.offered(1) else None,
-            )
+            self.problems, first = str(error).split("\n"), next(iter(found.offered(1)), None)
         self.plan = first.plan if first else found.plans[0]
         self.market: Market | None = first.market if first else None
         self.blocks: dict[str, list[Block]] = {}
@@ -90,12 +86,5 @@ def _parts(block: Block) -> Iterator[tuple[str, str, str, str]]:
 
 def _lists(side: Side, other: Side, after: list[str], silent: bool) -> Iterator[str]:
     for agent in range(min(len(side), SHOWN)):
-        ranking = side.ranking(agent)
-        words = [
-            ("" if not at else " = " if rank == ranking[at - 1][1] else " > ")
-            + str(other.names[choice])
-            for at, (choice, rank) in enumerate(ranking[:ENTRIES])
-        ]
-        shown = "no preferences" if silent else "".join(words) + " ..." * (len(ranking) > ENTRIES)
-        yield inert(f"  {side.names[agent]}{after[agent]}: {shown or '(nobody)'}")
+        yield inert("  " + echo.row(side, other, agent, after[agent], silent))
     yield from [f"  and {len(side) - SHOWN:,} more"] * (len(side) > SHOWN)

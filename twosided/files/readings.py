@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -57,9 +58,12 @@ class Reading:
         """Save it as a layout file."""
         write_layout(self.plan, path)
 
+    def is_same(self, other: "Reading") -> bool:
+        """Whether the markets differ in nothing but the order of their agents."""
+        return self is other or self._fingerprint == other._fingerprint
+
     @cached_property
-    def fingerprint(self) -> tuple[Any, ...]:
-        """Equal for markets that differ only in the order of their agents."""
+    def _fingerprint(self) -> tuple[Any, ...]:
         market, staff = self.market, self.market.staff
         sides = [(market.left, market.right), (market.right, market.left)]
         minimums = [0] * len(market.right) if market.minimums is None else market.minimums.tolist()
@@ -100,9 +104,7 @@ class Readings:
         for plan in self.plans[:tries]:
             if len(found) < min(most, MOST) and (plan.pair or not plan.doubts):
                 new = self._outcome(plan)
-                if isinstance(new, Reading) and all(
-                    new.fingerprint != r.fingerprint for r in found
-                ):
+                if isinstance(new, Reading) and not any(map(new.is_same, found)):
                     found.append(new)
         return found
 
@@ -125,11 +127,9 @@ class Readings:
             new = self._outcome(plan)
             if isinstance(new, MarketError):  # an answer to a question may fail, but it was one
                 errors = errors or str(new).split("\n")
-            elif (first := first or new) is not new and new.fingerprint != first.fingerprint:
+            elif not (first := first or new).is_same(new):
                 how = difference(each.pair for each in likeliest if each.pair)
-                return first, asked + [f"there are several readings{how}"] * (
-                    bool(how) or not asked
-                )
+                return first, [*asked, f"there are several readings{how}"]
             if first and asked and (errors or len(likeliest) == 1):
                 return first, asked + errors[:3]
         return first, [] if first else errors or list(self.plans[0].doubts)
@@ -159,15 +159,13 @@ def write_layout(plan: Plan, path: AnyPath, problems: Sequence[str] = ()) -> Non
     comments = {"": [top, *(f"CHECK: {each}" for each in problems)]}
     if plan.capacities is not None:
         comments[""].append("The seats are not in it: give --capacities beside it.")
-    try:
+    with suppress(MarketError):  # then it is saved to be corrected
         for role, blocks in reader.open_blocks(plan.layout, plan.shelf, Findings()).items():
             comments[role] = [
                 f"not used: column {b.table.letter(c)} {b.table.heading(c)[:60]}".rstrip()
                 for b in blocks
                 for c in b.unused[:100]
             ]
-    except MarketError:
-        pass  # it is saved to be corrected
     lines = toml_file.lines(plan.layout, Path(path).parent, comments)
     check_output(path, plan.shelf.checksums)
     write_text(path, "\n".join(lines) + "\n")

@@ -53,7 +53,7 @@ class Rows:
 
     def _heads(self, name: str) -> bool:
         own = self.own.columns[0].heading if self.own.columns else ""
-        return name == own or headings.says(headings.NAME, name) > bool(self.table.header)
+        return name == own or headings.says(headings.NAME, name) > bool(self.own.frame.score)
 
     def _is_sure(self, name: str, row: Row) -> bool:
         known, named = self._known(row), name in (self.own.mentioned or ())
@@ -97,7 +97,11 @@ class Rows:
         above = frame.sample.take(frame.sample.rows < start * (not frame.section.first_row))
         bare_top = table.turned or not table.header
         for row in map(above.spell, above.cells):
-            name = "" if table.turned or not self.own.columns else row[self.own.columns[0].at]
+            name = (
+                ""
+                if table.turned or self.own.standing not in (1, 2)
+                else row[self.own.columns[0].at]
+            )
             fits = [kind(row[c.at]) == c.kind for c in self.typed if name] or [not self.listing]
             heads = bare_top and _is_wordy(row) and above.rows[-1] + 1 == start
             if heads or chosen & {*row} or (name and fits[0] and not unlike(name, self.names)):

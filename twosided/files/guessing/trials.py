@@ -76,6 +76,7 @@ def _tried(way: Way, others: Known | None, role: str) -> Iterator[Trial]:
     names = {key(bare(name)) for name in own.cells if not others and kind(bare(name)) != "number"}
     doubts = [f"{n!r} both chooses and is chosen" for n in entries if key(bare(n)) in names]
     doubts[1:] = ["many lists would name one agent twice"] * (4 * twice > len(draft.owners) > 8)
+    doubts += ["nobody is chosen twice"] * (len(texts) == len(entries) > 8 and not others)
     for doubt in (*_doubts(way, block, role), *doubts):
         way = way.but(doubt=doubt)
     if others and 2 * len(unknown) > len(entries) + 1:
@@ -89,20 +90,18 @@ def _tried(way: Way, others: Known | None, role: str) -> Iterator[Trial]:
     passed += sum(c.kind == "word" and c.holds(headings.CHOICE) for c in way.unused)
     value = own.frame.told(way.keys.get("value"))
     regular = not value or bool(way.questions) or all(Numbers(way, value).regular)
-    once = [name for name in entries[:99] if texts.count(name) == 1 and not others]
-    odd = [name for name in once if unlike(name, [*filter(name.__ne__, entries)])][:1] * (
-        len(entries) > 3
-    )
-    ways = way.fork(f"{some(odd)} is unlike the other choices", [{"blanks": (*odd,)}, {}])
-    for each in (
-        tidy for way in (ways if odd else [way]) for tidy in _tidied(way, entries, others)
-    ):
+    once = [n for n in entries[:99] if not others and texts.count(n) == 1 and len(entries) > 3]
+    odd = tuple(name for name in once if unlike(name, [*filter(name.__ne__, entries)]))
+    forks = way.fork(f"{some(odd)} is unlike the other choices", [{"blanks": odd}, {}])
+    for each in (tidy for w in (forks if odd else [way]) for tidy in _tidied(w, entries, others)):
         yield Trial(each, block.shape.name, entries, len(unknown) + errors + passed, regular)
 
 
 def _doubts(way: Way, block: Block, role: str) -> Iterator[str]:
     own, frame = way.people, way.people.frame
     told = frame.options.choices or frame.options.shape
+    unsure = own.standing < HEADED and not frame.options.name_column
+    unsure = unsure and not any(name in (own.mentioned or ()) for name in own.cells)
     unseated = role == "right" or not way.seats
     for name in (name for name in own.skip if headings.says(headings.CAPACITY, name) and unseated):
         yield f"the seats that are headed {name!r} would go unused"
@@ -115,6 +114,8 @@ def _doubts(way: Way, block: Block, role: str) -> Iterator[str]:
         if seats and role == "left" and set(column.cells) - {"1"}:
             said = f"it has capacities, in {column.title}, but only the right side can have them"
             yield f"{said}: give the files in the other order"
+        if unsure and column.says(headings.PERSON) and column not in own.columns:
+            yield f"{column.title} is headed as the names"
         rival = column.kind == "word" and not column.is_aside and column not in own.columns
         if rival and own.mentioned is None and not (way.firm or column.says(headings.NAME)):
             yield f"nothing shows which column holds the choices: it might be {column.title}"

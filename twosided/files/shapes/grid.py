@@ -32,11 +32,8 @@ class Grid(Shape):
     @classmethod
     def of(cls, section: Section, table: Table, name_column: int, find: Finder) -> Shape | None:
         columns = find.all("grid", section.grid)
-        return (
-            cls(table, name_column, columns, section.grid_names or "heading")
-            if section.grid
-            else None
-        )
+        names_in = section.grid_names or "heading"
+        return cls(table, name_column, columns, names_in) if section.grid else None
 
     @cached_property
     def agents(self) -> list[str]:
