@@ -5,7 +5,7 @@ from spoiling import outcome
 # In these, a change could pass for data.
 HARD = 195, 246, 282, 614, 644, 992, 1115, 1918, 2487, 2640, 2650, 2656, 3067, 3334, 3490, 3612
 HARD += 10107, 10110, 12226, 12789, 13167, 13969, 16347, 18129, 18521, 18656, 20133, 21408
-HARD += 25281, 26467, 27995, 30061, 30088, 30120, 33051
+HARD += 25281, 26467, 27995, 30061, 30088, 30120, 33051, 35802, 36801, 38702, 39479
 
 
 def test_a_spoiled_file_is_read_or_offered_and_never_misread(tmp_path):

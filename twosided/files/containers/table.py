@@ -140,8 +140,6 @@ class Table:
     def starts(self) -> list[int]:
         """The rows at which the table proper may begin, below any titles."""
         filled = np.count_nonzero(self.cells[:12], axis=1)
-        if not len(filled):
-            return []
         below_gap = np.flatnonzero(np.diff(self.rows[:12]) > 1)[:1] + 1
         wide = np.argmax(filled > 1), np.argmax(filled > 2), np.argmax(filled)
         return sorted({0, *map(int, wide), *below_gap.tolist()})

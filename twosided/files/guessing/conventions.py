@@ -73,7 +73,8 @@ def _first_headed(way: Way) -> int:
 
 
 def _by_row(way: Way) -> int:
-    before = len(way.lists) != 1 or all(c.at < way.lists[0].at for c in way.people.columns)
+    one = len(way.lists) == 1 and "partner" not in way.keys
+    before = not one or all(c.at < way.lists[0].at for c in way.people.columns)
     return before + 2 * ("grid" in way.keys or not way.people.frame.table.turned)
 
 

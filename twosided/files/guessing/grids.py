@@ -108,8 +108,9 @@ def _with_strangers(way: Way, rest: list[Column], named: Agents, others: Known) 
         found, before = Numbers(way, more), sum(Numbers(way, way.lists).regular)
         apart = found.stands_out(more.index(column), 1) or not column.cells
         near = [each for each in missing if _is_slip(name or column.heading, each) and not apart]
-        spoils = sum(found.regular) < before > len(found.lists) / 2
-        if not near and (apart or spoils or column.is_aside or column.is_known):
+        spoils = sum(found.regular) < before > len(found.lists) / 2 and not missing
+        known = column.is_aside or headings.is_known(name or column.heading)
+        if not near and (apart or spoils or known):
             continue
         guess = (near or missing) * (len(near or missing) == 1)
         spelled = {table.letter(column.at): form.replace("*", each) for each in guess}

@@ -96,12 +96,9 @@ class Rows:
         start, chosen = frame.section.header_row or 0, {t for c in self.listing for t in c.cells}
         above = frame.sample.take(frame.sample.rows < start * (not frame.section.first_row))
         bare_top = table.turned or not table.header
+        unheaded = self.own.columns and self.own.standing < HEADED and not table.turned
         for row in map(above.spell, above.cells):
-            name = (
-                ""
-                if table.turned or self.own.standing not in (1, 2)
-                else row[self.own.columns[0].at]
-            )
+            name = row[self.own.columns[0].at] if unheaded else ""
             fits = [kind(row[c.at]) == c.kind for c in self.typed if name] or [not self.listing]
             heads = bare_top and _is_wordy(row) and above.rows[-1] + 1 == start
             if heads or chosen & {*row} or (name and fits[0] and not unlike(name, self.names)):
