@@ -19,7 +19,7 @@ from twosided.objectives.built_in import SIDE_OPTIMA, AnyObjective, Sums, chain_
 from twosided.runtime import number, one_of
 from twosided.solving import Task
 from twosided.solving.methods import insist
-from twosided.solving.rules import blame
+from twosided.solving.rules import blame, clash, conflict
 
 METHOD = "combinatorial"
 
@@ -64,8 +64,9 @@ def _solve(task: Task, drawn: Market, trees: bool | None) -> Solution:
     poset = Poset(drawn)
     lattice = poset.under(task.rules)
     if lattice is None:
-        fault = blame(task.market, task.rules, lambda rules: poset.under(rules) is None)
-        return task.no_answer(Status.INFEASIBLE, METHOD, fault)
+        guilty = conflict(task.rules, lambda rules: poset.under(rules) is None)
+        notes = blame(task.market, guilty, clash(task.market, guilty))
+        return task.no_answer(Status.INFEASIBLE, METHOD, *notes)
     chain = Chain(task, poset, trees)
     try:
         return task.answer(poset.matching(chain.best(lattice)), METHOD, proved=True)
@@ -138,6 +139,6 @@ def _owning_up(solution: Solution, market: Market, seed: int) -> Solution:
         return solution
     note = f"ties were broken by a lottery (seed {seed}); another draw may do better"
     if solution.matching is None:
-        notes = (note, *(f"in this draw, {each}" for each in solution.notes))
+        notes = (note, *(f"in this draw, {each}" for each in solution.notes[:1]))
         return replace(solution, status=Status.UNKNOWN, notes=notes)
     return replace(solution, status=Status.FEASIBLE, bound=None, notes=(note, *solution.notes))

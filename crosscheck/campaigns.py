@@ -20,6 +20,7 @@ from crosscheck.shrinking import shrink
 from twosided import Market
 from twosided.files.output.atomic import AnyPath, make_folder, write_text
 from twosided.markets import PROJECTS, Feature
+from twosided.matchings.stability import LOOSER, STRICTER
 from twosided.objectives.built_in import AnyObjective, Objective
 from twosided.runtime import at_least, counted, one_of
 from twosided.runtime.parallel import in_order
@@ -28,6 +29,7 @@ from twosided.solving import Clock
 BATCH = 5  # markets to a job
 MAX_FINDINGS = 3  # faults that are shrunk and saved; the rest are only counted
 SHRINK_SECONDS = 60
+KINDS = STRICTER + LOOSER
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,8 @@ def campaign(
     Without `objectives`, each market gets the classic objectives and random chains with costs,
     house rules, starts and short limits.
     `scope` turns to the other "objectives", to coarse "priorities", to "projects"
-    with supervisors and minimums, or to "all" of these; "verdicts" asks those only the chains.
+    with supervisors and minimums, to "rules" about groups and the kinds of stability, or to
+    "all" of these; "verdicts" asks those only the chains.
     Faults are shrunk and saved in `folder`. `progress` gets each batch's size.
     """
     at_least("the number of markets", markets, 1)
@@ -154,7 +157,7 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
     market, brute = checker.market, is_small(checker.market)
     return {
         "with several stable matchings": (
-            len(checker.stable) > 1
+            len(checker.stable()) > 1
             if brute
             else not market.features & PROJECTS and len(RotationPoset(break_ties(market))) > 0
         ),
@@ -166,8 +169,11 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
         "with house rules that cannot hold": any(r.status == "infeasible" for r in report.results),
         "with a chain of costs": any(len(each.costs) > 1 for each in questions),
         "with a start that breaks a rule": any(
-            each.start is not None and bool(broken_rule(each, each.start)) for each in questions
+            each.start is not None and bool(broken_rule(checker.definitions, each, each.start))
+            for each in questions
         ),
+        "with rules about groups": any(each.rules for each in questions),
+        **{f"asked for {k} stability": any(q.stability == k for q in questions) for k in KINDS},
         "with a limit of milliseconds": any(each.rush is not None for each in questions),
         "small enough for brute force": brute,
         "with n of 100 or more": len(market.left) >= 100,
@@ -203,6 +209,10 @@ def _finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
     if question.start is not None:
         words += ["--start", str(path.with_suffix(".start.json"))]
         write_text(words[-1], json.dumps(question.start))
+    if question.rules:
+        words += ["--rules", str(path.with_suffix(".rules.txt"))]
+        write_text(words[-1], "".join(f"{rule}\n" for rule in question.rules))
+    words += ["--stability", question.stability] * (question.stability != "weak")
     if question.rush is not None:
         words += ["--time-limit", repr(question.rush)]
     if question.utilities:

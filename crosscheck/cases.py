@@ -9,17 +9,19 @@ from numpy.random import Generator
 
 from crosscheck.exhaustive import is_small
 from crosscheck.methods import Question
-from twosided import Market, PairCosts, Utilities, generate
+from twosided import Apart, Market, PairCosts, Quota, Together, Utilities, generate
 from twosided.markets import PROJECTS
 from twosided.markets.generators import DISTRIBUTIONS
 from twosided.markets.market import NamedPair, acceptable_pairs
+from twosided.matchings.stability import STABILITIES, STRICTER
 from twosided.objectives.built_in import CLASSIC, OBJECTIVES, Objective
 from twosided.solving import Task
+from twosided.solving.groups import AnyRule
 
 FAMILY_SHARES = {"opposed": 0.66, "xor": 0.1, "sparse": 0.04, **dict.fromkeys(DISTRIBUTIONS, 0.05)}
 LARGE_EVERY = 400  # one market in so many has n from 100 to 300
 LARGEST = 300
-SCOPES = ("classic", "objectives", "priorities", "projects", "verdicts", "all")
+SCOPES = ("classic", "objectives", "priorities", "projects", "rules", "verdicts", "all")
 SAMPLED = 4  # objectives to a market, outside the classic scope
 
 
@@ -39,7 +41,9 @@ def draw_case(
     """The same case for the same arguments, on any worker."""
     rng = np.random.default_rng([seed, index])
     only_hard = scope == "verdicts"
-    scope = SCOPES[index % 4] if scope in ("verdicts", "all") else scope
+    scope = SCOPES[index % (4 if only_hard else 5)] if scope in ("verdicts", "all") else scope
+    if scope == "rules":
+        return _with_rules(rng, chains, min(largest, 6))
     if scope in ("priorities", "projects"):
         market = allocation_market(
             rng, min(largest, 16 if rng.random() < 0.1 else 6), scope == "projects"
@@ -62,6 +66,33 @@ def draw_case(
     if is_small(market) and rng.random() < 0.5:
         hard.append(replace(hard[rng.integers(2)], rush=float(10 ** rng.uniform(-3.5, -1.7))))
     return Case(market, (*plain, *hard))
+
+
+def _with_rules(rng: Generator, chains: Sequence[tuple[Objective, ...]] | None, n: int) -> Case:
+    """A market of any kind, asked under three kinds of stability, mostly with rules."""
+    kind = rng.integers(4)
+    market = allocation_market(rng, n, kind == 0) if kind < 3 else small_market(rng, min(n, 5))
+    kinds = [k for k in STABILITIES if k not in STRICTER or not market.features & PROJECTS]
+    questions = []
+    for stability in rng.permutation(kinds)[:3].tolist():
+        question = _hard_question(rng, market, list(OBJECTIVES.values()))
+        if rng.random() < 0.6:
+            question = Question(question.objectives[:1], start=question.start)
+        rules = tuple(_rule(rng, market) for _ in range(rng.choice([0, 1, 1, 2, 3])))
+        asked = question.objectives if chains is None else chains[int(rng.integers(len(chains)))]
+        questions.append(replace(question, objectives=asked, rules=rules, stability=stability))
+    return Case(market, tuple(questions))
+
+
+def _rule(rng: Generator, market: Market) -> AnyRule:
+    group = rng.permutation(len(market.left))[: rng.choice([2, 2, 3, 4])].tolist()
+    if len(group) > 1 and (kind := rng.random()) < 0.45:
+        return Apart(*group) if kind < 0.2 else Together(*group[: rng.choice([2, 2, 3])])
+    some = rng.permutation(len(market.right))[:2].tolist()
+    limits = [(None, 1), (None, 1), (None, 0), (1, None), (1, None), (1, 2), (2, 2)]
+    least, most = limits[rng.integers(len(limits))]
+    right = [None, some[0], some[0], some][rng.integers(4)]
+    return Quota(group, right, at_least=least, at_most=most)
 
 
 def _named_pairs(market: Market) -> list[NamedPair]:

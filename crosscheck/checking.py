@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property
 from typing import Any
 
 from crosscheck import exhaustive
@@ -28,9 +27,12 @@ from formulations.encodings.choice import TooLarge
 from twosided import Market, MarketError, Solution, is_stable
 from twosided.markets import NO_POSET, NamedPair
 from twosided.matchings import AnyMatching
+from twosided.matchings.stability import LOOSER
 from twosided.objectives.built_in import CLASSIC, AnyObjective, Objective, chain
 from twosided.runtime import refuse_above
 from twosided.solving import Task
+from twosided.solving.groups import AnyRule
+from twosided.solving.task import conditions
 
 # Entries on one side. The definitions keep a Python object for each, or scan a textbook market's.
 MAX_ENTRIES, SCANNED = 10_000_000, 200_000
@@ -46,6 +48,8 @@ def check(
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
     start: AnyMatching | None = None,
+    rules: Iterable[AnyRule] = (),
+    stability: str = "weak",
 ) -> Report:
     """Solve the market for each objective (by default those of `compare`) by each method.
 
@@ -54,14 +58,16 @@ def check(
     each run. Brute force runs on small markets, and each other method where it can take the market.
     `start` is a stable matching for our solvers to start from.
     """
-    rules = [tuple((left, right) for left, right in pairs) for pairs in (require, forbid)]
+    asked = conditions(market, require, forbid, rules, stability)
     # Bad input is the caller's fault, not a method's.
-    begun = Task.of(market, "nash", rules[0], rules[1], time_limit).start(start)
+    begun = Task.of(market, "nash", time_limit=time_limit, **asked).start(start)
+    asked |= {name: tuple(map(tuple, asked[name])) for name in ("require", "forbid")}
+    asked["rules"] = tuple(asked["rules"])
     checker, solvers = Checker(market, time_limit), named(methods)
     if solvers.keys() >= set(METHODS):
         solvers = {name: own for name, own in solvers.items() if own or in_reach(name, market)}
     first = None if begun is None else tuple(begun.pairs)
-    questions = [Question(each, rules[0], rules[1], first) for each in chains(objectives)]
+    questions = [Question(each, start=first, **asked) for each in chains(objectives)]
     return Report(tuple(r for q in questions for r in judge(q, checker.answers(q, solvers))))
 
 
@@ -73,13 +79,15 @@ def confirm(
     *,
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
+    rules: Iterable[AnyRule] = (),
+    stability: str = "weak",
 ) -> Report:
     """Hold a solution against a path that shares no algorithm with the one that found it."""
-    start = None
-    if market.features & NO_POSET:
+    start, asked = None, conditions(market, require, forbid, rules, stability)
+    if market.features & NO_POSET or stability in LOOSER:
         other = "milp-pairs" if solution.method.startswith("cpsat") else "cpsat-pairs"
     elif solution.method.endswith("pairs"):
-        other = "combinatorial"
+        other = PLAIN if asked["rules"] else "combinatorial"
     else:
         other = "cpsat-pairs" if len(market.left.lists.choices) <= FEW_ENTRIES else PLAIN
         with suppress(MarketError):  # the judge reports a matching that does not fit the market
@@ -90,16 +98,8 @@ def confirm(
         return solution
 
     given.__name__ = f"{solution.method} (given)"
-    asked = [solution.objective if objective is None else objective]
-    return check(
-        market,
-        asked,
-        [given, other, BRUTE_FORCE],
-        time_limit,
-        require=require,
-        forbid=forbid,
-        start=start,
-    )
+    goals = [solution.objective if objective is None else objective]
+    return check(market, goals, [given, other, BRUTE_FORCE], time_limit, start=start, **asked)
 
 
 def chains(
@@ -120,10 +120,12 @@ class Checker:
         scanned = not market.features & NO_POSET and longest > SCANNED
         refuse_above(MAX_ENTRIES, longest * (not scanned), "too many list entries for a crosscheck")
         self.definitions = (LargeDefinitions if scanned else Definitions)(market)
+        self._stable: dict[str, list[Assignment]] = {}
 
-    @cached_property
-    def stable(self) -> list[Assignment]:
-        return list(exhaustive.stable(self.definitions))
+    def stable(self, stability: str = "weak") -> list[Assignment]:
+        if stability not in self._stable:
+            self._stable[stability] = list(exhaustive.stable(self.definitions, stability))
+        return self._stable[stability]
 
     def answers(self, question: Question, solvers: dict[str, Solver | None]) -> list[Answer]:
         return [
@@ -152,7 +154,6 @@ class Checker:
         return answer
 
     def _best(self, question: Question) -> Assignment | None:
-        allowed = (p for p in self.stable if not broken_rule(question, list(p.items())))
-        return min(
-            allowed, key=lambda p: self.definitions.loss(question.objectives, p), default=None
-        )
+        market, kind = self.definitions, question.stability
+        allowed = (p for p in self.stable(kind) if not broken_rule(market, question, [*p.items()]))
+        return min(allowed, key=lambda p: market.loss(question.objectives, p, kind), default=None)

@@ -10,9 +10,10 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
-from twosided import Market, PairCosts, Utilities
+from twosided import Apart, Market, PairCosts, Together, Utilities
 from twosided.markets import NamedPair
 from twosided.objectives.built_in import Objective
+from twosided.solving.groups import AnyRule
 
 Assignment = dict[Hashable, Hashable]  # each matched left agent's partner
 Holders = dict[Hashable, list[Hashable]]
@@ -74,8 +75,8 @@ class Definitions:
     def acceptable(self, left: Hashable) -> list[Hashable]:
         return [right for right in self.left[left] if left in self.right[right]]
 
-    def fault(self, pairs: Iterable[NamedPair]) -> str | None:
-        """Why these pairs are not a stable matching, or None if they are one."""
+    def fault(self, pairs: Iterable[NamedPair], stability: str = "weak") -> str | None:
+        """Why these pairs are not a matching with this stability, or None if they are one."""
         partner: Assignment = {}
         held: Holders = defaultdict(list)
         supervised: Holders = defaultdict(list)
@@ -96,10 +97,49 @@ class Definitions:
         for name, holders in supervised.items():
             if len(holders) > self.supervisors[name]["capacity"]:
                 return f"supervisor {name!r} is over its capacity"
-        for left, right in self.tempted(partner, held):
-            if self._blocks(left, right, partner, held, supervised):
-                return f"{left!r} and {right!r} block"
-        return None
+        if stability in ("almost", "none"):
+            return None
+        found = (
+            self.blocking(partner) if stability == "weak" else self._unharmed(partner, stability)
+        )
+        return next((f"{left!r} and {right!r} block" for left, right in found), None)
+
+    def blocking(self, partner: Assignment) -> Iterator[NamedPair]:
+        """The pairs that block weakly."""
+        held: Holders = defaultdict(list)
+        supervised: Holders = defaultdict(list)
+        for left, right in partner.items():
+            held[right].append(left)
+            supervised[self.owner.get(right, self)].append(left)
+        tempted = self.tempted(partner, held)
+        return (pair for pair in tempted if self._blocks(*pair, partner, held, supervised))
+
+    def _unharmed(self, partner: Assignment, stability: str) -> Iterator[NamedPair]:
+        """The unmatched pairs in which neither would lose; for "strong", one must also gain."""
+        for left, ranks in self.left.items():
+            for right in self.acceptable(left):
+                held = [self.right[right][a] for a, b in partner.items() if b == right]
+                worst = math.inf if len(held) < self.capacity[right] else max(held, default=-1)
+                has = ranks[partner[left]] if left in partner else math.inf
+                gains = has - ranks[right], worst - self.right[right][left]
+                gained = stability == "super" or max(gains) > 0
+                if partner.get(left, self) != right and min(gains) >= 0 and gained:
+                    yield left, right
+
+    def keeps(self, rule: AnyRule, partner: Assignment) -> bool:
+        places = [partner.get(name, self) for name in rule.group]  # `self` stands for nowhere
+        if isinstance(rule, Together):
+            return len(set(places)) == 1
+        if isinstance(rule, Apart):
+            return all(places.count(right) < 2 for right in self.right)
+        one = isinstance(rule.right, Hashable) and rule.right in self.right
+        for right in self.right if rule.right is None else [rule.right] if one else rule.right:
+            closed = self.minimum[right] >= 2 and right not in partner.values()
+            if rule.at_least is not None and places.count(right) < rule.at_least and not closed:
+                return False
+            if rule.at_most is not None and places.count(right) > rule.at_most:
+                return False
+        return True
 
     def tempted(self, partner: Assignment, held: Holders) -> Iterator[NamedPair]:
         """The pairs whose left agent would rather be in them."""
@@ -179,9 +219,15 @@ class Definitions:
         score = -score if objective.name in HIGHEST else score
         return int(score) if score.denominator == 1 else float(score)
 
-    def loss(self, objectives: Iterable[Objective], partner: Assignment) -> tuple[Any, ...]:
-        """Lower is better: the size counts first, then each objective in turn."""
-        return -len(partner), *(self.score(objective, partner) for objective in objectives)
+    def loss(
+        self, objectives: Iterable[Objective], partner: Assignment, stability: str = "weak"
+    ) -> tuple[Any, ...]:
+        """Lower is better: the size counts first, then each objective in turn. For "almost", one
+        blocking pair outweighs any size.
+        """
+        blocked = len(list(self.blocking(partner))) if stability == "almost" else 0
+        first = blocked * (len(self.left) + 1) - len(partner)
+        return first, *(self.score(objective, partner) for objective in objectives)
 
 
 def _ranks(row: list[Any]) -> Mapping[Hashable, int]:

@@ -6,19 +6,19 @@ from collections.abc import Hashable, Iterator
 from crosscheck.definitions import Assignment, Definitions
 from twosided import Market, MarketError, Matching
 from twosided.markets import NO_POSET
+from twosided.matchings.stability import LOOSER
 
 MAX_ASSIGNMENTS = 10**8  # before pruning, which leaves a tiny share of them
 MAX_AGENTS = 12
 
 
-def is_small(market: Market) -> bool:
+def is_small(market: Market, stability: str = "weak") -> bool:
     """With ties, supervisors or minimums little is pruned, so the limit is lower."""
     if len(market.left) > MAX_AGENTS:
         return False
     lengths = (len(market.left.ranking(agent)) for agent in range(len(market.left)))
-    return math.prod(length + 1 for length in lengths) <= (
-        200_000 if market.features & NO_POSET else MAX_ASSIGNMENTS
-    )
+    most = 200_000 if market.features & NO_POSET else MAX_ASSIGNMENTS
+    return math.prod(length + 1 for length in lengths) <= (20_000 if stability in LOOSER else most)
 
 
 def brute_force(market: Market) -> list[Matching]:
@@ -28,7 +28,7 @@ def brute_force(market: Market) -> list[Matching]:
     return [Matching.from_pairs(market, each.items()) for each in stable(Definitions(market))]
 
 
-def stable(market: Definitions) -> Iterator[Assignment]:
+def stable(market: Definitions, stability: str = "weak") -> Iterator[Assignment]:
     """Give the left agents a partner, or none, one by one. Recursion is at most MAX_AGENTS deep."""
     agents = list(market.left)
 
@@ -37,7 +37,7 @@ def stable(market: Definitions) -> Iterator[Assignment]:
     ) -> Iterator[Assignment]:
         """`envied` pairs each agent so far with those whom it prefers to its lot."""
         if done == len(agents):
-            if market.fault(partner.items()) is None:
+            if market.fault(partner.items(), stability) is None:
                 yield partner
             return
         left = agents[done]
@@ -48,7 +48,7 @@ def stable(market: Definitions) -> Iterator[Assignment]:
             longer = partner | choice
             envy = envied + [(left, right) for right in market.better(left, longer)]
             # No later step can mend a pair whose right agent already holds someone worse.
-            if not any(
+            if stability in LOOSER or not any(
                 market.right[right][envier] < market.right[right][holder]
                 for holder, held_by in longer.items()
                 for envier, right in envy

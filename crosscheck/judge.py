@@ -11,6 +11,7 @@ from crosscheck.report import Result, Verdict
 from formulations import NASH_TOLERANCE
 from twosided import Matching, Solution, Status
 from twosided.markets import NamedPair
+from twosided.matchings.stability import LOOSER
 
 ROUNDING = 1e-11  # between two floating-point computations of one geometric mean
 
@@ -21,6 +22,7 @@ class Answer:
     seconds: float
     status: str = "error"
     loss: tuple[Any, ...] | None = None  # of a matching that is stable and keeps the rules
+    size: int = 0
     value: float | None = None
     values: Sequence[float] = ()  # of each objective
     bound: float | None = None
@@ -50,9 +52,13 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
     if isinstance(matching, Matching):
         matching = matching.pairs
     pairs = [(a, b) for a, b in (matching.items() if hasattr(matching, "items") else matching)]
-    fault = market.fault(pairs) or broken_rule(question, pairs)
+    fault = market.fault(pairs, question.stability) or broken_rule(market, question, pairs)
+    if fault is None and claim is not None and question.stability in LOOSER:
+        same = set(claim.blocking_pairs) == set(market.blocking(dict(pairs)))
+        fault = None if same else "it does not list the pairs that block"
     if fault is None:
-        answer.loss = market.loss(question.objectives, dict(pairs))
+        answer.loss = market.loss(question.objectives, dict(pairs), question.stability)
+        answer.size = len(pairs)
         answer.values = [market.value(each, dict(pairs)) for each in question.objectives]
         answer.value = answer.values[0]
         if claim is not None and not (
@@ -68,9 +74,10 @@ def holds(pairs: Iterable[Any], rule: NamedPair) -> bool:
     return any(rule in ((left, right), (None, right)) for left, right in pairs)
 
 
-def broken_rule(question: Question, pairs: Sequence[Any]) -> str | None:
-    broken = [pair for pair in question.require if not holds(pairs, pair)]
+def broken_rule(market: Definitions, question: Question, pairs: Sequence[Any]) -> str | None:
+    broken: list[object] = [pair for pair in question.require if not holds(pairs, pair)]
     broken += [pair for pair in question.forbid if holds(pairs, pair)]
+    broken += [str(rule) for rule in question.rules if not market.keeps(rule, dict(pairs))]
     return f"it breaks the rule on {broken[0]!r}" if broken else None
 
 
@@ -95,7 +102,7 @@ def judge(question: Question, answers: Sequence[Answer]) -> list[Result]:
                 if alone
                 else (verdict, detail)
             )
-        size = None if answer.loss is None else -int(answer.loss[0])
+        size = None if answer.loss is None else answer.size
         figures = size, answer.value, answer.seconds
         results.append(
             Result(question.name, answer.method, str(answer.status), *figures, verdict, detail)
@@ -116,6 +123,7 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
         return Verdict.DISAGREE, f"{best.method} found a matching"
     stage = next(at for at, loss in enumerate(answer.loss) if loss != best.loss[at])
     name = question.objectives[stage - 1].name if stage else "size"
+    name = "blocking pairs or size" if not stage and question.stability == "almost" else name
     if name in PRODUCTS and answer.tolerant:
         own, top = answer.values[stage - 1], best.values[stage - 1]
         if top <= own * (1 + NASH_TOLERANCE):
@@ -125,7 +133,8 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
 
 def _bound_excludes(question: Question, answer: Answer, best: Answer) -> bool:
     assert best.loss is not None and best.value is not None
-    if answer.size_bound is not None and answer.size_bound < -best.loss[0]:
+    level = answer.loss is None or answer.loss[0] + answer.size == best.loss[0] + best.size
+    if answer.size_bound is not None and answer.size_bound < best.size and level:
         return True
     if answer.bound is None or answer.loss is None or answer.loss[0] != best.loss[0]:
         return False

@@ -17,6 +17,7 @@ from twosided.markets import NO_POSET, NamedPair, derived
 from twosided.objectives.built_in import Objective, chain_name
 from twosided.runtime import one_of
 from twosided.solving import Ledger, Task
+from twosided.solving.groups import AnyRule
 from twosided.solving.methods import SOLVERS, promises_proof, takes
 
 BRUTE_FORCE = "brute-force"
@@ -34,6 +35,8 @@ class Question:
     forbid: tuple[NamedPair, ...] = ()
     start: tuple[NamedPair, ...] | None = None  # a stable matching, for the methods that take one
     rush: float | None = None  # a time limit so short that no proof is expected
+    rules: tuple[AnyRule, ...] = ()
+    stability: str = "weak"
 
     @property
     def name(self) -> str:
@@ -48,7 +51,8 @@ class Question:
         return next((each for each in self.objectives if isinstance(each, Utilities)), None)
 
     def task(self, market: Market, time_limit: float | None = None) -> Task:
-        return Task.of(market, self.objectives, self.require, self.forbid, time_limit)
+        pairs, groups = (self.require, self.forbid), (self.rules, self.stability)
+        return Task.of(market, self.objectives, *pairs, time_limit, *groups)
 
 
 class Way(NamedTuple):
@@ -114,10 +118,8 @@ METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES, PLAIN)
 def applies(name: str, task: Task) -> bool:
     """The methods that are made for ties are left out where the textbook ones suffice."""
     if name == BRUTE_FORCE:
-        return is_small(task.market)
-    return not (name in FOR_TIES and not task.features & NO_POSET) and takes(
-        WAYS[name].method, task
-    )
+        return is_small(task.market, task.stability)
+    return not (name in FOR_TIES and takes("rotations", task)) and takes(WAYS[name].method, task)
 
 
 def in_reach(name: str, market: Market) -> bool:
@@ -167,5 +169,7 @@ def run(
     rules: dict[str, Any] = {}
     if question.require or question.forbid:
         rules = {"require": question.require, "forbid": question.forbid}
+    rules |= {"rules": question.rules} if question.rules else {}
+    rules |= {} if question.stability == "weak" else {"stability": question.stability}
     own = question.costs or question.utilities
     return solver(market, question.objectives if own else question.name, **rules)

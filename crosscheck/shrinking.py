@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from crosscheck.methods import Question
-from twosided import Market, PairCosts, Utilities, is_stable
+from twosided import Market, MarketError, PairCosts, Utilities, is_stable
 from twosided.objectives.built_in import Objective
 from twosided.solving import Clock
+from twosided.solving.groups import AnyRule, group_rules
 
 Side = dict[Hashable, list[list[Hashable]]]  # every entry stands in a tie, if only of one
 Lists = tuple[Side, Side, dict[Hashable, int]]
@@ -60,6 +61,8 @@ def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Questi
         yield lists, replace(question, require=_drop(question.require, at))
     for at in range(len(question.forbid)):
         yield lists, replace(question, forbid=_drop(question.forbid, at))
+    for at in range(len(question.rules)):
+        yield lists, replace(question, rules=_drop(question.rules, at))
     for name, count in seats.items():
         if count > 1:
             yield (left, right, seats | {name: 1}), question
@@ -113,7 +116,16 @@ def _restricted(question: Question, before: Market, market: Market) -> Question:
         for pairs in (question.require, question.forbid, question.start)
     )
     stable = question.start is not None and is_stable(market, start)
-    return Question(objectives, require, forbid, start if stable else None, question.rush)
+    rules = tuple(rule for rule in question.rules if _fits(rule, market))
+    begun = start if stable else None
+    return Question(objectives, require, forbid, begun, question.rush, rules, question.stability)
+
+
+def _fits(rule: AnyRule, market: Market) -> bool:
+    try:
+        return bool(group_rules(market, [rule]))
+    except MarketError:
+        return False
 
 
 def _tie(item: Any) -> list[Hashable]:

@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from fairmatch.experiment.running import study
     from fairmatch.explanation import Explanation, explain
     from fairmatch.report.allocation import solution_html
+    from fairmatch.rules_file import read_rules
     from fairmatch.solver import solve
+    from fairmatch.trade_off import frontier
 
 __version__ = "0.2.0"
 __all__ = [
@@ -20,6 +22,8 @@ __all__ = [
     "Study",
     "compare",
     "explain",
+    "frontier",
+    "read_rules",
     "solution_html",
     "solve",
     "study",
@@ -33,6 +37,8 @@ _HOMES = {
     "Study": "experiment.results",
     "compare": "comparison",
     "explain": "explanation",
+    "frontier": "trade_off",
+    "read_rules": "rules_file",
     "solution_html": "report.allocation",
     "solve": "solver",
     "study": "experiment.running",

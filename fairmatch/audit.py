@@ -10,11 +10,14 @@ from fairmatch.solver import solve
 from twosided import Market, Measures, Solution, Status, measure
 from twosided.markets import NamedPair
 from twosided.matchings import Allocation
-from twosided.matchings.matching import AnyMatching, pairs_of, partners
+from twosided.matchings.matching import AnyMatching, partners
 from twosided.matchings.measures import measures_line
+from twosided.matchings.stability import LOOSER, STRICTER, indifferent_blocks
 from twosided.objectives.built_in import AnyObjective
-from twosided.runtime import inert, number
+from twosided.runtime import counted, inert, number
 from twosided.solving import Task
+from twosided.solving.groups import AnyRule
+from twosided.solving.task import conditions
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,12 @@ class Audit:
     @property
     def stable(self) -> bool:
         return not any(getattr(self, kind) for kind in WORDS if kind != "broken_rules")
+
+    @property
+    def passes(self) -> bool:
+        """Whether it keeps the rules, and is as stable as was asked."""
+        excused = "blocking_pairs" * (self.best.stability in LOOSER)
+        return not any(getattr(self, kind) for kind in WORDS if kind != excused)
 
     @property
     def gap(self) -> float | None:
@@ -64,9 +73,12 @@ class Audit:
             return f"no optimum to compare with: {best.status}"
         what = "the optimum" if best.status is Status.OPTIMAL else "the best found (not proved)"
         line = f"{best.objective} = {number(self.value)}; {what} is {number(best.value)}"
+        if best.stability == "almost" and len(best.blocking_pairs) != len(self.blocking_pairs):
+            fewest, here = (len(each.blocking_pairs) for each in (best, self))
+            return f"{line}, with {counted(fewest, 'blocking pair')} against {here:,} here"
         if self.gap is None:
             return f"{line}, and places {best.measures.size:,} against {self.measures.size:,} here"
-        if self.gap < 0 and not self.stable:
+        if self.gap < 0 and not self.stable and best.stability not in LOOSER:
             return f"{line} among stable matchings"
         return f"{line}: a gap of {number(self.gap)}"
 
@@ -89,7 +101,8 @@ class Audit:
             *self._subject,
             self.best,
             verdict=[f"Against the best that was found: {self._distance()}."],
-            faults=list(fault_lines(vars(self))),
+            faults=[] if self.passes else list(fault_lines(vars(self))),
+            blocking=self.blocking_pairs * self.passes,
             hide_ranks=hide_ranks,
         )
 
@@ -101,21 +114,28 @@ def verify(
     *,
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
+    rules: Iterable[AnyRule] = (),
+    stability: str = "weak",
     **options: Any,
 ) -> Audit:
     """Check any pairs, and measure their distance from the optimum. `options` go to `solve`."""
-    rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
-    task = Task.of(market, objective, **rules)
+    asked = conditions(market, require, forbid, rules, stability)
+    task = Task.of(market, objective, **asked)
     first, sifted = task.objectives[0], sift(market, matching)
     valid, allocation = sifted.valid, Allocation(market, sifted.valid)
     given = partners(market, list(dict(reversed(sifted.pairs)).items()))
     start = valid if task.allows(valid) else None
+    broken = [rule.describe(market) for rule in task.broken(given)]
+    for left, right in (
+        indifferent_blocks(market, valid, stability) if stability in STRICTER else ()
+    ):
+        broken.append(f"{stability} stability: {left} and {right} would lose nothing by meeting")
     return Audit(
         **faults(market, sifted),
-        broken_rules=[rule.describe(market) for rule in task.rules if not rule.holds(given)],
+        broken_rules=broken,
         measures=measure(market, valid),
         value=first.value(market, allocation.matched),
-        best=solve(market, objective, start=start, **rules, **options),
+        best=solve(market, objective, start=start, **asked, **options),
         _highest=first.highest,
         _subject=(market, allocation),
     )

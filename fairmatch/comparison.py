@@ -10,12 +10,14 @@ from fairmatch.solver import limit_for, solve
 from twosided import Market, MarketError, Matching, Measures, Solution, Status
 from twosided.markets import NO_POSET, Feature, NamedPair
 from twosided.matchings.allocation import data_frame
-from twosided.matchings.matching import pairs_of
 from twosided.matchings.measures import meaningful
+from twosided.matchings.stability import LOOSER
 from twosided.objectives.built_in import CLASSIC, SIDE_OPTIMA, AnyObjective, chain, chain_name
 from twosided.runtime import counted
 from twosided.runtime.display import columns, html_table, number
 from twosided.solving import Clock, Task, takes
+from twosided.solving.groups import AnyRule
+from twosided.solving.task import conditions
 from twosided.solving.vacancies import with_vacancy_note
 
 MEASURES = ("size", "nash", "egalitarian", "regret", "sex_equal", "left_cost", "right_cost")
@@ -52,6 +54,7 @@ class Comparison:
         for name, solution in self.solutions.items():
             first = name.partition(",")[0]
             cost = f", {first} {number(solution.value)}" * (first in ("cost", "own-nash"))
+            cost += f", {solution.standing()}" * bool(solution.blocking_pairs)
             yield [name, *figures(solution.measures), f"{solution.status}{cost}"]
         if free := self.unconstrained:
             blocked = counted(free.blocking_pairs, "blocking pair")
@@ -120,6 +123,8 @@ def compare(
     seed: int = 0,
     workers: int | None = None,
     unconstrained: bool = False,
+    rules: Iterable[AnyRule] = (),
+    stability: str = "weak",
 ) -> Comparison:
     """Solve for each objective (the seven classic ones, by default), within one shared time limit.
 
@@ -131,16 +136,17 @@ def compare(
     chains = {chain_name(c): c for c in map(chain, CLASSIC if given is None else given)}
     if not chains:
         raise MarketError("give at least one objective")
-    rules: dict[str, Any] = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
-    tasks = {name: Task.of(market, each, **rules) for name, each in chains.items()}
-    clock, textbook = Clock(limit_for(market, time_limit)), not market.features & NO_POSET
+    asked = conditions(market, require, forbid, rules, stability)
+    tasks = {name: Task.of(market, each, **asked) for name, each in chains.items()}
+    clock = Clock(limit_for(next(iter(tasks.values())), time_limit))
+    textbook = not market.features & NO_POSET and stability not in LOOSER
     solutions = {
-        name: solve(market, name, method="combinatorial", seed=seed, **rules)
+        name: solve(market, name, method="combinatorial", seed=seed, **asked)
         for name, task in tasks.items()
         if name in SIDE_OPTIMA and Feature.TIES in market.features and takes("combinatorial", task)
     }
     searched, found = [name for name in chains if name not in solutions], list[Matching]()
-    options: dict[str, Any] = {"method": method, "seed": seed, "workers": workers, **rules}
+    options: dict[str, Any] = {"method": method, "seed": seed, "workers": workers, **asked}
     for done, name in enumerate(searched):
         log.debug("solving %s", name)
         # In a textbook market only the searches take any time, so each may use what is left.
@@ -150,7 +156,7 @@ def compare(
         found += filter(None, [solutions[name].matching])
     for name in searched if method != "combinatorial" else ():
         solutions[name] = _improved(tasks[name], solutions[name], found)
-    described = tuple(rule.describe(market) for rule in next(iter(tasks.values())).rules)
+    described = tuple(rule.describe(market) for rule in next(iter(tasks.values())).all_rules)
     free = _unconstrained(market) if unconstrained else None
     return Comparison(market, {name: solutions[name] for name in chains}, free, described)
 

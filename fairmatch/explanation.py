@@ -1,7 +1,7 @@
 """`explain`: why didn't I get my first choice?"""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,14 @@ import numpy as np
 from fairmatch.faults import fault_lines, faults, sift
 from twosided import Market, MarketError
 from twosided.files.names import Names
-from twosided.markets import NO_POSET, Pairs
+from twosided.markets import NO_POSET, Ints, Pairs
 from twosided.markets.market import SIDES, derived
 from twosided.matchings import AnyMatching, ranked_pairs
+from twosided.matchings import partners as partners_of
 from twosided.matchings.allocation import UNLISTED, as_written, choice, written_lists
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import counted, inert, one_of
+from twosided.solving.groups import AnyRule, GroupRule, group_rules
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Reason:
     """Why the agent is not with a choice that it prefers.
 
     The cause is "not listed", "no seats", "full", "closed", "supervisor full", "needed",
-    "excluded", or "blocking" in a matching that is not stable.
+    "excluded"; or "blocking" or "rule" in a matching that is not stable.
     """
 
     choice: Hashable
@@ -38,6 +40,7 @@ class Explanation:
     reasons: list[Reason]
     stable_partners: list[Hashable] | None  # in any stable matching, best first, if worked out
     faults: list[str] = field(default_factory=list)  # of the matching as a whole
+    rules: list[str] = field(default_factory=list)  # those about groups that concern this agent
 
     def __str__(self) -> str:
         return "\n".join(map(inert, self._lines()))
@@ -50,6 +53,7 @@ class Explanation:
             yield (
                 "  Nobody else on the list is a better choice." if held else "  The list is empty."
             )
+        yield from (f"Rule: {rule}" for rule in self.rules)
         if self.stable_partners is None:
             yield "With ties, supervisors or minimums, other stable matchings are not worked out."
         elif self.stable_partners:
@@ -63,7 +67,12 @@ class Explanation:
 
 
 def explain(
-    market: Market, matching: AnyMatching, name: Hashable, side: str | None = None
+    market: Market,
+    matching: AnyMatching,
+    name: Hashable,
+    side: str | None = None,
+    *,
+    rules: Iterable[AnyRule] = (),
 ) -> Explanation:
     """Account for each choice that the agent prefers to what it got.
 
@@ -81,8 +90,25 @@ def explain(
     agent = _Agent(market, ranked_pairs(market, sifted.valid), SIDES.index(side), name)
     partners = [(agent.other.names[each], agent.written[each]) for each in agent.held]
     reasons = sorted(agent.reasons(), key=lambda each: (each.rank == UNLISTED, each.rank))
-    wrong = list(fault_lines(faults(market, sifted)))
-    return Explanation(name, partners, reasons, agent.stable_partners(), wrong)
+    wrong, groups = list(fault_lines(faults(market, sifted))), group_rules(market, rules)
+    now = partners_of(market, sifted.valid)
+    own = [g for g in groups if agent.index in (g.right if agent.s else g.left)]
+    words = [str(g.given) + " (BROKEN)" * (not g.holds(market, now)) for g in own]
+    reasons = [_by_rule(agent, now, groups, reason) for reason in reasons]
+    return Explanation(name, partners, reasons, agent.stable_partners(), wrong, words)
+
+
+def _by_rule(agent: "_Agent", now: Ints, groups: Sequence[GroupRule], reason: Reason) -> Reason:
+    """A pair that blocks may be kept apart by a rule."""
+    if reason.cause != "blocking":
+        return reason
+    moved, both = now.copy(), (agent.index, agent.other.index(reason.choice))
+    moved[both[agent.s]] = both[1 - agent.s]
+    broken = (g for g in groups if g.holds(agent.market, now) > g.holds(agent.market, moved))
+    for rule in broken:
+        text = f"{reason.text}; but that move alone would break the rule: {rule.given}"
+        return replace(reason, cause="rule", text=text)
+    return reason
 
 
 class _Agent:

@@ -4,17 +4,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fairmatch.keeping import Published
-from twosided import Interrupted, Market, Solution
+from twosided import Interrupted, Market, Solution, Status
 from twosided.markets import NO_POSET, Feature, NamedPair
 from twosided.matchings import AnyMatching
 from twosided.objectives.built_in import AnyObjective, is_hard
 from twosided.runtime import one_of
-from twosided.solving import Task
+from twosided.solving import Clock, Task
+from twosided.solving.groups import AnyRule
 from twosided.solving.methods import SOLVERS, insist, takes
 from twosided.solving.vacancies import with_vacancy_note
 
 METHODS = ("auto", "combinatorial", "flow", "search", "cpsat", "milp")
 TIES_TIME_LIMIT = 60.0
+PRICING = 2.0  # seconds, at least, for the stable matching beside one that need not be
 
 
 def solve(
@@ -30,6 +32,8 @@ def solve(
     workers: int | None = None,
     start: AnyMatching | None = None,
     log: bool = False,
+    rules: Iterable[AnyRule] = (),
+    stability: str = "weak",
 ) -> Solution:
     """Find the stable matching that is best for the objective, or for a chain of them.
 
@@ -38,9 +42,14 @@ def solve(
     matching: moving the fewest then comes before the objective. Ctrl-C raises
     `twosided.Interrupted`, which holds the best so far. `workers`, `start` and `log` are for CP-SAT
     and MILP.
+
+    `rules` holds `Quota`, `Together` and `Apart`. `stability` is "weak", "strong", "super",
+    "almost" (the fewest blocking pairs come first) or "none". With "none", a note gives the price
+    of stability.
     """
     one_of("method", method, METHODS)
-    task = Task.of(market, objective, require, forbid, limit_for(market, time_limit))
+    task = Task.of(market, objective, require, forbid, time_limit, rules, stability)
+    task = replace(task, clock=Clock(limit_for(task, time_limit)))
     published = None if keep is None else Published(market, keep)
     if published:
         task = replace(task, objectives=(published.objective, *task.objectives))
@@ -52,13 +61,36 @@ def solve(
         return published.with_moves(solution) if published else solution
 
     try:
-        return told(_dispatch(task, method, start, workers, seed, log))
+        solution = told(_dispatch(task, method, start, workers, seed, log))
     except Interrupted as stop:
         raise Interrupted(told(stop.solution)) from None
+    if stability != "none" or not solution.blocking_pairs:
+        return solution
+    clock = Clock(min(task.clock.left, max(PRICING, task.clock.elapsed / 2)))
+    try:
+        weak = replace(task, stability="weak", clock=clock)
+        stable = _dispatch(weak, "auto", None, workers, seed, False)
+    except KeyboardInterrupt:
+        raise Interrupted(solution) from None
+    return replace(solution, notes=(*solution.notes, _price(solution, stable)))
 
 
-def limit_for(market: Market, time_limit: float | None) -> float | None:
-    endless = isinstance(market, Market) and market.features & NO_POSET
+def _price(free: Solution, stable: Solution) -> str:
+    if free.measures is None or stable.measures is None:
+        none = "no stable matching meets the rules"
+        found = none if stable.status is Status.INFEASIBLE else "--stability weak would show it"
+        return f"the price of stability is not known: {found}"
+    which = "best stable matching" + " found (not proved)" * (stable.status is not Status.OPTIMAL)
+    return (
+        f"the price of stability: the {which} places {stable.measures.size:,} against "
+        f"{free.measures.size:,} here, with left_cost {stable.measures.left_cost:,} against "
+        f"{free.measures.left_cost:,} and right_cost {stable.measures.right_cost:,} against "
+        f"{free.measures.right_cost:,}"
+    )
+
+
+def limit_for(task: Task, time_limit: float | None) -> float | None:
+    endless = task.features & (NO_POSET | Feature.LOOSER_STABILITY)
     return TIES_TIME_LIMIT if time_limit is None and endless else time_limit
 
 
@@ -81,6 +113,6 @@ def _dispatch(
     settings = Settings(workers, seed, log)
     if not takes("rotations", task):
         return runner.solve_hard(task, method, settings, task.start(start))
-    if method == "auto" and is_hard(task.objectives[0]) and not task.rules:
+    if method == "auto" and is_hard(task.objectives[0]) and not task.all_rules:
         return two_sums.solve_two_sums(task, settings, task.start(start))
     return formulations.solver.solve_task(task, SOLVERS.get(method, "cpsat"), settings, start)

@@ -8,20 +8,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from formulations.backends.base import Expression, Run, Settings
 from formulations.backends.choice import make_backend
 from formulations.encodings.base import Encoding
 from formulations.encodings.choice import choose_encoding, form_of
-from formulations.goals.plan import SIZE, plan
+from formulations.goals.plan import SIZE, Count, Logarithms, plan
 from formulations.own import TOLERANCE, OwnObjective
 from formulations.stages import SHARE, Stages
 from twosided import Interrupted, Market, MarketError, Matching, Solution
 from twosided.files.output.atomic import writing
 from twosided.markets import UNEVEN
-from twosided.markets.market import NamedPair, locate
-from twosided.matchings import AnyMatching
+from twosided.markets.market import SIDES, NamedPair, locate
+from twosided.matchings import AnyMatching, ranked_pairs
 from twosided.objectives.built_in import AnyObjective
+from twosided.runtime import one_of
 from twosided.solving import Clock, End, Ledger, Task
+from twosided.solving.groups import AnyRule
 
 FILE_FORMATS = {".lp": "highs", ".mps": "highs", ".pb": "cpsat", ".pbtxt": "cpsat"}
 ORDER_NOTE = "among equally good allocations, the order of the agents may have decided"
@@ -32,7 +36,7 @@ class Model:
 
     def __init__(self, task: Task, encoding: Encoding) -> None:
         self._task, self._encoding, self._backend = task, encoding, encoding.backend
-        encoding.impose(task.rules)
+        encoding.impose(task.all_rules)
         self._stages = Stages(encoding, plan(task, encoding.pairs))
         self._own: tuple[int, Expression, OwnObjective] | None = None  # with its sign
         self._numbers = count()
@@ -42,6 +46,60 @@ class Model:
     def matched(self, left: Hashable, right: Hashable) -> Expression:
         """The solver's linear expression that is 1 if the two are matched, and else 0."""
         return self._encoding.matched(*locate(self._task.market, (left, right)))
+
+    @property
+    def size(self) -> Expression:
+        """The number of matched pairs."""
+        return self._encoding.count(slice(None))
+
+    @property
+    def left_cost(self) -> Expression:
+        """The sum of the ranks that the left agents give their partners."""
+        return self._encoding.total(self._encoding.pairs.left_rank.astype(np.int64))
+
+    @property
+    def right_cost(self) -> Expression:
+        return self._encoding.total(self._encoding.pairs.right_rank.astype(np.int64))
+
+    def rank(self, name: Hashable, side: str = "left") -> Expression:
+        """The rank that an agent gives its partner, from 0; the sum if it has several, or none."""
+        one_of("side", side, SIDES)
+        pairs, s = self._encoding.pairs, SIDES.index(side)
+        own = np.flatnonzero(pairs[s] == getattr(self._task.market, side).index(name))
+        return self._encoding.total(pairs[2 + s].astype(np.int64), own)
+
+    def load(self, right: Hashable) -> Expression:
+        """How many left agents this right agent holds."""
+        own = self._encoding.pairs.right == self._task.market.right.index(right)
+        return self._encoding.count(np.flatnonzero(own))
+
+    @property
+    def variables(self) -> int:
+        """How many the model has now. A solve may add a few."""
+        return self._backend.dimensions()[0]
+
+    @property
+    def rows(self) -> int:
+        return self._backend.dimensions()[1]
+
+    def lp_bound(self) -> float | None:
+        """The linear relaxation's bound on the first goal, in that goal's units; None if it has
+        no solution. That goal is your own objective if you set one; else the blocking pairs for
+        "almost", the size where sizes differ, or the objective.
+        """
+        self._refuse_native_objective()
+        bound, goal, market = self._backend.relaxed(), self._stages.goals[0], self._task.market
+        if bound is None or self._own:
+            return bound and self._own[0] * bound if self._own else None
+        bound /= self._stages.descent(0).goal.unit
+        if isinstance(goal, Logarithms):  # all matchings have one size, which any one shows
+            from combinatorial.deferred_acceptance import deferred_acceptance
+
+            matched = ranked_pairs(market, deferred_acceptance(market, left_proposes=True))
+            return goal.verdict(market, matched, goal.cost(matched), math.floor(bound))[1]
+        if goal.objective is None or isinstance(goal, Count):
+            return abs(bound)
+        return goal.objective.in_units(1) * bound
 
     def add(self, constraint: Any) -> None:
         """Add a linear constraint, in the same way on either solver."""
@@ -115,11 +173,12 @@ class Model:
     def _solve_own(self, ledger: Ledger, settings: Settings, hint: Matching | None) -> Solution:
         assert self._own
         (sign, _, own), task, stages = self._own, ledger.task, self._stages
-        if sized := bool(task.features & UNEVEN):
-            end = stages.solve(ledger, 0, settings, task.clock.left * SHARE, hint)
+        sized = stages.goals.index(SIZE) + 1 if SIZE in stages.goals else 0  # goals that come first
+        for stage in range(sized):
+            end = stages.solve(ledger, stage, settings, task.clock.left * SHARE, hint)
             if ledger.best is None:
                 return replace(ledger.conclude(end), objective="own")
-        with stages.capped(ledger, int(sized)):
+        with stages.capped(ledger, sized):
             run = Run(self._encoding.suited(settings, task.market), task.clock.left, [])
             outcome, found, value, bound, proved = own.solve(stages, ledger, run)
         if found is None:
@@ -129,11 +188,11 @@ class Model:
         assert value is not None
         ledger.offer(found)
         notes = list(ledger.notes)
-        if not (proved := proved and (not sized or ledger.proved(0))):
+        if not (proved := proved and all(map(ledger.proved, range(sized)))):
             notes.append(outcome.doubt or "the solver gave no proof")
         elif not own.is_exact:
             notes.append(f"your objective is optimal to a relative tolerance of {TOLERANCE:g}")
-        most = -ledger.floor(0) if sized else None
+        most = -ledger.floor(sized - 1) if sized else None
         solution = task.answer(found, stages.method, proved=proved, size_bound=most, notes=notes)
         bound = None if bound is None else sign * bound
         solution = replace(solution, objective="own", value=sign * value, bound=bound)
@@ -151,6 +210,8 @@ class Model:
         weighted = untouched and goals[0] is SIZE
         if self._own and weighted:
             raise MarketError("a model file cannot put the size before your own objective")
+        if self._task.stability == "almost":
+            raise MarketError("a model file holds one objective, and `almost` has three in turn")
         if not self._own and sum(goal is not SIZE for goal in goals) > 1:
             raise MarketError("a model file holds one objective, not a chain or a profile")
         try:
@@ -175,14 +236,16 @@ def build(
     reduce: bool = True,
     require: Iterable[NamedPair] = (),
     forbid: Iterable[NamedPair] = (),
+    rules: Iterable[AnyRule] = (),
+    stability: str = "weak",
 ) -> Model:
     """Build a model that holds every stable matching, so that added constraints are sound.
 
     The arguments are those of `formulations.solve`.
     """
-    task = Task.of(market, objective, require, forbid)
+    task = Task.of(market, objective, require, forbid, None, rules, stability)
     name, backend = choose_encoding(task, encoding), make_backend(solver)
-    return Model(task, form_of(market, name, reduce).write(backend))
+    return Model(task, form_of(task, name, reduce).write(backend))
 
 
 def solver_for(path: str | PathLike[str]) -> str:

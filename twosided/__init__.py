@@ -11,18 +11,22 @@ from twosided.matchings.matching import Matching, blocking_pairs, is_stable
 from twosided.matchings.measures import Measures, measure
 from twosided.objectives.own import PairCosts, Utilities
 from twosided.runtime.errors import MarketError, SolverError
+from twosided.solving.groups import Apart, Quota, Together
 from twosided.solving.solution import Interrupted, Solution, Status
 
 __all__ = [
+    "Apart",
     "Interrupted",
     "Market",
     "MarketError",
     "Matching",
     "Measures",
     "PairCosts",
+    "Quota",
     "Solution",
     "SolverError",
     "Status",
+    "Together",
     "Utilities",
     "blocking_pairs",
     "generate",

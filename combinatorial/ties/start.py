@@ -18,11 +18,12 @@ SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
 
 
 def lottery(task: Task, seed: int, favoured: Ints | None = None) -> Matching | None:
-    """The best within one draw, or None if the draw cannot keep the rules.
+    """The best within one draw, or None if the draw cannot keep the rules about pairs.
 
     With supervisors or minimums it is the left side's best, whatever the rules. Right agents that
     fall short of their minimum are closed, the emptier half at a time.
     """
+    task = replace(task, groups=(), stability="weak")
     if not task.features & PROJECTS:
         clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching

@@ -44,6 +44,7 @@ for _command in (
     allocate.inspect,
     allocate.solve,
     allocate.compare,
+    allocate.frontier,
     allocate.verify,
     allocate.explain,
     research.enumerate_,

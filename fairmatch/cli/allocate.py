@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import fairmatch
 from fairmatch.cli import terminal
-from fairmatch.cli.options import Files, Json, Objectives, OneObjective, Solving, Text, text
+from fairmatch.cli.options import Files, Json, Objectives, OneObjective, Solving, Text, Texts, text
 from fairmatch.cli.outputs import given_options, guarded_market, write_page
 from fairmatch.cli.reading import Reading
 from fairmatch.cli.rules import Rules
@@ -84,7 +84,9 @@ def solve(
         solution, check, status = (
             stop.solution,
             False,
-            0 if market.features & NO_POSET else INTERRUPTED,
+            0
+            if market.features & NO_POSET or rules.stability in ("almost", "none")
+            else INTERRUPTED,
         )
     terminal.notes(solution.notes)
     if check and earlier is not None:
@@ -165,6 +167,37 @@ def compare(
         sys.exit(NEGATIVE)
 
 
+def frontier(
+    files: Files,
+    *,
+    objective: Annotated[
+        Texts, text("NAME", "Give it twice. [default: the two sides' costs]", "-o", "--objective")
+    ] = None,
+    html: Annotated[Text, text("FILE", "Write a page with the plot.")] = None,
+    json: Json = False,
+    solving: Solving,
+    rules: Rules,
+    reading: Reading,
+) -> None:
+    """Show every undominated pair of values of two objectives."""
+    from twosided import MarketError
+
+    market, options = guarded_market(files, reading, rules.paths, html), dict(vars(solving))
+    if options.pop("method") not in ("auto", "cpsat"):
+        raise MarketError("a frontier is found by the method cpsat")
+    both = rules.objectives(market, objective or ["left-optimal", "right-optimal"])
+    if len(both) != 2:
+        raise MarketError(f"give -o twice, for the two objectives, not {len(both)} times")
+    terminal.working("solving")
+    found = fairmatch.frontier(market, both[0], both[1], **rules.of(market), **options)
+    terminal.notes(found.notes)
+    if html is not None:
+        write_page(html, found.html())
+    terminal.show(found, json)
+    if not found.solutions:
+        sys.exit(NEGATIVE)
+
+
 def verify(
     files: Files,
     *,
@@ -195,7 +228,7 @@ def verify(
     if html is not None:
         write_page(html, audit.html(hide_ranks=hide_ranks))
     terminal.show(audit, json)
-    if not audit.stable or audit.broken_rules:
+    if not audit.passes:
         sys.exit(NEGATIVE)
 
 
@@ -219,10 +252,11 @@ def explain(
     from twosided.markets import NO_POSET
 
     market = reading.market(files)
+    house = rules.of(market)
     if matching is None:
         find_agent(market, name, side)  # before a long solve
         chain = rules.objective(market, objective)
-        solution = fairmatch.solve(market, chain, **rules.of(market), **vars(solving))
+        solution = fairmatch.solve(market, chain, **house, **vars(solving))
         terminal.notes([f"solved anew: {solution.summary()}", *solution.notes])
         if solution.matching is None:
             sys.exit(NEGATIVE)
@@ -231,4 +265,4 @@ def explain(
         pairs = solution.matching.pairs
     else:
         pairs = read_pairs(market, matching, keep_unknown=True)
-    terminal.show(fairmatch.explain(market, pairs, name, side), json)
+    terminal.show(fairmatch.explain(market, pairs, name, side, rules=house.get("rules", ())), json)

@@ -39,7 +39,9 @@ def crosscheck(
     largest: Annotated[int, Option(metavar="N", help="The largest random market.")] = 300,
     scope: Annotated[
         str,
-        Option(metavar="NAME", help="classic, objectives, priorities, projects, verdicts or all."),
+        Option(
+            metavar="NAME", help="classic, objectives, priorities, projects, rules, verdicts, all."
+        ),
     ] = "classic",
     out: Annotated[
         str, Option(metavar="FOLDER", help="Where to save random markets that fail.")

@@ -30,13 +30,15 @@ def enumerate_(
 ) -> None:
     """List or count the stable matchings."""
     from combinatorial.listing import Listing
-    from twosided import measure
+    from twosided import MarketError, measure
     from twosided.matchings import ranked_pairs
     from twosided.matchings.measures import measures_line
     from twosided.runtime import at_least, inert, number
 
     at_least("the limit", limit or 0, 0)
-    market = reading.market(files)
+    if rules.rules or rules.stability not in (None, "weak"):
+        raise MarketError("enumerate lists stable matchings, and takes no --rules or --stability")
+    rules.stability, market = None, reading.market(files)
     chain = rules.objective(market, objective) if objective or rules.own else None
     listing = Listing(market, seed, chain, **rules.of(market))
     if market.has_ties:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import TYPE_CHECKING, Annotated, Any
 
+import fairmatch
 from fairmatch.cli import terminal
 from fairmatch.cli.options import Text, Texts, text
 from fairmatch.cli.reading import pairs
@@ -28,6 +29,10 @@ class Rules:
     forbid: Annotated[
         Texts, text("LEFT=RIGHT", "Only stable matchings without this pair. Likewise.")
     ] = None
+    rules: Annotated[Text, text("FILE", "Quotas, and who goes together or apart.")] = None
+    stability: Annotated[
+        Text, text("KIND", "weak, strong, super, almost or none. [default: weak]")
+    ] = None
     costs: Annotated[
         Texts,
         text("FILE", "Rows of left, right, cost: the objective 'cost'. One for each in a chain."),
@@ -36,9 +41,12 @@ class Rules:
     right_utilities: Annotated[Text, text("FILE", "The same for the right side.")] = None
 
     def of(self, market: "Market") -> dict[str, Any]:
-        return {
-            name: pairs(market, vars(self)[name], anyone=True) for name in ("require", "forbid")
-        }
+        """The arguments of `solve` that say which matchings count."""
+        names = "require", "forbid"
+        found: dict[str, Any] = {n: pairs(market, vars(self)[n], anyone=True) for n in names}
+        if self.rules is not None:
+            found["rules"] = fairmatch.read_rules(market, self.rules)
+        return found | ({} if self.stability is None else {"stability": self.stability})
 
     @property
     def own(self) -> list[str]:
@@ -83,4 +91,4 @@ class Rules:
     @property
     def paths(self) -> list[Text]:
         numbers = *(self.costs or ()), self.left_utilities, self.right_utilities
-        return [*numbers, *(self.require or ()), *(self.forbid or ())]
+        return [*numbers, self.rules, *(self.require or ()), *(self.forbid or ())]

@@ -52,9 +52,9 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
     if method == "auto" and (count <= HUGE or not takes("search", task)):
         solver = "highs" if coarse or task.features & PROJECTS else "cpsat"
     encoding = "cutoffs" if coarse and solver == "highs" else "pairs"
-    uneven = bool(task.features & UNEVEN)
+    uneven = bool(task.features & UNEVEN) and task.stability != "almost"  # the size comes first
     steps = [Step("largest")] * uneven + [Step("lottery")]
-    if uneven and Feature.PRIORITIES not in task.features:
+    if uneven and (Feature.PRIORITIES not in task.features or task.stability == "none"):
         steps.insert(1, Step("flow"))
     for stage, goal in enumerate(goals):
         early = SIZE_SHARE if not stage and encoding == "cutoffs" else SHARE

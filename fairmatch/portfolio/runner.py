@@ -35,12 +35,12 @@ def solve_hard(task: Task, method: str, settings: Settings, start: Matching | No
     whole, task = task.clock, replace(task, clock=Clock(task.clock.left * (1 - CLOSING)))
 
     def run(drawn: Task, start: Matching | None) -> Solution:
-        pairs = usable_pairs(drawn.market, Feature.PRIORITIES in task.features)
+        pairs = usable_pairs(drawn, Feature.PRIORITIES in task.features)
         ledger, form = Ledger(drawn, pairs, goals_of(drawn, pairs)), None
         ledger.offer(start)
         plan = plan_for(drawn, method, pairs, ledger.goals)
         try:
-            form = pairs_form(drawn.market, plan.encoding, pairs) if plan.solver else None
+            form = pairs_form(drawn, plan.encoding, pairs) if plan.solver else None
         except TooLarge:
             plan = plan_for(drawn, "search", pairs, ledger.goals)._replace(note=TOO_LARGE)
         sys.stderr.writelines(f"{line}\n" for line in plan.lines(ledger.goals) if settings.log)
@@ -144,7 +144,7 @@ class Runner:
     @cached_property
     def stages(self) -> Stages:
         assert self.form
-        model = written(self.task, self.form, self.plan.solver, self.task.rules)
+        model = written(self.task, self.form, self.plan.solver, self.task.all_rules)
         return Stages(model, self.ledger.goals)
 
     def solver(self, step: Step) -> End:

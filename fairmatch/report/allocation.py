@@ -7,8 +7,10 @@ from fairmatch.report import page, words
 from twosided import Market, MarketError, Solution, measure
 from twosided.files.output import sheets
 from twosided.files.output.record import record_rows, run_record
-from twosided.markets import UNEVEN
+from twosided.markets import UNEVEN, NamedPair
 from twosided.matchings import Allocation
+from twosided.matchings.stability import LOOSER, STABILITIES
+from twosided.runtime import counted
 from twosided.runtime.display import Markup, plural, tag
 
 
@@ -23,9 +25,10 @@ def solution_html(
     if solution.matching is None:
         raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
     largest = "places the most, and then gives" if market.features & UNEVEN else "gives"
+    largest = "has the fewest blocking pairs, " * (solution.stability == "almost") + largest
+    kind = "" if solution.stability in LOOSER else f"{STABILITIES[solution.stability]} "
     verdict = [
-        f"The aim was the stable allocation that {largest} "
-        f"{words.aim(market, solution.objective)}.",
+        f"The aim was the {kind}allocation that {largest} {words.aim(market, solution.objective)}.",
         f"This one: {words.certainty(solution)}.",
     ]
     allocation = Allocation(market, solution.matching)
@@ -34,6 +37,7 @@ def solution_html(
         allocation,
         solution,
         verdict=verdict,
+        blocking=solution.blocking_pairs,
         notes=solution.notes,
         hide_ranks=hide_ranks,
         options=options,
@@ -47,6 +51,7 @@ def allocation_page(
     *,
     verdict: Sequence[str],
     faults: Sequence[str] = (),
+    blocking: Sequence[NamedPair] = (),
     notes: Sequence[str] = (),
     hide_ranks: bool = False,
     options: Mapping[str, Any] | None = None,
@@ -58,9 +63,15 @@ def allocation_page(
         lines = (tag("p" if line.startswith(" ") else "h3", line) for line in faults)
         heading = tag("h2", "This allocation cannot stand as it is")
         parts.append(tag("div", heading, *lines, attributes='class="faults"'))
+    elif blocking:
+        pairs = counted(len(blocking), "pair")
+        verdict = [f"The allocation is NOT STABLE: {pairs} would rather be together.", *verdict]
     else:
         verdict = [f"The allocation is stable: {words.stability(market)}.", *verdict]
     parts.append(tag("p", " ".join(verdict)))
+    if blocking:
+        sides = [market.left.label, market.right.label]
+        parts += [tag("h2", "Who would rather be together"), page.table([sides, *blocking])]
     if run.moves is not None:
         moves = page.table(sheets.moves(market, run)) if run.moves else tag("p", "Nobody.")
         parts += [tag("h2", "Who moves"), moves]

@@ -45,7 +45,7 @@ def _outcome(
     market: Market, solutions: Mapping[str, Solution], letters: Mapping[Matching, str]
 ) -> Iterator[Markup]:
     sizes = sorted({len(each) for each in letters})
-    lead = "No stable allocation was found."
+    lead = "No allocation was found that meets what was asked."
     if sizes:
         placed = f"{sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)
         lead = (
@@ -54,12 +54,13 @@ def _outcome(
             f"{counted(int(market.capacities.sum()), 'seat')}."
         )
     yield tag("p", lead, attributes='class="lead"')
-    yield from [tag("p", f"Each is stable: {words.stability(market)}.")] * bool(sizes)
+    if not any(each.blocking_pairs for each in solutions.values()):
+        yield from [tag("p", f"Each is stable: {words.stability(market)}.")] * bool(sizes)
     rows = (
         [
             "-" if each.matching is None else letters[each.matching],
             tag("span", words.aim(market, name), " ", tag("small", name)),
-            words.certainty(each),
+            words.certainty(each) + f"; {each.standing()}" * bool(each.blocking_pairs),
         ]
         for name, each in solutions.items()
     )

@@ -72,7 +72,7 @@ def figures(market: Market, shown: Mapping[str, Measures], rivals: int = 0) -> I
         "p",
         "Higher is better in the first two rows, and lower in the rest. A 2nd choice is one place "
         "below first choice, a 3rd is two, and so on.",
-        " Bold marks the best among the largest stable allocations." * bool(rivals),
+        " Bold marks the best among the largest allocations for the aims." * bool(rivals),
     )
 
 

@@ -111,6 +111,14 @@ class Backend(ABC):
     def solve(self, run: Run) -> Outcome: ...
 
     @abstractmethod
+    def relaxed(self) -> float | None:
+        """The objective's least value over the linear rows, with no variable whole."""
+
+    @abstractmethod
+    def dimensions(self) -> tuple[int, int]:
+        """The numbers of variables and rows."""
+
+    @abstractmethod
     def values(self, variables: Sequence[Variable]) -> list[Any]:
         """In the last solution. A whole variable's value is an int."""
 

@@ -143,6 +143,25 @@ class CpSat(Backend):
                 wait([result], timeout=0.05)
         return result.result(), interrupted
 
+    def relaxed(self) -> float | None:
+        """On GLOP. Rows that are not plainly linear are left out, which only loosens the bound."""
+        from ortools.linear_solver import pywraplp
+
+        lp, proto, goal = pywraplp.Solver.CreateSolver("GLOP"), self.native.proto, self.objective()
+        x = [lp.NumVar(min(each.domain), max(each.domain), "") for each in proto.variables]
+        plain = (c for c in proto.constraints if c.has_linear() and not len(c.enforcement_literal))
+        for row in (each.linear for each in plain):
+            ends = min(row.domain, default=1), max(row.domain, default=0)
+            own = lp.RowConstraint(*(e if abs(e) < 2**62 else e * math.inf for e in ends), "")
+            for variable, weight in zip(row.vars, row.coeffs, strict=True):
+                own.SetCoefficient(x[variable], weight)
+        for variable, weight in zip(goal.variables, goal.weights, strict=True):
+            lp.Objective().SetCoefficient(x[variable.index], weight)
+        return lp.Objective().Value() + goal.constant if lp.Solve() == lp.OPTIMAL else None
+
+    def dimensions(self) -> tuple[int, int]:
+        return len(self.native.proto.variables), len(self.native.proto.constraints)
+
     def values(self, variables: Sequence[Variable]) -> list[int]:
         return [self._solution[variable.index] for variable in variables]
 

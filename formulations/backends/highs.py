@@ -162,7 +162,7 @@ def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock
         "low": _ends([variable.lowBound for variable in variables], -math.inf),
         "high": _ends([variable.upBound for variable in variables], math.inf),
         "rows": (*rows, _ends(lows, -math.inf), _ends(highs, math.inf)),
-        "whole": np.array([variable.cat != "Continuous" for variable in variables]),
+        "whole": np.array([solver.mip and each.cat != "Continuous" for each in variables], bool),
         "loose": loose,
         "relax": not run.settings.only_branch,
         "hint": (list(hint), list(hint.values())) if hint else None,

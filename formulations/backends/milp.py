@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from formulations.backends.base import Backend, Expression, Outcome, Run, Terms, Variable
+from formulations.backends.base import Backend, Expression, Outcome, Run, Settings, Terms, Variable
 from formulations.backends.highs import solve_on_highs
 from formulations.backends.verdicts import GAPS, solve_on_other
 from twosided import MarketError, SolverError
@@ -121,6 +121,18 @@ class Milp(Backend):
             )
             return Outcome(End.DONE, doubt=doubt)
         return outcome
+
+    def relaxed(self) -> float | None:
+        run = Run(Settings(), math.inf, [])
+        outcome = solve_on_highs(self.native, pulp.HiGHS(mip=False, msg=False), run)
+        if not (outcome.found and outcome.end is End.DONE):
+            return None
+        variables, weights, constant = self.objective()
+        both = zip(variables, weights, strict=True)
+        return float(constant + sum(weight * (each.varValue or 0) for each, weight in both))
+
+    def dimensions(self) -> tuple[int, int]:
+        return len(self.native.variables()), self.native.numConstraints()
 
     def _holds(self, terms: Terms, low: float, high: float) -> bool:
         """Whole variables leave only the rounding of floats. Others may miss by a tolerance."""

@@ -7,22 +7,27 @@ from typing import NamedTuple
 import numpy as np
 
 from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
+from formulations.encodings import groups
 from twosided import Market
 from twosided.markets import Bools, Ints, Pairs
+from twosided.solving.groups import GroupRule
 from twosided.solving.rules import ANYONE, Rule
+
+Which = slice | Ints  # of the pairs
 
 
 class Encoding(ABC):
     name: str
+    market: Market
     backend: Backend
     pairs: Pairs  # no other pair is ever matched
     loose: Sequence[Variable] = ()  # whole at every vertex, once the other variables are
 
     @abstractmethod
-    def terms(self, weights: Ints, which: slice = slice(None)) -> Terms:
+    def terms(self, weights: Ints, which: Which = slice(None)) -> Terms:
         """The sum of weights[p] over the pairs p in `which` that are matched."""
 
-    def total(self, weights: Ints, which: slice = slice(None)) -> Expression:
+    def total(self, weights: Ints, which: Which = slice(None)) -> Expression:
         return self.backend.linear(*self.terms(weights, which))
 
     @abstractmethod
@@ -44,13 +49,26 @@ class Encoding(ABC):
     def matched(self, left: int, right: int) -> Expression:
         """1 if the two are matched, else 0."""
         pair = self.pairs.find(left, right)
-        if pair is None:
-            return self.backend.sum([])
-        return self.total(np.broadcast_to(1, len(self.pairs.left)), slice(pair, pair + 1))
+        return self.backend.sum([]) if pair is None else self.count(slice(pair, pair + 1))
 
-    def impose(self, rules: Sequence[Rule]) -> None:
+    def count(self, which: Which) -> Expression:
+        """How many of these pairs are matched."""
+        return self.total(np.broadcast_to(1, len(self.pairs.left)), which)
+
+    def is_closed(self, right: int) -> Expression:
+        """1 only if it has a minimum of 2 or more, and holds nobody."""
+        return self.backend.sum([])
+
+    def blocking(self) -> Terms:
+        """At least the number of pairs that block."""
+        return Terms([], [])
+
+    def impose(self, rules: Sequence[Rule | GroupRule]) -> None:
         """At least one of a required rule's pairs is matched, and none of a forbidden rule's."""
         for rule in rules:
+            if isinstance(rule, GroupRule):
+                groups.impose(self, rule)
+                continue
             if rule.left == ANYONE:
                 held = self.total((self.pairs.right == rule.right).astype(np.int64))
             else:

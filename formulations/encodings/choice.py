@@ -32,8 +32,9 @@ def choose_encoding(task: Task, encoding: str) -> str:
     return encoding
 
 
-def usable_pairs(market: Market, reduce: bool) -> Pairs:
+def usable_pairs(task: Task, reduce: bool) -> Pairs:
     """The acceptable pairs that have a seat, less those that the reduction deletes."""
+    market = task.market
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
     _refuse_above(MAX_LISTED, listed, market)
     pairs = acceptable_pairs(market)
@@ -41,25 +42,26 @@ def usable_pairs(market: Market, reduce: bool) -> Pairs:
     if market.staff is not None:
         owner = market.staff.owner[pairs.right]
         pairs = pairs.take((owner < 0) | (market.staff.capacities[owner] > 0))
-    if reduce and not market.features & PROJECTS:
+    if reduce and not task.features & (PROJECTS | Feature.LOOSER_STABILITY):
         pairs = reduction.reduce(pairs, len(market.left), market.capacities)
     return pairs
 
 
-def form_of(market: Market, name: str, reduce: bool) -> Form:
+def form_of(task: Task, name: str, reduce: bool) -> Form:
     """The poset is imported only here, so that the other encodings never load `combinatorial`."""
     if name == "rotations":
         from combinatorial.poset import Poset
 
-        return rotations_form(market, Poset(market).rotations)
-    return pairs_form(market, name, usable_pairs(market, reduce))
+        return rotations_form(task.market, Poset(task.market).rotations)
+    return pairs_form(task, name, usable_pairs(task, reduce))
 
 
 def rotations_form(market: Market, rotations: Rotations) -> Form:
     return Form(rotations.pairs, partial(RotationsEncoding, market, rotations))
 
 
-def pairs_form(market: Market, name: str, pairs: Pairs) -> Form:
+def pairs_form(task: Task, name: str, pairs: Pairs) -> Form:
+    market = task.market
     _refuse_above(MAX_PAIRS, len(pairs.left), market)
     if name == "cutoffs":  # its rows hold each pair once for each level below it
         right = levels(pairs.right, pairs.right_rank, market.capacities)
@@ -67,10 +69,8 @@ def pairs_form(market: Market, name: str, pairs: Pairs) -> Form:
         if entries > 20 * MAX_PAIRS:
             raise TooLarge("the cutoffs encoding is for coarse priorities: use the pairs encoding")
     plain = CutoffsEncoding if name == "cutoffs" else PairsEncoding
-    return Form(
-        pairs,
-        partial(plain if not market.features & PROJECTS else ProjectsEncoding, market, pairs),
-    )
+    kind = ProjectsEncoding if market.features & PROJECTS else plain
+    return Form(pairs, partial(kind, market, pairs, task.stability))
 
 
 def _refuse_above(limit: int, count: int, market: Market) -> None:

@@ -2,28 +2,34 @@
 
     x[p] = 1        pair p is matched
     full[a, k] = 1  agent a has filled all its seats with partners of rank k or better
+    blocks[p] = 1   pair p may block; only for "almost"
 
-A left agent has one seat. With ties, this models weak stability.
+A left agent has one seat.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
-from formulations.encodings.base import Encoding
+from formulations.encodings.base import Encoding, Which
 from twosided import Market
 from twosided.markets import NO_POSET, Bools, Ints, Pairs
 from twosided.markets.levels import Levels, both_sides
+from twosided.matchings.obstacles import Obstacle, obstacles
+from twosided.matchings.stability import LOOSER, STRICTER
 
 
 class PairsEncoding(Encoding):
     name = "pairs"
 
-    def __init__(self, market: Market, pairs: Pairs, backend: Backend) -> None:
-        self.market, self.backend, self.pairs = market, backend, pairs
-        indices = zip(pairs.left.tolist(), pairs.right.tolist(), strict=True)
+    def __init__(self, market: Market, pairs: Pairs, stability: str, backend: Backend) -> None:
+        self.market, self.backend, self.pairs, self.stability = market, backend, pairs, stability
+        indices = list(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))
+        almost = stability == "almost"
+        self.blocks = [backend.variable(f"b_{a}_{r}") if almost else None for a, r in indices]
         self.x = [backend.variable(f"x_{left}_{right}") for left, right in indices]
         self.sides = list(both_sides(pairs, len(market.left), market.capacities))
         self.full = [self._fill(side, tag) for side, tag in zip(self.sides, "lr", strict=True)]
@@ -40,7 +46,10 @@ class PairsEncoding(Encoding):
         full: list[Variable | None] = []
         for agent, levels in enumerate(self._by_level(side)):
             name, seats = f"full_{tag}{agent}", int(side.seats[agent])
-            if seats == 1 and (tag == "l" or self.name == "pairs"):
+            if self.stability == "none":
+                self.backend.add(self.backend.sum([x for own in levels for x in own]) <= seats)
+                full += [None] * len(levels)
+            elif seats == 1 and (tag == "l" or self.name == "pairs"):
                 full += self._running_sums(name, levels)
             elif levels:
                 full += self._cut_offs(name, levels, seats)
@@ -84,8 +93,39 @@ class PairsEncoding(Encoding):
 
         With one seat each this is the textbook's row, and without ties its vertices are whole.
         """
-        for level, taken in zip(self.sides[0].level.tolist(), self._full_without(), strict=True):
-            self.backend.add(self.full[0][level] + taken >= 1)
+        if self.stability == "none":
+            return
+        for p, taken in enumerate(self._full_without()):
+            self._no_block(p, self.full[0][self.sides[0].level[p]] + taken, 1)
+        if self.stability in STRICTER:
+            self._no_indifference_blocks()
+
+    def _no_block(self, pair: int, reasons: Expression, needed: Expression) -> None:
+        """reasons + blocks[p] >= needed."""
+        excused = self.blocks[pair]
+        self.backend.add((reasons if excused is None else reasons + excused) >= needed)
+
+    def _no_indifference_blocks(self) -> None:
+        """With L = full[l, l's rank of r], R likewise, and L', R' those of the ranks just above:
+
+        super:   x[p] + L' + R' >= 1
+        strong:  L + R' >= 1  and  x[p] + L' + R >= 1
+        """
+
+        def ends(s: int) -> Iterator[tuple[Variable | None, Variable | None]]:
+            side, full = self.sides[s], self.full[s]
+            for k, top in zip(side.level.tolist(), side.first[side.agent].tolist(), strict=True):
+                yield full[k], full[k - 1] if k > top else None
+
+        for x, (left, left_above), (right, right_above) in zip(
+            self.x, ends(0), ends(1), strict=True
+        ):
+            strong = [left, right_above], [x, left_above, right]
+            for row in strong if self.stability == "strong" else [[x, left_above, right_above]]:
+                self.backend.add(self.backend.sum(row) >= 1)
+
+    def blocking(self) -> Terms:
+        return Terms(self.blocks, [1] * len(self.blocks))
 
     def _full_without(self) -> list[Expression]:
         """For each pair p = (l, r) at r's rank k, what is 1 if r is full of others as good as l:
@@ -104,11 +144,12 @@ class PairsEncoding(Encoding):
 
     def suited(self, settings: Settings, market: Market) -> Settings:
         """Without ties, propagation alone acts as deferred acceptance, and an LP only slows it."""
-        hard = bool(market.features & NO_POSET)
+        hard = bool(market.features & NO_POSET) or self.stability in LOOSER
         return replace(settings, use_lp=hard, portfolio=hard)
 
-    def terms(self, weights: Ints, which: slice = slice(None)) -> Terms:
-        x, weights = self.x[which], weights[which]
+    def terms(self, weights: Ints, which: Which = slice(None)) -> Terms:
+        x = self.x[which] if isinstance(which, slice) else [self.x[at] for at in which.tolist()]
+        weights = weights[which]
         used = np.flatnonzero(weights)
         return Terms([x[at] for at in used.tolist()], weights[used].tolist())
 
@@ -119,6 +160,9 @@ class PairsEncoding(Encoding):
         hint = hinted(self.x, matched)
         for side, full in zip(self.sides, self.full, strict=True):
             hint += hinted(full, side.held(matched) == np.repeat(side.seats, np.diff(side.first)))
+        if self.stability == "almost":
+            found = obstacles(self.market, self.pairs, self.pairs.take(matched))
+            hint += hinted(self.blocks, found == Obstacle.NONE)
         return hint
 
 
@@ -129,8 +173,8 @@ class CutoffsEncoding(PairsEncoding):
 
     name = "cutoffs"
 
-    def __init__(self, market: Market, pairs: Pairs, backend: Backend) -> None:
-        super().__init__(market, pairs, backend)
+    def __init__(self, market: Market, pairs: Pairs, stability: str, backend: Backend) -> None:
+        super().__init__(market, pairs, stability, backend)
         self.loose = self.x
 
     def _cut_offs(

@@ -14,7 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from formulations.backends.base import Hint, Variable
+from formulations.backends.base import Expression, Hint, Variable
 from formulations.encodings.pairs import PairsEncoding, hinted
 from twosided.markets import Feature
 from twosided.markets.arrays import Bools, offsets
@@ -26,6 +26,11 @@ class ProjectsEncoding(PairsEncoding):
     def _stability(self) -> None:
         pairs, (left, right) = self.pairs, self.sides
         self.closed, self.tight = self._minimums()
+        self.needed: list[Variable | None] = [None] * len(self.market.left)
+        self.within: list[Variable | None] = [None] * (len(right.starts) - 1)
+        if self.stability == "none":
+            self._supervisors()
+            return
         self.needed = self._needed()
         self.content = [self.full[0][level] for level in left.level.tolist()]
         places = zip(pairs.left.tolist(), pairs.right.tolist(), right.level.tolist(), strict=True)
@@ -83,8 +88,8 @@ class ProjectsEncoding(PairsEncoding):
 
     def _no_free_seat_blocks(self, refuses: list[Variable | None]) -> None:
         """content + no_seat + full[s, s's rank of l] >= 1."""
-        for content, no_seat, full in zip(self.content, self.no_seat, refuses, strict=True):
-            self.backend.add(self.backend.sum([content, *no_seat, full]) >= 1)
+        for p, full in enumerate(refuses):
+            self._no_block(p, self.backend.sum([self.content[p], *self.no_seat[p], full]), 1)
 
     def _no_move_within_a_supervisor_blocks(self) -> None:
         """If s has a list:  content + no_seat >= l's x at worse projects of s."""
@@ -98,7 +103,7 @@ class ProjectsEncoding(PairsEncoding):
             for p in own:
                 if worse := [self.x[q] for q in own if pairs.left_rank[q] > pairs.left_rank[p]]:
                     excuses = self.backend.sum([self.content[p], *self.no_seat[p]])
-                    self.backend.add(excuses >= self.backend.sum(worse))
+                    self._no_block(p, excuses, self.backend.sum(worse))
 
     def _no_displacement_blocks(self) -> list[Variable | None]:
         """content + within[r, r's rank of l] >= 1. The other rows imply it, unless l can be needed
@@ -117,10 +122,15 @@ class ProjectsEncoding(PairsEncoding):
             ]
             self._nobody_below(cut, own)
             within += cut
-        for content, level in zip(self.content, right.level.tolist(), strict=True):
+        for p, level in enumerate(right.level.tolist()):
             if within[level] is not None:
-                self.backend.add(content + within[level] >= 1)
+                self._no_block(p, self.content[p] + within[level], 1)
         return within
+
+    def is_closed(self, right: int) -> Expression:
+        """One that nobody can join has no variable."""
+        always = self.closed[right] is None and self.market.minimums[right] > 1
+        return self.backend.sum([self.closed[right]]) + int(always)
 
     def hint(self, matched: Bools) -> Hint:
         market, pairs, right = self.market, self.pairs, self.sides[1]

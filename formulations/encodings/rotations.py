@@ -11,7 +11,7 @@ from itertools import compress
 import numpy as np
 
 from formulations.backends.base import Backend, Hint, Terms, Variable
-from formulations.encodings.base import Encoding
+from formulations.encodings.base import Encoding, Which
 from twosided import Market
 from twosided.markets.arrays import Bools, Ints, Rotations
 
@@ -35,7 +35,7 @@ class RotationsEncoding(Encoding):
         for later, earlier in edges:
             self.backend.add(self.y[later] <= self.y[earlier])
 
-    def _steps(self, weights: Ints, which: slice) -> tuple[Ints, Ints, int]:
+    def _steps(self, weights: Ints, which: Which) -> tuple[Ints, Ints, int]:
         """The rotations that touch these pairs, what each adds to the sum, and its first value."""
         ends = np.r_[self.rotations.made_by[which], self.rotations.ended_by[which]]
         touching, place = np.unique(ends, return_inverse=True)
@@ -43,7 +43,7 @@ class RotationsEncoding(Encoding):
         np.add.at(steps, place, np.r_[weights[which], -weights[which]])
         return touching[real], steps[real], int(steps[touching == len(self.y)].sum())
 
-    def terms(self, weights: Ints, which: slice = slice(None)) -> Terms:
+    def terms(self, weights: Ints, which: Which = slice(None)) -> Terms:
         touching, steps, first = self._steps(weights, which)
         return Terms([self.y[rotation] for rotation in touching.tolist()], steps.tolist(), first)
 

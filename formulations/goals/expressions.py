@@ -9,7 +9,7 @@ import numpy as np
 
 from formulations.backends.base import Expression, Hint, Terms, Variable
 from formulations.encodings.base import Encoding
-from formulations.goals.plan import Logarithms, Peak, Total
+from formulations.goals.plan import Blocking, Logarithms, Peak, Total
 from twosided.markets.arrays import Ints, Pairs, run_starts
 from twosided.solving import Goal
 
@@ -56,6 +56,11 @@ def _total(goal: Total, encoding: Encoding, name: str) -> Expressed:
         return [(z, goal.cost(matched)), *signed]
 
     return Expressed(z, sums, hint, gap=gap)
+
+
+@express.register
+def _blocking(goal: Blocking, encoding: Encoding, name: str) -> Expressed:
+    return Expressed(encoding.backend.linear(*encoding.blocking()), [encoding.blocking()])
 
 
 @express.register

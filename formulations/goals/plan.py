@@ -10,6 +10,7 @@ from formulations.goals import logarithms
 from twosided import Market
 from twosided.markets import UNEVEN
 from twosided.markets.arrays import Ints, Pairs, run_starts
+from twosided.matchings.matching import blocking_pairs, matching_of
 from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums, Worst
 from twosided.solving import Goal, Task
 
@@ -78,6 +79,26 @@ class Peak(Goal):
         return 0, int(pairs.left_rank.max(initial=0)) + int(pairs.right_rank.max(initial=0))
 
 
+class Blocked(Objective):
+    name = "blocking pairs"
+
+    def loss(self, market: Market, matched: Pairs) -> int:
+        return len(blocking_pairs(market, matching_of(market, matched)))
+
+
+@dataclass(frozen=True, eq=False)
+class Blocking(Goal):
+    """The number of pairs that block."""
+
+    market: Market
+
+    def cost(self, matched: Pairs) -> int:
+        return Blocked().loss(self.market, matched)
+
+    def span(self, pairs: Pairs) -> tuple[int, int]:
+        return 0, len(pairs.left)
+
+
 def _extremes(pairs: Pairs, costs: Ints, pick: np.ufunc) -> Ints:
     return pick.reduceat(costs, run_starts(pairs.left))
 
@@ -86,9 +107,10 @@ SIZE = Total(None, lambda pairs: [np.full(len(pairs.left), -1)])
 
 
 def plan(task: Task, pairs: Pairs) -> list[Goal]:
-    """The size, if that can differ, and then each objective's goals."""
+    """For "almost", the blocking pairs; the size, if that can differ; each objective's goals."""
     goals = [goal for each in task.objectives for goal in goals_of(each, task.market, pairs)]
-    return [SIZE, *goals] if task.features & UNEVEN else goals
+    first: list[Goal] = [Blocking(Blocked(), task.market)] * (task.stability == "almost")
+    return first + [SIZE] * bool(task.features & UNEVEN) + goals
 
 
 @singledispatch

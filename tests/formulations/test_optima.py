@@ -20,6 +20,7 @@ from crosscheck.strategies import markets
 from formulations import NASH_TOLERANCE, solve, unconstrained_nash
 from formulations.encodings.choice import usable_pairs
 from twosided import Market, Matching, PairCosts, generate
+from twosided.solving import Task
 
 STRICT, TIED = seeded_markets(16, ties=False), seeded_markets(12, ties=True)
 
@@ -87,7 +88,7 @@ def test_sex_equal_on_the_xor_family():
 
 @given(markets(5, ties=True))
 def test_the_reduction_keeps_every_stable_pair(market):
-    kept = usable_pairs(market, reduce=True)
+    kept = usable_pairs(Task.of(market, "nash"), reduce=True)
     named = {(f"l{left}", f"r{right}") for left, right in zip(kept.left, kept.right, strict=True)}
     assert {pair for each in brute_force(market) for pair in each.pairs} <= named
 

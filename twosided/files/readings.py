@@ -42,6 +42,8 @@ class Reading:
         log.debug("matching the names")
         unknown = layout.drop_unknown, layout.keep_unknown
         self.market = resolve(drafts, plan.capacities, *unknown, plan.shelf.checksums, findings)
+        spare = reader.carried(blocks["left"], spare=True)
+        self.market.origin = replace(self.market.origin, columns=spare)
         seats = echo.seats_from(blocks, plan.capacities, drafts.capacities is not None)
         shown = echo.market(self.market, seats)
         self.market.notes = (*shown * drafts.from_tables, *self.market.notes)

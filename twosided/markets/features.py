@@ -13,6 +13,9 @@ class Feature(Flag):
     MINIMUMS = auto()
     # These come with the task.
     HOUSE_RULES = auto()
+    GROUP_RULES = auto()
+    STRICTER_STABILITY = auto()  # strong or super, where there are ties
+    LOOSER_STABILITY = auto()  # almost or none
     OWN_NUMBERS = auto()  # costs or utilities
     FAIRNESS = auto()  # any objective but one side's optimum
 
@@ -25,4 +28,6 @@ PROJECTS = Feature.SUPERVISORS | Feature.MINIMUMS
 # With any of these there is no one rotation poset.
 NO_POSET = Feature.TIES | PROJECTS
 # With any of these, the matchings to choose from may differ in size.
-UNEVEN = Feature.TIES | Feature.MINIMUMS | Feature.LISTLESS_SUPERVISORS
+UNEVEN = Feature.TIES | Feature.MINIMUMS | Feature.LISTLESS_SUPERVISORS | Feature.LOOSER_STABILITY
+# Only the models know these.
+MODELLED = Feature.GROUP_RULES | Feature.STRICTER_STABILITY | Feature.LOOSER_STABILITY

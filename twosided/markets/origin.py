@@ -36,6 +36,8 @@ class Origin:
     checksums: Mapping[str, str] = field(default_factory=dict)  # each input file's SHA-256
     # If it is another market in a new order: that market, and each side's new indices.
     reordered: tuple[Any, Ints, Ints] | None = None
+    # The left table's columns that hold no preferences, by which a rule can name a group.
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def without_folders(self, text: str) -> str:
         """For whatever is sent out: each input's path is cut to its file name."""

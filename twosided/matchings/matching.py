@@ -172,13 +172,15 @@ def closed(market: Market, matching: AnyMatching) -> list[Hashable]:
     return [market.right.names[agent] for agent in np.flatnonzero(shut).tolist()]
 
 
+def is_valid(market: Market, matching: Matching) -> bool:
+    """Whether every pair is acceptable, and all capacities and minimums hold."""
+    held = loads(market, matching)
+    misfits = (held > market.capacities) | ((held > 0) & (held < market.minimums))
+    strays = unacceptable_pairs(market, matching)
+    return not (strays or misfits.any() or overfull_supervisors(market, held))
+
+
 def is_stable(market: Market, matching: AnyMatching) -> bool:
     """Whether every pair is acceptable, all capacities and minimums hold, and no pair blocks."""
     matching = Matching(market, partners(market, matching))
-    try:
-        blocked = blocking_pairs(market, matching)
-    except MarketError:  # a pair that is not acceptable
-        return False
-    held = loads(market, matching)
-    misfits = (held > market.capacities) | ((held > 0) & (held < market.minimums))
-    return not (blocked or misfits.any() or overfull_supervisors(market, held))
+    return is_valid(market, matching) and not blocking_pairs(market, matching)

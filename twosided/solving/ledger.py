@@ -79,7 +79,8 @@ class Ledger:
 
     def offer(self, matching: Matching | None, *, on_a_par: bool = False) -> bool:
         """Take the matching if it is stable, keeps the rules, and is better (or as good)."""
-        if matching is None or (self.best is not None and len(matching) < len(self.best)):
+        sized = self.best is not None and self.task.stability != "almost"
+        if matching is None or (sized and len(matching) < len(self.best or ())):
             return False
         loss = None  # a product of many utilities is dear, so it waits for a rival
         if self.best is not None:

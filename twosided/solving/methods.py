@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from twosided.markets import Feature
+from twosided.markets.features import MODELLED
 from twosided.runtime import MarketError
 from twosided.solving.task import Task
 
@@ -39,9 +40,11 @@ METHODS = {
         unsure=Feature.TIES,
         needs=Feature.TIES,
     ),
-    "rotations": Method([TEXTBOOK], "no ties, supervisors or minimums"),
-    "pairs": Method([TIED | STAFFED | Feature.MINIMUMS], "any market"),
-    "cutoffs": Method([TIED], "no supervisors or minimums"),
+    "rotations": Method(
+        [TEXTBOOK | Feature.GROUP_RULES], "no ties, supervisors or minimums, and stable matchings"
+    ),
+    "pairs": Method([TIED | STAFFED | Feature.MINIMUMS | MODELLED], "any market"),
+    "cutoffs": Method([TIED | MODELLED], "no supervisors or minimums"),
 }
 ENCODINGS = ("rotations", "pairs", "cutoffs")
 SOLVERS = {"cpsat": "cpsat", "milp": "highs"}  # by the name of the method that runs each
@@ -60,6 +63,9 @@ def insist(method: str, task: Task) -> None:
     """Refuse a task that the method cannot take, and say which can."""
     if takes(method, task):
         return
+    needs = METHODS[method].markets
+    if method not in ENCODINGS and task.features & MODELLED:
+        needs = "weak stability, and no rules about groups"
     if method in ENCODINGS:
         beyond = task.features & ~METHODS[method].takes[0]
         what, remedy = f"encoding cannot model {beyond}", "the pairs encoding"
@@ -67,4 +73,4 @@ def insist(method: str, task: Task) -> None:
         able = [name for name in METHODS if name not in ENCODINGS and takes(name, task)]
         listed = ", ".join([*able, "cpsat"])
         what, remedy = "method cannot take this", f"the method auto, {listed} or milp"
-    raise MarketError(f"the {method} {what}: it needs {METHODS[method].markets}; use {remedy}")
+    raise MarketError(f"the {method} {what}: it needs {needs}; use {remedy}")

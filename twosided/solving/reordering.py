@@ -15,7 +15,7 @@ from twosided.markets.arrays import UNMATCHED, Ints, Lists, offsets
 from twosided.markets.origin import Origin
 from twosided.markets.supervisors import NOBODY, Supervisors
 from twosided.matchings import Allocation
-from twosided.matchings.matching import Matching, closed, partners
+from twosided.matchings.matching import Matching, blocking_pairs, closed, partners
 from twosided.solving.rules import ANYONE
 from twosided.solving.solution import Interrupted, Solution
 from twosided.solving.task import Task
@@ -61,12 +61,16 @@ def in_drawn_order(
         )
         task.check(found, solution.method)
         shut, shown = tuple(closed(market, found)), Allocation(market, found)
+        blocked = blocking_pairs(market, found) if solution.blocking_pairs else []
+        solution = replace(solution, blocking_pairs=blocked)
         return replace(solution, matching=found, closed=shut, _allocation=shown)
 
     if start is not None:
         start = Matching(drawn, np.append(to_right, UNMATCHED)[partners(market, start)][left])
     try:
-        return restored(solve(replace(task, market=drawn, rules=tuple(rules)), start))
+        groups = tuple(each.moved(to_left, to_right) for each in task.groups)
+        moved = replace(task, market=drawn, rules=tuple(rules), groups=groups)
+        return restored(solve(moved, start))
     except Interrupted as stop:
         raise Interrupted(restored(stop.solution)) from None
 

@@ -2,13 +2,15 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from twosided.markets import Bools, Ints, Pairs
 from twosided.markets.market import Market, NamedPair, acceptable_pairs, locate
-from twosided.matchings.matching import pairs_of
+from twosided.matchings.matching import Matching, is_valid, pairs_of
+from twosided.matchings.stability import STABILITIES
+from twosided.solving.groups import GroupRule
 
 ANYONE = -1  # in place of a left agent: the rule keeps the right agent running, or empty
 
@@ -23,7 +25,7 @@ class Rule(NamedTuple):
         verb = "require" if self.required else "forbid"
         return f"{verb} {left} with {market.right.names[self.right]!r}"
 
-    def holds(self, partner: Ints) -> bool:
+    def holds(self, market: Market, partner: Ints) -> bool:
         whose = partner if self.left == ANYONE else partner[self.left : self.left + 1]
         return bool((whose == self.right).any()) == self.required
 
@@ -75,29 +77,61 @@ def banned(pairs: Pairs, rules: Sequence[Rule]) -> Bools:
     return found
 
 
-def blame(
-    market: Market, rules: Sequence[Rule], impossible: Callable[[Sequence[Rule]], bool]
-) -> str:
-    """Name rules that cannot all hold, none of them needlessly, given that all of them cannot.
+R = TypeVar("R", bound=Rule | GroupRule)
+
+
+def conflict(rules: Sequence[R], impossible: Callable[[Sequence[R]], bool]) -> list[R]:
+    """Rules that cannot all hold, none of them needlessly, given that all of them cannot.
 
     Each round finds by bisection the first rule that tips the balance, and keeps it.
     """
-    guilty: list[Rule] = []
+    guilty: list[R] = []
     while rules and not (guilty and impossible(guilty)):
         tipping = bisect_left(
             range(len(rules) - 1), True, key=lambda last: impossible([*guilty, *rules[: last + 1]])
         )
         guilty.insert(0, rules[tipping])
         rules = rules[:tipping]
+    return guilty
+
+
+def blame(
+    market: Market, guilty: Sequence[Rule | GroupRule], alone: bool | None, stability: str = "weak"
+) -> tuple[str, ...]:
+    """Words for a conflict. `alone` says whether it stands without stability, if that is known."""
+    kind = "" if stability in ("almost", "none") else f"{STABILITIES[stability]} "
+    if not guilty:
+        return (f"there is no {kind}matching; a weakly stable one (--stability weak) exists",)
     what = "this rule" if len(guilty) == 1 else "these rules together"
     named = "; ".join(rule.describe(market) for rule in guilty)
-    return f"no stable matching meets {what}: {named}{_why(market, guilty)}"
+    remedy = "--stability almost keeps the rules, with the fewest blocking pairs"
+    advice = {
+        True: "stability is no part of the conflict: no matching at all meets it, so change a rule",
+        False: f"stability is part of the conflict: {remedy}",
+        None: f"if stability is part of the conflict, {remedy}",
+    }
+    return f"no {kind}matching meets {what}: {named}{_why(market, guilty, alone)}", advice[alone]
 
 
-def _why(market: Market, guilty: Sequence[Rule]) -> str:
-    if len(guilty) != 1:
+def _why(market: Market, guilty: Sequence[Rule | GroupRule], alone: bool | None) -> str:
+    if len(guilty) != 1 or not isinstance(rule := guilty[0], Rule):
         return ""
-    blocked = "whenever it is kept, some pair would rather be together"
-    if guilty[0].required:
-        return f" ({guilty[0].hindrance(market) or blocked})"
-    return f" ({blocked}: --exclude strikes a pair)"
+    blocked = "" if alone else "whenever it is kept, some pair would rather be together"
+    why = (
+        (rule.hindrance(market) or blocked)
+        if rule.required
+        else f"{blocked}: --exclude strikes a pair"
+    )
+    return f" ({why})" * bool(why)
+
+
+def clash(market: Market, rules: Sequence[Rule]) -> bool | None:
+    """Whether no matching at all meets these rules, on a market without supervisors or minimums."""
+    if any(rule.required and rule.left == ANYONE for rule in rules):
+        return None
+    needed = {(rule.left, rule.right) for rule in rules if rule.required}
+    partner = np.full(len(market.left), -1)
+    for left, right in needed:
+        partner[left] = right
+    valid = is_valid(market, Matching(market, partner))
+    return not (valid and all(rule.holds(market, partner) for rule in rules))

@@ -6,9 +6,11 @@ from enum import StrEnum
 from itertools import islice
 from typing import Any
 
+from twosided.markets import NamedPair
 from twosided.matchings import Allocation, Matching
 from twosided.matchings.measures import Measures, measures_line
-from twosided.runtime import MarketError
+from twosided.matchings.stability import STABILITIES, STRICTER
+from twosided.runtime import MarketError, counted
 from twosided.runtime.display import html_table, inert, number, tag
 
 SHOWN = 20  # rows in a notebook
@@ -18,7 +20,7 @@ Move = tuple[Hashable, Hashable | None, Hashable | None]  # a left agent, from, 
 
 class Status(StrEnum):
     OPTIMAL = "optimal"  # proved
-    FEASIBLE = "feasible"  # stable, but not proved best
+    FEASIBLE = "feasible"  # it meets what was asked, but is not proved best
     INFEASIBLE = "infeasible"  # proved: no stable matching meets the rules
     UNKNOWN = "unknown"  # stopped with nothing
 
@@ -45,6 +47,9 @@ class Solution:
     moves: tuple[Move, ...] | None = None  # against the matching that was to be kept
     seed: int | None = None
     _allocation: Allocation | None = field(default=None, repr=False, compare=False)
+    blocking_pairs: list[NamedPair] = field(default_factory=list, hash=False)  # weakly
+    stability: str = "weak"  # the kind that was asked for
+    rules: tuple[str, ...] = ()  # those about groups, in words
 
     def summary(self) -> str:
         """One line: the objective's value, and how sure it is."""
@@ -54,6 +59,12 @@ class Solution:
         return (
             f"{self.objective}{value}: {self.status}{bound} ({self.method}, {self.seconds:.2f} s)"
         )
+
+    def standing(self) -> str:
+        """How stable it is. Only a matching that no pair blocks is called stable."""
+        if self.blocking_pairs:
+            return f"NOT STABLE ({counted(len(self.blocking_pairs), 'blocking pair')})"
+        return STABILITIES[self.stability if self.stability in STRICTER else "weak"]
 
     def __str__(self) -> str:
         matching = [] if self.matching is None else [repr(self.matching)]
@@ -76,7 +87,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `fairmatch solve --json` prints."""
-        matching = self.matching
+        matching, blocking = self.matching, {"blocking_pairs": list(map(list, self.blocking_pairs))}
         return {
             "objective": self.objective,
             "status": str(self.status),
@@ -91,6 +102,8 @@ class Solution:
                 "right": [] if matching is None else matching.unmatched_right,
             },
             "notes": list(self.notes),
+            **({"rules": list(self.rules)} if self.rules else {}),
+            **({} if self.stability == "weak" else {"stability": self.stability, **blocking}),
             **({"closed": list(self.closed)} if self.closed else {}),
             **({} if self.moves is None else {"moves": list(map(list, self.moves))}),
         }
@@ -108,8 +121,12 @@ def outcome_lines(solution: Solution) -> list[str]:
     """The outcome in plain words, then how sure it is, then the measures."""
     shown, lines = solution._allocation, [solution.summary()]
     if solution.measures is not None:
-        lines.append(f"stable; {measures_line(solution.measures, bool(shown and shown.one_sided))}")
+        measures = measures_line(solution.measures, bool(shown and shown.one_sided))
+        lines.append(f"{solution.standing()}; {measures}")
     plain = shown.summary() if shown else []
+    blocking = solution.blocking_pairs
+    plain += [f"{left} and {right} would rather be together." for left, right in blocking[:SHOWN]]
+    plain += [f"So would {len(blocking) - SHOWN:,} more pairs."] * (len(blocking) > SHOWN)
     if solution.closed:
         plain.append(f"Closed: {'; '.join(map(str, solution.closed))}.")
     if solution.moves is not None:

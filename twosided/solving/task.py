@@ -3,19 +3,21 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
-from twosided.markets import UNEVEN, Feature
+from twosided.markets import PROJECTS, UNEVEN, Feature, Ints
 from twosided.markets.market import Market, NamedPair, given_market
 from twosided.matchings import Allocation, AnyMatching, Matching, partners, ranked_pairs
-from twosided.matchings.matching import closed, is_stable
+from twosided.matchings.matching import blocking_pairs, closed, is_stable, is_valid, pairs_of
 from twosided.matchings.measures import measure_pairs
+from twosided.matchings.stability import LOOSER, STABILITIES, STRICTER, indifferent_blocks
 from twosided.objectives.built_in import SIDE_OPTIMA, AnyObjective, Objective, chain, chain_name
 from twosided.objectives.own import PairCosts, Utilities
-from twosided.runtime.errors import MarketError, SolverError
+from twosided.runtime.errors import MarketError, SolverError, one_of
+from twosided.solving.groups import AnyRule, GroupRule, group_rules
 from twosided.solving.rules import Rule, house_rules
 from twosided.solving.solution import Solution, Status
 
@@ -48,6 +50,8 @@ class Task:
     objectives: tuple[Objective, ...]
     rules: tuple[Rule, ...]
     clock: Clock
+    groups: tuple[GroupRule, ...] = ()
+    stability: str = "weak"
 
     @classmethod
     def of(
@@ -57,37 +61,63 @@ class Task:
         require: Iterable[NamedPair] = (),
         forbid: Iterable[NamedPair] = (),
         time_limit: float | None = None,
+        rules: Iterable[AnyRule] = (),
+        stability: str = "weak",
     ) -> "Task":
-        clock = Clock(time_limit)
-        return cls(
-            given_market(market), chain(objective), house_rules(market, require, forbid), clock
-        )
+        clock, market = Clock(time_limit), given_market(market)
+        one_of("stability", stability, STABILITIES)
+        if stability in STRICTER and market.features & PROJECTS:
+            raise MarketError(f"{stability} stability is not defined with supervisors or minimums")
+        pairs, groups = house_rules(market, require, forbid), group_rules(market, rules)
+        return cls(market, chain(objective), pairs, clock, groups, stability)
 
     @cached_property
     def features(self) -> Feature:
-        own = any(isinstance(each, PairCosts | Utilities) for each in self.objectives)
-        found = self.market.features | Feature(Feature.OWN_NUMBERS.value * own)
-        found |= Feature(Feature.HOUSE_RULES.value * bool(self.rules))
-        return found if chain_name(self.objectives) in SIDE_OPTIMA else found | Feature.FAIRNESS
+        found = self.market.features
+        own = {
+            Feature.HOUSE_RULES: self.rules,
+            Feature.GROUP_RULES: self.groups,
+            Feature.STRICTER_STABILITY: self.stability in STRICTER and Feature.TIES in found,
+            Feature.LOOSER_STABILITY: self.stability in LOOSER,
+            Feature.OWN_NUMBERS: any(isinstance(o, PairCosts | Utilities) for o in self.objectives),
+            Feature.FAIRNESS: chain_name(self.objectives) not in SIDE_OPTIMA,
+        }
+        return found | Feature(sum(feature.value for feature in own if own[feature]))
+
+    @property
+    def all_rules(self) -> tuple[Rule | GroupRule, ...]:
+        return *self.rules, *self.groups
 
     def loss(self, matching: Matching) -> tuple[Any, ...]:
-        """Orders matchings exactly, best first: by size, then by each objective in turn."""
-        matched = ranked_pairs(self.market, matching)
-        return -len(matching), *(each.loss(self.market, matched) for each in self.objectives)
+        """Orders matchings exactly, best first: by size, then by each objective in turn. For
+        "almost", the number of blocking pairs comes before those.
+        """
+        market, matched = self.market, ranked_pairs(self.market, matching)
+        first = [len(blocking_pairs(market, matching))] if self.stability == "almost" else []
+        return *first, -len(matching), *(each.loss(market, matched) for each in self.objectives)
+
+    def broken(self, partner: Ints) -> list[Rule | GroupRule]:
+        return [rule for rule in self.all_rules if not rule.holds(self.market, partner)]
 
     def allows(self, matching: Matching) -> bool:
-        """Whether the matching is stable and keeps the house rules."""
-        partner = partners(self.market, matching)
-        kept = all(rule.holds(partner) for rule in self.rules)
-        return kept and is_stable(self.market, matching)
+        """Whether the matching is as stable as was asked, and keeps the rules."""
+        if self.broken(partners(self.market, matching)):
+            return False
+        if self.stability in LOOSER:
+            return is_valid(self.market, matching)
+        stable, stricter = is_stable(self.market, matching), Feature.STRICTER_STABILITY
+        if not (stable and stricter in self.features):
+            return stable
+        return not indifferent_blocks(self.market, matching, self.stability)
 
     def start(self, given: AnyMatching | None) -> Matching | None:
-        """The caller's starting matching, which must be stable."""
+        """The caller's starting matching, which must be stable if the result must."""
         if given is None:
             return None
         matching = Matching(self.market, partners(self.market, given))
-        if not is_stable(self.market, matching):
-            raise MarketError("the starting matching is not stable")
+        check, word = (is_valid, "valid") if self.stability in LOOSER else (is_stable, "stable")
+        if not check(self.market, matching):
+            raise MarketError(f"the starting matching is not {word}")
         return matching
 
     def check(self, matching: Matching, method: str) -> None:
@@ -107,7 +137,7 @@ class Task:
         """Check the matching and score it from the market's lists."""
         self.check(matching, method)
         matched = ranked_pairs(self.market, matching)
-        value = self.objectives[0].value(self.market, matched)
+        value, loose = self.objectives[0].value(self.market, matched), self.stability in LOOSER
         return Solution(
             status=Status.OPTIMAL if proved else Status.FEASIBLE,
             objective=chain_name(self.objectives),
@@ -119,10 +149,24 @@ class Task:
             size_bound=size_bound if self.features & UNEVEN else len(matching),
             closed=tuple(closed(self.market, matching)),
             notes=tuple(notes),
+            blocking_pairs=blocking_pairs(self.market, matching) if loose else [],
+            stability=self.stability,
+            rules=tuple(rule.describe(self.market) for rule in self.groups),
             seconds=self.clock.elapsed,
             _allocation=Allocation(self.market, matching, matched),
         )
 
     def no_answer(self, status: Status, method: str, *notes: str) -> Solution:
         name = chain_name(self.objectives)
-        return Solution(status, name, method, self.clock.elapsed, notes=notes)
+        rules = tuple(rule.describe(self.market) for rule in self.groups)
+        solution = Solution(status, name, method, self.clock.elapsed, notes=notes)
+        return replace(solution, stability=self.stability, rules=rules)
+
+
+def conditions(
+    market: Market, require: Any, forbid: Any, rules: Iterable[AnyRule], stability: str
+) -> dict[str, Any]:
+    """These arguments of `solve`, in a form that can be passed on more than once."""
+    groups = [each.given for each in group_rules(given_market(market), rules)]
+    pairs = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
+    return pairs | {"rules": groups, "stability": stability}

@@ -22,7 +22,9 @@ UNLISTED = "with no free seat on their list (--unlisted last lets them take any)
 
 
 def with_vacancy_note(market: Market, solution: Solution) -> Solution:
-    note = None if solution.matching is None else vacancy_note(market, solution.matching)
+    plain = not (solution.rules or solution.blocking_pairs)  # else it would miss the real reason
+    found = solution.matching
+    note = vacancy_note(market, found) if plain and found is not None else None
     return solution if note is None else replace(solution, notes=(*solution.notes, note))
 
 

@@ -9,7 +9,8 @@ from twosided.solving.task import Task
 
 
 def planned(market, method="auto"):
-    task, pairs = Task.of(market, "nash", time_limit=60), usable_pairs(market, True)
+    task = Task.of(market, "nash", time_limit=60)
+    pairs = usable_pairs(task, True)
     return plan_for(task, method, pairs, plan(task, pairs))
 
 

@@ -22,6 +22,8 @@ def run_record(
         "objective": solution.objective,
         "seed": solution.seed,
         "options": {name: short(str(value)) for name, value in (options or {}).items()},
+        **({"rules": list(solution.rules)} if solution.rules else {}),
+        **({} if solution.stability == "weak" else {"stability": solution.stability}),
         "inputs": [{"file": PurePath(path).name, "sha256": inputs[path]} for path in inputs],
         "notes": list(map(short, market.notes)),
     }
@@ -32,5 +34,7 @@ def record_rows(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "fairmatch version", record["version"]
     yield "objective", record["objective"]
     yield "seed", "not recorded" if record["seed"] is None else str(record["seed"])
+    yield from (("stability", record[key]) for key in ["stability"] if key in record)
+    yield from (("rule", rule) for rule in record.get("rules", ()))
     yield from ((f"option {name}", value) for name, value in record["options"].items())
     yield from ((f"SHA-256 of {each['file']}", each["sha256"]) for each in record["inputs"])

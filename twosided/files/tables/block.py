@@ -85,14 +85,16 @@ class Block:
                 if agent != DROPPED:
                     yield f"{self.table.source}, {self.table.place(row)}", names[agent], cells[row]
 
-    def carry(self) -> dict[str, list[str]]:
-        """The carried columns, by heading, with a cell for each agent."""
+    def carry(self, spare: bool = False) -> dict[str, list[str]]:
+        """The carried columns, and perhaps the `spare` ones: by heading, a cell for each agent."""
         rows = np.zeros(len(self.roster.names) + 1, np.int64)
         rows[self.roster.owner] = np.arange(len(self.table))
         table = self.table
         return {
             table.heading(c) or table.title(c): table.spell(table.cells[rows[:-1], c])
-            for c in [self.name_column] * self.roster.by_id + self.carried
+            for c in [self.name_column] * self.roster.by_id
+            + self.carried
+            + self.unused[: 50 * spare]
         }
 
     def draft(self, label: str, others: Names) -> Draft:

@@ -51,7 +51,7 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
         _joined([block.draft(labels[1], names[0]) for block in right]) if right else None,
         from_tables=True,
         last=tuple(any(b.section.unlisted == "last" for b in side) for side in (left, right)),
-        carried=tuple(map(_carried, (left, right))),
+        carried=tuple(map(carried, (left, right))),
         silent=[isinstance(b.shape, Silent) for b in right for _ in b.roster.names],
     )
     lines = [
@@ -151,8 +151,8 @@ def _joined(drafts: Sequence[Draft]) -> Draft:
     )
 
 
-def _carried(blocks: Sequence[Block]) -> dict[str, list[str]]:
-    each = [(block.carry(), [""] * len(block.roster.names)) for block in blocks]
+def carried(blocks: Sequence[Block], spare: bool = False) -> dict[str, list[str]]:
+    each = [(block.carry(spare), [""] * len(block.roster.names)) for block in blocks]
     headings = dict.fromkeys(heading for columns, _ in each for heading in columns)
     return {
         h: [cell for columns, blank in each for cell in columns.get(h, blank)] for h in headings
