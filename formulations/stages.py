@@ -67,7 +67,7 @@ class Stages:
             run = Run(
                 self.encoding.suited(settings, task.market),
                 min(seconds, task.clock.left),
-                [] if start is None else self._hint(ledger, start),
+                [] if start is None else self.hint(ledger, start),
                 self.encoding.loose,
                 report=partial(_report, goal),
                 meanwhile=meanwhile and (lambda bound: meanwhile()),
@@ -109,7 +109,7 @@ class Stages:
                 caps.enter_context(self.descent(stage).at_most(cost))
             yield
 
-    def _hint(self, ledger: Ledger, start: Matching) -> Hint:
+    def hint(self, ledger: Ledger, start: Matching) -> Hint:
         market, pairs = ledger.task.market, self.encoding.pairs
         hint = self.encoding.hint(partners(market, start)[pairs.left] == pairs.right)
         matched = ranked_pairs(market, start)

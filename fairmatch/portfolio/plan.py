@@ -19,13 +19,14 @@ from twosided.solving.methods import SOLVERS, takes
 TINY = 1_500  # pairs: a solver is done before the search would have started up
 HUGE = 60_000  # pairs: a solver gains nothing in a minute, so `auto` builds no model
 OPENING = 20_000  # steps of the search for each pair, before a solver starts
+NEARBY, NEARBY_SHARE = 3_000, 0.25  # pairs, from which neighbourhoods give a solver its start
 SIZE_SHARE = 0.92  # of the time, on coarse priorities: there a proof of the size is within reach
 
 
 class Step(NamedTuple):
     """It is skipped if its goal is proved by then."""
 
-    tool: str  # "largest", "flow", "lottery", "search" or "solver"
+    tool: str  # "largest", "flow", "lottery", "search", "nearby" or "solver"
     goal: int = 0
     share: float = 1  # of the time that is then left
     chunks: int | None = None  # of the search's work; counted, so that the seed fixes the result
@@ -64,6 +65,8 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
             endless = solver is None and count > TINY and task.clock.left < math.inf
             chunks = None if endless else 1 + OPENING * min(count, 20_000) // chunk(count)
             steps.append(Step("search", stage, share / 2 if solver else share, chunks))
+        if method == "auto" and task.stability == "almost" and count > NEARBY and not stage:
+            steps.append(Step("nearby", stage, NEARBY_SHARE))
         steps += [Step("solver", stage, share)] * bool(solver)
     return Plan(steps, solver, encoding)
 

@@ -16,6 +16,7 @@ from formulations.backends.base import Settings
 from formulations.encodings.base import Form
 from formulations.encodings.choice import TooLarge, pairs_form, usable_pairs
 from formulations.goals.plan import plan as goals_of
+from formulations.nearby import improve, pruned
 from formulations.solver import finish, written
 from formulations.stages import Stages
 from twosided import Interrupted, Matching, Solution, SolverError, Status, is_stable
@@ -116,6 +117,8 @@ class Runner:
         self.spare = lottery(self.given, self.settings.seed)
         self.drawn = lottery(replace(self.task, rules=()), self.settings.seed)
         self.ledger.offer(self.drawn)
+        if self.drawn is not None and Feature.LOOSER_STABILITY in self.task.features:
+            self.ledger.offer(pruned(self.task, self.drawn))
         self.ledger.method = "combinatorial" if self.ledger.method == "none" else self.ledger.method
 
     def search(self, step: Step) -> End:
@@ -147,6 +150,15 @@ class Runner:
         model = written(self.task, self.form, self.plan.solver, self.task.all_rules)
         return Stages(model, self.ledger.goals)
 
+    def nearby(self, step: Step) -> End:
+        """On CP-SAT, which starts quickest."""
+        if self.ledger.best is None or self.form is None:
+            return End.DONE
+        clock, self.ledger.timed = Clock(self.task.clock.left * step.share), True
+        model = written(self.task, self.form, "cpsat", self.task.all_rules)
+        stages, self.ledger.method = Stages(model, self.ledger.goals), "cpsat-neighbourhoods"
+        return improve(stages, self.ledger, step.goal, self.settings, clock)
+
     def solver(self, step: Step) -> End:
         """After a head start the search goes on beside it."""
         ledger, stage, clock = self.ledger, step.goal, Clock(self.task.clock.left * step.share)
@@ -161,7 +173,9 @@ class Runner:
             return ledger.best is beside is not None and ledger.proved(stage)
 
         searched = not stage and before is not None and self.plan.encoding == "cutoffs"
-        settings = replace(self.settings, only_branch=searched and len(ledger.pairs.left) > TINY)
+        searched = searched and len(ledger.pairs.left) > TINY
+        almost = self.task.stability == "almost" and self.plan.encoding == "cutoffs"
+        settings = replace(self.settings, only_branch=searched or almost)
         end = stages.solve(ledger, stage, settings, clock.left, None, meanwhile)
         ledger.timed |= ledger.best is not None and (
             ledger.best is beside or not ledger.proved(stage)

@@ -124,7 +124,9 @@ class Milp(Backend):
 
     def relaxed(self) -> float | None:
         run = Run(Settings(), math.inf, [])
-        outcome = solve_on_highs(self.native, pulp.HiGHS(mip=False, msg=False), run)
+        outcome = solve_on_highs(
+            self.native, pulp.HiGHS(mip=False, msg=False, gapRel=0, gapAbs=0), run
+        )
         if not (outcome.found and outcome.end is End.DONE):
             return None
         variables, weights, constant = self.objective()

@@ -175,7 +175,7 @@ class CutoffsEncoding(PairsEncoding):
 
     def __init__(self, market: Market, pairs: Pairs, stability: str, backend: Backend) -> None:
         super().__init__(market, pairs, stability, backend)
-        self.loose = self.x
+        self.loose = self.x + [each for each in self.blocks if each is not None]
 
     def _cut_offs(
         self, name: str, levels: list[list[Variable]], seats: int
