@@ -10,30 +10,13 @@ from numpy.random import Generator
 from formulations.backends.base import Run, Settings
 from formulations.encodings.pairs import PairsEncoding
 from formulations.stages import Stages
-from twosided import Matching
-from twosided.markets.arrays import UNMATCHED, Bools, Ints
+from twosided.markets.arrays import Bools, Ints
 from twosided.matchings.matching import partners
-from twosided.solving import Clock, End, Ledger, Task
-from twosided.solving.rules import ANYONE
+from twosided.solving import Clock, End, Ledger
 
 SECONDS = 1.0  # for one neighbourhood
 QUICK = 0.4  # seconds: a neighbourhood that is solved in less is followed by a larger one
 PATIENCE = 3  # rounds without a gain, for each right agent, after which it gives up
-
-
-def pruned(task: Task, matching: Matching) -> Matching:
-    """Without those who break a rule by being placed. That is a start where pairs may block."""
-    partner = partners(task.market, matching).copy()
-    for rule in task.rules:
-        whose = partner if rule.left == ANYONE else partner[rule.left : rule.left + 1]
-        whose[(whose == rule.right) & (not rule.required)] = UNMATCHED
-    for group in sorted(task.groups, key=lambda each: each.most is None) * 2:
-        own = partner[group.left]
-        if group.most is None and len(set(own.tolist())) > 1:
-            partner[group.left] = UNMATCHED
-        for right in np.intersect1d(own, group.right) if group.most is not None else ():
-            partner[group.left[own == right][group.most :]] = UNMATCHED
-    return Matching(task.market, partner)
 
 
 def improve(stages: Stages, ledger: Ledger, stage: int, settings: Settings, clock: Clock) -> End:

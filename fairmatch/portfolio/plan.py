@@ -19,7 +19,8 @@ from twosided.solving.methods import SOLVERS, takes
 TINY = 1_500  # pairs: a solver is done before the search would have started up
 HUGE = 60_000  # pairs: a solver gains nothing in a minute, so `auto` builds no model
 OPENING = 20_000  # steps of the search for each pair, before a solver starts
-NEARBY, NEARBY_SHARE = 3_000, 0.25  # pairs, from which neighbourhoods give a solver its start
+NEARBY = 3_000  # pairs, from which neighbourhoods find fewer blocking pairs than a solver alone
+ALMOST = ("nearby", 0.3), ("solver", 0.55), ("nearby", 0.7)  # with their shares of the time left
 SIZE_SHARE = 0.92  # of the time, on coarse priorities: there a proof of the size is within reach
 
 
@@ -66,8 +67,9 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
             chunks = None if endless else 1 + OPENING * min(count, 20_000) // chunk(count)
             steps.append(Step("search", stage, share / 2 if solver else share, chunks))
         if method == "auto" and task.stability == "almost" and count > NEARBY and not stage:
-            steps.append(Step("nearby", stage, NEARBY_SHARE))
-        steps += [Step("solver", stage, share)] * bool(solver)
+            steps += [Step(tool, stage, own) for tool, own in ALMOST]
+        else:
+            steps += [Step("solver", stage, share)] * bool(solver)
     return Plan(steps, solver, encoding)
 
 

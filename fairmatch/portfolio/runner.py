@@ -11,12 +11,13 @@ from itertools import islice
 from combinatorial.ties.search import search
 from combinatorial.ties.start import lottery
 from fairmatch.portfolio import flows
+from fairmatch.portfolio.mending import mended
 from fairmatch.portfolio.plan import TINY, Plan, Step, plan_for, searches
 from formulations.backends.base import Settings
 from formulations.encodings.base import Form
 from formulations.encodings.choice import TooLarge, pairs_form, usable_pairs
 from formulations.goals.plan import plan as goals_of
-from formulations.nearby import improve, pruned
+from formulations.nearby import improve
 from formulations.solver import finish, written
 from formulations.stages import Stages
 from twosided import Interrupted, Matching, Solution, SolverError, Status, is_stable
@@ -117,8 +118,8 @@ class Runner:
         self.spare = lottery(self.given, self.settings.seed)
         self.drawn = lottery(replace(self.task, rules=()), self.settings.seed)
         self.ledger.offer(self.drawn)
-        if self.drawn is not None and Feature.LOOSER_STABILITY in self.task.features:
-            self.ledger.offer(pruned(self.task, self.drawn))
+        if self.task.all_rules and Feature.LOOSER_STABILITY in self.task.features:
+            self.ledger.offer(mended(self.task, self.settings.seed))
         self.ledger.method = "combinatorial" if self.ledger.method == "none" else self.ledger.method
 
     def search(self, step: Step) -> End:
@@ -155,9 +156,15 @@ class Runner:
         if self.ledger.best is None or self.form is None:
             return End.DONE
         clock, self.ledger.timed = Clock(self.task.clock.left * step.share), True
-        model = written(self.task, self.form, "cpsat", self.task.all_rules)
-        stages, self.ledger.method = Stages(model, self.ledger.goals), "cpsat-neighbourhoods"
-        return improve(stages, self.ledger, step.goal, self.settings, clock)
+        self.ledger.method = "cpsat-neighbourhoods"
+        return improve(self.quick_stages, self.ledger, step.goal, self.settings, clock)
+
+    @cached_property
+    def quick_stages(self) -> Stages:
+        assert self.form
+        return Stages(
+            written(self.task, self.form, "cpsat", self.task.all_rules), self.ledger.goals
+        )
 
     def solver(self, step: Step) -> End:
         """After a head start the search goes on beside it."""
