@@ -118,7 +118,7 @@ def solve_on_highs(problem: Any, solver: Any, run: Run) -> Outcome:
         interrupted = isinstance(stop, KeyboardInterrupt)
     finally:
         worker.kill() if status is None else _idle.append(worker)
-    if status == "kUnknown":
+    if status in ("kUnknown", "kSolveError"):
         return Outcome(End.DONE, doubt="HiGHS could not meet its own tolerances")
     if status is not None and status not in ENDS:
         raise SolverError(f"HiGHS failed: {status}")

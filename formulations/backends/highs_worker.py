@@ -27,7 +27,11 @@ Send = Callable[[str, Any], None]
 
 
 def solve(job: dict[str, Any], send: Send) -> str:
-    status = _by_degrees(job, send)
+    stop, status = time.monotonic() + job["seconds"], _by_degrees(job, send)
+    if status == "kSolveError":  # the presolved model's answer may miss this one's tolerances
+        options = job["options"] | {"presolve": "off"}
+        job = job | {"options": options, "seconds": stop - time.monotonic()}
+        status = _by_degrees(job, send)
     if status not in ("kUnbounded", "kUnboundedOrInfeasible"):
         return status
     # Either may be said of the relaxation alone. The objective is unbounded if any solution exists.

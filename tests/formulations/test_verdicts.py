@@ -6,7 +6,7 @@ from samples import BACK_ENDS, best_loss, case, hard_tied, loss, paper_pairs, ti
 
 import combinatorial
 from formulations import NASH_TOLERANCE, build, solve
-from twosided import MarketError, PairCosts, generate
+from twosided import Market, MarketError, PairCosts, generate
 
 
 @pytest.fixture(params=[("PULP_CBC_CMD", "COIN_CMD"), ("GLPK_CMD",)], ids=["CBC", "GLPK"])
@@ -80,3 +80,15 @@ def test_the_size_comes_before_an_objective_of_ones_own(solver):
     found = model.solve()
     assert (found.status, found.value) == ("optimal", 0)
     assert loss(tied(), "nash", found.matching) == best_loss(tied(), "nash")
+
+
+def test_highs_recovers_when_presolving_costs_it_its_tolerances():
+    market = Market.from_lists(
+        {"1": ["3", "0", "1"], "2": [["4", "5", "0"]], "3": [["0", "3"]]},
+        {"0": ["3", "2", "1"], "1": ["1"], "3": ["3", "1"], "4": ["2"], "5": ["2"]},
+    )
+    costs = {"10": 0.585957, "11": 0.581485, "13": 0.585053, "20": 0.589265, "24": 0.585524}
+    costs |= {"25": 0.58432, "30": 0.58921, "33": 0.581209}
+    costs = PairCosts({tuple(pair): round(176 + cost, 6) for pair, cost in costs.items()})
+    found = solve(market, costs, solver="highs", encoding="cutoffs")
+    assert (found.status, dict(found.matching)) == ("optimal", {"1": "0", "2": "5", "3": "3"})
