@@ -134,7 +134,7 @@ class Readings:
                 return first, [*asked, f"there are several readings{how}"]
             if first and asked and (errors or len(likeliest) == 1):
                 return first, asked + errors[:3]
-        return first, [] if first else errors or list(self.plans[0].doubts)
+        return first, [] if first else errors + asked if errors else list(self.plans[0].doubts)
 
     def _listed(self) -> Iterator[str]:
         frames = [way.people.frame for p in self.plans[:1] if p.pair for way in p.pair.ways]

@@ -11,6 +11,7 @@ HARD += 25281, 26467, 27995, 30061, 30088, 30120, 33051, 35802, 36801, 38702, 39
 def test_a_spoiled_file_is_read_or_offered_and_never_misread(tmp_path):
     outcomes = {seed: outcome(seed, tmp_path) for seed in (*range(150), *HARD)}
     assert [seed for seed, (_, found) in outcomes.items() if found == "misread"] == []
-    single = Counter(found for changes, found in outcomes.values() if changes == 1)
+    drawn = map(outcomes.get, range(150))  # the hard ones were picked for needing a question
+    single = Counter(found for changes, found in drawn if changes == 1)
     assert single["read"] >= 0.88 * single.total()
     assert [found for _, found in outcomes.values()].count("refused") <= 5

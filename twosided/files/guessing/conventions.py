@@ -58,10 +58,9 @@ def _told(pair: Pair) -> tuple[int, ...]:
 
 
 def _comes_first(way: Way) -> bool:
-    own = way.people
     if "partner" in way.keys:
-        return own.columns[0].at < way.lists[0].at or own.standing > HEADED
-    return not (own.frame.table.turned and "grid" in way.keys)
+        return way.people.columns[0].at < way.lists[0].at or way.people.standing > HEADED
+    return not (way.people.frame.table.turned and "grid" in way.keys)
 
 
 def _first_headed(way: Way) -> int:
@@ -94,6 +93,9 @@ CONVENTIONS: dict[str, Callable[[Pair], Any]] = {
     "a reading must pass every check": lambda p: -len(p.said("doubts")),
     "lists are believed if headings or the other table confirm them": _each(lambda w: w.firm),
     "few names are unknown, repeated or unused": lambda p: -(sum(t.faults for t in p.both) // 3),
+    "a side of one agent explains no unknown names": lambda p: (
+        len({*p.ways[-1].people.cells} - {""}) > 1 or not p.both[0].faults
+    ),
     "--values is for a table of numbers": _told,
     "each agent's ranks count 1, 2, 3": lambda p: sum(trial.regular for trial in p.both),
     "the first table's rows are the left agents": lambda p: (-p.swapped, _comes_first(p.ways[0])),

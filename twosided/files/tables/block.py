@@ -89,13 +89,9 @@ class Block:
         """The carried columns, and perhaps the `spare` ones: by heading, a cell for each agent."""
         rows = np.zeros(len(self.roster.names) + 1, np.int64)
         rows[self.roster.owner] = np.arange(len(self.table))
-        table = self.table
-        return {
-            table.heading(c) or table.title(c): table.spell(table.cells[rows[:-1], c])
-            for c in [self.name_column] * self.roster.by_id
-            + self.carried
-            + self.unused[: 50 * spare]
-        }
+        t, own = self.table, [self.name_column] * self.roster.by_id + self.carried
+        own += self.unused[: 50 * spare]
+        return {t.heading(c) or t.title(c): t.spell(t.cells[rows[:-1], c]) for c in own}
 
     def draft(self, label: str, others: Names) -> Draft:
         section, cells = self.section, self._entries(self.shape, others)
