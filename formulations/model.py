@@ -14,6 +14,7 @@ from formulations.backends.base import Expression, Run, Settings
 from formulations.backends.choice import make_backend
 from formulations.encodings.base import Encoding
 from formulations.encodings.choice import choose_encoding, form_of
+from formulations.encodings.rules import impose
 from formulations.goals.plan import SIZE, Count, Logarithms, plan
 from formulations.own import TOLERANCE, OwnObjective
 from formulations.stages import SHARE, Stages
@@ -36,7 +37,7 @@ class Model:
 
     def __init__(self, task: Task, encoding: Encoding) -> None:
         self._task, self._encoding, self._backend = task, encoding, encoding.backend
-        encoding.impose(task.all_rules)
+        impose(encoding, task.all_rules)
         self._stages = Stages(encoding, plan(task, encoding.pairs))
         self._own: tuple[int, Expression, OwnObjective] | None = None  # with its sign
         self._numbers = count()

@@ -8,6 +8,7 @@ from formulations.backends.base import Run, Settings
 from formulations.backends.choice import backend_name, make_backend
 from formulations.encodings.base import Encoding, Form
 from formulations.encodings.choice import TooLarge, choose_encoding, form_of
+from formulations.encodings.rules import impose
 from formulations.goals.plan import plan
 from formulations.stages import Stages
 from twosided import Market, Matching, Solution
@@ -99,7 +100,7 @@ def written(task: Task, form: Form, solver: Any, rules: Rules) -> Encoding:
     backend = make_backend(solver)
     backend.clock = task.clock
     model = form.write(backend)
-    model.impose(rules)
+    impose(model, rules)
     return model
 
 

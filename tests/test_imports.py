@@ -62,6 +62,7 @@ def test_the_formulations_take_only_the_poset_and_a_start_from_the_combinatorial
     paths = (ROOT / "formulations").rglob("*.py")
     taken = {name for p in paths if p.name != "unconstrained.py" for name in imported_modules(p)}
     assert {name for name in taken if name.startswith("combinatorial")} == {
+        "combinatorial.deferred_acceptance",  # the number of pairs, for an LP bound on Nash
         "combinatorial.poset",
         "combinatorial.search.start",
     }

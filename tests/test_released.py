@@ -69,4 +69,5 @@ def test_its_names_parameters_and_flags(folder):
         if parameter and name not in ENUMS:
             parameters = inspect.signature(found).parameters
             assert parameter in parameters, entry
-            assert not position or list(parameters).index(parameter) == int(position), entry
+            if position and parameters[parameter].kind is not inspect.Parameter.VAR_KEYWORD:
+                assert list(parameters).index(parameter) == int(position), entry

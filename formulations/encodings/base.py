@@ -7,11 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
-from formulations.encodings import groups
 from twosided import Market
 from twosided.markets import Bools, Ints, Pairs
-from twosided.solving.groups import GroupRule
-from twosided.solving.rules import ANYONE, Rule
 
 Which = slice | Ints  # of the pairs
 
@@ -62,18 +59,6 @@ class Encoding(ABC):
     def blocking(self) -> Terms:
         """At least the number of pairs that block."""
         return Terms([], [])
-
-    def impose(self, rules: Sequence[Rule | GroupRule]) -> None:
-        """At least one of a required rule's pairs is matched, and none of a forbidden rule's."""
-        for rule in rules:
-            if isinstance(rule, GroupRule):
-                groups.impose(self, rule)
-                continue
-            if rule.left == ANYONE:
-                held = self.total((self.pairs.right == rule.right).astype(np.int64))
-            else:
-                held = self.matched(rule.left, rule.right)
-            self.backend.add(held >= 1 if rule.required else held <= 0)
 
 
 class Form(NamedTuple):

@@ -7,7 +7,7 @@ import pytest
 from commands import run
 
 import crosscheck
-from formulations.encodings import groups
+from formulations.encodings import rules as rule_rows
 from formulations.encodings.pairs import PairsEncoding
 from formulations.encodings.projects import ProjectsEncoding
 from twosided import Apart, Quota
@@ -15,12 +15,12 @@ from twosided import Apart, Quota
 
 def altered_quota(kind, change):
     def plant(patch):
-        rows = groups._quota
+        rows = rule_rows._quota
 
         def wrong(encoding, rule):
             rows(encoding, change(rule) if isinstance(rule.given, kind) else rule)
 
-        patch.setattr(groups, "_quota", wrong)
+        patch.setattr(rule_rows, "_quota", wrong)
 
     return plant
 
@@ -41,7 +41,7 @@ FAULTS = {
     "at most": altered_quota(Quota, lambda rule: replace(rule, most=rule.most + 1)),
     "at least": altered_quota(Quota, lambda rule: replace(rule, least=0)),
     "apart": altered_quota(Apart, lambda rule: replace(rule, most=0)),
-    "together": lambda patch: patch.setattr(groups, "_together", lambda *given: None),
+    "together": lambda patch: patch.setattr(rule_rows, "_together", lambda *given: None),
     "closed": lambda patch: patch.setattr(ProjectsEncoding, "is_closed", PairsEncoding.is_closed),
     "strong": read_as("strong", "super"),
     "super": read_as("super", "strong"),

@@ -1,23 +1,35 @@
-"""The rows of the rules about groups, on any encoding."""
+"""The rows of the house rules, on any encoding."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from formulations.backends.base import Expression
+from formulations.encodings.base import Encoding
 from twosided.solving.groups import GroupRule
-
-if TYPE_CHECKING:
-    from formulations.encodings.base import Encoding
+from twosided.solving.rules import ANYONE, Rule
 
 
-def impose(encoding: "Encoding", rule: GroupRule) -> None:
-    (_together if rule.most is None else _quota)(encoding, rule)
+def impose(encoding: Encoding, rules: Sequence[Rule | GroupRule]) -> None:
+    for rule in rules:
+        if isinstance(rule, GroupRule):
+            (_together if rule.most is None else _quota)(encoding, rule)
+        else:
+            _pair(encoding, rule)
 
 
-def _by_right(encoding: "Encoding", lefts: list[int]) -> dict[int, Expression]:
+def _pair(encoding: Encoding, rule: Rule) -> None:
+    """At least one of a required rule's pairs is matched, and none of a forbidden rule's."""
+    if rule.left == ANYONE:
+        held = encoding.total((encoding.pairs.right == rule.right).astype(np.int64))
+    else:
+        held = encoding.matched(rule.left, rule.right)
+    encoding.backend.add(held >= 1 if rule.required else held <= 0)
+
+
+def _by_right(encoding: Encoding, lefts: list[int]) -> dict[int, Expression]:
     """How many of these left agents each right agent holds, if it could hold any."""
     found, pairs = defaultdict(list), encoding.pairs
     for left in lefts:
@@ -26,7 +38,7 @@ def _by_right(encoding: "Encoding", lefts: list[int]) -> dict[int, Expression]:
     return {right: encoding.count(np.array(own)) for right, own in found.items()}
 
 
-def _quota(encoding: "Encoding", rule: GroupRule) -> None:
+def _quota(encoding: Encoding, rule: GroupRule) -> None:
     """least * (1 - closed[r]) <= sum of x[l, r] over the group <= most. `Apart` has most = 1."""
     backend, held = encoding.backend, _by_right(encoding, rule.left.tolist())
     for right in (
@@ -39,7 +51,7 @@ def _quota(encoding: "Encoding", rule: GroupRule) -> None:
             backend.add(held.get(right, backend.sum([])) + excused >= rule.least)
 
 
-def _together(encoding: "Encoding", rule: GroupRule) -> None:
+def _together(encoding: Encoding, rule: GroupRule) -> None:
     """x[a, r] = x[b, r], for each right agent r and each two neighbours a, b in the group."""
     never = encoding.backend.sum([])
     for one, other in pairwise(_by_right(encoding, [left]) for left in rule.left.tolist()):
