@@ -60,13 +60,13 @@ class Milp(Backend):
     def add_own(self, constraint: Any) -> None:
         """Small numbers are scaled up, as a solver takes a miss of 1e-6 for none."""
         if isinstance(constraint, bool | np.bool_):
-            if constraint:
+            if constraint in (True, 1 * self._one != 1):  # PuLP 4 makes False of it, too
                 raise MarketError(
-                    "this constraint is plain True, which is what PuLP makes of `!=`: write it "
+                    f"this constraint is plain {constraint}, which PuLP makes of `!=`: write it "
                     "with <= or >=, or use CP-SAT. For a sum that may be empty, use pulp.lpSum"
                 )
             return self.add(False)
-        if not isinstance(constraint, pulp.LpConstraint):
+        if getattr(constraint, "sense", None) is None:  # in PuLP 4, it is an expression with one
             raise MarketError(f"expected a linear constraint of this model, not {constraint!r}")
         terms, low, high = _terms(constraint.items()), constraint.getLb(), constraint.getUb()
         low, high = -math.inf if low is None else low, math.inf if high is None else high
