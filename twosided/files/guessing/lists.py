@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, combinations, groupby
+from itertools import chain, combinations, groupby, pairwise
 
 from twosided.files import headings
 from twosided.files.guessing.cells import MARKS, SURE_MARKS, Known, bare, kind, mostly, pieces
@@ -92,13 +92,23 @@ def _in_series(way: Way, places: dict[Column, int], others: Known) -> Iterator[W
     ordered = sorted(chain(*in_file), key=places.__getitem__)
     every = [tiers := [list(tier) for _, tier in groupby(ordered, places.__getitem__)]]
     apart = any(_stem(t[0]) != _stem(t[-1]) or t[-1].at - t[0].at >= len(t) for t in tiers)
-    if apart or (last - first >= len(tiers) and in_file != tiers):
+    holes = any(len(a.cells) < len(b.cells) for a, b in pairwise(ordered))
+    if apart or (last - first >= len(tiers) and (in_file != tiers or holes)):
         way = way.but("the choices are not numbered as one series: say --choice-columns")
         every = [in_file, tiers, [t for t in in_file if _stem(t[0]) == _stem(in_file[0][0])]]
+        every += [tiers[-1:] + tiers[:-1]] * holes
+    rest += [c for c in way.unused if c not in rest and _goes_on(way, ordered[-1], c, others)]
     for tiers in every:
         yield from _listed(way, tiers, others)
         if more := [[c] for c in rest if c not in places]:
             yield from _listed(way.but(maybe_choice(way, more[0][0])), tiers + more, others)
+
+
+def _goes_on(way: Way, last: Column, column: Column, others: Known) -> bool:
+    """Whether it is filled as a further choice would be: only where a list has got that far."""
+    before, now = way.people.frame.table.cells[:, [last.at, column.at]].T != 0
+    beside = (column.at, column.kind) == (last.at + 1, last.kind) and not column.is_aside
+    return others.imagined and beside and not before.all() and not (now > before).any()
 
 
 def _in_order(own: People, found: list[Column], others: Known) -> Iterator[Way]:
@@ -159,13 +169,15 @@ def rows(own: People, others: Known) -> Iterator[Way]:
         joined = map(" ".join, zip(*(c.cells for c in both), strict=False))
         partners += [list(both)] * mostly(name in others for name in joined)
     varied = [column for column in numbers if not own.fixes(column)]
+    words = (c for c in own.free if others.imagined and c.kind == "word" and not own.fixes(c))
+    rivals = [[c] for c in words if len(set(c.cells)) < len(others.names) and c not in found]
     for partner in partners:
         if any(c.place or c.kind != "number" for c in found if c not in partner):
             continue
         candidates = [c for c in headed or varied if c not in partner]
         way = Way(own, bool(candidates or told or not others.imagined), partner)
         unclear = "it has a row per pair, but which columns hold the partner and the value?"
-        way = way.but(unclear * (len(candidates) + len(partners) > 2), partner=partner)
+        way = way.but(unclear * (len([*candidates, *partners, *rivals]) > 2), partner=partner)
         for column in candidates:
             yield from valued(way.but(value=column), [column])
         if not candidates and own.repeats and (told or not any(c.is_time for c in own.free)):

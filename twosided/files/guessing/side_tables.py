@@ -41,21 +41,16 @@ def ways(role: str, sheet: Sheet, left: Known, right: Known) -> list[Way]:
         if role == "supervisors":
             named = [c for c in lists.naming(own, right) if c.kind != "number"]
             projects = ([c for c in own.free if c.says(headings.PROJECTS)] or named)[:1]
-            rest = [
-                c
-                for c in own.free
-                if c not in projects and not c.says(headings.SUPERVISOR, headings.MINIMUM)
-            ]
-            own = replace(own, free=rest)
+            rest = (c for c in own.free if not c.says(headings.SUPERVISOR, headings.MINIMUM))
+            own = replace(own, free=[c for c in rest if c not in projects])
             listed = [way for way in lists.choices(own, left) if way.firm or not left.numeric]
             owning = (way.but(projects=next(iter(projects), None)) for way in listed or [Way(own)])
             branches = [each for way in owning for each in parts.seats(way, needed=True)]
         elif role == "merit":
             branches = parts.merits(Way(own), True, needed=True)
         else:
-            branches = parts.seats(Way(own), needed=True) or [
-                w for w in parts.seats(Way(own)) if w.used
-            ]
+            branches = parts.seats(Way(own), needed=True)
+            branches = branches or [way for way in parts.seats(Way(own)) if way.used]
         if branches:
             return branches
     raise MarketError(f"{sheet.tables[0].source} needs a column of names and a column of numbers")
@@ -66,11 +61,8 @@ def role_of(sheet: Sheet, left: Known, right: Known) -> str | None:
     columns = [c for frame in sheet.frames if not frame.table.turned for c in frame.columns]
     words = [c for c in columns if not c.says(headings.CAPACITY, headings.MERIT)]
     pupils, projects = (any(mostly(t in e for t in c.cells) for c in words) for e in (left, right))
-    numbers = [
-        c
-        for c in columns
-        if c.kind == "number" and c.is_aside <= c.says(headings.CAPACITY, headings.MINIMUM)
-    ]
+    seats = headings.CAPACITY, headings.MINIMUM
+    numbers = [c for c in columns if c.kind == "number" and c.is_aside <= c.says(*seats)]
     staff = [c.at for c in columns if c.says(headings.SUPERVISOR)]
     title = sheet.tables[0].sheet or ""
     if numbers and (is_titled("supervisors", title) or 0 in staff or (staff and not projects)):

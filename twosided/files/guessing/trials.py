@@ -7,17 +7,8 @@ import numpy as np
 
 from twosided.files import headings
 from twosided.files.findings import Findings
-from twosided.files.guessing import lists, parts
-from twosided.files.guessing.cells import (
-    LOOSELY,
-    Known,
-    around,
-    bare,
-    kind,
-    marks_of,
-    mostly,
-    unlike,
-)
+from twosided.files.guessing import cells, lists, parts
+from twosided.files.guessing.cells import Known, around, bare, kind, marks_of, mostly, unlike
 from twosided.files.guessing.grids import grids
 from twosided.files.guessing.numbers import Numbers
 from twosided.files.guessing.people import HEADED, People
@@ -63,7 +54,7 @@ def _tried(way: Way, others: Known | None, role: str) -> Iterator[Trial]:
     own, findings = way.people, Findings()
     try:
         block = Block(own.frame.sample, way.section, "", findings)
-        draft = block.draft("", Names(others.names[:LOOSELY] if others else []))
+        draft = block.draft("", Names(others.names[: cells.LOOSELY] if others else []))
     except MarketError:
         return
     entries = list(dict.fromkeys(texts := [draft.texts[code] for code in draft.named.tolist()]))
