@@ -90,8 +90,10 @@ class Model:
         """
         self._refuse_native_objective()
         bound, goal, market = self._backend.relaxed(), self._stages.goals[0], self._task.market
-        if bound is None or self._own:
-            return bound and self._own[0] * bound if self._own else None
+        if bound is None:
+            return None
+        if self._own:
+            return bound and self._own[0] * bound  # no negative zero
         bound /= self._stages.descent(0).goal.unit
         if isinstance(goal, Logarithms):  # all matchings have one size, which any one shows
             from combinatorial.deferred_acceptance import deferred_acceptance

@@ -139,15 +139,21 @@ def cluttered(rng, rows, shape, lists, others):
     return rows
 
 
-def draw(seed):
-    """A market, the rows of its two files, and the options that a user would have to give."""
-    rng = random.Random(seed)
-    people = rng.sample(PEOPLE, rng.randint(4, len(PEOPLE)))
+def true_lists(rng, fewest_people):
+    people = rng.sample(PEOPLE, rng.randint(fewest_people, len(PEOPLE)))
     things = rng.sample(THINGS, rng.randint(3, min(len(people) - 1, len(THINGS))))
     if rng.random() < 0.15:
         people = [str(1000 + 7 * k) for k in range(len(people))]
     left = {name: rng.sample(things, rng.randint(2, len(things))) for name in people}
     right = {name: rng.sample(people, rng.randint(len(people) - 1, len(people))) for name in things}
+    return left, right
+
+
+def draw(seed):
+    """A market, the rows of its two files, and the options that a user would have to give."""
+    rng = random.Random(seed)
+    left, right = true_lists(rng, 4)
+    people, things = list(left), list(right)
     shapes = rng.choice(SHAPES), rng.choice([*SHAPES, "names", "names"])
     one, kind = table(rng, shapes[0], left, things, rng.choice(["Name", "Student", "Who"]))
     if shapes[1] == "names":

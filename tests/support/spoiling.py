@@ -14,7 +14,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from clutter import PEOPLE, THINGS, table
+from clutter import table, true_lists
 from samples import as_csv, understood
 
 from twosided import Market, MarketError, inspect
@@ -121,12 +121,8 @@ CHANGES = File.heading, File.shuffle, File.column, File.row, File.punctuation, F
 def draw(seed):
     """The market, its files, the options that the unspoiled files need, and the changes."""
     rng = random.Random(seed)
-    people = rng.sample(PEOPLE, rng.randint(5, len(PEOPLE)))
-    things = rng.sample(THINGS, rng.randint(3, min(len(people) - 1, len(THINGS))))
-    if rng.random() < 0.15:
-        people = [str(1000 + 7 * k) for k in range(len(people))]
-    left = {name: rng.sample(things, rng.randint(2, len(things))) for name in people}
-    right = {name: rng.sample(people, rng.randint(len(people) - 1, len(people))) for name in things}
+    left, right = true_lists(rng, 5)
+    people, things = list(left), list(right)
     own, other = rng.choice(SHAPES), rng.choice([*SHAPES, *["names"] * 4, None, None, None])
     rows, kind = table(rng, own, left, things, rng.choice(["Name", "Student"]))
     files, kinds = [File(rows, own, (people, things), other)], [kind, None]
