@@ -68,7 +68,7 @@ class Reading:
     def _fingerprint(self) -> tuple[Any, ...]:
         market, staff = self.market, self.market.staff
         sides = [(market.left, market.right), (market.right, market.left)]
-        minimums = [0] * len(market.right) if market.minimums is None else market.minimums.tolist()
+        minimums = market.minimums.tolist()
         return (
             *(_digest(*each) for each in sides),
             set(market.left.names),

@@ -122,9 +122,8 @@ def _near_misses(source: str, names: Sequence[str]) -> list[str]:
         for at, (word, name) in enumerate(words.items())
         if (near := process.extractOne(word, list(words)[:at], scorer=fuzz.ratio, score_cutoff=85))
     ]
-    return [f"{source}: these count as different agents, so mend any slip: {some(alike)}"] * bool(
-        alike
-    )
+    said = f"{source}: these count as different agents, so mend any slip: {some(alike)}"
+    return [said] * bool(alike)
 
 
 def _side(
@@ -220,12 +219,8 @@ def _supervisors(
         elif supervisor < 0:
             findings.fail([f"{where}: {people.complaint(name, 'among the supervisors')}"])
         elif owner[at] not in (NOBODY, supervisor):
-            findings.fail(
-                [
-                    f"{where}: {project!r} has two supervisors, {side.names[owner[at]]!r} and "
-                    f"{name!r}"
-                ]
-            )
+            both = f"{side.names[owner[at]]!r} and {name!r}"
+            findings.fail([f"{where}: {project!r} has two supervisors, {both}"])
         else:
             owner[at] = supervisor
     unlimited = str(len(left.names))  # what an empty cell means

@@ -33,6 +33,8 @@ class Column:
         self.kind = max(sorted(kinds)[::-1], key=kinds.__getitem__, default="")
         self.place, self.is_known = headings.ordinal(self.heading), headings.is_known(self.heading)
         self.is_time = self.kind == "time" or self.says(headings.TIME)
+        widths = {len(bare(text)) * bare(text).isdigit() for text in self.cells}
+        self.like_ids = len(widths) == 1 and min(widths) > 2 and len({*self.cells}) > 2
         others = headings.CAPACITY, headings.MINIMUM, headings.ASIDE
         self.is_aside = self.is_time or self.says(*others)  # it plainly holds no preferences
 

@@ -79,7 +79,8 @@ class People:
         if column.says(headings.NAME):
             return HEADED + column.says(headings.PERSON)
         if column.kind == "number":
-            return 2 * (not column.at and not self.repeats and column.cells[:2] != ["1", "2"])
+            placed = not column.at or (column.like_ids and self.frame.columns[0].kind == "number")
+            return 2 * (placed and not self.repeats and column.cells[:2] != ["1", "2"])
         return 2 * (column.kind == "word" and not column.is_aside)
 
 
@@ -107,7 +108,8 @@ def _may_name(column: Column, frame: Frame) -> bool:
         return bool(column.cells)
     whole = mostly(key(bare(text)).isdigit() for text in column.cells) and column.at < 3
     headed = column.says(headings.CAPACITY, headings.MINIMUM) or kind(column.heading) == "number"
-    suits = whole if column.kind == "number" else bool(column.cells) and not column.is_time
+    suits = bool(column.cells) and not column.is_time
+    suits = (whole or column.like_ids) if column.kind == "number" else suits
     suits = suits and not mostly({*"\t;|"} & {*bare(text)} for text in column.cells)
     return suits and (not headed or bool(frame.options.shape)) and column.at < 40
 

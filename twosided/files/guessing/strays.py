@@ -71,6 +71,7 @@ class Rows:
             return "skip"
         odd = unlike(name, self.sure) if self.sure else self._is_odd(name)
         mentioned = self.own.mentioned
+        odd = odd or any(c.cells.count(name) > 1 for c in self.own.free[:40] if c.kind == "word")
         blank = {text for text in row if headings.says(headings.NO_ANSWER, text)}
         texts = [row[c.at] for c in self.listing if kind(row[c.at]) and row[c.at] not in blank]
         several = self.listing[1:] or any(SEVERAL.search("".join(c.cells)) for c in self.listing)
