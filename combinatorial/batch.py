@@ -11,7 +11,7 @@ from combinatorial.rotations import find_rotations, rotation_weights
 from combinatorial.search import depth_first as search
 from combinatorial.solver import solve
 from twosided import Market, SolverError
-from twosided.markets.arrays import UNMATCHED, Floats, Ints, Lists, Replies, Rotations, View, frozen
+from twosided.markets.arrays import Floats, Ints, Links, Lists, Replies, Rotations, View, frozen
 from twosided.markets.lookup import invert
 from twosided.matchings.blocking import find_blocking, partner_ranks
 from twosided.runtime.jit import kernel, part, whole
@@ -87,11 +87,12 @@ def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
 def _score(view: View, ones: Ints, rotations: Rotations, state: Ints, out: Floats) -> None:
     """Score the matching of a closed set from the lists, not from the rotations."""
     n = len(ones)
-    partner = np.full(n, UNMATCHED, np.int32)
+    everyone, partner = np.arange(n).astype(np.int32), np.zeros(n, np.int32)
     for pair in range(len(rotations.made_by)):
         if state[rotations.made_by[pair]] == IN and state[rotations.ended_by[pair]] != IN:
             partner[rotations.pairs.left[pair]] = rotations.pairs.right[pair]
-    ranks = partner_ranks(view, partner)
+    matched = Links(everyone, partner)
+    ranks = partner_ranks(view, matched)
     regret = left = right = 0
     logarithm = 0.0
     for agent in range(n):
@@ -104,6 +105,6 @@ def _score(view: View, ones: Ints, rotations: Rotations, state: Ints, out: Float
         abs(left - right),
         np.exp(logarithm / (2 * n)),
     )
-    # With complete lists, an agent left unmatched or matched twice shows as a blocking pair.
-    if find_blocking(view, ones, partner, ranks, np.empty((0, 2), np.int32)):
+    # With complete lists, a right agent that is left unmatched shows as a blocking pair.
+    if find_blocking(view, ones, ones, matched, ranks, np.empty((0, 2), np.int32)):
         out[1] = UNSTABLE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twosided import Matching
-from twosided.markets.arrays import UNMATCHED, Ints, Lists, View, frozen
+from twosided.markets.arrays import UNMATCHED, Ints, Lists, View
 from twosided.markets.lookup import reply
 from twosided.markets.market import Market, left_view, right_view
 from twosided.runtime.jit import kernel, part, step
@@ -22,16 +22,13 @@ class Seats(NamedTuple):
 
 def deferred_acceptance(market: Market, *, left_proposes: bool) -> Matching:
     """The proposing side's best stable matching. Ties are taken in the order they stand in."""
-    ones = frozen(np.ones(len(market.left), np.int64))
-    partner = np.full(len(market.left), UNMATCHED)
     if left_proposes:
-        seats, _ = propose(left_view(market), ones, market.capacities)
+        seats, _ = propose(left_view(market), market.places, market.capacities)
         right, left = _holdings(seats, market.right.lists)
     else:
-        seats, _ = propose(right_view(market), market.capacities, ones)
+        seats, _ = propose(right_view(market), market.capacities, market.places)
         left, right = _holdings(seats, market.left.lists)
-    partner[left] = right
-    return Matching(market, partner)
+    return Matching(market, right, left)
 
 
 def _holdings(seats: Seats, lists: Lists) -> tuple[Ints, Ints]:

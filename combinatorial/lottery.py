@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from twosided.markets import Feature, Side
-from twosided.markets.arrays import Ints, Lists, look_up, positions
+from twosided.markets.arrays import Ints, Links, Lists, look_up, positions
 from twosided.markets.market import Market, altered, given_market
 from twosided.runtime import at_least
 
@@ -23,9 +23,9 @@ def break_ties(market: Market, seed: int = 0) -> Market:
     )
 
 
-def shuffle_ties(market: Market, seed: int, favoured: Ints | None = None) -> Market:
-    """The same market, with each tie in an order of its own drawn at random. If each left agent
-    has a `favoured` partner, the two stand first in each other's ties.
+def shuffle_ties(market: Market, seed: int, favoured: Links | None = None) -> Market:
+    """The same market, with each tie in an order of its own drawn at random. The two agents
+    of a `favoured` pair stand first in each other's ties.
 
     The kernels decide by position and score by rank, so they solve within the draw, on the
     original ranks. A supervisor's projects follow the supervisor's draw.
@@ -41,8 +41,8 @@ def shuffle_ties(market: Market, seed: int, favoured: Ints | None = None) -> Mar
     own, right, staff = market.left.lists, market.right.lists, market.staff
     first, drawn = lots(own), lots(right)
     if favoured is not None:
-        first[(favoured[own.owners()] == own.choices)[: len(first)]] = 0
-        drawn[(favoured[right.choices] == right.owners())[: len(drawn)]] = 0
+        first[favoured.hold(own.owners(), own.choices)[: len(first)]] = 0
+        drawn[favoured.hold(right.choices, right.owners())[: len(drawn)]] = 0
     left = _ordered(market.left, first)
     if staff is not None:
         staff = staff._replace(side=_ordered(staff.side, lots(staff.side.lists)))

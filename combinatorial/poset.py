@@ -13,7 +13,7 @@ from combinatorial.search.enumeration import count_closed_sets
 from combinatorial.shortlists import list_ends
 from twosided import MarketError
 from twosided.markets import NO_POSET, PROJECTS, Feature
-from twosided.markets.arrays import Bools, Ints, Rotations, frozen
+from twosided.markets.arrays import Bools, Ints, Rotations
 from twosided.markets.market import Market, NamedPair, derived, given_market, left_view
 from twosided.matchings.matching import Matching, matching_of
 from twosided.runtime.display import Markup, tag
@@ -76,10 +76,9 @@ class Poset:
 
 
 def _find(market: Market) -> tuple[Rotations, Lattice]:
-    ones = frozen(np.ones(len(market.left), np.int64))
-    view, capacities = left_view(market), market.capacities
+    view, places, capacities = left_view(market), market.places, market.capacities
     start, ends = side_by_side(
-        lambda: propose(view, ones, capacities), lambda: list_ends(market), len(view.own.choices)
+        lambda: propose(view, places, capacities), lambda: list_ends(market), len(view.own.choices)
     )
     rotations = find_rotations(view, capacities, start, ends)
     return rotations, whole_lattice(rotations)
@@ -122,10 +121,11 @@ class RotationPoset:
     def rotations(self) -> list[list[Move]]:
         """Each rotation's moves, (left agent, from, to), in an order of elimination."""
         moves: list[list[Move]] = [[] for _ in range(len(self))]
-        pairs = self.stable_pairs()
-        for pair, rotation in enumerate(self._poset.rotations.ended_by.tolist()):
+        pairs, own = self.stable_pairs(), self._poset.rotations
+        gained = {(by, a): b for by, (a, b) in zip(own.made_by.tolist(), pairs, strict=True)}
+        for rotation, (left, right) in zip(own.ended_by.tolist(), pairs, strict=True):
             if rotation < len(self):
-                moves[rotation].append((*pairs[pair], pairs[pair + 1][1]))
+                moves[rotation].append((left, right, gained[rotation, left]))
         return moves
 
     def precedence(self) -> list[tuple[int, int]]:

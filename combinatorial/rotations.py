@@ -2,7 +2,8 @@
 
 The walk goes from the left-optimal to the right-optimal matching. A full right agent points to the
 next agent who would accept its worst holder. A cycle of these pointers is a rotation: eliminating
-it moves each of those holders one step along.
+it moves each of those holders one step along. A left agent with several places keeps its others,
+and steps past the worst of them (Bansal, Agrawal and Malhotra).
 """
 
 from typing import NamedTuple
@@ -23,9 +24,10 @@ class Walk(NamedTuple):
     seats: Seats
     rows: Ints  # of the shortlists, which end at `starts[left + 1]`
     starts: Ints
-    current: Ints  # per left agent: the row of its partner
+    current: Ints  # per left agent: the row of the partner that it gained last, which is its worst
     ahead: Ints  # per left agent: every row between its partner and this one refuses it
     arrival: Ints  # per row: the rotation that makes the pair, or NONE
+    departure: Ints  # per row: the rotation that ends it, or NONE
     changes: Ints  # rows of (rotation, the cutoff that it left); each right agent's in order
     first_change: Ints  # per right agent
     next_change: Ints
@@ -35,6 +37,7 @@ class Walk(NamedTuple):
 
 
 EDGES, ROTATIONS = range(2)
+START = -2  # the arrival of a pair of the left-optimal matching
 
 
 @kernel
@@ -73,7 +76,12 @@ def find_rotations(
 
 @part
 def _start(seats: Seats, lists: Shortlists) -> Walk:
-    starts, rows = lists
+    starts, rows, held = lists
+    current, arrival = starts.copy(), np.full(len(rows), NONE, np.int32)
+    for left in range(len(held)):
+        current[left] += held[left] - 1
+        for row in range(starts[left], current[left] + 1):
+            arrival[row] = START
     first_change = np.zeros(len(seats.cutoff) + 1, np.int64)
     for row in range(len(rows)):  # each change takes in one of the right agent's rows
         first_change[rows[row, RIGHT] + 1] += 1
@@ -83,13 +91,14 @@ def _start(seats: Seats, lists: Shortlists) -> Walk:
         seats,
         rows,
         starts,
+        current,
         starts.copy(),
-        starts.copy(),
+        arrival,
         np.full(len(rows), NONE, np.int32),
         np.empty((len(rows), 2), np.int32),
         first_change,
         first_change.copy(),
-        np.empty((len(rows), 2), np.int32),  # a row yields at most one edge, by rule 1 or rule 2
+        np.empty((2 * len(rows), 2), np.int32),  # a row yields one edge by rule 2, or by 1 and 3
         np.empty(len(rows), np.int32),
         np.zeros(2, np.int64),
     )
@@ -116,7 +125,7 @@ def _eliminate(lists: Lists, walk: Walk, cycle: Ints) -> None:
     """Move the worst holder of each right agent on the cycle to the next one."""
     seats, rows, rotation = walk.seats, walk.rows, walk.used[ROTATIONS]
     walk.needed_by[rotation] = NONE
-    mover = _worst_holder(lists, seats, cycle[-1])
+    mover, origin = _worst_holder(lists, seats, cycle[-1]), cycle[-1]
     for right in cycle:
         displaced, change = _worst_holder(lists, seats, right), walk.next_change[right]
         # Rule 1: the rotations that change one right agent come in order.
@@ -126,11 +135,18 @@ def _eliminate(lists: Lists, walk: Walk, cycle: Ints) -> None:
         row = walk.ahead[mover]
         for passed in range(walk.current[mover] + 1, row):
             _needs(walk, _closed_by(walk, rows[passed, RIGHT], rows[passed, POSITION]))
-        walk.current[mover], walk.arrival[row] = row, rotation
+        # Rule 3: a mover gains its partners in order. If it leaves the last, rule 1 has seen to it.
+        last = left_behind = walk.current[mover]
+        while rows[left_behind, RIGHT] != origin:
+            left_behind -= 1
+        if left_behind != last and walk.arrival[last] != START:
+            _needs(walk, walk.arrival[last])
+        walk.current[mover] = row
+        walk.arrival[row] = walk.departure[left_behind] = rotation
         replace_worst(seats, right, rows[row, POSITION])
         walk.changes[change, 0], walk.changes[change, 1] = rotation, seats.cutoff[right]
         walk.next_change[right] += 1
-        mover = displaced
+        mover, origin = displaced, right
     walk.used[ROTATIONS] += 1
 
 
@@ -158,9 +174,6 @@ def _needs(walk: Walk, earlier: int) -> None:
 def _collect(view: View, walk: Walk) -> Rotations:
     """Copy out the rows that were ever matched, and the edges that no others imply."""
     total, rows, starts, arrival = walk.used[ROTATIONS], walk.rows, walk.starts, walk.arrival
-    for left in range(len(starts) - 1):
-        if starts[left] < starts[left + 1]:
-            arrival[starts[left]] = total
     count = 0
     for rotation in arrival:
         count += rotation != NONE
@@ -176,9 +189,8 @@ def _collect(view: View, walk: Walk) -> Rotations:
             pairs.left[at], pairs.right[at] = left, right
             pairs.left_rank[at] = rank_at(view.own, left, position)
             pairs.right_rank[at] = rank_at(view.other, right, rows[row, POSITION])
-            made_by[at], ended_by[at] = arrival[row], total + 1
-            if row > starts[left]:
-                ended_by[at - 1] = arrival[row]
+            made_by[at] = total if arrival[row] == START else arrival[row]
+            ended_by[at] = total + 1 if walk.departure[row] == NONE else walk.departure[row]
             at += 1
     for edge in range(kept):
         edges[0, edge], edges[1, edge] = walk.edges[edge, 0], walk.edges[edge, 1]

@@ -6,19 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combinatorial.deferred_acceptance import Seats, propose
-from twosided.markets.arrays import Ints, Lists, View, frozen
+from twosided.markets.arrays import Ints, Lists, View
 from twosided.markets.lookup import reply
 from twosided.markets.market import Market, right_view
-from twosided.runtime.jit import part, unsigned
+from twosided.runtime.jit import part, step, unsigned
 
 LONG = 100  # mean list length from which a second deferred acceptance pays for itself
 
 
 class Shortlists(NamedTuple):
-    """A left agent's partner, then those below who would accept it in the left-optimal matching."""
+    """A left agent's partners in the left-optimal matching, then those below who accept it."""
 
     starts: Ints
     rows: Ints  # with the columns below
+    held: Ints  # per left agent: how many partners it has
 
 
 # The right agent, the pair's entry in the left lists, and its position in the right agent's list.
@@ -34,8 +35,7 @@ def list_ends(market: Market) -> Ints:
     starts = market.left.lists.starts
     if starts[-1] < LONG * len(market.left):
         return starts[1:].copy()
-    ones = frozen(np.ones(len(market.left), np.int64))
-    seats, _ = propose(right_view(market), market.capacities, ones)
+    seats, _ = propose(right_view(market), market.capacities, market.places)
     return np.minimum(starts[:-1] + seats.cutoff + 1, starts[1:])
 
 
@@ -44,19 +44,18 @@ def shortlists(view: View, seats: Seats, next_choice: Ints, ends: Ints) -> Short
     """Unmatched agents stay unmatched, and get an empty list."""
     own, other, replies = view
     choices, cutoff = own.choices, seats.cutoff
-    matched = np.zeros(len(ends), np.bool_)
-    room = len(ends) + 1
+    held, room = np.zeros(len(ends), np.int64), 1
     for right in range(len(cutoff)):
-        room += cutoff[right]
+        room += cutoff[right] + 1
         for seat in range(seats.starts[right], seats.starts[right] + seats.taken[right]):
-            matched[other.choices[other.starts[right] + seats.heap[seat]]] = True
+            held[other.choices[other.starts[right] + seats.heap[seat]]] += 1
     starts = np.zeros(len(ends) + 1, np.int64)
     rows = np.empty((room, 3), np.int32)  # rows that stay unwritten take up no memory
     willing, count = _willing(other, cutoff, replies.stride), 0
     for left in range(len(ends)):
-        if matched[left]:
-            rows[count, ENTRY] = next_choice[left] - 1
-            count += 1
+        if held[left]:
+            _write_partners(view, seats, left, next_choice[left], rows[count : count + held[left]])
+            count += held[left]
             for entry in range(next_choice[left], ends[left]):
                 right = choices[unsigned(entry)]
                 rows[unsigned(count), ENTRY] = entry  # kept only afterwards, to spare a branch
@@ -68,7 +67,19 @@ def shortlists(view: View, seats: Seats, next_choice: Ints, ends: Ints) -> Short
         for row in range(starts[left], count):
             rows[row, RIGHT] = choices[rows[row, ENTRY]]
             rows[row, POSITION] = reply(replies, left, rows[row, ENTRY], rows[row, RIGHT])
-    return Shortlists(starts, rows[:count])
+    return Shortlists(starts, rows[:count], held)
+
+
+@step
+def _write_partners(view: View, seats: Seats, left: int, entry: int, rows: Ints) -> None:
+    """They are those before this entry that it proposed to, and whose cutoff it has not passed."""
+    row = len(rows)
+    while row:
+        entry -= 1
+        right = view.own.choices[entry]
+        if seats.taken[right] and reply(view.replies, left, entry, right) <= seats.cutoff[right]:
+            row -= 1
+            rows[row, ENTRY] = entry
 
 
 @part

@@ -13,7 +13,7 @@ from combinatorial.search.after_minimax import Later
 from combinatorial.search.minimax import Minimax
 from combinatorial.supervised import side_optimum
 from twosided import Interrupted, Market, Matching, Solution, Status
-from twosided.markets import Feature, Ints, NamedPair
+from twosided.markets import Feature, Ints, Links, NamedPair
 from twosided.matchings import ranked_pairs
 from twosided.objectives.built_in import SIDE_OPTIMA, AnyObjective, Sums, chain_name, is_hard
 from twosided.runtime import number, one_of
@@ -45,7 +45,7 @@ def solve(
 
 
 def solve_task(
-    task: Task, seed: int, trees: bool | None = None, favoured: Ints | None = None
+    task: Task, seed: int, trees: bool | None = None, favoured: Links | None = None
 ) -> Solution:
     insist(METHOD, task)
     try:

@@ -10,21 +10,23 @@ from functools import partial
 from pathlib import Path
 
 import twosided
+from crosscheck import roommates
 from crosscheck.cases import LARGEST, SCOPES, draw_case
 from crosscheck.checking import Checker, chains
 from crosscheck.exhaustive import is_small
 from crosscheck.judge import broken_rule, judge
-from crosscheck.methods import Methods, Question, Solver, named
+from crosscheck.methods import METHODS, Methods, Question, Solver, named
 from crosscheck.report import Report, Verdict
 from crosscheck.shrinking import shrink
-from twosided import Market
+from twosided import Market, MarketError
 from twosided.files.output.atomic import AnyPath, make_folder, write_text
 from twosided.markets import PROJECTS, Feature
 from twosided.matchings.stability import LOOSER, STRICTER
-from twosided.objectives.built_in import AnyObjective, Objective
+from twosided.objectives.built_in import AnyObjective, Objective, chain_name
 from twosided.runtime import at_least, counted, one_of
 from twosided.runtime.parallel import in_order
 from twosided.solving import Clock
+from twosided.solving.roommates import group_of
 
 BATCH = 5  # markets to a job
 MAX_FINDINGS = 3  # faults that are shrunk and saved; the rest are only counted
@@ -109,14 +111,17 @@ def campaign(
     Without `objectives`, each market gets the classic objectives and random chains with costs,
     house rules, starts and short limits.
     `scope` turns to the other "objectives", to coarse "priorities", to "projects"
-    with supervisors and minimums, to "rules" about groups and the kinds of stability, or to
-    "all" of these; "verdicts" asks those only the chains.
+    with supervisors and minimums, to "rules" about groups and the kinds of stability, to
+    several "places", or to "all" of these; "verdicts" asks the first four only the chains.
+    "roommates" draws single groups, and runs our own methods on them.
     Faults are shrunk and saved in `folder`. `progress` gets each batch's size.
     """
     at_least("the number of markets", markets, 1)
     at_least("the seed", seed, 0)
     at_least("the largest size", largest, 1)
     one_of("scope", scope, SCOPES)
+    if scope == "roommates" and list(named(methods)) != list(METHODS):
+        raise MarketError("roommates are checked by all of our own methods, and by no others")
     Clock(time_limit)
     clock, counts, findings = Clock(None), Counter[str](), list[Finding]()
     plan = _Plan(
@@ -130,8 +135,9 @@ def campaign(
     jobs = (range(first, min(first + BATCH, markets)) for first in range(0, markets, BATCH))
     for size, tally, faults in in_order(partial(_batch, plan), jobs, executor, workers):
         counts.update(tally)
+        finding = _group_finding if scope == "roommates" else _finding
         findings += [
-            _finding(plan, *f, Path(folder)) for f in faults[: MAX_FINDINGS - len(findings)]
+            finding(plan, *f, Path(folder)) for f in faults[: MAX_FINDINGS - len(findings)]
         ]
         if progress:
             progress(size)
@@ -142,13 +148,22 @@ def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[tuple[i
     """The tally, and the (market, question) of each market's first fault."""
     tally, faults = Counter[str](), []
     for index in indices:
-        case = draw_case(plan.seed, index, plan.chains, plan.largest, plan.scope)
-        checker = Checker(case.market, plan.time_limit)
-        reports = [plan.report(checker, question) for question in case.questions]
-        whole = Report(tuple(result for report in reports for result in report.results))
-        tally.update({whole.verdict: 1, **_kinds(checker, case.questions, whole)})
+        if plan.scope == "roommates":
+            lists, asked = roommates.draw_group(plan.seed, index, plan.chains, plan.largest)
+            reports = [roommates.check_roommates(lists, each, plan.time_limit) for each in asked]
+            kinds = roommates.kinds_of(lists, reports)
+        else:
+            case = draw_case(plan.seed, index, plan.chains, plan.largest, plan.scope)
+            checker = Checker(case.market, plan.time_limit)
+            reports = [plan.report(checker, question) for question in case.questions]
+            kinds = _kinds(checker, case.questions, _joined(reports))
+        tally.update({_joined(reports).verdict: 1, **kinds})
         faults += [(index, at) for at, report in enumerate(reports) if report.faults][:1]
     return len(indices), tally, faults
+
+
+def _joined(reports: Iterable[Report]) -> Report:
+    return Report(tuple(result for report in reports for result in report.results))
 
 
 def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> dict[str, int]:
@@ -165,6 +180,10 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
         "one-sided": market.one_sided,
         "with supervisors": market.staff is not None,
         "with minimums": Feature.MINIMUMS in market.features,
+        "with several places": Feature.PLACES in market.features,
+        "with unequal places": len(set(market.places.tolist())) > 1,
+        "with incomplete lists": len(market.left.lists.choices)
+        < len(market.left) * len(market.right),
         "with capacities": bool((market.capacities != 1).any()),
         "with house rules that cannot hold": any(r.status == "infeasible" for r in report.results),
         "with a chain of costs": any(len(each.costs) > 1 for each in questions),
@@ -223,3 +242,15 @@ def _finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
     for solver in filter(None, plan.solvers.values()):
         words += ["--solver", f"{solver.__module__}:{getattr(solver, '__qualname__', '')}"]
     return Finding(index, market, report(market, question), path, shlex.join(words))
+
+
+def _group_finding(plan: _Plan, index: int, at: int, folder: Path) -> Finding:
+    """The lists are saved as they were drawn, and the campaign itself replays the questions."""
+    lists, asked = roommates.draw_group(plan.seed, index, plan.chains, plan.largest)
+    path = make_folder(folder) / f"crosscheck-{plan.seed}-{index}.json"
+    write_text(path, json.dumps(lists))
+    options = f"--random {index + 1} --seed {plan.seed} --largest {plan.largest}"
+    options += "".join(f" -o {chain_name(each)}" for each in plan.chains or ())
+    report = roommates.check_roommates(lists, asked[at], plan.time_limit)
+    command = f"fairmatch crosscheck --scope roommates {options}"
+    return Finding(index, group_of(lists), report, path, command)

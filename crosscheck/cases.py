@@ -12,16 +12,18 @@ from crosscheck.methods import Question
 from twosided import Apart, Market, PairCosts, Quota, Together, Utilities, generate
 from twosided.markets import PROJECTS
 from twosided.markets.generators import DISTRIBUTIONS
-from twosided.markets.market import NamedPair, acceptable_pairs
+from twosided.markets.market import NamedPair, acceptable_pairs, altered
 from twosided.matchings.stability import STABILITIES, STRICTER
 from twosided.objectives.built_in import CLASSIC, OBJECTIVES, Objective
 from twosided.solving import Task
 from twosided.solving.groups import AnyRule
+from twosided.solving.task import needs_none
 
 FAMILY_SHARES = {"opposed": 0.66, "xor": 0.1, "sparse": 0.04, **dict.fromkeys(DISTRIBUTIONS, 0.05)}
 LARGE_EVERY = 400  # one market in so many has n from 100 to 300
 LARGEST = 300
-SCOPES = ("classic", "objectives", "priorities", "projects", "rules", "verdicts", "all")
+SCOPES: tuple[str, ...] = ("classic", "objectives", "priorities", "projects", "rules", "places")
+SCOPES += ("roommates", "verdicts", "all")
 SAMPLED = 4  # objectives to a market, outside the classic scope
 
 
@@ -41,10 +43,14 @@ def draw_case(
     """The same case for the same arguments, on any worker."""
     rng = np.random.default_rng([seed, index])
     only_hard = scope == "verdicts"
-    scope = SCOPES[index % (4 if only_hard else 5)] if scope in ("verdicts", "all") else scope
+    scope = SCOPES[index % (4 if only_hard else 6)] if scope in ("verdicts", "all") else scope
     if scope == "rules":
         return _with_rules(rng, chains, min(largest, 6))
-    if scope in ("priorities", "projects"):
+    if scope == "places" and rng.random() < 0.3:
+        return _with_rules(rng, chains, min(largest, 4), places=True)
+    if scope == "places":
+        market = _many_to_many(rng, min(largest, 30 if rng.random() < 0.2 else 5))
+    elif scope in ("priorities", "projects"):
         market = allocation_market(
             rng, min(largest, 16 if rng.random() < 0.1 else 6), scope == "projects"
         )
@@ -68,11 +74,16 @@ def draw_case(
     return Case(market, (*plain, *hard))
 
 
-def _with_rules(rng: Generator, chains: Sequence[tuple[Objective, ...]] | None, n: int) -> Case:
+def _with_rules(
+    rng: Generator, chains: Sequence[tuple[Objective, ...]] | None, n: int, places: bool = False
+) -> Case:
     """A market of any kind, asked under three kinds of stability, mostly with rules."""
     kind = rng.integers(4)
     market = allocation_market(rng, n, kind == 0) if kind < 3 else small_market(rng, min(n, 5))
     kinds = [k for k in STABILITIES if k not in STRICTER or not market.features & PROJECTS]
+    if places:
+        market = altered(market, places=rng.integers(4, size=len(market.left)))
+        kinds = ["none"] if needs_none(market) else kinds
     questions = []
     for stability in rng.permutation(kinds)[:3].tolist():
         question = _hard_question(rng, market, list(OBJECTIVES.values()))
@@ -82,6 +93,25 @@ def _with_rules(rng: Generator, chains: Sequence[tuple[Objective, ...]] | None, 
         asked = question.objectives if chains is None else chains[int(rng.integers(len(chains)))]
         questions.append(replace(question, objectives=asked, rules=rules, stability=stability))
     return Case(market, tuple(questions))
+
+
+def _many_to_many(rng: Generator, largest: int) -> Market:
+    """Mostly with as many seats as places, as only those have many stable matchings."""
+    if rng.random() < 0.25:
+        market = allocation_market(rng, largest, False)
+        market = altered(market, capacities=market.capacities * rng.integers(1, 3))
+        return altered(market, places=rng.integers(1, 4, size=len(market.left)))
+    n, m = rng.integers(min(largest, max(4, largest // 2)), largest + 1, size=2).tolist()
+    places = rng.integers(1, 4, size=n) if rng.random() < 0.6 else np.full(n, rng.integers(2, 4))
+    seats = rng.permutation(
+        np.bincount(np.arange(places.sum() + (rng.random() < 0.15)) % m, None, m)
+    )
+    *sides, _ = generate(
+        n, rng.choice(["opposed"] * 3 + ["uniform"]), _seed(rng), right=m
+    ).to_lists()
+    gaps, ties = rng.choice([0, 0, 0.1, 0.3]), rng.choice([0, 0, 0, 0.3]) * (largest <= 5)
+    left, right = ({a: roughen(rng, row, gaps, ties) for a, row in s.items()} for s in sides)
+    return Market.from_lists(left, right, seats, places=places)
 
 
 def _rule(rng: Generator, market: Market) -> AnyRule:
@@ -114,13 +144,13 @@ def allocation_market(rng: Generator, largest: int, projects: bool) -> Market:
     seats = rng.multinomial(n + rng.integers(-1, 2 + n * projects), np.full(m, 1 / m)).tolist()
     ties = rng.choice([0, 0, 0.3])
     left = {
-        a: _roughen(rng, rng.permutation(m)[: rng.integers(1, 5)].tolist(), 0, ties)
+        a: roughen(rng, rng.permutation(m)[: rng.integers(1, 5)].tolist(), 0, ties)
         for a in range(n)
     }
     level = rng.choice([0, 0, 0.3, 1] if projects else [0.5, 0.7, 1])
 
     def ranking() -> list[Any]:
-        return _roughen(rng, rng.permutation(n).tolist(), 0.08, level)
+        return roughen(rng, rng.permutation(n).tolist(), 0.08, level)
 
     right: Any = {b: ranking() for b in range(m)}
     more: dict[str, Any] = {}
@@ -168,12 +198,12 @@ def small_market(rng: Generator, largest: int) -> Market:
     gaps = rng.choice([0, 0.08, 0.4], p=[0.6, 0.33, 0.07])
     ties = rng.choice([0, 0.2, 0.6], p=[0.75, 0.17, 0.08]) * (n <= 7)
     left_lists, right_lists = (
-        {a: _roughen(rng, row, gaps, ties) for a, row in side.items()} for side in sides
+        {a: roughen(rng, row, gaps, ties) for a, row in side.items()} for side in sides
     )
     return Market.from_lists(left_lists, right_lists, capacities if seats is None else seats)
 
 
-def _roughen(rng: Generator, row: list[Any], gaps: float, ties: float) -> list[list[Any]]:
+def roughen(rng: Generator, row: list[Any], gaps: float, ties: float) -> list[list[Any]]:
     groups: list[list[Any]] = []
     for name in row:
         if rng.random() >= gaps:
@@ -225,5 +255,9 @@ def _hard_question(
     require, forbid = pairs(rng.choice([0, 0, 0, 1, 1, 2])), pairs(rng.choice([0, 0, 1, 2]))
     if len(pool) > len(CLASSIC) and rng.random() < 0.2:
         require += ((None, int(rng.integers(len(market.right)))),)
-    start = lottery(Task.of(market, "nash"), _seed(rng)) if rng.random() < 0.5 else None
+    start = (
+        lottery(Task.of(market, "nash", stability="none"), _seed(rng))
+        if rng.random() < 0.5
+        else None
+    )
     return Question(objectives, require, forbid, None if start is None else tuple(start.pairs))

@@ -155,5 +155,5 @@ class Checker:
 
     def _best(self, question: Question) -> Assignment | None:
         market, kind = self.definitions, question.stability
-        allowed = (p for p in self.stable(kind) if not broken_rule(market, question, [*p.items()]))
+        allowed = (p for p in self.stable(kind) if not broken_rule(market, question, p))
         return min(allowed, key=lambda p: market.loss(question.objectives, p, kind), default=None)

@@ -5,7 +5,7 @@ Nothing here is shared with a solver, or with the compiled check in `twosided`.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 from typing import Any
@@ -15,7 +15,7 @@ from twosided.markets import NamedPair
 from twosided.objectives.built_in import Objective
 from twosided.solving.groups import AnyRule
 
-Assignment = dict[Hashable, Hashable]  # each matched left agent's partner
+Assignment = Sequence[NamedPair]
 Holders = dict[Hashable, list[Hashable]]
 Exact = int | Fraction
 Score = Exact | tuple[int, ...]
@@ -53,106 +53,105 @@ PRODUCTS = ("nash", "own-nash")
 HIGHEST = (*PRODUCTS, "rank-maximal", "left-rank-maximal", "unmoved")  # a higher value is better
 
 
+def holders(pairs: Assignment) -> tuple[Holders, Holders]:
+    """Each left agent's partners, and each right agent's."""
+    own: Holders = defaultdict(list)
+    held: Holders = defaultdict(list)
+    for left, right in pairs:
+        own[left].append(right)
+        held[right].append(left)
+    return own, held
+
+
 class Definitions:
     """`left[a][b]` is the rank that left agent a gives b, and `right[b][a]` the other way."""
 
     def __init__(self, market: Market) -> None:
         left, right, self.capacity = market.to_lists()
         self.market, self.supervisors = market, market.supervisors
+        self.places = dict(zip(left, market.places.tolist(), strict=True))
         self.minimum = dict(zip(right, market.minimums.tolist(), strict=True))
         self.owner = {each: name for name, s in self.supervisors.items() for each in s["projects"]}
         self.staff = {
-            name: _ranks(s["list"]) for name, s in self.supervisors.items() if "list" in s
+            name: ranks_of(s["list"]) for name, s in self.supervisors.items() if "list" in s
         }
-        self.left = {name: _ranks(row) for name, row in left.items()}
-        self.right = {name: _ranks(row) for name, row in right.items()}
+        self.left = {name: ranks_of(row) for name, row in left.items()}
+        self.right = {name: ranks_of(row) for name, row in right.items()}
         for project, owner in self.owner.items():
             if owner in self.staff:  # it ranks its own applicants in its supervisor's order
                 ties = groupby(self.staff[owner], self.staff[owner].__getitem__)
                 row = [[each for each in tie if project in self.left[each]] for _, tie in ties]
-                self.right[project] = _ranks(row)
+                self.right[project] = ranks_of(row)
 
     def acceptable(self, left: Hashable) -> list[Hashable]:
         return [right for right in self.left[left] if left in self.right[right]]
 
-    def fault(self, pairs: Iterable[NamedPair], stability: str = "weak") -> str | None:
+    def fault(self, pairs: Assignment, stability: str = "weak") -> str | None:
         """Why these pairs are not a matching with this stability, or None if they are one."""
-        partner: Assignment = {}
-        held: Holders = defaultdict(list)
-        supervised: Holders = defaultdict(list)
         for left, right in pairs:
             if right not in self.left.get(left, ()) or left not in self.right[right]:
                 return f"{left!r} and {right!r} are matched but do not both list each other"
-            if left in partner:
-                return f"{left!r} is matched twice"
-            partner[left] = right
-            held[right].append(left)
-            if right in self.owner:
-                supervised[self.owner[right]].append(left)
-        for right, holders in held.items():
-            if len(holders) > self.capacity[right]:
+        own, held = holders(pairs)
+        for left, partners in own.items():
+            if len(partners) > min(self.places[left], len(set(partners))):
+                return f"{left!r} is matched twice, or beyond its places"
+        for right, members in held.items():
+            if len(members) > self.capacity[right]:
                 return f"{right!r} is over its capacity"
-            if len(holders) < self.minimum[right]:
+            if len(members) < self.minimum[right]:
                 return f"{right!r} is below its minimum"
-        for name, holders in supervised.items():
-            if len(holders) > self.supervisors[name]["capacity"]:
+        for name, entry in self.supervisors.items():
+            if sum(len(held[project]) for project in entry["projects"]) > entry["capacity"]:
                 return f"supervisor {name!r} is over its capacity"
         if stability in ("almost", "none"):
             return None
-        found = (
-            self.blocking(partner) if stability == "weak" else self._unharmed(partner, stability)
-        )
+        found = self.blocking(pairs) if stability == "weak" else self._unharmed(pairs, stability)
         return next((f"{left!r} and {right!r} block" for left, right in found), None)
 
-    def blocking(self, partner: Assignment) -> Iterator[NamedPair]:
+    def blocking(self, pairs: Assignment) -> Iterator[NamedPair]:
         """The pairs that block weakly."""
-        held: Holders = defaultdict(list)
-        supervised: Holders = defaultdict(list)
-        for left, right in partner.items():
-            held[right].append(left)
-            supervised[self.owner.get(right, self)].append(left)
-        tempted = self.tempted(partner, held)
-        return (pair for pair in tempted if self._blocks(*pair, partner, held, supervised))
+        own, held = holders(pairs)
+        return (pair for pair in self.tempted(own, held) if self._blocks(*pair, own, held))
 
-    def _unharmed(self, partner: Assignment, stability: str) -> Iterator[NamedPair]:
+    def _unharmed(self, pairs: Assignment, stability: str) -> Iterator[NamedPair]:
         """The unmatched pairs in which neither would lose; for "strong", one must also gain."""
+        own, held = holders(pairs)
         for left, ranks in self.left.items():
             for right in self.acceptable(left):
-                held = [self.right[right][a] for a, b in partner.items() if b == right]
-                worst = math.inf if len(held) < self.capacity[right] else max(held, default=-1)
-                has = ranks[partner[left]] if left in partner else math.inf
-                gains = has - ranks[right], worst - self.right[right][left]
+                gains = (
+                    _worst(ranks, own[left], self.places[left]) - ranks[right],
+                    _worst(self.right[right], held[right], self.capacity[right])
+                    - self.right[right][left],
+                )
                 gained = stability == "super" or max(gains) > 0
-                if partner.get(left, self) != right and min(gains) >= 0 and gained:
+                if right not in own[left] and min(gains) >= 0 and gained:
                     yield left, right
 
-    def keeps(self, rule: AnyRule, partner: Assignment) -> bool:
-        places = [partner.get(name, self) for name in rule.group]  # `self` stands for nowhere
+    def keeps(self, rule: AnyRule, pairs: Assignment) -> bool:
+        own, held = holders(pairs)
+        places = [right for name in rule.group for right in own[name]]
         if isinstance(rule, Together):
-            return len(set(places)) == 1
+            return len({frozenset(own[name]) for name in rule.group}) == 1
         if isinstance(rule, Apart):
             return all(places.count(right) < 2 for right in self.right)
         one = isinstance(rule.right, Hashable) and rule.right in self.right
         for right in self.right if rule.right is None else [rule.right] if one else rule.right:
-            closed = self.minimum[right] >= 2 and right not in partner.values()
+            closed = self.minimum[right] >= 2 and not held[right]
             if rule.at_least is not None and places.count(right) < rule.at_least and not closed:
                 return False
             if rule.at_most is not None and places.count(right) > rule.at_most:
                 return False
         return True
 
-    def tempted(self, partner: Assignment, held: Holders) -> Iterator[NamedPair]:
-        """The pairs whose left agent would rather be in them."""
-        return ((left, right) for left in self.left for right in self.better(left, partner))
+    def holds(self, rule: NamedPair, pairs: Assignment) -> bool:
+        """None in a rule stands for anyone."""
+        return any(rule in ((left, right), (None, right)) for left, right in pairs)
 
-    def _blocks(
-        self,
-        left: Hashable,
-        right: Hashable,
-        partner: Assignment,
-        held: Holders,
-        supervised: Holders,
-    ) -> bool:
+    def tempted(self, own: Holders, held: Holders) -> Iterator[NamedPair]:
+        """The pairs whose left agent would rather be in them."""
+        return ((left, right) for left in self.left for right in self.better(left, own[left]))
+
+    def _blocks(self, left: Hashable, right: Hashable, own: Holders, held: Holders) -> bool:
         """Given that `left` would rather be with `right`."""
         if self.minimum[right] >= 2 and not held[right]:
             return False
@@ -160,77 +159,81 @@ class Definitions:
             return True
         if len(held[right]) >= self.capacity[right]:
             return False
-        if left in partner:
-            own = partner[left]
-            if self.minimum[own] >= 2 and len(held[own]) - 1 < self.minimum[own]:
-                return False
+        worse = [each for each in own[left] if self.left[left][each] > self.left[left][right]]
+        needed = (2 <= self.minimum[each] >= len(held[each]) for each in worse)
+        if len(own[left]) == self.places[left] and all(needed):
+            return False
         if right not in self.owner:
             return True
         name = self.owner[right]
-        if len(supervised[name]) < self.supervisors[name]["capacity"]:
+        projects = self.supervisors[name]["projects"]
+        supervised = [other for project in projects for other in held[project]]
+        if len(supervised) < self.supervisors[name]["capacity"]:
             return True
-        return name in self.staff and any(
-            other == left or self.staff[name][left] < self.staff[name][other]
-            for other in supervised[name]
+        return name in self.staff and (
+            any(each in projects for each in worse)
+            or any(self.staff[name][left] < self.staff[name][other] for other in supervised)
         )
 
-    def better(self, left: Hashable, partner: Assignment) -> list[Hashable]:
-        """The acceptable agents that `left` strictly prefers to what it has."""
+    def better(self, left: Hashable, partners: Sequence[Hashable]) -> list[Hashable]:
+        """The acceptable agents that `left` lacks, and strictly prefers to the worst it has."""
         ranks = self.left[left]
-        bar = ranks[partner[left]] if left in partner else math.inf
-        return [right for right, rank in ranks.items() if rank < bar and left in self.right[right]]
+        bar = _worst(ranks, partners, self.places[left])
+        return [r for r in ranks if ranks[r] < bar and r not in partners and left in self.right[r]]
 
-    def score(self, objective: Objective, partner: Assignment) -> Score:
+    def score(self, objective: Objective, pairs: Assignment) -> Score:
         """Exact, and lower is better."""
         if isinstance(objective, PairCosts):
-            costs = (objective.given.get(pair, objective.default) for pair in partner.items())
+            costs = (objective.given.get(pair, objective.default) for pair in pairs)
             return sum((Fraction(f"{cost:.15g}") for cost in costs), Fraction(0))
         if objective.name in PRODUCTS:
-            return -math.prod(self._utilities(objective, partner))
+            return -math.prod(self._utilities(objective, pairs))
         if objective.name == "right-optimal":  # a supervisor with a list speaks for its projects
-            return sum(
-                self.staff.get(self.owner.get(b, self), self.right[b])[a]
-                for a, b in partner.items()
-            )
-        left = [self.left[a][b] for a, b in partner.items()]
-        return SCORES[objective.name](left, [self.right[b][a] for a, b in partner.items()])
+            return sum(self.staff.get(self.owner.get(b, self), self.right[b])[a] for a, b in pairs)
+        left = [self.left[a][b] for a, b in pairs]
+        return SCORES[objective.name](left, [self.right[b][a] for a, b in pairs])
 
-    def _utilities(self, objective: Objective, partner: Assignment) -> list[Exact]:
+    def _utilities(self, objective: Objective, pairs: Assignment) -> list[Exact]:
         if isinstance(objective, Utilities):
             tables = objective.by_name(self.market)
             given = (
                 table.get(pair, objective.default)
                 for table in tables
                 if table is not None
-                for pair in partner.items()
+                for pair in pairs
             )
             return [Fraction(repr(float(utility or 0))) for utility in given]
-        left = [len(self.right) - self.left[a][b] for a, b in partner.items()]
-        return [*left, *(len(self.left) - self.right[b][a] for a, b in partner.items())]
+        left = [len(self.right) - self.left[a][b] for a, b in pairs]
+        return [*left, *(len(self.left) - self.right[b][a] for a, b in pairs)]
 
-    def value(self, objective: Objective, partner: Assignment) -> float:
+    def value(self, objective: Objective, pairs: Assignment) -> float:
         """The objective's measure, as a solution should report it."""
         if objective.name in PRODUCTS:
-            logarithms = list(map(math.log, self._utilities(objective, partner)))
-            return math.exp(math.fsum(logarithms) / len(logarithms)) if partner else 0.0
-        score = self.score(objective, partner)
+            logarithms = list(map(math.log, self._utilities(objective, pairs)))
+            return math.exp(math.fsum(logarithms) / len(logarithms)) if pairs else 0.0
+        score = self.score(objective, pairs)
         if isinstance(score, tuple):
             return abs(score[0])
         score = -score if objective.name in HIGHEST else score
         return int(score) if score.denominator == 1 else float(score)
 
     def loss(
-        self, objectives: Iterable[Objective], partner: Assignment, stability: str = "weak"
+        self, objectives: Iterable[Objective], pairs: Assignment, stability: str = "weak"
     ) -> tuple[Any, ...]:
-        """Lower is better: the size counts first, then each objective in turn. For "almost", one
-        blocking pair outweighs any size.
+        """Lower is better. First come the blocking pairs for "almost", the size and the spread of
+        places, as one item; then each objective in turn.
         """
-        blocked = len(list(self.blocking(partner))) if stability == "almost" else 0
-        first = blocked * (len(self.left) + 1) - len(partner)
-        return first, *(self.score(objective, partner) for objective in objectives)
+        blocked = len(list(self.blocking(pairs))) if stability == "almost" else 0
+        spread = sum(len(partners) ** 2 for partners in holders(pairs)[0].values())
+        return (blocked, -len(pairs), spread), *(self.score(each, pairs) for each in objectives)
 
 
-def _ranks(row: list[Any]) -> Mapping[Hashable, int]:
+def _worst(ranks: Mapping[Hashable, int], partners: Sequence[Hashable], seats: int) -> float:
+    """A free seat is worse than anyone."""
+    return math.inf if len(partners) < seats else max(map(ranks.__getitem__, partners), default=-1)
+
+
+def ranks_of(row: list[Any]) -> Mapping[Hashable, int]:
     """An entry's rank is the number of entries that are strictly preferred to it."""
     ranks: dict[Hashable, int] = {}
     for item in row:

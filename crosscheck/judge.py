@@ -1,7 +1,7 @@
 """Examine each answer by the definitions, then hold the answers against each other."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from crosscheck.methods import Question
 from crosscheck.report import Result, Verdict
 from formulations import NASH_TOLERANCE
 from twosided import Matching, Solution, Status
-from twosided.markets import NamedPair
+from twosided.matchings.matching import pairs_of
 from twosided.matchings.stability import LOOSER
 
 ROUNDING = 1e-11  # between two floating-point computations of one geometric mean
@@ -51,15 +51,15 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
         return
     if isinstance(matching, Matching):
         matching = matching.pairs
-    pairs = [(a, b) for a, b in (matching.items() if hasattr(matching, "items") else matching)]
+    pairs = [(left, right) for left, right in pairs_of(matching)]
     fault = market.fault(pairs, question.stability) or broken_rule(market, question, pairs)
     if fault is None and claim is not None and question.stability in LOOSER:
-        same = set(claim.blocking_pairs) == set(market.blocking(dict(pairs)))
+        same = set(claim.blocking_pairs) == set(market.blocking(pairs))
         fault = None if same else "it does not list the pairs that block"
     if fault is None:
-        answer.loss = market.loss(question.objectives, dict(pairs), question.stability)
+        answer.loss = market.loss(question.objectives, pairs, question.stability)
         answer.size = len(pairs)
-        answer.values = [market.value(each, dict(pairs)) for each in question.objectives]
+        answer.values = [market.value(each, pairs) for each in question.objectives]
         answer.value = answer.values[0]
         if claim is not None and not (
             claim.value is not None and _same(question, claim.value, answer.value)
@@ -69,15 +69,10 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
         answer.verdict, answer.detail = Verdict.DISAGREE, fault
 
 
-def holds(pairs: Iterable[Any], rule: NamedPair) -> bool:
-    """None in a rule stands for anyone."""
-    return any(rule in ((left, right), (None, right)) for left, right in pairs)
-
-
 def broken_rule(market: Definitions, question: Question, pairs: Sequence[Any]) -> str | None:
-    broken: list[object] = [pair for pair in question.require if not holds(pairs, pair)]
-    broken += [pair for pair in question.forbid if holds(pairs, pair)]
-    broken += [str(rule) for rule in question.rules if not market.keeps(rule, dict(pairs))]
+    broken: list[object] = [pair for pair in question.require if not market.holds(pair, pairs)]
+    broken += [pair for pair in question.forbid if market.holds(pair, pairs)]
+    broken += [str(rule) for rule in question.rules if not market.keeps(rule, pairs)]
     return f"it breaks the rule on {broken[0]!r}" if broken else None
 
 
@@ -123,7 +118,8 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
         return Verdict.DISAGREE, f"{best.method} found a matching"
     stage = next(at for at, loss in enumerate(answer.loss) if loss != best.loss[at])
     name = question.objectives[stage - 1].name if stage else "size"
-    name = "blocking pairs or size" if not stage and question.stability == "almost" else name
+    if not stage and answer.loss[0][1] == best.loss[0][1]:
+        name = "blocking pairs" if answer.loss[0][0] != best.loss[0][0] else "the spread of places"
     if name in PRODUCTS and answer.tolerant:
         own, top = answer.values[stage - 1], best.values[stage - 1]
         if top <= own * (1 + NASH_TOLERANCE):
@@ -133,7 +129,7 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
 
 def _bound_excludes(question: Question, answer: Answer, best: Answer) -> bool:
     assert best.loss is not None and best.value is not None
-    level = answer.loss is None or answer.loss[0] + answer.size == best.loss[0] + best.size
+    level = answer.loss is None or answer.loss[0][0] == best.loss[0][0]
     if answer.size_bound is not None and answer.size_bound < best.size and level:
         return True
     if answer.bound is None or answer.loss is None or answer.loss[0] != best.loss[0]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crosscheck.definitions import Assignment, Definitions, Holders
+from crosscheck.definitions import Definitions, Holders
 from twosided import Market
 from twosided.markets import Ints, NamedPair, Side
 
@@ -16,20 +16,22 @@ class LargeDefinitions(Definitions):
     def __init__(self, market: Market) -> None:
         self.market, self.supervisors, self.owner, self.staff = market, {}, {}, {}
         self.capacity = dict(zip(market.right.names, market.capacities.tolist(), strict=True))
+        self.places = dict(zip(market.left.names, market.places.tolist(), strict=True))
         self.minimum = dict.fromkeys(market.right.names, 0)
         self.left, self.right = _rows(market.left, market.right), _rows(market.right, market.left)
 
-    def tempted(self, partner: Assignment, held: Holders) -> Iterator[NamedPair]:
+    def tempted(self, own: Holders, held: Holders) -> Iterator[NamedPair]:
         """Only the pairs in which each stands above the other's worst partner, or a free seat."""
         left: Any = self.left
         right: Any = self.right
-        wanted = [row.above([partner[a]] if a in partner else [], 1) for a, row in left.items()]
+        wanted = [row.above(own[a], self.places[a]) for a, row in left.items()]
         welcome = [row.above(held[b], self.capacity[b]) for b, row in right.items()]
         ours = np.concatenate([[], *(a * len(right) + bs for a, bs in enumerate(wanted))])
         theirs = np.concatenate([[], *(each * len(right) + b for b, each in enumerate(welcome))])
         for key in np.intersect1d(ours, theirs, assume_unique=True).tolist():
             a, b = divmod(int(key), len(right))
-            yield self.market.left.names[a], self.market.right.names[b]
+            pair = self.market.left.names[a], self.market.right.names[b]
+            yield from [pair] * (pair[1] not in own[pair[0]])
 
 
 class _Row(Mapping[Hashable, int]):

@@ -23,11 +23,10 @@ def derive(market: Market) -> Rotations:
     for cycle in walk.exposed():
         walk.eliminate(cycle)
     total = len(walk.needs)
-    rows = np.array(sorted(walk.made), np.int64).reshape(-1, 5)
-    left, left_rank, right, right_rank, made_by = rows.T
+    rows = [(*pair, by, walk.ended.get(pair[:2], total + 1)) for pair, by in walk.made.items()]
+    columns = np.array(sorted(rows), np.int64).reshape(-1, 6).T
+    left, right, left_rank, right_rank, made_by, ended_by = columns[:, np.lexsort(columns[2::-2])]
     made_by = np.where(made_by == START, total, made_by)
-    # A pair is ended by the rotation that makes its left agent's next one.
-    ended_by = np.where(np.diff(left, append=-1) == 0, np.roll(made_by, -1), total + 1)
     later, earlier = np.array(list(_covers(walk.needs)), np.int64).reshape(-1, 2).T
     pairs = Pairs(left, right, left_rank, right_rank)
     return Rotations(total, pairs, made_by, ended_by, later, earlier)
@@ -44,9 +43,14 @@ class _Walk:
         self.held: list[list[tuple[int, int]]] = [[] for _ in self.seats]  # (rank, l), best first
         # A right agent accepts the ranks below its bar: any, until it is full.
         self.bar = np.where(market.capacities > 0, len(market.left), 0)
-        self.at = [-1] * len(market.left)  # each left agent's place in its own list
-        for left in range(len(market.left)):
-            self._propose(left)
+        self.at = [-1] * len(market.left)  # where in its list each left agent last gained a seat
+        self.made: dict[tuple[int, ...], int] = {}  # (l, r, their ranks): the rotation
+        self.ended: dict[tuple[int, ...], int] = {}  # (l, r): the rotation
+        for left, places in enumerate(market.places.tolist()):
+            for _ in range(min(places, len(self.choices[left]))):
+                self._propose(left)
+        held = {(left, right) for right, own in enumerate(self.held) for _, left in own}
+        self.made = {pair: START for pair in self.made if pair[:2] in held}
         self.ahead = self.at.copy()  # all between `at` and this place refuse the agent
         # The rotation after which a right agent refuses each rank that it accepts at the start.
         self.first_bar = np.where([self._is_full(r) for r in range(len(self.seats))], self.bar, 0)
@@ -54,14 +58,10 @@ class _Walk:
         self.labels = np.full(self.label_from[-1], START, np.int32)
         self.changed_by = [START] * len(self.seats)
         self.needs: list[list[int]] = []  # for each rotation, some that must come before it
-        self.made = [self._pair(left, START) for held in self.held for _, left in held]
+        self.moved_by = [START] * len(market.left)
 
     def _is_full(self, right: int) -> bool:
         return 0 < int(self.seats[right]) == len(self.held[right])
-
-    def _pair(self, left: int, rotation: int) -> tuple[int, ...]:
-        at = self.at[left]
-        return left, at, int(self.choices[left][at]), int(self.replies[left][at]), rotation
 
     def _willing(self, left: int, first: int) -> int | None:
         """The first place in its list, from this one on, whose agent would accept `left`."""
@@ -75,11 +75,12 @@ class _Walk:
             first, width = first + width, 2 * width
         return None
 
-    def _join(self, left: int, at: int) -> int | None:
+    def _join(self, left: int, at: int, rotation: int = START) -> int | None:
         """Give `left` its choice at this place. Return whoever loses the seat."""
-        right = self.choices[left][at]
+        right, rank = int(self.choices[left][at]), int(self.replies[left][at])
         self.at[left], held = at, self.held[right]
-        insort(held, (int(self.replies[left][at]), left))
+        self.made[left, right, at, rank] = rotation
+        insort(held, (rank, left))
         displaced = held.pop()[1] if len(held) > self.seats[right] else None
         if self._is_full(right):
             self.bar[right] = held[-1][0]
@@ -120,11 +121,13 @@ class _Walk:
                     yield cycle
 
     def eliminate(self, cycle: list[int]) -> None:
-        """A rotation needs the one that last changed each of its right agents, and each one after
+        """A rotation needs the one that last changed each of its agents, and each one after
         which a right agent that it passes over refuses the mover.
         """
         rotation, movers = len(self.needs), [self.held[right][-1][1] for right in cycle]
         needs: list[Ints] = [np.array([self.changed_by[right] for right in cycle])]
+        needs.append(np.array([self.moved_by[left] for left in movers]))
+        self.ended |= dict.fromkeys(zip(movers, cycle, strict=True), rotation)
         for left in movers:
             passed = slice(self.at[left] + 1, self.ahead[left])
             named, ranks = self.choices[left][passed], self.replies[left][passed]
@@ -134,9 +137,9 @@ class _Walk:
         for left in movers:
             right = self.choices[left][self.ahead[left]]
             before, base = self.bar[right], self.label_from[right]
-            self._join(left, self.ahead[left])
+            self._join(left, self.ahead[left], rotation)
             self.labels[base + self.bar[right] : base + before] = self.changed_by[right] = rotation
-            self.made.append(self._pair(left, rotation))
+            self.moved_by[left] = rotation
 
 
 def _covers(needs: list[list[int]]) -> Iterator[tuple[int, int]]:

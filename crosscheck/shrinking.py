@@ -40,7 +40,8 @@ def _rebuilt(lists: Lists, market: Market) -> Market:
         entry["projects"] = [project for project in entry["projects"] if project in right]
         if "list" in entry:
             entry["list"] = [[each for each in _tie(tie) if each in left] for tie in entry["list"]]
-    return Market.from_lists(*lists, minimums=least, supervisors=supervisors)
+    places = {name: market.places[market.left.index(name)] for name in left}
+    return Market.from_lists(*lists, minimums=least, supervisors=supervisors, places=places)
 
 
 def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Question]]:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from fairmatch.experiment.results import Study
     from fairmatch.experiment.running import study
     from fairmatch.explanation import Explanation, explain
+    from fairmatch.pairing import roommates
     from fairmatch.report.allocation import solution_html
     from fairmatch.rules_file import read_rules
     from fairmatch.solver import solve
@@ -24,6 +25,7 @@ __all__ = [
     "explain",
     "frontier",
     "read_rules",
+    "roommates",
     "solution_html",
     "solve",
     "study",
@@ -39,6 +41,7 @@ _HOMES = {
     "explain": "explanation",
     "frontier": "trade_off",
     "read_rules": "rules_file",
+    "roommates": "pairing",
     "solution_html": "report.allocation",
     "solve": "solver",
     "study": "experiment.running",

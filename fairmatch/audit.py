@@ -9,9 +9,9 @@ from fairmatch.report.allocation import allocation_page
 from fairmatch.solver import solve
 from twosided import Market, Measures, Solution, Status, measure
 from twosided.markets import NamedPair
-from twosided.matchings import Allocation
-from twosided.matchings.matching import AnyMatching, partners
-from twosided.matchings.measures import measures_line
+from twosided.matchings import Allocation, ranked_pairs
+from twosided.matchings.matching import AnyMatching, links
+from twosided.matchings.measures import measures_line, squares
 from twosided.matchings.stability import LOOSER, STRICTER, indifferent_blocks
 from twosided.objectives.built_in import AnyObjective
 from twosided.runtime import counted, inert, number
@@ -38,6 +38,8 @@ class Audit:
     _highest: bool = field(default=False, repr=False)  # a higher value is better
     _subject: tuple[Market, Allocation] | None = field(default=None, repr=False, compare=False)
 
+    _spread_alike: bool = field(default=True, repr=False)
+
     @property
     def stable(self) -> bool:
         return not any(getattr(self, kind) for kind in WORDS if kind != "broken_rules")
@@ -50,9 +52,11 @@ class Audit:
 
     @property
     def gap(self) -> float | None:
-        """How much better the best value is; None if the two differ in size."""
+        """How much better the best value is; None if they differ in size or in its spread."""
         best = self.best
         if best.measures is None or best.value is None or best.measures.size != self.measures.size:
+            return None
+        if not self._spread_alike:
             return None
         highest = self._highest or best.objective.startswith("nash")
         return best.value - self.value if highest else self.value - best.value
@@ -76,6 +80,8 @@ class Audit:
         if best.stability == "almost" and len(best.blocking_pairs) != len(self.blocking_pairs):
             fewest, here = (len(each.blocking_pairs) for each in (best, self))
             return f"{line}, with {counted(fewest, 'blocking pair')} against {here:,} here"
+        if best.measures.size == self.measures.size and not self._spread_alike:
+            return f"{line}, with the places spread differently, which counts first"
         if self.gap is None:
             return f"{line}, and places {best.measures.size:,} against {self.measures.size:,} here"
         if self.gap < 0 and not self.stable and best.stability not in LOOSER:
@@ -123,19 +129,22 @@ def verify(
     task = Task.of(market, objective, **asked)
     first, sifted = task.objectives[0], sift(market, matching)
     valid, allocation = sifted.valid, Allocation(market, sifted.valid)
-    given = partners(market, list(dict(reversed(sifted.pairs)).items()))
+    given = links(market, sifted.first)
     start = valid if task.allows(valid) else None
     broken = [rule.describe(market) for rule in task.broken(given)]
     for left, right in (
         indifferent_blocks(market, valid, stability) if stability in STRICTER else ()
     ):
         broken.append(f"{stability} stability: {left} and {right} would lose nothing by meeting")
+    best = solve(market, objective, start=start, **asked, **options)
+    spreads = {squares(ranked_pairs(market, each)) for each in (valid, best.matching or valid)}
     return Audit(
         **faults(market, sifted),
         broken_rules=broken,
         measures=measure(market, valid),
         value=first.value(market, allocation.matched),
-        best=solve(market, objective, start=start, **asked, **options),
+        best=best,
+        _spread_alike=len(spreads) == 1,
         _highest=first.highest,
         _subject=(market, allocation),
     )

@@ -170,7 +170,7 @@ def _improved(task: Task, solution: Solution, others: Sequence[Matching]) -> Sol
     if best is own:
         return solution
     note = "not proved: this is the best that was found for any of the objectives"
-    bound = solution.bound if len(best) == len(own) else None  # a bound holds for one size only
+    bound = solution.bound if task.is_level(best, own) else None  # a bound holds for one size only
     better = task.answer(
         best,
         solution.method,

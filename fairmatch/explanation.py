@@ -9,10 +9,9 @@ import numpy as np
 from fairmatch.faults import fault_lines, faults, sift
 from twosided import Market, MarketError
 from twosided.files.names import Names
-from twosided.markets import NO_POSET, Ints, Pairs
+from twosided.markets import NO_POSET, Links, Pairs
 from twosided.markets.market import SIDES, derived
-from twosided.matchings import AnyMatching, ranked_pairs
-from twosided.matchings import partners as partners_of
+from twosided.matchings import AnyMatching, Matching, links, ranked_pairs
 from twosided.matchings.allocation import UNLISTED, as_written, choice, written_lists
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import counted, inert, one_of
@@ -91,19 +90,22 @@ def explain(
     partners = [(agent.other.names[each], agent.written[each]) for each in agent.held]
     reasons = sorted(agent.reasons(), key=lambda each: (each.rank == UNLISTED, each.rank))
     wrong, groups = list(fault_lines(faults(market, sifted))), group_rules(market, rules)
-    now = partners_of(market, sifted.valid)
+    now = links(market, sifted.valid)
     own = [g for g in groups if agent.index in (g.right if agent.s else g.left)]
     words = [str(g.given) + " (BROKEN)" * (not g.holds(market, now)) for g in own]
     reasons = [_by_rule(agent, now, groups, reason) for reason in reasons]
     return Explanation(name, partners, reasons, agent.stable_partners(), wrong, words)
 
 
-def _by_rule(agent: "_Agent", now: Ints, groups: Sequence[GroupRule], reason: Reason) -> Reason:
+def _by_rule(agent: "_Agent", now: Links, groups: Sequence[GroupRule], reason: Reason) -> Reason:
     """A pair that blocks may be kept apart by a rule."""
     if reason.cause != "blocking":
         return reason
-    moved, both = now.copy(), (agent.index, agent.other.index(reason.choice))
-    moved[both[agent.s]] = both[1 - agent.s]
+    left, right = (agent.index, agent.other.index(reason.choice))[:: -1 if agent.s else 1]
+    own = np.flatnonzero(now.left == left)  # best first
+    kept = now.take(np.delete(np.arange(len(now.left)), own[agent.market.places[left] - 1 :]))
+    trial = Matching(agent.market, np.append(kept.right, right), np.append(kept.left, left))
+    moved = links(agent.market, trial)
     broken = (g for g in groups if g.holds(agent.market, now) > g.holds(agent.market, moved))
     for rule in broken:
         text = f"{reason.text}; but that move alone would break the rule: {rule.given}"
@@ -131,7 +133,7 @@ class _Agent:
         return places
 
     def _seats(self, s: int, agent: int) -> int:
-        return int(self.market.capacities[agent]) if s else 1
+        return int((self.market.capacities if s else self.market.places)[agent])
 
     def reasons(self) -> Iterator[Reason]:
         full = bool(self.held) and len(self.held) >= self._seats(self.s, self.index)

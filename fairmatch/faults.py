@@ -20,9 +20,10 @@ Load = tuple[Hashable, int, int]  # an agent or a supervisor, how many it holds,
 
 @dataclass(frozen=True)
 class Sifted:
-    """`valid` is what remains without strangers, unacceptable pairs and second partners."""
+    """`valid` is what remains without strangers, unacceptable pairs and partners too many."""
 
     pairs: list[NamedPair]  # all those whose names are in the market
+    first: Matching  # those of them for which the left agent has a place
     valid: Matching
     unknown: list[Hashable]
     unacceptable: list[NamedPair]
@@ -46,11 +47,17 @@ def sift(market: Market, matching: AnyMatching) -> Sifted:
         else:
             left, right = (side.names[side.index(name)] for name, side in both)
             pairs[left, right] = None
-    first = Matching.from_pairs(market, list(dict(reversed(pairs)).items()))
+    counts, within, twice = Counter[Hashable](), list[NamedPair](), dict[Hashable, None]()
+    for left, right in pairs:
+        counts[left] += 1
+        if counts[left] <= market.places[market.left.index(left)]:
+            within.append((left, right))
+        else:
+            twice[left] = None
+    first = Matching.from_pairs(market, within)
     unacceptable = unacceptable_pairs(market, first)
-    valid = Matching.from_pairs(market, set(first.pairs) - set(unacceptable))
-    twice = [name for name, count in Counter(left for left, _ in pairs).items() if count > 1]
-    return Sifted(list(pairs), valid, list(unknown), unacceptable, twice)
+    valid = Matching.from_pairs(market, set(within) - set(unacceptable))
+    return Sifted(list(pairs), first, valid, list(unknown), unacceptable, list(twice))
 
 
 def faults(market: Market, sifted: Sifted) -> dict[str, Any]:
@@ -80,7 +87,7 @@ WORDS = {
     "under_minimum": ("missed minimum", None, "{} holds {}, minimum {}"),
     "overfull_supervisors": ("overfull supervisor", None, "{} holds {}, capacity {}"),
     "unacceptable": ("unacceptable pair", None, "{} and {} do not both list each other"),
-    "matched_twice": ("double booking", None, "{} has more than one partner"),
+    "matched_twice": ("double booking", None, "{} has more partners than places"),
     "broken_rules": ("broken rule", None, "{}"),
 }
 

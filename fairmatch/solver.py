@@ -12,6 +12,7 @@ from twosided.runtime import one_of
 from twosided.solving import Clock, Task
 from twosided.solving.groups import AnyRule
 from twosided.solving.methods import SOLVERS, insist, takes
+from twosided.solving.task import needs_none
 from twosided.solving.vacancies import with_vacancy_note
 
 METHODS = ("auto", "combinatorial", "flow", "search", "cpsat", "milp")
@@ -61,15 +62,15 @@ def solve(
         return published.with_moves(solution) if published else solution
 
     try:
-        solution = told(_dispatch(task, method, start, workers, seed, log))
+        solution = told(dispatch(task, method, start, workers, seed, log))
     except Interrupted as stop:
         raise Interrupted(told(stop.solution)) from None
-    if stability != "none" or not solution.blocking_pairs:
+    if stability != "none" or not solution.blocking_pairs or needs_none(market):
         return solution
     clock = Clock(min(task.clock.left, max(PRICING, task.clock.elapsed / 2)))
     try:
         weak = replace(task, stability="weak", clock=clock)
-        stable = _dispatch(weak, "auto", None, workers, seed, False)
+        stable = dispatch(weak, "auto", None, workers, seed)
     except KeyboardInterrupt:
         raise Interrupted(solution) from None
     return replace(solution, notes=(*solution.notes, _price(solution, stable)))
@@ -94,8 +95,13 @@ def limit_for(task: Task, time_limit: float | None) -> float | None:
     return TIES_TIME_LIMIT if time_limit is None and endless else time_limit
 
 
-def _dispatch(
-    task: Task, method: str, start: AnyMatching | None, workers: int | None, seed: int, log: bool
+def dispatch(
+    task: Task,
+    method: str,
+    start: AnyMatching | None,
+    workers: int | None,
+    seed: int,
+    log: bool = False,
 ) -> Solution:
     """Each path is imported only if it runs, which keeps small commands quick."""
     if method in ("flow", "search"):

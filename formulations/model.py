@@ -37,7 +37,7 @@ class Model:
 
     def __init__(self, task: Task, encoding: Encoding) -> None:
         self._task, self._encoding, self._backend = task, encoding, encoding.backend
-        impose(encoding, task.all_rules)
+        impose(encoding, task, task.all_rules)
         self._stages = Stages(encoding, plan(task, encoding.pairs))
         self._own: tuple[int, Expression, OwnObjective] | None = None  # with its sign
         self._numbers = count()
@@ -173,10 +173,15 @@ class Model:
             self._reset()
         return ledger.conclude(end)
 
+    @property
+    def _leading(self) -> int:
+        """How many goals come before the objectives."""
+        return [goal.objective for goal in self._stages.goals].index(self._task.objectives[0])
+
     def _solve_own(self, ledger: Ledger, settings: Settings, hint: Matching | None) -> Solution:
         assert self._own
         (sign, _, own), task, stages = self._own, ledger.task, self._stages
-        sized = stages.goals.index(SIZE) + 1 if SIZE in stages.goals else 0  # goals that come first
+        sized = self._leading
         for stage in range(sized):
             end = stages.solve(ledger, stage, settings, task.clock.left * SHARE, hint)
             if ledger.best is None:
@@ -195,7 +200,7 @@ class Model:
             notes.append(outcome.doubt or "the solver gave no proof")
         elif not own.is_exact:
             notes.append(f"your objective is optimal to a relative tolerance of {TOLERANCE:g}")
-        most = -ledger.floor(sized - 1) if sized else None
+        most = -ledger.floor(stages.goals.index(SIZE)) if sized else None
         solution = task.answer(found, stages.method, proved=proved, size_bound=most, notes=notes)
         bound = None if bound is None else sign * bound
         solution = replace(solution, objective="own", value=sign * value, bound=bound)
@@ -215,14 +220,17 @@ class Model:
             raise MarketError("a model file cannot put the size before your own objective")
         if self._task.stability == "almost":
             raise MarketError("a model file holds one objective, and `almost` has three in turn")
-        if not self._own and sum(goal is not SIZE for goal in goals) > 1:
+        if not self._own and len(goals) > self._leading + 1:
             raise MarketError("a model file holds one objective, not a chain or a profile")
         try:
             if weighted:
-                (low, high), last = goals[1].span(self._encoding.pairs), stages.descent(1).goal
-                weight = (high - low + 1) * last.unit
-                size = stages.descent(0).goal.expression
-                self._backend.minimize(weight * size + last.expression)
+                last = stages.descent(len(goals) - 1).goal
+                total, weight = last.expression, last.unit
+                for stage in range(self._leading, 0, -1):
+                    low, high = goals[stage].span(self._task.market, self._encoding.pairs)
+                    weight *= high - low + 1
+                    total = weight * stages.descent(stage - 1).goal.expression + total
+                self._backend.minimize(total)
             with writing(path) as draft:
                 self._backend.write(draft)
         finally:

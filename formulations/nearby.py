@@ -11,7 +11,7 @@ from formulations.backends.base import Run, Settings
 from formulations.encodings.pairs import PairsEncoding
 from formulations.stages import Stages
 from twosided.markets.arrays import Bools, Ints
-from twosided.matchings.matching import partners
+from twosided.matchings.matching import links
 from twosided.solving import Clock, End, Ledger
 
 SECONDS = 1.0  # for one neighbourhood
@@ -26,13 +26,15 @@ def improve(stages: Stages, ledger: Ledger, stage: int, settings: Settings, cloc
     rng, pairs, size, idle = np.random.default_rng(settings.seed), encoding.pairs, 3.0, 0
     settings = replace(settings, workers=1, portfolio=True, use_lp=True, log=False)
     while clock.left and idle < PATIENCE * len(market.right) and not ledger.proved(stage):
-        place, before, timer = partners(market, ledger.best), ledger.cost(stage), Clock(None)
+        held, before, timer = links(market, ledger.best), ledger.cost(stage), Clock(None)
+        place = np.full(len(market.left), -1)
+        place[held.left] = held.right
         inside = _neighbours(rng, pairs.left, pairs.right, place, len(market.right), round(size))
         free = inside[pairs.right] & np.append(inside, True)[place][pairs.left]
         stages.backend.minimize(stages.descent(stage).goal.expression)
         with (
             stages.capped(ledger, stage),
-            _fixed(encoding, ~free, place[pairs.left] == pairs.right),
+            _fixed(encoding, ~free, held.hold(*pairs[:2])),
         ):
             run = Run(settings, min(SECONDS, clock.left), stages.hint(ledger, ledger.best))
             outcome = stages.backend.solve(run)

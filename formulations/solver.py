@@ -18,7 +18,7 @@ from twosided.objectives.built_in import AnyObjective, is_hard
 from twosided.solving import End, Ledger, Task
 from twosided.solving.groups import AnyRule, GroupRule
 from twosided.solving.reordering import in_drawn_order
-from twosided.solving.rules import Rule, blame, conflict
+from twosided.solving.rules import Rule, blame, conflict, no_pairing
 
 Rules = Sequence[Rule | GroupRule]
 
@@ -100,13 +100,14 @@ def written(task: Task, form: Form, solver: Any, rules: Rules) -> Encoding:
     backend = make_backend(solver)
     backend.clock = task.clock
     model = form.write(backend)
-    impose(model, rules)
+    impose(model, task, rules)
     return model
 
 
 def finish(ledger: Ledger, form: Form, solver: Any, settings: Settings, end: End) -> Solution:
     """Conclude. If nothing fits, name the rules that conflict, and the part of stability."""
-    task, stricter = ledger.task, Feature.STRICTER_STABILITY in ledger.task.features
+    task = ledger.task
+    stricter = task.features & (Feature.STRICTER_STABILITY | Feature.ROOMMATES)  # so none may exist
     if end is not End.INFEASIBLE:
         return ledger.conclude(end)
     if not (task.all_rules or stricter):
@@ -133,6 +134,8 @@ def finish(ledger: Ledger, form: Form, solver: Any, settings: Settings, end: End
         except TooLarge:
             alone = None
     notes = blame(task.market, guilty, alone, task.stability)
+    if needless and Feature.ROOMMATES in task.features:
+        notes = (no_pairing(task.stability),)
     hurried = ("the time ran out, so fewer of these rules may conflict too",) * (
         not task.clock.left
     )

@@ -13,7 +13,7 @@ from formulations.encodings.base import Encoding
 from formulations.goals.expressions import express
 from formulations.goals.plan import Logarithms
 from twosided import Matching, SolverError
-from twosided.matchings.matching import matching_of, partners, ranked_pairs
+from twosided.matchings.matching import links, matching_of, ranked_pairs
 from twosided.runtime import number
 from twosided.solving import End, Goal, Ledger
 
@@ -111,7 +111,7 @@ class Stages:
 
     def hint(self, ledger: Ledger, start: Matching) -> Hint:
         market, pairs = ledger.task.market, self.encoding.pairs
-        hint = self.encoding.hint(partners(market, start)[pairs.left] == pairs.right)
+        hint = self.encoding.hint(links(market, start).hold(*pairs[:2]))
         matched = ranked_pairs(market, start)
         for own in self._descents.values():
             hint += own.goal.hint(matched) + own.hint

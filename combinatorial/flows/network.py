@@ -7,7 +7,7 @@ import numpy as np
 
 from combinatorial.flows import shortest_paths
 from twosided import Market, SolverError
-from twosided.markets.arrays import Bools, Ints, Pairs, run_starts
+from twosided.markets.arrays import Bools, Ints, Pairs, offsets, positions, run_starts
 from twosided.solving import Clock
 from twosided.solving.rules import ANYONE, Rule, banned
 
@@ -17,7 +17,9 @@ HUB = 100  # neighbours of one right agent
 
 
 class Network:
-    """A set of matchings: each arc carries from `low` to `high`. The pairs' arcs come first."""
+    """A set of matchings: each arc carries from `low` to `high`. The pairs' arcs come first, and
+    then one for each place that a left agent could fill.
+    """
 
     def __init__(self, market: Market, pairs: Pairs, rules: Sequence[Rule] = ()) -> None:
         staff, self.pairs = market.staff, pairs
@@ -31,15 +33,27 @@ class Network:
         self._favourite, self._rights = favourite, len(right)
         beyond = np.append(supervisors, SINK)[staff.owner if staff else np.full(len(right), -1)]
         self.nodes = int(first[-1])
-        self.tails = np.r_[left[pairs.left], np.full(len(left), SOURCE), right, supervisors]
-        self.heads = np.r_[right[pairs.right], left, beyond, np.full(len(limits), SINK)]
-        seats = np.r_[market.capacities, limits].clip(max=len(left))
-        self.high = np.r_[~banned(pairs, rules), np.ones(len(left), np.int64), seats]
+        places = np.minimum(market.places, np.bincount(pairs.left, minlength=len(left)))
+        starts = offsets(places.clip(1))
+        whose, self._nth = np.repeat(np.arange(len(left)), np.diff(starts)), positions(starts)
+        self.tails = np.r_[left[pairs.left], np.full(len(whose), SOURCE), right, supervisors]
+        self.heads = np.r_[right[pairs.right], left[whose], beyond, np.full(len(limits), SINK)]
+        seats = np.r_[market.capacities, limits].clip(max=len(whose))
+        self.high = np.r_[~banned(market, pairs, rules), self._nth < places[whose], seats]
         self.low, self.flow = np.zeros_like(self.high), np.zeros_like(self.high)
         self.price = np.zeros(self.nodes, np.int64)  # where `keep_cheapest` starts from
-        for rule in rules:
-            agent = len(left) + rule.right if rule.left == ANYONE else rule.left
-            self.low[len(pairs.left) + agent] |= rule.required
+        for rule in (each for each in rules if each.required):
+            if rule.left == ANYONE:
+                self.low[len(pairs.left) + len(whose) + rule.right] = 1
+            elif (pair := pairs.find(rule.left, rule.right)) is not None:
+                self.low[pair] = 1
+            else:  # nothing fits
+                self.low[len(pairs.left) + starts[rule.left]] = 2
+
+    @property
+    def squares(self) -> Ints:
+        """The costs whose sum is that of the squares of the left agents' numbers of partners."""
+        return np.pad(2 * self._nth + 1, (len(self.pairs.left), 0))
 
     @property
     def matched(self) -> Pairs:

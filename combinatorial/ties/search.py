@@ -109,7 +109,7 @@ def _annealing(task: Task, pairs: Pairs, costs: Ints, start: Matching) -> Anneal
     flow = assignment.empty(pairs, agents, seats)
     return Annealing(
         flow=flow,
-        plain=spread(np.where(banned(pairs, task.rules), BARRED, costs), 0),
+        plain=spread(np.where(banned(market, pairs, task.rules), BARRED, costs), 0),
         rank=spread(pairs.left_rank, rights),
         level=spread(level, 0),
         order=by_right.order + pairs.left[by_right.order],

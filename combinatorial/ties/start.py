@@ -5,25 +5,26 @@ from dataclasses import replace
 import numpy as np
 
 from combinatorial.deferred_acceptance import deferred_acceptance
+from combinatorial.flows.network import Network
 from combinatorial.lottery import shuffle_ties
 from combinatorial.solver import solve_task
 from combinatorial.supervised import side_optimum
 from twosided import Matching
-from twosided.markets import PROJECTS, Ints
-from twosided.markets.market import altered
-from twosided.matchings.matching import loads
+from twosided.markets import PROJECTS, Feature, Links, Market
+from twosided.markets.market import acceptable_pairs, altered
+from twosided.matchings.matching import loads, matching_of
 from twosided.solving import Clock, Task
 
 SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
 
 
-def lottery(task: Task, seed: int, favoured: Ints | None = None) -> Matching | None:
+def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | None:
     """The best within one draw, or None if the draw cannot keep the rules about pairs.
 
     With supervisors or minimums it is the left side's best, whatever the rules. Right agents that
     fall short of their minimum are closed, the emptier half at a time.
     """
-    task = replace(task, groups=(), stability="weak")
+    task = replace(task, groups=(), stability="weak", selves=None)
     if not task.features & PROJECTS:
         clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching
@@ -31,9 +32,20 @@ def lottery(task: Task, seed: int, favoured: Ints | None = None) -> Matching | N
     least, seats = market.minimums, market.capacities.copy()
     while True:
         trial = altered(market, capacities=seats, minimums=None)
-        found = (side_optimum if market.staff else deferred_acceptance)(trial, left_proposes=True)
+        found = _left_best(trial)
         held = loads(trial, found)
         short = np.flatnonzero((held > 0) & (held < least))
         if not len(short):
             return found
         seats[short[np.argsort(held[short], kind="stable")[: (len(short) + 1) // 2]]] = 0
+
+
+def _left_best(market: Market) -> Matching:
+    """With both supervisors and several places nothing need be stable, so a flow stands in."""
+    if market.staff is None:
+        return deferred_acceptance(market, left_proposes=True)
+    if Feature.PLACES not in market.features:
+        return side_optimum(market, left_proposes=True)
+    network = Network(market, acceptable_pairs(market))
+    network.cheapest(network.largest(), network.pairs.left_rank)
+    return matching_of(market, network.matched)

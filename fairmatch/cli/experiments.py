@@ -40,7 +40,9 @@ def crosscheck(
     scope: Annotated[
         str,
         Option(
-            metavar="NAME", help="classic, objectives, priorities, projects, rules, verdicts, all."
+            metavar="NAME",
+            help="classic, objectives, priorities, projects, rules, places, roommates, verdicts "
+            "or all.",
         ),
     ] = "classic",
     out: Annotated[

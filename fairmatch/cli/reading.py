@@ -1,6 +1,7 @@
 """The options that say how a market's files are read."""
 
 import os
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +24,9 @@ class Reading:
     reading: Annotated[int | None, text("N", "Take this one of the readings listed.")] = None
     capacities: Annotated[
         Text, text("FILE|N|even", "The right side's seats: a table, one number, or even groups.")
+    ] = None
+    places: Annotated[
+        Text, text("N|COLUMN", "How many partners each left agent may have. [default: 1]")
     ] = None
     choice_columns: Annotated[
         Texts, text("COLUMNS", "The columns of choices, best first: A,B or C:F. Repeatable.")
@@ -82,6 +86,8 @@ class Reading:
         )
         if (self.capacities or "").isdecimal() and not os.path.exists(given["capacities"]):
             given["capacities"] = int(given["capacities"][:20])
+        if re.fullmatch(r"[-+]?\d+", self.places or ""):
+            given["places"] = int(given["places"][:20])
         with suppress(TypeError, ValueError):
             given["unacceptable"] = float(given["unacceptable"])
         if self.sides is not None:

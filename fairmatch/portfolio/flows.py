@@ -10,7 +10,7 @@ from functools import singledispatch
 import numpy as np
 
 from combinatorial.flows.network import Network
-from formulations.goals.plan import Peak, Total
+from formulations.goals.plan import Peak, Spread, Total
 from twosided.markets import Feature, Ints
 from twosided.matchings.matching import matching_of
 from twosided.solving import Goal, Ledger
@@ -68,6 +68,13 @@ def _total(goal: Total, network: Network, size: int) -> tuple[int | None, Ints |
         return None, None
     least = int(both @ network.flow[: len(both)])
     return -(-least // len(costs)), both if len(costs) == 1 else None
+
+
+@_narrow.register
+def _spread(goal: Spread, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    if not network.cheapest(size, network.squares):
+        return None, None
+    return goal.cost(network.matched), network.squares
 
 
 @_narrow.register

@@ -6,8 +6,7 @@ import numpy as np
 
 from combinatorial.ties.start import lottery
 from twosided import Matching
-from twosided.markets.arrays import UNMATCHED
-from twosided.matchings.matching import partners, ranked_pairs
+from twosided.matchings.matching import matching_of, ranked_pairs
 from twosided.objectives.built_in import chain
 from twosided.solving import Clock, Task
 from twosided.solving.rules import ANYONE
@@ -33,17 +32,19 @@ def mended(task: Task, seed: int) -> Matching:
 
 def _pruned(task: Task, matching: Matching) -> Matching:
     """Without those who break a rule by being placed. Under a quota, the least wanted go."""
-    partner, matched = partners(task.market, matching).copy(), ranked_pairs(task.market, matching)
-    rank = np.zeros(len(partner), np.int64)
-    rank[matched.left] = matched.right_rank
-    for rule in task.rules:
-        whose = partner if rule.left == ANYONE else partner[rule.left : rule.left + 1]
-        whose[(whose == rule.right) & (not rule.required)] = UNMATCHED
+    matched = ranked_pairs(task.market, matching)
+    matched = matched.take(np.argsort(matched.right_rank, kind="stable"))
+    for rule in (each for each in task.rules if not each.required):
+        whose = (matched.left == rule.left) | (rule.left == ANYONE)
+        matched = matched.take(~(whose & (matched.right == rule.right)))
     for group in sorted(task.groups, key=lambda each: each.most is None) * 2:
-        members = group.left[np.argsort(rank[group.left], kind="stable")]
-        own = partner[members]
-        if group.most is None and len(set(own.tolist())) > 1:
-            partner[members] = UNMATCHED
-        for right in np.intersect1d(own, group.right) if group.most is not None else ():
-            partner[members[own == right][group.most :]] = UNMATCHED
-    return Matching(task.market, partner)
+        own = np.flatnonzero(
+            np.isin(matched.left, group.left) & np.isin(matched.right, group.right)
+        )
+        kept = np.ones(len(matched.left), np.bool_)
+        for right in np.unique(matched.right[own]):
+            there = own[matched.right[own] == right]
+            whole = len(there) * (len(there) == len(group.left))
+            kept[there[whole if group.most is None else group.most :]] = False
+        matched = matched.take(kept)
+    return matching_of(task.market, matched)

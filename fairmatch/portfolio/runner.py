@@ -112,7 +112,10 @@ class Runner:
 
     def _relax(self, size: int) -> None:
         with suppress(TimeoutError):  # off a flow's own ground, a later goal's floor is seldom met
-            flows.relax(self.ledger, size, 2 if Feature.PRIORITIES in self.task.features else None)
+            first = 2 + (Feature.PLACES in self.task.features)
+            flows.relax(
+                self.ledger, size, first if Feature.PRIORITIES in self.task.features else None
+            )
 
     def lottery(self, step: Step) -> None:
         self.spare = lottery(self.given, self.settings.seed)

@@ -7,7 +7,7 @@ from fairmatch.report import page, words
 from twosided import Market, MarketError, Solution, measure
 from twosided.files.output import sheets
 from twosided.files.output.record import record_rows, run_record
-from twosided.markets import UNEVEN, NamedPair
+from twosided.markets import UNEVEN, Feature, NamedPair
 from twosided.matchings import Allocation
 from twosided.matchings.stability import LOOSER, STABILITIES
 from twosided.runtime import counted
@@ -24,7 +24,10 @@ def solution_html(
     """One self-contained page of this allocation. The options are those of `write_result`."""
     if solution.matching is None:
         raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
-    largest = "places the most, and then gives" if market.features & UNEVEN else "gives"
+    most = "fills the most places, spreads them most evenly"
+    most = most if Feature.PLACES in market.features else "places the most"
+    uneven = market.features & UNEVEN or solution.stability in LOOSER
+    largest = f"{most}, and then gives" if uneven else "gives"
     largest = "has the fewest blocking pairs, " * (solution.stability == "almost") + largest
     kind = "" if solution.stability in LOOSER else f"{STABILITIES[solution.stability]} "
     verdict = [
@@ -100,6 +103,6 @@ def _who_goes_where(market: Market, allocation: Allocation, both_ranks: bool) ->
     yield page.table([[*header, plural(market.left.label)], *rows])
     yield tag("h2", f"The {plural(market.left.label)}")
     yield tag("p", page.ranks_legend(market, both_ranks))
-    placed = allocation.placements()[: len(names)]
-    items = (tag("li", tag("b", row.left), ": ", page.partner(row, both_ranks)) for row in placed)
+    placed = allocation.by_left()
+    items = (tag("li", tag("b", e[0].left), ": ", page.partners(e, both_ranks)) for e in placed)
     yield tag("ul", *items, attributes='class="roll"')

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from fairmatch.report import page, words
 from twosided import Market, Matching, Measures, Solution, measure
-from twosided.markets import NO_POSET
+from twosided.markets import NO_POSET, Feature
 from twosided.matchings import Allocation
 from twosided.runtime import counted
 from twosided.runtime.display import Markup, plural, tag
@@ -48,10 +48,12 @@ def _outcome(
     lead = "No allocation was found that meets what was asked."
     if sizes:
         placed = f"{sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)
+        what = f"placing {placed} of {len(market.left):,} {plural(market.left.label)}"
+        if Feature.PLACES in market.features:
+            what = f"filling {placed} of {market.places.sum():,} places"
         lead = (
-            f"{counted(len(solutions), 'aim')} gave {counted(len(letters), 'allocation')}, placing "
-            f"{placed} of {len(market.left):,} {plural(market.left.label)} in "
-            f"{counted(int(market.capacities.sum()), 'seat')}."
+            f"{counted(len(solutions), 'aim')} gave {counted(len(letters), 'allocation')}, {what} "
+            f"in {counted(int(market.capacities.sum()), 'seat')}."
         )
     yield tag("p", lead, attributes='class="lead"')
     if not any(each.blocking_pairs for each in solutions.values()):
@@ -71,9 +73,9 @@ def _side_by_side(
     market: Market, shown: Mapping[str, Allocation], both_ranks: bool
 ) -> Iterator[Markup]:
     rows: list[list[object]] = [[market.left.label, *shown]]
-    columns = [each.placements() for each in shown.values()]
+    columns = [each.by_left() for each in shown.values()]
     for name, *across in zip(market.left.names, *columns, strict=False):
-        cells = ((page.partner(row, both_ranks), row.right != across[0].right) for row in across)
+        cells = ((page.partners(own, both_ranks), own != across[0]) for own in across)
         rows.append([name, *(tag("mark", cell) if differs else cell for cell, differs in cells)])
     yield tag("h2", "Who goes where")
     marks = " Marked cells differ from A." * (len(shown) > 1)

@@ -5,6 +5,7 @@ from importlib.resources import files
 
 from fairmatch.report import words
 from twosided import Market, Measures
+from twosided.markets import Feature
 from twosided.matchings.allocation import Allocation, Placement, choice
 from twosided.matchings.measures import meaningful
 from twosided.runtime.display import Markup, html_table, number, plural, tag
@@ -41,11 +42,15 @@ def choices(market: Market, shown: Mapping[str, Allocation]) -> Iterator[Markup]
         tallies = [each.tally(s, worst) for each in shown.values()]
         bands = dict.fromkeys(band for tally in tallies for band in tally)
         counts = {band: [tally.get(band, 0) for tally in tallies] for band in bands}
-        whole = int(market.capacities.sum()) if s else len(side)
+        whole = int((market.capacities if s else market.places).sum())
         rest = [max(whole - len(each.matching), 0) for each in shown.values()]
-        counts["free seats" if s else "unplaced"] = rest
+        several = not s and Feature.PLACES in market.features
+        counts["free seats" if s else "unfilled places" if several else "unplaced"] = rest
         rows = ([band, *(_bar(count, whole) for count in row)] for band, row in counts.items())
-        yield tag("h3", f"The {plural(side.label)}{', counted by seat' * s}")
+        yield tag(
+            "h3",
+            f"The {plural(side.label)}{', counted by seat' * s}{', counted by place' * several}",
+        )
         yield table([["choice", *shown], *rows], "bars")
 
 
@@ -76,11 +81,15 @@ def figures(market: Market, shown: Mapping[str, Measures], rivals: int = 0) -> I
     )
 
 
-def partner(row: Placement, both_ranks: bool) -> Markup:
-    if row.left_choice is None or row.right_choice is None:
-        return tag("em", "unplaced")
-    ranks = choice(row.left_choice - 1) + f" / {choice(row.right_choice - 1)}" * both_ranks
-    return tag("span", row.right, " ", tag("small", ranks))
+def partners(rows: Sequence[Placement], both_ranks: bool) -> Markup:
+    """One left agent's."""
+    parts: list[object] = []
+    for row in rows:
+        if row.left_choice is None or row.right_choice is None:
+            return tag("em", "unplaced")
+        ranks = choice(row.left_choice - 1) + f" / {choice(row.right_choice - 1)}" * both_ranks
+        parts += ["; " * bool(parts), row.right, " ", tag("small", ranks)]
+    return tag("span", *parts)
 
 
 def ranks_legend(market: Market, both_ranks: bool) -> str:

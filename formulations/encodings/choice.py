@@ -38,12 +38,12 @@ def usable_pairs(task: Task, reduce: bool) -> Pairs:
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
     _refuse_above(MAX_LISTED, listed, market)
     pairs = acceptable_pairs(market)
-    pairs = pairs.take(market.capacities[pairs.right] > 0)
+    pairs = pairs.take((market.capacities[pairs.right] > 0) & (market.places[pairs.left] > 0))
     if market.staff is not None:
         owner = market.staff.owner[pairs.right]
         pairs = pairs.take((owner < 0) | (market.staff.capacities[owner] > 0))
     if reduce and not task.features & (PROJECTS | Feature.LOOSER_STABILITY):
-        pairs = reduction.reduce(pairs, len(market.left), market.capacities)
+        pairs = reduction.reduce(pairs, market.places, market.capacities)
     return pairs
 
 

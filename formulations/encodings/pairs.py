@@ -4,7 +4,7 @@
     full[a, k] = 1  agent a has filled all its seats with partners of rank k or better
     blocks[p] = 1   pair p may block; only for "almost"
 
-A left agent has one seat.
+A left agent's seats are its places.
 """
 
 from collections.abc import Iterator
@@ -31,8 +31,9 @@ class PairsEncoding(Encoding):
         almost = stability == "almost"
         self.blocks = [backend.variable(f"b_{a}_{r}") if almost else None for a, r in indices]
         self.x = [backend.variable(f"x_{left}_{right}") for left, right in indices]
-        self.sides = list(both_sides(pairs, len(market.left), market.capacities))
+        self.sides = list(both_sides(pairs, market.places, market.capacities))
         self.full = [self._fill(side, tag) for side, tag in zip(self.sides, "lr", strict=True)]
+        self._one_place: list[bool] = (market.places[pairs.left] == 1).tolist()
         self._stability()
 
     def _by_level(self, side: Levels) -> list[list[list[Variable]]]:
@@ -89,14 +90,16 @@ class PairsEncoding(Encoding):
                     self.backend.add(above + x <= 1)
 
     def _stability(self) -> None:
-        """No pair p = (l, r) blocks:  full[l, l's rank of r] + (r is full without l) >= 1.
+        """No pair p = (l, r) blocks:  x[p] + (l is full without r) + (r is full without l) >= 1.
 
         With one seat each this is the textbook's row, and without ties its vertices are whole.
         """
         if self.stability == "none":
             return
-        for p, taken in enumerate(self._full_without()):
-            self._no_block(p, self.full[0][self.sides[0].level[p]] + taken, 1)
+        left = self.sides[0]
+        for p, (k, one) in enumerate(zip(left.level.tolist(), self._one_place, strict=True)):
+            content = self.full[0][k] if one else self.x[p] + self._full_without(0, p)
+            self._no_block(p, content + self._full_without(1, p), 1)
         if self.stability in STRICTER:
             self._no_indifference_blocks()
 
@@ -109,7 +112,7 @@ class PairsEncoding(Encoding):
         """With L = full[l, l's rank of r], R likewise, and L', R' those of the ranks just above:
 
         super:   x[p] + L' + R' >= 1
-        strong:  L + R' >= 1  and  x[p] + L' + R >= 1
+        strong:  x[p] + L + R' >= 1  and  x[p] + L' + R >= 1.  With one place, L holds x[p].
         """
 
         def ends(s: int) -> Iterator[tuple[Variable | None, Variable | None]]:
@@ -117,30 +120,26 @@ class PairsEncoding(Encoding):
             for k, top in zip(side.level.tolist(), side.first[side.agent].tolist(), strict=True):
                 yield full[k], full[k - 1] if k > top else None
 
-        for x, (left, left_above), (right, right_above) in zip(
-            self.x, ends(0), ends(1), strict=True
+        for x, one, (left, left_above), (right, right_above) in zip(
+            self.x, self._one_place, ends(0), ends(1), strict=True
         ):
-            strong = [left, right_above], [x, left_above, right]
+            strong = [None if one else x, left, right_above], [x, left_above, right]
             for row in strong if self.stability == "strong" else [[x, left_above, right_above]]:
                 self.backend.add(self.backend.sum(row) >= 1)
 
     def blocking(self) -> Terms:
         return Terms(self.blocks, [1] * len(self.blocks))
 
-    def _full_without(self) -> list[Expression]:
-        """For each pair p = (l, r) at r's rank k, what is 1 if r is full of others as good as l:
-
-        full[r, k - 1] if l is alone at rank k;  else full[r, k], less x[p] if r has one seat.
+    def _full_without(self, s: int, p: int) -> Expression:
+        """What is 1 if agent a, on side s of pair p, is full of others as good as p at rank k:
+        full[a, k - 1] if p is alone at rank k;  else full[a, k], less x[p] if a has one seat.
         """
-        right, found = self.sides[1], []
-        alone, top = (np.diff(right.starts) == 1).tolist(), right.first.tolist()
-        for x, r, k in zip(self.x, right.agent.tolist(), right.level.tolist(), strict=True):
-            if alone[k]:
-                found.append(self.backend.sum(self.full[1][max(k - 1, top[r]) : k]))
-            else:
-                full = self.backend.sum([self.full[1][k]])
-                found.append(full - x if right.seats[r] == 1 else full)
-        return found
+        side, full = self.sides[s], self.full[s]
+        a, k = side.agent[p], side.level[p]
+        if side.starts[k + 1] - side.starts[k] == 1:
+            return self.backend.sum(full[max(k - 1, side.first[a]) : k])
+        own = self.backend.sum([full[k]])
+        return own - self.x[p] if side.seats[a] == 1 else own
 
     def suited(self, settings: Settings, market: Market) -> Settings:
         """Without ties, propagation alone acts as deferred acceptance, and an LP only slows it."""

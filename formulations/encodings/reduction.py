@@ -15,12 +15,12 @@ from twosided.markets.levels import Levels, both_sides
 from twosided.runtime.jit import kernel, step
 
 
-def reduce(pairs: Pairs, n_left: int, capacities: Ints) -> Pairs:
+def reduce(pairs: Pairs, places: Ints, capacities: Ints) -> Pairs:
     """Let the sides take turns to make offers. Without ties, one turn each does it all."""
     while True:
         count = len(pairs.left)
         alive = np.ones(count, np.bool_)
-        left, right = both_sides(pairs, n_left, capacities)
+        left, right = both_sides(pairs, places, capacities)
         _make_offers(left, right, alive)
         _make_offers(right, left, alive)
         pairs = pairs.take(alive)

@@ -74,9 +74,9 @@ class RotationsEncoding(Encoding):
         return eliminated[self.rotations.made_by] & ~eliminated[self.rotations.ended_by]
 
     def hint(self, matched: Bools) -> Hint:
-        """A rotation is eliminated if it made a left agent's partner or an earlier one."""
+        """A rotation is eliminated if it made a left agent's worst partner, or a better one."""
         partner = np.full(len(self.market.left), -1)
-        partner[self.pairs.left[matched]] = np.flatnonzero(matched)
+        np.maximum.at(partner, self.pairs.left[matched], np.flatnonzero(matched))
         reached = np.arange(len(matched)) <= partner[self.pairs.left]
         values = np.isin(np.arange(len(self.y)), self.rotations.made_by[reached]).astype(int)
         hint: Hint = list(zip(self.y, values.tolist(), strict=True))

@@ -8,16 +8,32 @@ import numpy as np
 
 from formulations.backends.base import Expression
 from formulations.encodings.base import Encoding
+from twosided.markets.arrays import Ints, look_up
 from twosided.solving.groups import GroupRule
 from twosided.solving.rules import ANYONE, Rule
+from twosided.solving.task import Task, mirrored
 
 
-def impose(encoding: Encoding, rules: Sequence[Rule | GroupRule]) -> None:
+def impose(encoding: Encoding, task: Task, rules: Sequence[Rule | GroupRule]) -> None:
+    if task.selves is not None:
+        _mutual(encoding, task.selves)
     for rule in rules:
         if isinstance(rule, GroupRule):
             (_together if rule.most is None else _quota)(encoding, rule)
         else:
             _pair(encoding, rule)
+
+
+def _mutual(encoding: Encoding, selves: Ints) -> None:
+    """Roommates:  x[a, b] = x[b, a].  So the number of pairs is even, which an LP cannot see."""
+    pairs, backend = encoding.pairs, encoding.backend
+    own = np.arange(len(pairs.left))
+    twins = look_up(pairs.left, pairs.right, own, *mirrored(selves, *pairs[:2]), -1)
+    for pair, twin in enumerate(twins.tolist()):
+        if twin < pair:
+            other = encoding.count(slice(twin, twin + 1)) if twin >= 0 else backend.sum([])
+            backend.add(encoding.count(slice(pair, pair + 1)) == other)
+    backend.add(encoding.count(slice(None)) <= len(np.unique(pairs.left)) // 2 * 2)
 
 
 def _pair(encoding: Encoding, rule: Rule) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from formulations.backends.base import Expression, Hint, Terms, Variable
 from formulations.encodings.base import Encoding
-from formulations.goals.plan import Blocking, Logarithms, Peak, Total
-from twosided.markets.arrays import Ints, Pairs, run_starts
+from formulations.goals.plan import Blocking, Logarithms, Peak, Spread, Total, fillable
+from twosided.markets.arrays import Ints, Pairs, offsets, positions, run_starts
 from twosided.solving import Goal
 
 
@@ -39,7 +39,7 @@ def _total(goal: Total, encoding: Encoding, name: str) -> Expressed:
         variables, weights, constant = own = encoding.terms(costs[0])
         scaled = backend.linear(variables, [unit * weight for weight in weights], unit * constant)
         return Expressed(scaled, [own], unit=unit)
-    low, high = goal.span(encoding.pairs)
+    low, high = goal.span(encoding.market, encoding.pairs)
     z, is_gap = backend.variable(name, low, high), not (costs[0] + costs[1]).any()
     terms = encoding.congruence(costs[0], f"{name}_q") if is_gap else None
     gap = None if terms is None else backend.variable(f"{name}_gap", -high, high)
@@ -64,10 +64,32 @@ def _blocking(goal: Blocking, encoding: Encoding, name: str) -> Expressed:
 
 
 @express.register
+def _spread(goal: Spread, encoding: Encoding, name: str) -> Expressed:
+    """The sum of (2 k + 1) * has[l, k],  where  sum of has[l, k] over k = l's number of partners.
+
+    The cheap ones are taken first, and the first n odd numbers add up to n squared.
+    """
+    backend, pairs = encoding.backend, encoding.pairs
+    most, has = fillable(encoding.market, pairs), list[Variable]()
+    for first, stop in pairwise([*run_starts(pairs.left).tolist(), len(pairs.left)]):
+        own = [backend.variable(f"{name}_{first}_{k}") for k in range(most[pairs.left[first]])]
+        backend.add(backend.sum(own) == encoding.count(slice(first, stop)))
+        has += own
+    nth = positions(offsets(most))
+    terms = Terms(has, (2 * nth + 1).tolist())
+
+    def hint(matched: Pairs) -> Hint:
+        held = np.repeat(np.bincount(matched.left, minlength=len(most)), most)
+        return list(zip(has, (nth < held).astype(int).tolist(), strict=True))
+
+    return Expressed(backend.linear(*terms), [terms], hint)
+
+
+@express.register
 def _peak(goal: Peak, encoding: Encoding, name: str) -> Expressed:
     """z >= a * (the worst left rank) + b * (the worst right rank), for each (a, b)."""
     backend, pairs, weights = encoding.backend, encoding.pairs, goal.worst.weights
-    z = backend.variable(name, *goal.span(pairs))
+    z = backend.variable(name, *goal.span(encoding.market, pairs))
     exact = not goal.worst.is_monotone  # else nothing is gained by overstating a worst rank
     left, left_hint = _worst_rank(encoding, pairs.left_rank, f"{name}_l", exact)
     right, right_hint = _worst_rank(encoding, pairs.right_rank, f"{name}_r", exact)
@@ -84,13 +106,16 @@ def _peak(goal: Peak, encoding: Encoding, name: str) -> Expressed:
 def _worst_rank(
     encoding: Encoding, ranks: Ints, name: str, exact: bool
 ) -> tuple[Variable, Callable[[Ints], Hint]]:
-    """w >= sum over a left agent's pairs p of rank[p] * matched[p], for each left agent.
+    """w >= sum over a left agent's pairs p of rank[p] * matched[p], for each left agent; or,
+    if it has several places, for each of those pairs alone.
 
     If `exact`:  w = sum of k * at[k],  sum of at <= 1,  at[k] <= the pairs matched at rank k.
     """
     backend, ranks = encoding.backend, ranks.astype(np.int64)
     w = backend.variable(name, 0, int(ranks.max(initial=0)))
-    for first, stop in pairwise([*run_starts(encoding.pairs.left).tolist(), len(ranks)]):
+    left = encoding.pairs.left
+    starts = np.union1d(run_starts(left), np.flatnonzero(encoding.market.places[left] > 1))
+    for first, stop in pairwise([*starts.tolist(), len(ranks)]):
         backend.add(w >= encoding.total(ranks, slice(first, stop)))
     at = {k: backend.variable(f"{name}_{k}") for k in np.unique(ranks).tolist() if k and exact}
     if exact:

@@ -8,9 +8,10 @@ import numpy as np
 
 from formulations.goals import logarithms
 from twosided import Market
-from twosided.markets import UNEVEN
-from twosided.markets.arrays import Ints, Pairs, run_starts
+from twosided.markets import UNEVEN, Feature
+from twosided.markets.arrays import Ints, Pairs, offsets, positions, run_starts
 from twosided.matchings.matching import blocking_pairs, matching_of
+from twosided.matchings.measures import squares
 from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums, Worst
 from twosided.solving import Goal, Task
 
@@ -24,18 +25,18 @@ class Total(Goal):
     def cost(self, matched: Pairs) -> int:
         return max(int(each.sum()) for each in self.costs(matched))
 
-    def span(self, pairs: Pairs) -> tuple[int, int]:
-        """Each left agent takes its extreme cost or none. A larger sum is at least the mean."""
+    def span(self, market: Market, pairs: Pairs) -> tuple[int, int]:
+        """Each left agent takes its extreme costs or none. A larger sum is at least the mean."""
         costs = self.costs(pairs)
-        low = int(_extremes(pairs, np.sum(costs, axis=0), np.minimum).clip(max=0).sum())
-        high = max(int(_extremes(pairs, each, np.maximum).clip(min=0).sum()) for each in costs)
+        low = int(_cheapest(market, pairs, np.sum(costs, axis=0)).clip(max=0).sum())
+        high = max(-int(_cheapest(market, pairs, -each).clip(max=0).sum()) for each in costs)
         return low // len(costs), high
 
-    def plain_floor(self, pairs: Pairs, matched: Pairs) -> int:
+    def plain_floor(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
         if self.objective is None:
-            return self.span(pairs)[0]
+            return self.span(market, pairs)[0]
         costs = self.costs(pairs)
-        cheapest = np.sort(_extremes(pairs, np.sum(costs, axis=0), np.minimum))
+        cheapest = np.sort(_cheapest(market, pairs, np.sum(costs, axis=0)))
         return -(-int(cheapest[: len(matched.left)].sum()) // len(costs))
 
 
@@ -59,7 +60,7 @@ class Count(Total):
     objective: Profile
     rank: int
 
-    def plain_floor(self, pairs: Pairs, matched: Pairs) -> int:
+    def plain_floor(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
         """At best, all who are not yet counted have this rank."""
         if self.objective.generous:
             return 0
@@ -75,7 +76,7 @@ class Peak(Goal):
     def cost(self, matched: Pairs) -> int:
         return self.worst.of_pairs(matched)
 
-    def span(self, pairs: Pairs) -> tuple[int, int]:
+    def span(self, market: Market, pairs: Pairs) -> tuple[int, int]:
         return 0, int(pairs.left_rank.max(initial=0)) + int(pairs.right_rank.max(initial=0))
 
 
@@ -95,22 +96,58 @@ class Blocking(Goal):
     def cost(self, matched: Pairs) -> int:
         return Blocked().loss(self.market, matched)
 
-    def span(self, pairs: Pairs) -> tuple[int, int]:
+    def span(self, market: Market, pairs: Pairs) -> tuple[int, int]:
         return 0, len(pairs.left)
 
 
-def _extremes(pairs: Pairs, costs: Ints, pick: np.ufunc) -> Ints:
-    return pick.reduceat(costs, run_starts(pairs.left))
+class Squares(Objective):
+    name = "the spread of places"
+
+    def loss(self, market: Market, matched: Pairs) -> int:
+        return squares(matched)
+
+
+@dataclass(frozen=True, eq=False)
+class Spread(Goal):
+    """The sum of squares of the left agents' numbers of partners."""
+
+    def cost(self, matched: Pairs) -> int:
+        return squares(matched)
+
+    def span(self, market: Market, pairs: Pairs) -> tuple[int, int]:
+        return 0, int((fillable(market, pairs) ** 2).sum())
+
+    def plain_floor(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
+        """Everyone gets a first place before anyone gets a second."""
+        nth = np.sort(positions(offsets(fillable(market, pairs))))
+        return int((2 * nth[: len(matched.left)] + 1).sum())
+
+
+def fillable(market: Market, pairs: Pairs) -> Ints:
+    """The most partners that each left agent could have among these pairs."""
+    return np.minimum(market.places, np.bincount(pairs.left, minlength=len(market.left)))
+
+
+def _cheapest(market: Market, pairs: Pairs, costs: Ints) -> Ints:
+    """Each left agent's lowest costs, one for each of its places."""
+    if Feature.PLACES not in market.features:
+        return np.minimum.reduceat(costs, run_starts(pairs.left))
+    nth = positions(offsets(np.bincount(pairs.left)))
+    return costs[np.lexsort((costs, pairs.left))][nth < market.places[pairs.left]]
 
 
 SIZE = Total(None, lambda pairs: [np.full(len(pairs.left), -1)])
 
 
 def plan(task: Task, pairs: Pairs) -> list[Goal]:
-    """For "almost", the blocking pairs; the size, if that can differ; each objective's goals."""
+    """For "almost", the blocking pairs; the size and the spread of places, if those can differ;
+    each objective's goals.
+    """
     goals = [goal for each in task.objectives for goal in goals_of(each, task.market, pairs)]
     first: list[Goal] = [Blocking(Blocked(), task.market)] * (task.stability == "almost")
-    return first + [SIZE] * bool(task.features & UNEVEN) + goals
+    if task.features & UNEVEN:
+        first += [SIZE, *[Spread(Squares())] * (Feature.PLACES in task.features)]
+    return first + goals
 
 
 @singledispatch

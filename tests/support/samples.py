@@ -76,7 +76,7 @@ def with_minimum():
 
 def loss(market, objective, matching):
     """By the plain definitions, which no solver uses."""
-    return Definitions(market).loss(chain(objective), dict(matching.pairs))
+    return Definitions(market).loss(chain(objective), matching.pairs)
 
 
 def best_loss(market, objective, allowed=lambda pairs: True):

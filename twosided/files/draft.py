@@ -39,6 +39,7 @@ class Drafts:
     capacities: Sequence[Given] | None = None
     minimums: Sequence[Given] = ()
     staff: Staff | None = None
+    places: Sequence[Given] | int = 1
     silent: Sequence[bool] = ()  # per right agent, if any has no preferences
     merit: Sequence[float] | None = None
     last: Sequence[bool] = (False, False)  # per side: the unlisted come last

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from twosided.files.tables.reader import Blocks
-from twosided.markets import Market, Side
+from twosided.markets import Feature, Market, Side
 from twosided.markets.market import SIDES
 from twosided.runtime import counted
 from twosided.runtime.display import plural
@@ -30,9 +30,10 @@ def _telling(side: Side, other: Side) -> list[str]:
 
 def market(found: Market, seats: str) -> list[str]:
     left, right, staff = found.left, found.right, found.staff
+    places = f" (who take {found.places.sum():,} places)" * (Feature.PLACES in found.features)
     return [
-        f"{len(left):,} {plural(left.label)} and {len(right):,} {plural(right.label)}, with "
-        f"{counted(int(found.capacities.sum()), 'seat')}{seats}"
+        f"{len(left):,} {plural(left.label)}{places} and {len(right):,} {plural(right.label)}, "
+        f"with {counted(int(found.capacities.sum()), 'seat')}{seats}"
         + (f", and {counted(len(staff.side), 'supervisor')}" if staff else ""),
         *_telling(left, right),
     ]

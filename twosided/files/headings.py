@@ -38,6 +38,12 @@ MINIMUM = re.compile(
     rf"(?:min(?:imum)?\.?|lower)(?: (?:{SIZE}|capacity|quota|places|seats))?|"
     rf"{SIZE} ?\(?min(?:imum)?\)?"
 )
+EVENTS = r"(?:places|workshops|sessions|courses|shifts|papers|projects|slots|seats|reviews)"
+WANTED = re.compile(
+    rf"(?:(?:no\.?|number|#) of )?{EVENTS} (?:wanted|needed|requested|required|to \w+)|"
+    rf"how many {EVENTS}\b.*"
+)
+PLACES = re.compile(rf"{WANTED.pattern}|(?:no\.?|number|#|max(?:imum)?\.?) (?:of )?{EVENTS}")
 SEATISH = re.compile(
     r"how many|\bmax|\bsize|limit|seat|places|slot|capacit|intake|number of|\btakes?\b"
 )

@@ -12,6 +12,7 @@ from twosided.files.containers.table import Table
 from twosided.files.layout.columns import RANGE
 from twosided.files.layout.sections import Layout, Section
 from twosided.files.layout.toml_file import WORDS
+from twosided.markets.convert import capacity
 from twosided.runtime.errors import MarketError, one_of, suggestion
 
 PerSide: TypeAlias = str | tuple[str | None, str | None] | list[str] | None
@@ -43,6 +44,7 @@ class Options:
     capacity: str | None = None
     minimum: str | None = None
     supervisor: str | None = None
+    places: str | int | None = None
     merit: str | None = None
     merit_order: str | None = None
     one_kind: bool = False  # --values came once, and is meant for a file that needs it
@@ -55,6 +57,11 @@ def both_sides(asked: Mapping[str, Any], seated: bool) -> list[Options]:
         raise MarketError(f"unacceptable must be a number or a word, not {never!r}")
     if order is not None:
         one_of("order of merit", order, WORDS["merit_order"])
+    places = asked.get("places")
+    if hasattr(places, "items"):
+        places = 1  # the mapping comes later
+    elif not isinstance(places, str | None):
+        places = capacity(places, "every left agent", "number of places")
     shared = Options(
         unacceptable=float(never) if isinstance(never, Real) else never,
         separator=asked.get("separator"),
@@ -65,7 +72,7 @@ def both_sides(asked: Mapping[str, Any], seated: bool) -> list[Options]:
         seated=seated,
     )
     own: list[dict[str, Any]] = [
-        {"merit": asked.get("merit_column"), "merit_order": order},
+        {"merit": asked.get("merit_column"), "merit_order": order, "places": places},
         {part: asked.get(f"{part}_column") for part in ("capacity", "minimum", "supervisor")},
     ]
     for name, (what, known) in SIDED.items():
@@ -95,7 +102,8 @@ def check_columns(tables: Sequence[Table], options: Sequence[Options]) -> None:
     """Every column that an option names must exist."""
     for own in options:
         single = own.name_column, own.capacity, own.minimum, own.supervisor, own.merit
-        for name in filter(None, (*own.ignore, *own.choices, *own.vetoes, *single)):
+        places = [own.places] if isinstance(own.places, str) else []
+        for name in filter(None, (*own.ignore, *own.choices, *own.vetoes, *single, *places)):
             if not _has(tables, name, name not in own.ignore):
                 tops = [text for t in tables for text in t.spell(t.cells[:5, :100].ravel())]
                 files = " or ".join(dict.fromkeys(table.source for table in tables))

@@ -39,6 +39,7 @@ class Plan:
     whole: Drafts | None = None  # from a format that needs no layout
     capacities: Any = None  # one number, a sequence, or "even"
     named_seats: list[Given] | None = None  # from a mapping
+    named_places: list[Given] | None = None
     notes: Sequence[str] = ()
     likeliest: bool = True
     questions: Sequence[str] = ()
@@ -87,6 +88,9 @@ def _plans(options: Sequence[Options], asked: Mapping[str, Any]) -> list[Plan]:
         notes.append("the right side has no lists, so it already accepts all who list it")
     book = main[0] if len(main) == 1 and found[0].pair else Source("")
     given: Any = {"capacities": counts, "named_seats": named}
+    if hasattr(asked.get("places"), "items"):
+        own = {str(name): count for name, count in asked["places"].items()}
+        given["named_places"] = seats.in_json("the mapping", own, "places")
     every = (each for plan in found for each in _with_side_tables(plan, apart, book, options))
     return [
         replace(plan, layout=replace(plan.layout, **changes), notes=[*plan.notes, *notes], **given)
@@ -115,7 +119,10 @@ def _sides(
     notes: list[str] = []
     if whole := _whole(sources, form, notes):
         last = [each.unlisted == "last" for each in options]
-        return [Plan(shelf, Layout(), replace(whole, last=last), notes=notes)]
+        if isinstance(places := options[0].places, str):
+            raise MarketError(f"{sources[0].name} has no columns: give the places as one number")
+        whole = replace(whole, last=last, places=whole.places if places is None else places)
+        return [Plan(shelf, Layout(), whole, notes=notes)]
     ways, every = search.sides(sources, options), [*sources[0].sheets.values()]
     check_columns([t for ts in (*ways[0], *(s.tables for s in apart), every) for t in ts], options)
     pairs, found = search.pairs(ways, options), list[Plan]()

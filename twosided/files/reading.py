@@ -36,11 +36,13 @@ def read(
     supervisor_column: str | None = None,
     merit: Any = None,
     merit_order: str | None = None,
+    places: Any = None,
 ) -> Market:
     """Read a market from a layout file, from one file, or from a file or DataFrame for each side.
 
     `capacities` is a file, a DataFrame, a mapping, one number or "even"; `supervisors` and `merit`
-    are files or DataFrames. The other options override what is otherwise worked out; a pair sets
+    are files or DataFrames. `places` is one number, a mapping, or a column of the left table.
+    The other options override what is otherwise worked out; a pair sets
     the two sides apart. If the files could mean several markets, the error lists them, and
     `reading` takes one by its number. `market.notes` says how each file was read and what was left
     out. docs/input-files.md shows every shape and option.

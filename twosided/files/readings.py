@@ -38,7 +38,7 @@ class Reading:
         reader.add_seats_and_staff(drafts, blocks, findings)
         if plan.named_seats is not None:
             reader.replace_capacities(drafts, plan.named_seats, findings)
-        drafts.labels = layout.sides
+        drafts.labels, drafts.places = layout.sides, plan.named_places or drafts.places
         log.debug("matching the names")
         unknown = layout.drop_unknown, layout.keep_unknown
         self.market = resolve(drafts, plan.capacities, *unknown, plan.shelf.checksums, findings)
@@ -71,7 +71,7 @@ class Reading:
         minimums = market.minimums.tolist()
         return (
             *(_digest(*each) for each in sides),
-            set(market.left.names),
+            set(zip(market.left.names, market.places.tolist(), strict=True)),
             set(zip(market.right.names, market.capacities.tolist(), minimums, strict=True)),
             staff and market.supervisors,
         )
@@ -155,8 +155,10 @@ def write_layout(plan: Plan, path: AnyPath, problems: Sequence[str] = ()) -> Non
         raise MarketError(f"cannot write {path}: a layout's name must end in .toml")
     if plan.whole is not None:
         raise MarketError("this format holds a whole market, and needs no layout")
-    if plan.named_seats is not None:
-        raise MarketError("a layout cannot name capacities in JSON: give those beside it")
+    if plan.named_seats is not None or plan.named_places:
+        raise MarketError(
+            "a layout cannot hold counts from JSON or a mapping: give those beside it"
+        )
     top = "How fairmatch reads these tables. Give this file in their place."
     comments = {"": [top, *(f"CHECK: {each}" for each in problems)]}
     if plan.capacities is not None:

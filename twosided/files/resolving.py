@@ -11,7 +11,7 @@ from twosided.files import seats
 from twosided.files.draft import NEVER, Draft, Drafts, Staff
 from twosided.files.findings import Findings
 from twosided.files.names import UNKNOWN, Names, key
-from twosided.markets import Side, convert, filling, lookup
+from twosided.markets import Side, filling, lookup
 from twosided.markets.arrays import Ints, Lists, ranked_lists
 from twosided.markets.market import Market, left_view
 from twosided.markets.origin import Origin, Written
@@ -46,6 +46,9 @@ def resolve(
         if drafts.minimums
         else None
     )
+    places: Any = drafts.places
+    if not isinstance(places, int):
+        places = seats.counts(places, left.names, "number of places", drop, findings)
     staff = drafts.staff and _supervisors(drafts.staff, left, right, drop, findings)
     findings.check()
     if drafts.merit is not None and not silent.all():
@@ -65,9 +68,7 @@ def resolve(
         {h: [*cells, *more][: len(more)] for h, cells in drafts.carried[1].items()},
     )
     origin = Origin(records, carried, checksums)
-    market = Market(
-        one, other, convert.seats(capacities, right.names), (), minimums, staff, one_sided, origin
-    )
+    market = Market(one, other, capacities, (), minimums, staff, one_sided, origin, places)
     if one_sided:
         findings.notes.append(
             f"the {other.label} side has no preferences: each of its agents accepts all who list it"

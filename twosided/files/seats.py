@@ -24,16 +24,16 @@ def in_json(source: str, given: Any, what: str = "capacities") -> list[Given]:
 def counts(
     given: Iterable[Given], names: Sequence[str], what: str, drop: bool, findings: Findings
 ) -> Ints:
-    """`what` is "capacity", which is 1 unless given, or "minimum", which is 0."""
+    """`what` is one of `convert.COUNTS`."""
     known, found, dropped = Names(names), np.full(len(names), -1), []
-    plural = "capacities" if what == "capacity" else "minimums"
+    plural, _, side = convert.COUNTS[what]
     for where, name, text in given:
         agent, count = known.find(name), values.number(text)
         try:
             if agent < 0 and drop:
                 dropped.append(name)
             elif agent < 0:
-                among = "among the right agents"
+                among = f"among the {side} agents"
                 findings.fail(f"{where}: {known.complaint(each, among)}" for each in [name])
             elif text and not (what == "minimum" and np.isnan(count)):
                 plain = np.isfinite(count) and not values.GROUPED.fullmatch(text)
@@ -53,8 +53,8 @@ def counts(
         return found.clip(0)
     if missing := [names[agent] for agent in np.flatnonzero(found < 0).tolist()]:
         findings.notes.append(
-            f"no capacity is given for {counted(len(missing), 'agent')}, so each has 1 seat: "
-            f"{some(missing)}"
+            f"no {what} is given for {counted(len(missing), 'agent')}, so each has 1 "
+            f"{'seat' if side == 'right' else 'place'}: {some(missing)}"
         )
     return np.where(found < 0, 1, found)
 

@@ -47,6 +47,29 @@ class View(NamedTuple):
     replies: Replies
 
 
+class Links(NamedTuple):
+    """Matched pairs, one to an index, ordered by left agent."""
+
+    left: Ints
+    right: Ints
+
+    def take(self, which: Ints | Bools) -> "Links":
+        return Links(self.left[which], self.right[which])
+
+    def of(self, left: int) -> Ints:
+        """A left agent's partners."""
+        first, stop = self.left.searchsorted(np.array([left, left + 1], self.left.dtype))
+        return self.right[first:stop]
+
+    def hold(self, left: Ints, right: Ints) -> Bools:
+        """For each of these pairs, whether it is here."""
+        ends = np.full((2, max(left.max(initial=0), self.left.max(initial=0)) + 1), UNMATCHED)
+        ends[0, self.left], ends[1, self.left[::-1]] = self.right, self.right[::-1]
+        if (ends[0] == ends[1]).all():  # nobody has two partners, so nothing need be sorted
+            return np.asarray(ends[0, left] == right)
+        return look_up(*self, np.ones(len(self.left), np.bool_), left, right, False)
+
+
 class Pairs(NamedTuple):
     """Acceptable pairs, one to an index, ordered by left agent."""
 

@@ -17,7 +17,9 @@ NamedLists: TypeAlias = Mapping[Any, Iterable[Any]]
 Capacities: TypeAlias = Mapping[Any, int] | ArrayLike | None
 
 
-def from_names(lists: NamedLists, others: Iterable[Hashable], label: str) -> Lists:
+def from_names(
+    lists: NamedLists, others: Iterable[Hashable], label: str, where: str = "on the other side"
+) -> Lists:
     """A nested list is a tie; so is a tuple or set, unless it is an agent's name."""
     index = {name: number for number, name in enumerate(others)}
     owners: list[int] = []
@@ -32,19 +34,19 @@ def from_names(lists: NamedLists, others: Iterable[Hashable], label: str) -> Lis
             levels += range(len(items))
         except (KeyError, TypeError):
             for level, item in enumerate(items):
-                choices += (tie := _tie(index, item, f"{label} agent {name!r}"))
+                choices += (tie := _tie(index, item, f"{label} agent {name!r}", where))
                 levels += [level] * len(tie)
         owners += [owner] * (len(choices) - len(owners))
     return ranked_lists(len(lists), *(np.array(x, np.int64) for x in (owners, choices, levels)))
 
 
-def _tie(index: Mapping[Hashable, int], item: Any, owner: str) -> list[int]:
+def _tie(index: Mapping[Hashable, int], item: Any, owner: str, where: str) -> list[int]:
     nested = isinstance(item, list | tuple | set | frozenset) and find(index, item) < 0
     tie = [find(index, each) for each in item] if nested else [find(index, item)]
     if -1 in tie:
         unknown = list(item)[tie.index(-1)] if nested else item
         near = suggestion(unknown, index)
-        raise MarketError(f"{owner} lists {unknown!r}, who is not on the other side{near}")
+        raise MarketError(f"{owner} lists {unknown!r}, who is not {where}{near}")
     return sorted(tie) if isinstance(item, set | frozenset) else tie
 
 
@@ -125,6 +127,13 @@ def by_label(labels: Iterable[Hashable], names: Sequence[Hashable], what: str) -
     )
 
 
+def aligned_counts(given: Any, names: Sequence[Hashable], what: str) -> Any:
+    """A Series, in the order of the names. Anything else stays as it is."""
+    if not hasattr(given, "to_numpy"):
+        return given
+    return given.to_numpy()[by_label(given.index, names, what) or slice(None)]
+
+
 def _as_text(label: Hashable) -> str:
     text = str(label).strip().removesuffix(".0")
     return text.lstrip("0") if text.isdigit() else text
@@ -156,8 +165,17 @@ def _table(rows: Any, label: str, padding: int | None = None) -> Any:
     return table
 
 
-def seats(given: Any, names: Sequence[Hashable], what: str = "capacity", default: int = 1) -> Ints:
-    """A count per right agent, from a mapping, a sequence or one number."""
+# For each count that an agent has: its plural, its default, and the agent's side.
+COUNTS = {
+    "capacity": ("capacities", 1, "right"),
+    "minimum": ("minimums", 0, "right"),
+    "number of places": ("numbers of places", 1, "left"),
+}
+
+
+def seats(given: Any, names: Sequence[Hashable], what: str = "capacity") -> Ints:
+    """A count per agent, from a mapping, a sequence or one number."""
+    plural, default, side = COUNTS[what]
     if isinstance(given, np.ndarray) and given.dtype == np.int64 and given.shape == (len(names),):  # noqa: SIM102
         if ((given >= 0) & (given <= MAX_CAPACITY)).all():
             return given.copy()
@@ -167,14 +185,13 @@ def seats(given: Any, names: Sequence[Hashable], what: str = "capacity", default
         for name in given:
             if name not in known:
                 near = suggestion(name, names)
-                raise MarketError(f"{name!r} has a {what} but is not a right agent{near}")
+                raise MarketError(f"{name!r} has a {what} but is not a {side} agent{near}")
         given = [given.get(name, default) for name in names]
     if not np.iterable(given) or isinstance(given, str):
-        return np.full(len(names), capacity(given, "every right agent", what), np.int64)
+        return np.full(len(names), capacity(given, f"every {side} agent", what), np.int64)
     given = list(given)
     if len(given) != len(names):
-        plural = "capacities" if what == "capacity" else f"{what}s"
-        raise MarketError(f"there are {len(given)} {plural} for {len(names)} right agents")
+        raise MarketError(f"there are {len(given)} {plural} for {len(names)} {side} agents")
     counts = [capacity(count, repr(name), what) for name, count in zip(names, given, strict=True)]
     return np.array(counts, np.int64)
 

@@ -11,11 +11,13 @@ class Feature(Flag):
     SUPERVISORS = auto()
     LISTLESS_SUPERVISORS = auto()
     MINIMUMS = auto()
+    PLACES = auto()  # some left agent takes several partners, or none
     # These come with the task.
     HOUSE_RULES = auto()
     GROUP_RULES = auto()
     STRICTER_STABILITY = auto()  # strong or super, where there are ties
     LOOSER_STABILITY = auto()  # almost or none
+    ROOMMATES = auto()  # both sides are one group, and each pair stands twice
     OWN_NUMBERS = auto()  # costs or utilities
     FAIRNESS = auto()  # any objective but one side's optimum
 
@@ -31,3 +33,4 @@ NO_POSET = Feature.TIES | PROJECTS
 UNEVEN = Feature.TIES | Feature.MINIMUMS | Feature.LISTLESS_SUPERVISORS | Feature.LOOSER_STABILITY
 # Only the models know these.
 MODELLED = Feature.GROUP_RULES | Feature.STRICTER_STABILITY | Feature.LOOSER_STABILITY
+MODELLED |= Feature.ROOMMATES

@@ -37,8 +37,8 @@ def levels(agent: Ints, rank: Ints, seats: Ints) -> Levels:
     )
 
 
-def both_sides(pairs: Pairs, n_left: int, capacities: Ints) -> tuple[Levels, Levels]:
-    left = levels(pairs.left, pairs.left_rank, np.ones(n_left, np.int64))
+def both_sides(pairs: Pairs, places: Ints, capacities: Ints) -> tuple[Levels, Levels]:
+    left = levels(pairs.left, pairs.left_rank, places)
     return left, levels(pairs.right, pairs.right_rank, capacities)
 
 

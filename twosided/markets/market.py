@@ -1,4 +1,4 @@
-"""The market: two sides that rank each other, and the right side's capacities."""
+"""The market: two sides that rank each other, and how many partners each agent takes."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ from twosided.runtime.limits import check_side
 T = TypeVar("T")
 NamedPair = tuple[Hashable, Hashable]
 SIDES = ("left", "right")
-PARTS = ("left", "right", "capacities", "notes", "minimums", "staff", "one_sided", "origin")
+PARTS = "left", "right", "capacities", "notes", "minimums", "staff", "one_sided", "origin", "places"
 
 
 class Market:
@@ -42,11 +42,13 @@ class Market:
         staff: Supervisors | None = None,
         one_sided: bool = False,
         origin: Origin | None = None,
+        places: Capacities = None,
     ) -> None:
         self.left, self._left_inverse = _checked(left, right)
         self.right, self._right_inverse = _checked(right, left)
         self.capacities = frozen(convert.seats(capacities, right.names))
-        self.minimums = frozen(convert.seats(minimums, right.names, "minimum", 0))
+        self.minimums = frozen(convert.seats(minimums, right.names, "minimum"))
+        self.places = frozen(convert.seats(places, left.names, "number of places"))
         for agent in np.flatnonzero(self.minimums > self.capacities).tolist():
             raise MarketError(
                 f"the minimum of {right.names[agent]!r}, {self.minimums[agent]}, is above its "
@@ -72,13 +74,15 @@ class Market:
         merit: Mapping[Any, float] | None = None,
         minimums: Capacities = None,
         supervisors: Mapping[Any, Mapping[str, Any]] | None = None,
+        places: Capacities = None,
     ) -> "Market":
         """Map each agent's name to its list, best first. A nested list is a tie.
 
         With `right=None` the right agents are the keys of `capacities` and whoever else is listed.
         They are indifferent, or rank by `merit`, lowest first. `unlisted="last"` ties whoever is
         left off a list below all who are on it; a pair sets the sides apart. `supervisors` maps a
-        name to {"projects": [...], "capacity": 2} and perhaps a "list".
+        name to {"projects": [...], "capacity": 2} and perhaps a "list". `places` says how many
+        partners each left agent may have, as `capacities` does for the right side.
 
         >>> Market.from_lists({"Ann": ["X", "Y"], "Bo": [["X", "Y"]]},
         ...                   {"X": ["Bo", "Ann"], "Y": ["Ann"]}, capacities={"X": 2})
@@ -104,19 +108,29 @@ class Market:
         merits = None if merit is None else convert.merits(merit, tuple(left))
         one, other, staff = filling.fill(one, other, last, silent, merits, staff)
         one_sided = silent and merit is None and not (staff and staff.ranking.any())
-        return cls(one, other, capacities, (), minimums, staff, one_sided, origin)
+        return cls(one, other, capacities, (), minimums, staff, one_sided, origin, places)
 
     @classmethod
     def from_arrays(
-        cls, left: ArrayLike, right: ArrayLike, capacities: Capacities = None
+        cls,
+        left: ArrayLike,
+        right: ArrayLike,
+        capacities: Capacities = None,
+        *,
+        places: Capacities = None,
     ) -> "Market":
         """Give each agent a row of indices into the other side, best first, padded with -1."""
         lists = convert.from_indices(left, "left"), convert.from_indices(right, "right")
-        return numbered(*lists, capacities)
+        return numbered(*lists, capacities, places=places)
 
     @classmethod
     def from_scores(
-        cls, left: ArrayLike, right: ArrayLike, capacities: Capacities = None
+        cls,
+        left: ArrayLike,
+        right: ArrayLike,
+        capacities: Capacities = None,
+        *,
+        places: Capacities = None,
     ) -> "Market":
         """Give each agent a row of scores. Higher is better, equal ties, NaN is unacceptable."""
         if not (hasattr(left, "__len__") and hasattr(right, "__len__")):
@@ -127,12 +141,10 @@ class Market:
             convert.from_scores(convert.score_table(left, names[0], names[1], "left scores")),
             convert.from_scores(convert.score_table(right, names[1], names[0], "right scores")),
         )
-        if hasattr(capacities, "to_numpy"):  # a Series
-            labelled: Any = capacities
-            own = names[1] if hasattr(right, "columns") else getattr(left, "columns", names[1])
-            order = convert.by_label(labelled.index, own, "capacities")
-            capacities = labelled.to_numpy()[order or slice(None)]
-        return numbered(one, other, capacities, Origin((written, replied)))
+        own = names[1] if hasattr(right, "columns") else getattr(left, "columns", names[1])
+        capacities = convert.aligned_counts(capacities, own, "capacities")
+        places = convert.aligned_counts(places, names[0], "places")
+        return numbered(one, other, capacities, Origin((written, replied)), places)
 
     @cached_property
     def features(self) -> Feature:
@@ -147,6 +159,7 @@ class Market:
             Feature.SUPERVISORS: staff is not None,
             Feature.LISTLESS_SUPERVISORS: staff is not None and not staff.ranking.all(),
             Feature.MINIMUMS: (self.minimums > 1).any(),
+            Feature.PLACES: (self.places != 1).any(),
         }
         return Feature(sum(feature.value for feature, found in present.items() if found))
 
@@ -164,8 +177,8 @@ class Market:
         return self.staff.to_dict(self.left.names, self.right.names) if self.staff else {}
 
     def to_lists(self) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]], dict[Any, int]]:
-        """The three arguments from which `from_lists` makes this market, given its `minimums` and
-        `supervisors` too. A right agent whose supervisor has a list has none of its own.
+        """The three arguments from which `from_lists` makes this market, given its `minimums`,
+        `supervisors` and `places` too. A right agent whose supervisor has a list has none.
         """
         left, right = (
             {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}
@@ -199,6 +212,7 @@ class Market:
 
     def _content(self) -> list[Any]:
         sides, counts = [self.left, self.right], [self.capacities, np.maximum(self.minimums, 1)]
+        counts.append(self.places)
         if self.staff:
             sides, counts = [*sides, self.staff.side], [*counts, *self.staff[1:]]
         lists = ([dict(side.ranking(agent)) for agent in range(len(side))] for side in sides)
@@ -215,7 +229,8 @@ class Market:
             f"<Market: {len(self.left):,} {self.left.label} x {len(self.right):,} "
             f"{self.right.label}, {self.capacities.sum():,} seats"
             f"{', one-sided' if self.one_sided else ', with ties' * self.has_ties}"
-            f"{', with supervisors' * bool(self.staff)}{', with minimums' * self.has_minimums}>"
+            f"{', with supervisors' * bool(self.staff)}{', with minimums' * self.has_minimums}"
+            f"{f', {self.places.sum():,} places' * (Feature.PLACES in self.features)}>"
         )
 
 
@@ -242,7 +257,11 @@ def side_labels(given: Any) -> tuple[str, str]:
 
 
 def numbered(
-    left: Lists, right: Lists, capacities: Capacities = None, origin: Origin | None = None
+    left: Lists,
+    right: Lists,
+    capacities: Capacities = None,
+    origin: Origin | None = None,
+    places: Capacities = None,
 ) -> Market:
     """The market whose agents are named by index."""
     return Market(
@@ -250,6 +269,7 @@ def numbered(
         Side("right", range(len(right.starts) - 1), right),
         capacities,
         origin=origin,
+        places=places,
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twosided.markets import Market, derived
-from twosided.markets.arrays import Ints, Lists, Pairs, look_up
+from twosided.markets.arrays import Ints, Lists, Pairs, look_up, run_starts
 from twosided.matchings.matching import Matching, ranked_pairs
 from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, counted, ordinal
@@ -34,12 +34,15 @@ class Placement(NamedTuple):
 class Allocation:
     """It keeps no lists, so a Solution that holds one stays small."""
 
+    idle: tuple[str, ...] = ()  # the measures that mean nothing here
+
     def __init__(self, market: Market, matching: Matching, matched: Pairs | None = None) -> None:
         self.matching = matching
         self.matched = ranked_pairs(market, matching) if matched is None else matched
         self.labels = market.left.label, market.right.label
         self.names = market.left.names, market.right.names
         self.capacities, self.minimums = market.capacities, market.minimums
+        self.places = market.places
         self.one_sided, self.carried = market.one_sided, market.origin.carried
         left, right, left_rank, right_rank = self.matched
         self.choices = (
@@ -51,12 +54,20 @@ class Allocation:
     def loads(self) -> Ints:
         return np.bincount(self.matched.right, minlength=len(self.names[1]))
 
-    def placements(self) -> list[Placement]:
-        """Every left agent, in order, and then every right agent that holds nobody."""
-        rows = [Placement(name) for name in self.names[0]]
+    def by_left(self) -> list[list[Placement]]:
+        """For each left agent its places, best first; or one row that says it has none."""
+        rows: list[list[Placement]] = [[] for _ in self.names[0]]
         columns = (each.tolist() for each in (*self.matched, *(c + 1 for c in self.choices)))
         for left, right, *numbers in zip(*columns, strict=True):
-            rows[left] = Placement(self.names[0][left], self.names[1][right], *numbers)
+            rows[left].append(Placement(self.names[0][left], self.names[1][right], *numbers))
+        return [own or [Placement(name)] for own, name in zip(rows, self.names[0], strict=True)]
+
+    def _numbered(self) -> list[tuple[int, Placement]]:
+        return [(agent, row) for agent, own in enumerate(self.by_left()) for row in own]
+
+    def placements(self) -> list[Placement]:
+        """Every left agent, in order, and then every right agent that holds nobody."""
+        rows = [row for own in self.by_left() for row in own]
         return rows + [Placement(None, name) for name in self.matching.unmatched_right]
 
     def rows(self, *, hide_ranks: bool = False, carry: bool = True) -> Iterator[list[str]]:
@@ -66,7 +77,8 @@ class Allocation:
         extra = [*carried[0], *(f"{heading} ({self.labels[1]})" for heading in carried[1])]
         yield [*self.labels, *(f"choice for {label}" for label in self.labels[:shown]), *extra]
         right = {name: agent for agent, name in enumerate(self.names[1] if carried[1] else ())}
-        for agent, row in enumerate(self.placements()):
+        empty = [(0, Placement(None, name)) for name in self.matching.unmatched_right]
+        for agent, row in self._numbered() + empty:
             places = row.left_choice, None if self.one_sided else row.right_choice
             yield [
                 *("" if name is None else str(name) for name in row[:2]),
@@ -97,8 +109,10 @@ class Allocation:
         seats, loads = int(self.capacities.sum()), self.loads
         free = int((self.capacities - loads).clip(0).sum())
         closed = np.count_nonzero((loads == 0) & (self.minimums > 1))
+        filled = f", in {len(self.matched.left):,} of their {self.places.sum():,} places"
         lines = [
-            f"Placed {len(self.matched.left):,} of {len(self.names[0]):,} {people}. "
+            f"Placed {len(run_starts(self.matched.left)):,} of {len(self.names[0]):,} {people}"
+            f"{filled * bool((self.places != 1).any())}. "
             f"The {places} have {counted(free, 'free seat')} out of {seats:,}"
             + (f"; {closed:,} closed for lack of numbers." if closed else ".")
         ]
@@ -106,12 +120,13 @@ class Allocation:
         return lines + [f"{'; '.join(got)}."] * bool(got)
 
     def to_frame(self) -> Any:
-        rows = self.placements()[: len(self.names[0])]
+        rows = self._numbered()
         headings = [*self.labels, *(f"choice for {label}" for label in self.labels)]
-        frame = data_frame([(*row[:2], *row[4:]) for row in rows], range(4), object)
+        frame = data_frame([(*row[:2], *row[4:]) for _, row in rows], range(4), object)
         frame = frame.astype({2: "Int64", 3: "Int64"}).set_axis(headings, axis=1)
         for heading, cells in self.carried[0].items():
-            frame.insert(len(frame.columns), heading, list(cells), allow_duplicates=True)
+            own = [cells[agent] for agent, _ in rows]
+            frame.insert(len(frame.columns), heading, own, allow_duplicates=True)
         return frame
 
 

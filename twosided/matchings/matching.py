@@ -1,17 +1,18 @@
 """A matching, and the check of its stability."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from twosided.markets import PROJECTS, Market, NamedPair, derived
-from twosided.markets.arrays import UNMATCHED, Ints, Pairs, frozen
+from twosided.markets import PROJECTS, Feature, Market, NamedPair, derived
+from twosided.markets.arrays import UNMATCHED, Ints, Links, Pairs, frozen
 from twosided.markets.market import acceptable_pairs, given_market, left_view, locate
 from twosided.matchings import blocking
 from twosided.matchings.obstacles import Obstacle, obstacles
-from twosided.runtime import MarketError
+from twosided.runtime import MarketError, counted
 
 
 class Matching:
@@ -20,54 +21,76 @@ class Matching:
     It keeps the agents' names but not their lists, so it pickles small.
     """
 
-    def __init__(self, market: Market, partner: Ints) -> None:
+    def __init__(self, market: Market, partner: Ints, left: Ints | None = None) -> None:
+        """`partner` has an entry for each left agent, or for each of `left`, in any order."""
         self._names = market.left.names, market.right.names
-        self._partner = frozen(partner.astype(np.int32))
+        self._several = Feature.PLACES in market.features and bool((market.places > 1).any())
+        left = np.arange(len(partner)) if left is None else left
+        kept = np.flatnonzero(partner != UNMATCHED)
+        kept = kept[np.argsort(left[kept], kind="stable")]
+        found = _frozen(Links(left, partner).take(kept))
+        if self._several:
+            ranks = blocking.partner_ranks(left_view(market), found)[0]
+            found = _frozen(found.take(np.lexsort((found.right, ranks, found.left))))
+        self._links = found
 
     @classmethod
     def from_pairs(cls, market: Market, pairs: "AnyMatching") -> "Matching":
         """Make a matching from (left name, right name) pairs. It need not be stable."""
-        partner = np.full(len(market.left), UNMATCHED)
-        for pair in pairs_of(pairs):
-            left, right = locate(market, pair)
-            if partner[left] != UNMATCHED:
-                raise MarketError(f"{market.left.label} agent {pair[0]!r} is matched twice")
-            partner[left] = right
-        return cls(market, partner)
+        located = [locate(market, pair) for pair in pairs_of(pairs)]
+        left, right = np.array(located, np.int64).reshape(-1, 2).T
+        over = np.bincount(left, minlength=len(market.left)) > market.places
+        over[[pair[0] for pair, count in Counter(located).items() if count > 1]] = True
+        for agent in np.flatnonzero(over).tolist():
+            places = int(market.places[agent])
+            beyond = f", or beyond its {counted(places, 'place')}" * (places != 1)
+            name = market.left.names[agent]
+            raise MarketError(f"{market.left.label} agent {name!r} is matched twice{beyond}")
+        return cls(market, right, left)
 
     @property
     def pairs(self) -> list[NamedPair]:
-        """(left name, right name), in the order of the left agents."""
+        """(left name, right name), in the order of the left agents, and each one's best first."""
         left, right = self._names
-        partners = enumerate(self._partner.tolist())
-        return [(left[agent], right[partner]) for agent, partner in partners if partner >= 0]
+        both = zip(self._links.left.tolist(), self._links.right.tolist(), strict=True)
+        return [(left[agent], right[partner]) for agent, partner in both]
+
+    def partners(self, name: Hashable) -> list[Hashable]:
+        """A left agent's partners, best first."""
+        return [self._names[1][each] for each in self._links.of(self._indices[name]).tolist()]
+
+    def _unmatched(self, side: int) -> list[Hashable]:
+        held = np.bincount(self._links[side], minlength=len(self._names[side]))
+        return [self._names[side][agent] for agent in np.flatnonzero(held == 0).tolist()]
 
     @property
     def unmatched_left(self) -> list[Hashable]:
-        return [self._names[0][agent] for agent in np.flatnonzero(self._partner < 0).tolist()]
+        return self._unmatched(0)
 
     @property
     def unmatched_right(self) -> list[Hashable]:
         """The right agents that hold nobody."""
-        held = set(self._partner.tolist())
-        return [name for agent, name in enumerate(self._names[1]) if agent not in held]
+        return self._unmatched(1)
 
     @cached_property
     def _indices(self) -> dict[Hashable, int]:
         return {name: agent for agent, name in enumerate(self._names[0])}
 
     def __getitem__(self, name: Hashable) -> Hashable | None:
-        partner = self._partner[self._indices[name]]
-        return None if partner == UNMATCHED else self._names[1][partner]
+        if self._several:
+            raise MarketError(
+                f"in this market a left agent may have several places: use .partners({name!r})"
+            )
+        return next(iter(self.partners(name)), None)
 
     def __iter__(self) -> Iterator[NamedPair]:
         return iter(self.pairs)
 
     def __len__(self) -> int:
-        return int(np.count_nonzero(self._partner >= 0))
+        return len(self._links.left)
 
     def __eq__(self, other: object) -> bool:
-        return set(self.pairs) == set(other.pairs) if type(other) is Matching else NotImplemented
+        return set(self.pairs) == set(other.pairs) if type(other) is type(self) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(frozenset(self.pairs))
@@ -81,81 +104,89 @@ AnyMatching = Matching | Iterable[NamedPair] | Mapping[Any, Any]
 
 
 def pairs_of(given: Any) -> list[NamedPair]:
-    """From pairs, or a dictionary of left agents' partners, in which None is unmatched."""
+    """From pairs, or a dictionary that gives a left agent a partner, a list of them, or None."""
     if hasattr(given, "items") and not hasattr(given, "columns"):
-        return [pair for pair in given.items() if pair[1] is not None]
+        rows = ((a, own if isinstance(own, list) else [own]) for a, own in given.items())
+        return [(left, right) for left, row in rows for right in row if right is not None]
     if isinstance(given, str) or not np.iterable(given):
         raise MarketError(f"expected (left name, right name) pairs, or a dictionary, not {given!r}")
     return list(given)
 
 
-def matching_of(market: Market, pairs: Pairs) -> Matching:
-    partner = np.full(len(market.left), UNMATCHED, np.int32)
-    partner[pairs.left] = pairs.right
-    return Matching(market, partner)
+def matching_of(market: Market, pairs: Pairs | Links) -> Matching:
+    return Matching(market, pairs.right, pairs.left)
 
 
-def partners(market: Market, matching: AnyMatching) -> Ints:
-    """The index of each left agent's partner in this market, or UNMATCHED."""
+def _frozen(found: Links) -> Links:
+    return Links(*(frozen(each.astype(np.int32, copy=False)) for each in found))
+
+
+def links(market: Market, matching: AnyMatching) -> Links:
+    """The matched pairs, by their indices in this market."""
     given_market(market)
     if not isinstance(matching, Matching):
         matching = Matching.from_pairs(market, matching)
     elif matching._names != (market.left.names, market.right.names):
         matching = Matching.from_pairs(market, matching.pairs)
-    return frozen(matching._partner)
+    return _frozen(matching._links)
 
 
-def _rank_finder(market: Market) -> Callable[[bytes], Ints]:
+def _rank_finder(market: Market) -> Callable[..., Ints]:
     """One solve scores and checks the same matching several times, so the last few are kept."""
     view = left_view(market)
-    return lru_cache(4)(
-        lambda partner: blocking.partner_ranks(view, np.frombuffer(partner, np.int32))
-    )
+
+    @lru_cache(4)
+    def ranks(*ends: bytes) -> Ints:
+        return blocking.partner_ranks(view, Links(*(np.frombuffer(e, np.int32) for e in ends)))
+
+    return ranks
 
 
-def _look_up(market: Market, partner: Ints) -> tuple[Ints, list[NamedPair]]:
-    ranks = derived(market, _rank_finder)(partner.tobytes())
-    strays = np.flatnonzero((partner != UNMATCHED) & (ranks[1] < 0)).tolist()
-    return ranks, [(market.left.names[left], market.right.names[partner[left]]) for left in strays]
+def _look_up(market: Market, found: Links) -> tuple[Ints, list[NamedPair]]:
+    ranks = derived(market, _rank_finder)(found.left.tobytes(), found.right.tobytes())
+    return ranks, named(market, *found.take(ranks[1] < 0))
 
 
-def _ranks(market: Market, partner: Ints) -> Ints:
-    ranks, unacceptable = _look_up(market, partner)
+def named(market: Market, left: Ints, right: Ints) -> list[NamedPair]:
+    both = zip(left.tolist(), right.tolist(), strict=True)
+    return [(market.left.names[a], market.right.names[b]) for a, b in both]
+
+
+def _ranks(market: Market, found: Links) -> Ints:
+    ranks, unacceptable = _look_up(market, found)
     for left, right in unacceptable:
         raise MarketError(f"{left!r} and {right!r} are matched but do not both list each other")
     return ranks
 
 
 def unacceptable_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
-    return _look_up(market, partners(market, matching))[1]
+    return _look_up(market, links(market, matching))[1]
 
 
 def ranked_pairs(market: Market, matching: AnyMatching) -> Pairs:
     """The matched pairs with their ranks, looked up in the market's lists."""
-    partner = partners(market, matching)
-    ranks = _ranks(market, partner).astype(np.int64)
-    return Pairs(np.arange(len(partner)), partner, ranks[0], ranks[1]).take(partner != UNMATCHED)
+    found = links(market, matching)
+    return Pairs(*(each.astype(np.int64) for each in (*found, *_ranks(market, found))))
 
 
-def loads(market: Market, matching: AnyMatching) -> Ints:
-    """How many agents each right agent holds."""
-    partner = partners(market, matching)
-    return np.bincount(partner[partner != UNMATCHED], minlength=len(market.right))
+def loads(market: Market, matching: AnyMatching, side: int = 1) -> Ints:
+    """How many partners each right agent has; or, for side 0, each left agent."""
+    agents = len(market.right if side else market.left)
+    return np.bincount(links(market, matching)[side], minlength=agents)
 
 
 def blocking_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
     """The pairs who would both rather be together. With ties, both must strictly gain."""
-    partner = partners(market, matching)
-    given = left_view(market), market.capacities, partner, _ranks(market, partner)
-    if not market.features & PROJECTS:
-        found = np.empty((blocking.find_blocking(*given, np.empty((0, 2), np.int32)), 2), np.int32)
-        if len(found):
-            blocking.find_blocking(*given, found)
-    else:
+    own = links(market, matching)
+    if market.features & PROJECTS:
         pairs = derived(market, acceptable_pairs)
-        obstacle = obstacles(market, pairs, ranked_pairs(market, Matching(market, partner)))
-        found = np.c_[pairs.left, pairs.right][obstacle == Obstacle.NONE]
-    return [(market.left.names[left], market.right.names[right]) for left, right in found.tolist()]
+        obstacle = obstacles(market, pairs, ranked_pairs(market, matching_of(market, own)))
+        return named(market, *pairs.take(obstacle == Obstacle.NONE)[:2])
+    given = left_view(market), market.places, market.capacities, own, _ranks(market, own)
+    found = np.empty((blocking.find_blocking(*given, np.empty((0, 2), np.int32)), 2), np.int32)
+    if len(found):
+        blocking.find_blocking(*given, found)
+    return named(market, *found.T)
 
 
 def overfull_supervisors(market: Market, held: Ints) -> list[tuple[Hashable, int, int]]:
@@ -174,6 +205,8 @@ def closed(market: Market, matching: AnyMatching) -> list[Hashable]:
 
 def is_valid(market: Market, matching: Matching) -> bool:
     """Whether every pair is acceptable, and all capacities and minimums hold."""
+    if (loads(market, matching, 0) > market.places).any():
+        return False
     held = loads(market, matching)
     misfits = (held > market.capacities) | ((held > 0) & (held < market.minimums))
     strays = unacceptable_pairs(market, matching)
@@ -182,5 +215,5 @@ def is_valid(market: Market, matching: Matching) -> bool:
 
 def is_stable(market: Market, matching: AnyMatching) -> bool:
     """Whether every pair is acceptable, all capacities and minimums hold, and no pair blocks."""
-    matching = Matching(market, partners(market, matching))
+    matching = matching_of(market, links(market, matching))
     return is_valid(market, matching) and not blocking_pairs(market, matching)

@@ -54,8 +54,8 @@ def meaningful(names: Iterable[str], one_sided: bool) -> list[str]:
     return [name for name in names if name not in idle]
 
 
-def measures_line(measures: Measures, one_sided: bool) -> str:
-    figures = measures.to_dict()
+def measures_line(measures: Measures, one_sided: bool, idle: Iterable[str] = ()) -> str:
+    figures = {name: value for name, value in measures.to_dict().items() if name not in idle}
     return ", ".join(f"{name} {number(figures[name])}" for name in meaningful(figures, one_sided))
 
 
@@ -98,3 +98,8 @@ def product(factors: list[int]) -> int:
     while len(factors) > 8:
         factors = [math.prod(factors[at : at + 2]) for at in range(0, len(factors), 2)]
     return math.prod(factors)
+
+
+def squares(matched: Pairs) -> int:
+    """The sum of squares of the left agents' numbers of partners: low if the places are spread."""
+    return int((np.bincount(matched.left) ** 2).sum())

@@ -4,7 +4,7 @@ import numpy as np
 
 from twosided.markets import Market, NamedPair, derived
 from twosided.markets.market import acceptable_pairs
-from twosided.matchings.matching import Matching, loads, partners, ranked_pairs
+from twosided.matchings.matching import Matching, links, loads, named, ranked_pairs
 
 # For each, what its matchings are called.
 STABILITIES = {
@@ -22,12 +22,12 @@ def indifferent_blocks(market: Market, matching: Matching, stability: str) -> li
     the worst that it holds, and a free seat is worse than anyone.
     """
     pairs, matched = derived(market, acceptable_pairs), ranked_pairs(market, matching)
-    has, worst = np.full(len(market.left), len(market.right)), np.full(len(market.right), -1)
-    has[matched.left] = matched.left_rank
-    np.maximum.at(worst, matched.right, matched.right_rank)
-    worst[loads(market, matching) < market.capacities] = len(market.left)
-    gains = has[pairs.left] - pairs.left_rank, worst[pairs.right] - pairs.right_rank
-    found = (np.minimum(*gains) >= 0) & (partners(market, matching)[pairs.left] != pairs.right)
+    gains = []
+    for side, seats in enumerate((market.places, market.capacities)):
+        worst = np.full(len(seats), -1)
+        np.maximum.at(worst, matched[side], matched[2 + side])
+        worst[loads(market, matching, side) < seats] = len(market.left) + len(market.right)
+        gains.append(worst[pairs[side]] - pairs[2 + side])
+    found = (np.minimum(*gains) >= 0) & ~links(market, matching).hold(*pairs[:2])
     found &= np.maximum(*gains) >= (stability == "strong")
-    both = zip(pairs.left[found].tolist(), pairs.right[found].tolist(), strict=True)
-    return [(market.left.names[left], market.right.names[right]) for left, right in both]
+    return named(market, *pairs.take(found)[:2])

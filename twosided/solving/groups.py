@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from twosided.markets import Ints, Market
+from twosided.markets import Ints, Links, Market
 from twosided.runtime import MarketError
 
 
@@ -81,7 +81,7 @@ class _Several:
 
 
 class Together(_Several):
-    """These left agents get the same partner, or all get none."""
+    """These left agents get the same partners, or all get none."""
 
 
 class Apart(_Several):
@@ -104,14 +104,15 @@ class GroupRule:
     def describe(self, market: Market) -> str:
         return str(self.given)
 
-    def holds(self, market: Market, partner: Ints) -> bool:
-        own, count = partner[self.left], len(market.right)
+    def holds(self, market: Market, matched: Links) -> bool:
+        count = len(market.right)
+        own = np.concatenate([matched.right[:0], *map(matched.of, self.left.tolist())])
+        held = np.bincount(own, minlength=count)[self.right]
         if self.most is None:
-            return bool((own == own[0]).all())
-        held = np.bincount(own[own >= 0], minlength=count)[self.right]
+            return bool(((held == 0) | (held == len(self.left))).all())
         short = held < self.least
         if short.any():
-            empty = np.bincount(partner[partner >= 0], minlength=count) == 0
+            empty = np.bincount(matched.right, minlength=count) == 0
             short &= ~(empty & (market.minimums > 1))[self.right]
         return not (short.any() or (held > self.most).any())
 

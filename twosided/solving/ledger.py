@@ -45,12 +45,12 @@ class Goal(ABC):
     def cost(self, matched: Pairs) -> int: ...
 
     @abstractmethod
-    def span(self, pairs: Pairs) -> tuple[int, int]:
+    def span(self, market: Market, pairs: Pairs) -> tuple[int, int]:
         """No matching of these pairs costs less than the first, or more than the second."""
 
-    def plain_floor(self, pairs: Pairs, matched: Pairs) -> int:
+    def plain_floor(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
         """What is plain to see about all matchings that equal `matched` on the earlier goals."""
-        return self.span(pairs)[0]
+        return self.span(market, pairs)[0]
 
     def verdict(self, market: Market, matched: Pairs, cost: int, floor: int) -> tuple[bool, float]:
         """Whether the floor proves this cost the least, and the bound that users see."""
@@ -109,7 +109,8 @@ class Ledger:
     def floor(self, stage: int) -> int:
         """Among matchings that equal the best one at the earlier stages."""
         if stage not in self._plain:
-            self._plain[stage] = self.goals[stage].plain_floor(self.pairs, self.matched)
+            goal = self.goals[stage]
+            self._plain[stage] = goal.plain_floor(self.task.market, self.pairs, self.matched)
         floors, own = [self._plain[stage]], self.costs(stage)
         for floor, given, or_less in self._floors[stage]:
             if all(a == b or (or_less and a < b) for a, b in zip(own, given, strict=True)):

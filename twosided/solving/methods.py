@@ -8,6 +8,7 @@ from twosided.runtime import MarketError
 from twosided.solving.task import Task
 
 TEXTBOOK = Feature.PRIORITIES | Feature.HOUSE_RULES | Feature.OWN_NUMBERS | Feature.FAIRNESS
+TEXTBOOK |= Feature.PLACES
 TIED = TEXTBOOK | Feature.TIES
 STAFFED = Feature.SUPERVISORS | Feature.LISTLESS_SUPERVISORS
 
@@ -34,14 +35,15 @@ METHODS = {
         unsure=Feature.HOUSE_RULES | Feature.OWN_NUMBERS,
     ),
     "search": Method(
-        [TIED],
-        "ties, and no supervisors or minimums",
+        [TIED & ~Feature.PLACES],
+        "ties, one place each, and no supervisors or minimums",
         "only if it meets the flow's bound",
         unsure=Feature.TIES,
         needs=Feature.TIES,
     ),
     "rotations": Method(
-        [TEXTBOOK | Feature.GROUP_RULES], "no ties, supervisors or minimums, and stable matchings"
+        [TEXTBOOK | Feature.GROUP_RULES | Feature.ROOMMATES],
+        "no ties, supervisors or minimums, and stable matchings",
     ),
     "pairs": Method([TIED | STAFFED | Feature.MINIMUMS | MODELLED], "any market"),
     "cutoffs": Method([TIED | MODELLED], "no supervisors or minimums"),

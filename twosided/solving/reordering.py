@@ -11,11 +11,11 @@ import numpy as np
 from numpy.random import Generator
 
 from twosided.markets import Market, Side
-from twosided.markets.arrays import UNMATCHED, Ints, Lists, offsets
+from twosided.markets.arrays import Ints, Lists, offsets
 from twosided.markets.origin import Origin
 from twosided.markets.supervisors import NOBODY, Supervisors
 from twosided.matchings import Allocation
-from twosided.matchings.matching import Matching, blocking_pairs, closed, partners
+from twosided.matchings.matching import Matching, blocking_pairs, closed, links
 from twosided.solving.rules import ANYONE
 from twosided.solving.solution import Interrupted, Solution
 from twosided.solving.task import Task
@@ -49,6 +49,7 @@ def in_drawn_order(
         staff=staff,
         one_sided=market.one_sided,
         origin=Origin(reordered=(market, to_left, to_right)),
+        places=market.places[left],
     )
     anyone = np.append(to_left, ANYONE)
     rules = (r._replace(left=int(anyone[r.left]), right=int(to_right[r.right])) for r in task.rules)
@@ -56,9 +57,8 @@ def in_drawn_order(
     def restored(solution: Solution) -> Solution:
         if solution.matching is None:
             return solution
-        found = Matching(
-            market, np.append(right, UNMATCHED)[partners(drawn, solution.matching)][to_left]
-        )
+        own = links(drawn, solution.matching)
+        found = Matching(market, right[own.right], left[own.left])
         task.check(found, solution.method)
         shut, shown = tuple(closed(market, found)), Allocation(market, found)
         blocked = blocking_pairs(market, found) if solution.blocking_pairs else []
@@ -66,10 +66,12 @@ def in_drawn_order(
         return replace(solution, matching=found, closed=shut, _allocation=shown)
 
     if start is not None:
-        start = Matching(drawn, np.append(to_right, UNMATCHED)[partners(market, start)][left])
+        given = links(market, start)
+        start = Matching(drawn, to_right[given.right], to_left[given.left])
     try:
         groups = tuple(each.moved(to_left, to_right) for each in task.groups)
-        moved = replace(task, market=drawn, rules=tuple(rules), groups=groups)
+        selves = None if task.selves is None else to_right[task.selves[left]]
+        moved = replace(task, market=drawn, rules=tuple(rules), groups=groups, selves=selves)
         return restored(solve(moved, start))
     except Interrupted as stop:
         raise Interrupted(restored(stop.solution)) from None

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from twosided.markets import Bools, Ints, Pairs
+from twosided.markets import Bools, Links, Pairs
 from twosided.markets.market import Market, NamedPair, acceptable_pairs, locate
-from twosided.matchings.matching import Matching, is_valid, pairs_of
+from twosided.matchings.matching import Matching, is_valid, links, pairs_of
 from twosided.matchings.stability import STABILITIES
 from twosided.solving.groups import GroupRule
 
@@ -25,8 +25,8 @@ class Rule(NamedTuple):
         verb = "require" if self.required else "forbid"
         return f"{verb} {left} with {market.right.names[self.right]!r}"
 
-    def holds(self, market: Market, partner: Ints) -> bool:
-        whose = partner if self.left == ANYONE else partner[self.left : self.left + 1]
+    def holds(self, market: Market, matched: Links) -> bool:
+        whose = matched.right if self.left == ANYONE else matched.of(self.left)
         return bool((whose == self.right).any()) == self.required
 
     def hindrance(self, market: Market) -> str | None:
@@ -40,6 +40,8 @@ class Rule(NamedTuple):
             if self.right not in dict(market.left.ranking(self.left)):
                 return f"{left!r} did not list {right!r}"
             return f"{right!r} did not list {left!r}"
+        if self.left != ANYONE and not market.places[self.left]:
+            return f"{market.left.names[self.left]!r} takes no place"
         if not market.capacities[self.right]:
             return f"{right!r} has no seats"
         least = max(1, market.minimums[self.right])
@@ -65,13 +67,13 @@ def house_rules(market: Market, require: Any, forbid: Any) -> tuple[Rule, ...]:
     )
 
 
-def banned(pairs: Pairs, rules: Sequence[Rule]) -> Bools:
+def banned(market: Market, pairs: Pairs, rules: Sequence[Rule]) -> Bools:
     """The pairs that the rules keep out of the matching."""
     found = np.zeros(len(pairs.left), np.bool_)
     for rule in rules:
         if rule.left == ANYONE:
             found |= (pairs.right == rule.right) & (not rule.required)
-        else:
+        elif not rule.required or market.places[rule.left] == 1:
             own = slice(*pairs.left.searchsorted([rule.left, rule.left + 1]))
             found[own] |= (pairs.right[own] == rule.right) != rule.required
     return found
@@ -113,6 +115,13 @@ def blame(
     return f"no {kind}matching meets {what}: {named}{_why(market, guilty, alone)}", advice[alone]
 
 
+def no_pairing(stability: str) -> str:
+    return (
+        f"there is no {STABILITIES[stability]} pairing of these people: --stability almost finds "
+        "the one in which the fewest pairs would rather be together"
+    )
+
+
 def _why(market: Market, guilty: Sequence[Rule | GroupRule], alone: bool | None) -> str:
     if len(guilty) != 1 or not isinstance(rule := guilty[0], Rule):
         return ""
@@ -130,8 +139,7 @@ def clash(market: Market, rules: Sequence[Rule]) -> bool | None:
     if any(rule.required and rule.left == ANYONE for rule in rules):
         return None
     needed = {(rule.left, rule.right) for rule in rules if rule.required}
-    partner = np.full(len(market.left), -1)
-    for left, right in needed:
-        partner[left] = right
-    valid = is_valid(market, Matching(market, partner))
-    return not (valid and all(rule.holds(market, partner) for rule in rules))
+    left, right = np.array(list(needed), np.int64).reshape(-1, 2).T
+    least = Matching(market, right, left)
+    kept = all(rule.holds(market, links(market, least)) for rule in rules)
+    return not (kept and is_valid(market, least))

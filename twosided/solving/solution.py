@@ -121,7 +121,9 @@ def outcome_lines(solution: Solution) -> list[str]:
     """The outcome in plain words, then how sure it is, then the measures."""
     shown, lines = solution._allocation, [solution.summary()]
     if solution.measures is not None:
-        measures = measures_line(solution.measures, bool(shown and shown.one_sided))
+        measures = measures_line(
+            solution.measures, bool(shown and shown.one_sided), shown.idle if shown else ()
+        )
         lines.append(f"{solution.standing()}; {measures}")
     plain = shown.summary() if shown else []
     blocking = solution.blocking_pairs

@@ -3,16 +3,25 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
-from twosided.markets import PROJECTS, UNEVEN, Feature, Ints
+import numpy as np
+
+from twosided.markets import PROJECTS, UNEVEN, Feature, Ints, Links
 from twosided.markets.market import Market, NamedPair, given_market
-from twosided.matchings import Allocation, AnyMatching, Matching, partners, ranked_pairs
-from twosided.matchings.matching import blocking_pairs, closed, is_stable, is_valid, pairs_of
-from twosided.matchings.measures import measure_pairs
+from twosided.matchings import Allocation, AnyMatching, Matching, links, ranked_pairs
+from twosided.matchings.matching import (
+    blocking_pairs,
+    closed,
+    is_stable,
+    is_valid,
+    matching_of,
+    pairs_of,
+)
+from twosided.matchings.measures import measure_pairs, squares
 from twosided.matchings.stability import LOOSER, STABILITIES, STRICTER, indifferent_blocks
 from twosided.objectives.built_in import SIDE_OPTIMA, AnyObjective, Objective, chain, chain_name
 from twosided.objectives.own import PairCosts, Utilities
@@ -52,6 +61,8 @@ class Task:
     clock: Clock
     groups: tuple[GroupRule, ...] = ()
     stability: str = "weak"
+    # For roommates: each left agent's index as a right agent.
+    selves: Ints | None = field(default=None, compare=False)
 
     @classmethod
     def of(
@@ -68,6 +79,11 @@ class Task:
         one_of("stability", stability, STABILITIES)
         if stability in STRICTER and market.features & PROJECTS:
             raise MarketError(f"{stability} stability is not defined with supervisors or minimums")
+        if stability != "none" and needs_none(market):
+            raise MarketError(
+                "with supervisors or minimums, a stable matching with several places need not "
+                'exist: give --stability none (stability="none")'
+            )
         pairs, groups = house_rules(market, require, forbid), group_rules(market, rules)
         return cls(market, chain(objective), pairs, clock, groups, stability)
 
@@ -79,6 +95,7 @@ class Task:
             Feature.GROUP_RULES: self.groups,
             Feature.STRICTER_STABILITY: self.stability in STRICTER and Feature.TIES in found,
             Feature.LOOSER_STABILITY: self.stability in LOOSER,
+            Feature.ROOMMATES: self.selves is not None,
             Feature.OWN_NUMBERS: any(isinstance(o, PairCosts | Utilities) for o in self.objectives),
             Feature.FAIRNESS: chain_name(self.objectives) not in SIDE_OPTIMA,
         }
@@ -89,19 +106,28 @@ class Task:
         return *self.rules, *self.groups
 
     def loss(self, matching: Matching) -> tuple[Any, ...]:
-        """Orders matchings exactly, best first: by size, then by each objective in turn. For
-        "almost", the number of blocking pairs comes before those.
+        """Orders matchings exactly, best first: by size and the spread of places, then by each
+        objective in turn. For "almost", the number of blocking pairs comes before those.
         """
         market, matched = self.market, ranked_pairs(self.market, matching)
         first = [len(blocking_pairs(market, matching))] if self.stability == "almost" else []
-        return *first, -len(matching), *(each.loss(market, matched) for each in self.objectives)
+        size = -len(matched.left), squares(matched)
+        return *first, size, *(each.loss(market, matched) for each in self.objectives)
 
-    def broken(self, partner: Ints) -> list[Rule | GroupRule]:
-        return [rule for rule in self.all_rules if not rule.holds(self.market, partner)]
+    def is_level(self, one: Matching, other: Matching) -> bool:
+        """Whether they are equal in all that comes before the objectives."""
+        bare = replace(self, objectives=())
+        return bare.loss(one) == bare.loss(other)
+
+    def broken(self, matched: Links) -> list[Rule | GroupRule]:
+        return [rule for rule in self.all_rules if not rule.holds(self.market, matched)]
 
     def allows(self, matching: Matching) -> bool:
         """Whether the matching is as stable as was asked, and keeps the rules."""
-        if self.broken(partners(self.market, matching)):
+        matched, selves = links(self.market, matching), self.selves
+        if self.broken(matched):
+            return False
+        if selves is not None and not matched.hold(*mirrored(selves, *matched)).all():
             return False
         if self.stability in LOOSER:
             return is_valid(self.market, matching)
@@ -114,7 +140,7 @@ class Task:
         """The caller's starting matching, which must be stable if the result must."""
         if given is None:
             return None
-        matching = Matching(self.market, partners(self.market, given))
+        matching = matching_of(self.market, links(self.market, given))
         check, word = (is_valid, "valid") if self.stability in LOOSER else (is_stable, "stable")
         if not check(self.market, matching):
             raise MarketError(f"the starting matching is not {word}")
@@ -161,6 +187,15 @@ class Task:
         rules = tuple(rule.describe(self.market) for rule in self.groups)
         solution = Solution(status, name, method, self.clock.elapsed, notes=notes)
         return replace(solution, stability=self.stability, rules=rules)
+
+
+def needs_none(market: Market) -> bool:
+    return Feature.PLACES in market.features and bool(market.features & PROJECTS)
+
+
+def mirrored(selves: Ints, left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    """The same pairs of roommates, the other way round."""
+    return np.argsort(selves)[right], selves[left]
 
 
 def conditions(

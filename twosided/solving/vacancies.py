@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosided.markets import lookup
-from twosided.markets.arrays import UNMATCHED, Pairs
+from twosided.markets import Feature, lookup
+from twosided.markets.arrays import Pairs
 from twosided.markets.market import Market, left_view
-from twosided.matchings.matching import Matching, loads, partners, ranked_pairs
+from twosided.matchings.matching import Matching, links, loads, ranked_pairs
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import counted
 from twosided.solving.solution import Solution
@@ -30,13 +30,14 @@ def with_vacancy_note(market: Market, solution: Solution) -> Solution:
 
 def vacancy_note(market: Market, matching: Matching) -> str | None:
     """Each unplaced agent is counted once, under the first reason that fits."""
-    unplaced = partners(market, matching) == UNMATCHED
+    unplaced = loads(market, matching, 0) < market.places
     free = market.capacities - loads(market, matching)
     if not (unplaced.any() and free.any()):
         return None
     lists, replies = market.left.lists, lookup.reply_ranks(left_view(market))
     entries = Pairs(lists.owners(), lists.choices, lists.all_ranks(), replies)
     entries = entries.take(unplaced[entries.left] & (free > 0)[entries.right])
+    entries = entries.take(~links(market, matching).hold(*entries[:2]))
     returned = entries.take(entries.right_rank >= 0)
     found = obstacles(market, returned, ranked_pairs(market, matching))
     groups = {UNRETURNED: entries.left[entries.right_rank < 0]}
@@ -47,4 +48,5 @@ def vacancy_note(market: Market, matching: Matching) -> str | None:
         parts += [f"{fits.sum():,} {words}"] if fits.any() else []
         rest = rest[~fits]
     seats = counted(int(free.sum()), "free seat")
-    return f"{unplaced.sum():,} unplaced beside {seats}: {'; '.join(parts)}"
+    short = "short of a place" if Feature.PLACES in market.features else "unplaced"
+    return f"{unplaced.sum():,} {short} beside {seats}: {'; '.join(parts)}"

@@ -17,7 +17,7 @@ def completed(way: Way, others: Known | None, role: str) -> list[Way]:
     told = [c for name in options.vetoes for c in frame.told(name) if way.lists]
     clock = next((c for c in times if c.is_time), None)
     way = way.but(timestamp=clock, carry=carried, vetoes=told, unlisted=options.unlisted)
-    ways = _identities(way, carried) if role == "left" else seats(way)
+    ways = _identities(_with_places(way), carried) if role == "left" else seats(way)
     named = naming(way.people, others) if others and not options.choices else []
     found = [c for c in named if c in way.unused and is_telling(c)]
     if not found or options.shape == "names":
@@ -44,6 +44,28 @@ def _identities(way: Way, carried: list[Column]) -> list[Way]:
                 if WRatio(key(one), key(other)) < 85:
                     question = f"{one!r} and {other!r} share {column.title}: one person or two?"
     return way.fork(question, [{}] * bool(question) + [{"id": ids}])
+
+
+def _with_places(way: Way) -> Way:
+    frame, told = way.people.frame, way.people.frame.options.places
+    if told is not None:
+        return way.but(places=told if isinstance(told, int) else [*frame.told(told), told][0])
+    headed = (c for c in way.unused if c.says(headings.CAPACITY, headings.PLACES) and _counts(c))
+    found = [c for c in headed if key(c.heading) not in ("max", "maximum") and {*c.cells} != {"1"}]
+    return way.but(places=found[0]) if found else way
+
+
+def unless_swapped(left: Way, seated: bool) -> Way:
+    """Counts in the left table alone are often the seats of files given the wrong way round."""
+    frame, name = left.people.frame, left.keys.get("places")
+    if name is None or seated or frame.options.seated or frame.options.places is not None:
+        return left
+    column = frame.told(name)[0]
+    said = (
+        f"it has capacities, in {column.title}, and the right side has none: give the files in the "
+        f"other order; or, if its agents take so many places, {left.advice('places', column)}"
+    )
+    return left.but(doubt=said * (not column.says(headings.WANTED)))
 
 
 def _counts(column: Column) -> bool:

@@ -90,7 +90,8 @@ def _two_sheets(left: Sheet, right: Sheet) -> Iterator[Pair]:
 
 
 def _with_merit(left: Trial, *right: Trial) -> Iterator[Pair]:
-    ways = parts.merits(left.way, not any(trial.way.lists for trial in right))
+    own = parts.unless_swapped(left.way, any(t.way.keys.get("capacity") for t in right))
+    ways = parts.merits(own, not any(trial.way.lists for trial in right))
     return (Pair([replace(left, way=way), *right]) for way in ways)
 
 

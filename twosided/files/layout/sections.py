@@ -46,6 +46,7 @@ class Section:
     drop_brackets: bool = False
     unlisted: str | None = None
     # Numbers and owners.
+    places: str | int | None = None  # a column, or one number for all
     merit: str | None = None
     merit_order: str | None = None
     capacity: str | None = None

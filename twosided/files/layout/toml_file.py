@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from twosided.files.layout.sections import ROLES, Layout, Section
+from twosided.markets.convert import capacity
 from twosided.markets.filling import UNLISTED
 from twosided.runtime import inert
 from twosided.runtime.errors import MarketError, one_of, suggestion
@@ -24,7 +25,7 @@ LISTS = (
     *("part", "unacceptable", "blanks", "vetoes", "drop_brackets"),
 )
 KEYS = {
-    "left": (*PLACE, *LISTS, "carry", "unlisted", "merit", "merit_order"),
+    "left": (*PLACE, *LISTS, "carry", "unlisted", "places", "merit", "merit_order"),
     "right": (*PLACE, *LISTS, "carry", "unlisted", "capacity", "minimum", "supervisor"),
     "capacities": (*PLACE, "capacity", "minimum", "supervisor"),
     "supervisors": (*PLACE, *LISTS, "capacity", "projects"),
@@ -88,7 +89,9 @@ def _section(where: str, role: str, data: Any, folder: Path) -> Section:
     for name, value in data.items():
         like = 1 if name.endswith(("_row", "part")) else getattr(blank, name)
         like = 0.0 if name == "unacceptable" and not isinstance(value, str) else like
-        if name == "choices" and isinstance(value, list):
+        if name == "places" and type(value) is int:
+            given[name] = capacity(value, f"everyone in {where}", "number of places")
+        elif name == "choices" and isinstance(value, list):
             tiers = (_checked(f"{where}: choices", tier, ()) for tier in value)
             given[name] = tuple(tier[0] if len(tier) == 1 else tier for tier in tiers)
         else:

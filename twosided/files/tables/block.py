@@ -39,8 +39,9 @@ class Block:
         self.find = find = Finder(table, where)
         table = narrowed(table, find, section)
         table, self.name_column = with_names(table, find.all("name", section.name))
-        parts = "timestamp", "merit", "capacity", "minimum", "supervisor", "projects"
-        self.columns = {p: find.one(p, name) for p in parts if (name := getattr(section, p))}
+        parts = "timestamp", "merit", "capacity", "minimum", "supervisor", "projects", "places"
+        told = {p: name for p in parts if (name := getattr(section, p)) and isinstance(name, str)}
+        self.columns = {p: find.one(p, name) for p, name in told.items()}
         used = [self.name_column, *self.columns.values(), *self._shape(table).columns]
         self.ids, self.vetoes = find.all("id", section.id), find.all("vetoes", section.vetoes)
         self.carried = find.all("carry", section.carry)
@@ -217,7 +218,7 @@ class Block:
         valued = self.shape.valued or section.values == "ticks"
         kind = f" of {section.values or 'ranks'}" if valued else ""
         names = f"names in {table.title(self.name_column)}" if section.name else "numbered by row"
-        parts = [(p, c) for p, c in self.columns.items() if p in ("minimum", "merit")]
+        parts = [(p, c) for p, c in self.columns.items() if p in ("minimum", "merit", "places")]
         parts += [("vetoes", column) for column in self.vetoes]
         parts += [("values", self.shape.columns[-1])] if section.value else []
         more = "".join(f", {part} in {table.title(column)}" for part, column in parts)

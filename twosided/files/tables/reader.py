@@ -1,7 +1,7 @@
 """From a layout to the drafts of a market."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -54,11 +54,20 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
         carried=tuple(map(carried, (left, right))),
         silent=[isinstance(b.shape, Silent) for b in right for _ in b.roster.names],
     )
+    if any(block.section.places is not None for block in left):
+        drafts.places = [cell for block in left for cell in _places(block)]
     lines = [
         line for role in SIDES for block in blocks[role] for line in block.summary(f"{role} agent")
     ]
     findings.notes[:0] = dict.fromkeys(lines)
     return drafts
+
+
+def _places(block: Block) -> Iterable[Given]:
+    if isinstance(count := block.section.places, str):
+        return block.given("places")
+    each = "1" if count is None else str(count)
+    return ((block.table.source, name, each) for name in block.roster.names)
 
 
 def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> None:

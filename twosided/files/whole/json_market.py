@@ -13,8 +13,8 @@ from twosided.markets import PROJECTS, Feature, Ints, Side, supervisors
 from twosided.markets.market import SIDES, Market
 from twosided.runtime.errors import MarketError, suggestion
 
-FORMATS = ("1", "2")  # 2 may leave out "right", and may have the last two keys
-KEYS = ("format", "sides", "left", "right", "capacities", "minimums", "supervisors")
+FORMATS = ("1", "2", "3")  # 2 may leave out "right", and adds two keys; 3 adds "places"
+KEYS = ("format", "sides", "left", "right", "capacities", "minimums", "supervisors", "places")
 
 
 def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
@@ -47,6 +47,7 @@ def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
         seats.in_json(source, data["capacities"]) if "capacities" in data else None,
         seats.in_json(source, data.get("minimums", {}), "minimums"),
         staff(source, data["supervisors"]) if "supervisors" in data else None,
+        seats.in_json(source, data["places"], "places") if "places" in data else 1,
         labels=(labels[0], labels[1]),
     )
 
@@ -107,8 +108,8 @@ def market_lines(market: Market) -> Iterator[str]:
             items = [item if isinstance(item, str) else f"[{', '.join(item)}]" for item in items]
         return f"[{', '.join(items)}]"
 
-    def counts(numbers: Ints) -> str:
-        both = zip(names[1], numbers.tolist(), strict=True)
+    def counts(numbers: Ints, side: int = 1) -> str:
+        both = zip(names[side], numbers.tolist(), strict=True)
         return "{" + ", ".join(f"{name}: {count}" for name, count in both) + "}"
 
     staff, sides = market.staff, [market.left, market.right]
@@ -120,7 +121,8 @@ def market_lines(market: Market) -> Iterator[str]:
             "two agents of one side would have the same name as text, as 1 and '1' do"
         )
     plain = not (market.one_sided or market.features & PROJECTS)
-    yield f'{{\n "format": {FORMATS[not plain]},\n "sides": {dump([side.label for side in sides])}'
+    version = FORMATS[2 if Feature.PLACES in market.features else not plain]
+    yield f'{{\n "format": {version},\n "sides": {dump([side.label for side in sides])}'
     borrowed = staff.ranked if staff else np.zeros(len(market.right), np.bool_)
     for own, side in enumerate(sides[: 1 if market.one_sided else 2]):
         yield f',\n "{SIDES[own]}": {{'
@@ -132,6 +134,8 @@ def market_lines(market: Market) -> Iterator[str]:
         yield f',\n "capacities": {counts(market.capacities)}'
     if Feature.MINIMUMS in market.features:
         yield f',\n "minimums": {counts(market.minimums)}'
+    if Feature.PLACES in market.features:
+        yield f',\n "places": {counts(market.places, 0)}'
     if staff:
         yield ',\n "supervisors": {'
         for at, entry in enumerate(staff.to_dict(names[0], names[1]).values()):

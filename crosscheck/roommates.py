@@ -1,0 +1,161 @@
+"""Roommates, from their own definitions: no market with two sides is made here."""
+
+import math
+import time
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+
+from crosscheck.cases import roughen
+from crosscheck.definitions import SCORES, Assignment, Definitions, Exact, Score, ranks_of
+from crosscheck.judge import Answer, broken_rule, examine, judge
+from crosscheck.methods import BRUTE_FORCE, FEW, Question
+from crosscheck.report import Report, Verdict
+from formulations.backends.base import Settings
+from formulations.solver import solve_task
+from twosided import PairCosts
+from twosided.markets import Feature, NamedPair
+from twosided.matchings.stability import STABILITIES
+from twosided.objectives.built_in import Objective, chain
+from twosided.solving.methods import SOLVERS, takes
+from twosided.solving.roommates import OBJECTIVES, group_of, paired, task_of
+
+MAX_PEOPLE = 10  # for brute force
+MODELS = "cpsat-pairs", "milp-pairs", "cpsat-rotations", "milp-rotations"
+Lists = Mapping[Any, Sequence[Any]]
+
+
+class Group(Definitions):
+    """`left[a][b]` is the rank that a gives b."""
+
+    def __init__(self, lists: Lists) -> None:
+        ties = {a: [t if isinstance(t, list) else [t] for t in row] for a, row in lists.items()}
+        self.left = {a: ranks_of([[b for b in t if b != a] for t in ties[a]]) for a in ties}
+        people = list(lists)
+        self.possible = [
+            (a, b)
+            for at, a in enumerate(people)
+            for b in people[at + 1 :]
+            if b in self.left[a] and a in self.left[b]
+        ]
+
+    def fault(self, pairs: Assignment, stability: str = "weak") -> str | None:
+        if any(b not in self.left.get(a, ()) or a not in self.left[b] for a, b in pairs):
+            return "two are paired who do not both list each other"
+        if len({person for pair in pairs for person in pair}) < 2 * len(pairs):
+            return "someone is in two pairs"
+        found = () if stability in ("almost", "none") else self.blocking(pairs, stability)
+        return next((f"{a!r} and {b!r} block" for a, b in found), None)
+
+    def blocking(self, pairs: Assignment, stability: str = "weak") -> Iterator[NamedPair]:
+        mate = dict([*pairs, *((b, a) for a, b in pairs)])
+        has = {a: self.left[a][mate[a]] if a in mate else math.inf for a in self.left}
+        for a, b in (pair for pair in self.possible if mate.get(pair[0], self) != pair[1]):
+            least, most = sorted([has[a] - self.left[a][b], has[b] - self.left[b][a]])
+            if {"weak": least > 0, "strong": least >= 0 < most, "super": least >= 0}[stability]:
+                yield a, b
+
+    def holds(self, rule: NamedPair, pairs: Assignment) -> bool:
+        return any(set(rule) - {None} <= set(pair) for pair in pairs)
+
+    def _ranks(self, pairs: Assignment) -> list[int]:
+        return [rank for a, b in pairs for rank in (self.left[a][b], self.left[b][a])]
+
+    def _utilities(self, objective: Objective, pairs: Assignment) -> list[Exact]:
+        return [len(self.left) - 1 - rank for rank in self._ranks(pairs)]
+
+    def score(self, objective: Objective, pairs: Assignment) -> Score:
+        if isinstance(objective, PairCosts):
+            given = objective.given
+            costs = (given.get((a, b), given.get((b, a), objective.default)) for a, b in pairs)
+            return sum((Fraction(f"{cost:.15g}") for cost in costs), Fraction(0))
+        if objective.name == "nash":
+            return -math.prod(self._utilities(objective, pairs))
+        return SCORES[objective.name](self._ranks(pairs), [])
+
+    def pairings(self, people: list[Hashable]) -> Iterator[list[NamedPair]]:
+        """Every way to pair some of these people."""
+        if not people:
+            yield []
+            return
+        first, *rest = people
+        yield from self.pairings(rest)
+        for other in (each for each in rest if (first, each) in self.possible):
+            others = [each for each in rest if each != other]
+            yield from ([(first, other), *more] for more in self.pairings(others))
+
+    def best(self, question: Question) -> Assignment | None:
+        kind = question.stability
+        valid = (each for each in self.pairings(list(self.left)) if not self.fault(each, kind))
+        allowed = (each for each in valid if not broken_rule(self, question, each))
+        return min(allowed, key=lambda p: self.loss(question.objectives, p, kind), default=None)
+
+
+def check_roommates(lists: Lists, question: Question, time_limit: float | None = 60) -> Report:
+    """Solve by every method that can take the question, and compare the optimal values."""
+    definitions, group, answers = Group(lists), group_of(lists), []
+    asked = question.objectives, question.require, question.forbid, time_limit, question.stability
+    task = task_of(group, *asked)
+
+    def run(name: str) -> Any:
+        if name == BRUTE_FORCE:
+            return definitions.best(question)
+        fresh = task_of(group, *asked)
+        if name not in MODELS:  # it is built on top of this package
+            return resolve_name("fairmatch.pairing:solve_group")(fresh, name, time_limit, 0, None)
+        method, encoding = name.split("-")
+        settings = Settings(workers=1 if len(lists) < FEW and method == "cpsat" else None)
+        return paired(group, solve_task(fresh, SOLVERS[method], settings, None, encoding))
+
+    names = ["auto", *(name for name in MODELS if takes(name.split("-")[1], task))]
+    names += ["combinatorial"] * (not task.rules and task.stability == "weak")
+    for name in names + [BRUTE_FORCE] * (len(lists) <= MAX_PEOPLE):
+        answers.append(answer := Answer(name, time.perf_counter()))
+        try:
+            examine(definitions, question, run(name), answer)
+        except Exception as error:
+            answer.verdict, answer.detail = Verdict.FAILURE, f"{type(error).__name__}: {error}"
+        answer.seconds = time.perf_counter() - answer.seconds
+        answer.lottery = name == "combinatorial" and answer.status != "infeasible"
+    return Report(tuple(judge(question, answers)))
+
+
+def draw_group(
+    seed: int, index: int, chains: Sequence[tuple[Objective, ...]] | None, largest: int
+) -> tuple[Lists, list[Question]]:
+    """Lists of any length, perhaps tied or naming their owners, and what to ask of them."""
+    rng = np.random.default_rng([seed, index])
+    n = min(largest, int(rng.integers(11, 41) if rng.random() < 0.15 else rng.integers(1, 9)))
+    gaps, ties = rng.choice([0, 0, 0.1, 0.4]), rng.choice([0, 0, 0.2, 0.6]) * (n <= MAX_PEOPLE)
+    liking = rng.random((n, n))
+    liking -= liking.T * rng.choice([0, 0.9])  # opposed tastes give several pairings, or none
+    rows = np.argsort(liking).tolist()
+    lists = {a: [b for b in row if b != a or rng.random() < 0.03] for a, row in enumerate(rows)}
+    pairs = [(a, b)[:: rng.choice([-1, 1])] for a in range(n) for b in range(a)]
+    costs = {pair: int(rng.integers(-9, 30)) / rng.choice([1, 4]) for pair in pairs[::2]}
+    pool = [*(chain(name)[0] for name in OBJECTIVES), PairCosts(costs, int(rng.integers(3)))]
+
+    def question(stability: str, rules: int) -> Question:
+        goals = tuple(pool[at] for at in rng.permutation(len(pool))[: rng.choice([1, 1, 2])])
+        goals = goals if chains is None else chains[int(rng.integers(len(chains)))]
+        some: Any = [pairs[at] for at in rng.permutation(len(pairs))[:rules]]
+        return Question(goals, tuple(some[2:]), tuple(some[:2]), stability=stability)
+
+    kinds = ["weak", str(rng.choice([*STABILITIES, "almost"])) if n <= MAX_PEOPLE else "weak"]
+    questions = [question("weak", 0), *(question(k, rng.choice([0, 0, 1, 3])) for k in kinds)]
+    return {a: roughen(rng, row, gaps, ties) for a, row in lists.items()}, questions
+
+
+def kinds_of(lists: Lists, reports: Sequence[Report]) -> dict[str, int]:
+    group = group_of(lists)
+    return {
+        "with no stable pairing": reports[0].results[0].status == "infeasible",
+        "with ties": Feature.TIES in group.features,
+        "with incomplete lists": len(group.left.lists.choices) < len(lists) * (len(lists) - 1),
+        "with an odd number": len(lists) % 2,
+        "small enough for brute force": len(lists) <= MAX_PEOPLE,
+        "answers in all": sum(len(report.results) for report in reports),
+    }
