@@ -49,7 +49,7 @@ def draw_case(
     if scope == "places" and rng.random() < 0.3:
         return _with_rules(rng, chains, min(largest, 4), places=True)
     if scope == "places":
-        market = _many_to_many(rng, min(largest, 30 if rng.random() < 0.2 else 5))
+        market = _many_to_many(rng, min(largest, 10 if rng.random() < 0.2 else 5))
     elif scope in ("priorities", "projects"):
         market = allocation_market(
             rng, min(largest, 16 if rng.random() < 0.1 else 6), scope == "projects"

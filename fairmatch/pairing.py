@@ -40,7 +40,6 @@ def roommates(
     "combinatorial" is Irving's algorithm alone, which finds some stable pairing. `reading` holds
     options of `twosided.read`.
     """
-    one_of("method", method, METHODS)
     if isinstance(lists, Mapping) and reading:
         raise MarketError(f"{next(iter(reading))!r} is no option for a dictionary of lists")
     group = group_of(lists) if isinstance(lists, Mapping) else read_group(lists, **reading)
@@ -51,6 +50,7 @@ def roommates(
 def solve_group(
     task: Task, method: str, time_limit: float | None, seed: int, workers: int | None
 ) -> Solution:
+    one_of("method", method, METHODS)
     task = replace(task, clock=Clock(limit_for(task, time_limit)))
 
     def told(solution: Solution) -> Solution:
@@ -65,14 +65,9 @@ def solve_group(
 
 
 def _fairest(task: Task, method: str, seed: int, workers: int | None) -> Solution:
-    group, strict = task.market, Feature.TIES not in task.features
+    group, decisive = task.market, not task.features & (Feature.TIES | Feature.LOOSER_STABILITY)
     start = stable_pairing(group, seed)
-    if (
-        method == "auto"
-        and strict
-        and Feature.LOOSER_STABILITY not in task.features
-        and start is None
-    ):
+    if method == "auto" and decisive and start is None:
         return task.no_answer(Status.INFEASIBLE, IRVING, no_pairing(task.stability))
     if method == "auto" and task.stability == "almost" and start is not None and not task.rules:
         stable = replace(task, stability="weak")  # none block, so only the stable ones compete

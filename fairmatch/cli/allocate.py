@@ -102,7 +102,7 @@ def solve(
             terminal.tell(f"wrote {out}")
         if html is not None:
             write_page(html, fairmatch.solution_html(market, solution, **shown))
-    _print_solution(market, solution, json, table=out is None, hide_ranks=hide_ranks)
+    print_solution(market, solution, json, table=out is None, hide_ranks=hide_ranks)
     if status or solution.matching is None:
         sys.exit(status or NEGATIVE)
 
@@ -119,20 +119,18 @@ def _confirmed(
     return not report.faults
 
 
-def _print_solution(
+def print_solution(
     market: "Market", solution: "Solution", as_json: bool, *, table: bool, hide_ranks: bool
 ) -> None:
     from dataclasses import replace
 
-    from twosided.matchings import Allocation
     from twosided.runtime.display import columns
     from twosided.solving.solution import outcome_lines
 
     if as_json:
         terminal.show(replace(solution, notes=(*market.notes, *solution.notes)), as_json)
         return
-    if solution.matching is not None and table:
-        allocation = Allocation(market, solution.matching)
+    if (allocation := solution._allocation) and table:
         rows = allocation.rows(hide_ranks=hide_ranks or market.one_sided, carry=False)
         shown = ([name or "(unmatched)" for name in row[:2]] + row[2:] for row in rows)
         terminal.show(columns(shown, "<<>>") + "\n")

@@ -109,8 +109,10 @@ class Reading:
         return [self.capacities, self.supervisors, self.merit, *(self.exclude or ())]
 
 
-def _per_side(given: Texts) -> Any:
+def _per_side(given: Texts | str) -> Any:
     """LEFT,RIGHT, or the option twice, which allows a comma in a name."""
+    if isinstance(given, str):
+        return given
     parts = given[0].split(",") if given and len(given) == 1 else given
     return parts[0] if parts and len(parts) == 1 else parts or None
 

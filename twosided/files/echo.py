@@ -39,6 +39,10 @@ def market(found: Market, seats: str) -> list[str]:
     ]
 
 
+def group(found: Market) -> list[str]:
+    return [counted(len(found.left), "person", "people"), *_telling(found.left, found.right)]
+
+
 def replies(found: Market) -> list[str]:
     return [] if found.one_sided else _telling(found.right, found.left)
 

@@ -25,4 +25,4 @@ class Findings:
     def check(self) -> None:
         if self.errors:
             more = [f"and {self.unlisted:,} more"] if self.unlisted else []
-            raise MarketError("\n".join(self.errors + more))
+            raise MarketError("\n".join([*dict.fromkeys(self.errors), *more]))

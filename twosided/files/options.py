@@ -49,6 +49,7 @@ class Options:
     merit_order: str | None = None
     one_kind: bool = False  # --values came once, and is meant for a file that needs it
     seated: bool = False  # the seats are given apart
+    group: bool = False  # roommates: the lists name the table's own agents
 
 
 def both_sides(asked: Mapping[str, Any], seated: bool) -> list[Options]:
@@ -70,6 +71,7 @@ def both_sides(asked: Mapping[str, Any], seated: bool) -> list[Options]:
         vetoes=_texts(asked.get("veto_columns")),
         one_kind=isinstance(asked.get("values"), str),
         seated=seated,
+        group=bool(asked.get("group")),
     )
     own: list[dict[str, Any]] = [
         {"merit": asked.get("merit_column"), "merit_order": order, "places": places},

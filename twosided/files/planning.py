@@ -20,6 +20,7 @@ from twosided.files.guessing.frames import Sheet
 from twosided.files.layout import toml_file
 from twosided.files.layout.sections import ROLES, Layout, Section
 from twosided.files.options import Options, amended, both_sides, check_columns
+from twosided.files.refusals import why_none
 from twosided.files.seats import Given
 from twosided.files.tables.reader import open_blocks, side_drafts
 from twosided.files.whole import json_market, preflib, research
@@ -45,6 +46,7 @@ class Plan:
     questions: Sequence[str] = ()
     doubts: Sequence[str] = ()
     pair: Pair | None = None  # if it was guessed
+    group: bool = False  # the left side stands for the right one too
 
 
 def plans(**asked: Any) -> list[Plan]:
@@ -84,10 +86,11 @@ def _plans(options: Sequence[Options], asked: Mapping[str, Any]) -> list[Plan]:
     if asked.get("sides") is not None:
         changes["sides"] = side_labels(asked["sides"])
     notes = [f"ignored the column {name!r}, as asked" for name in options[0].ignore]
-    if options[1].unlisted == "last" and not (found[0].layout.right or found[0].whole):
+    ranking = found[0].layout.right or found[0].whole or options[0].group
+    if options[1].unlisted == "last" and not ranking:
         notes.append("the right side has no lists, so it already accepts all who list it")
     book = main[0] if len(main) == 1 and found[0].pair else Source("")
-    given: Any = {"capacities": counts, "named_seats": named}
+    given: Any = {"capacities": counts, "named_seats": named, "group": options[0].group}
     if hasattr(asked.get("places"), "items"):
         own = {str(name): count for name, count in asked["places"].items()}
         given["named_places"] = seats.in_json("the mapping", own, "places")
@@ -117,7 +120,7 @@ def _sides(
         shelf.open_all([(s.file, s.encoding) for role in ROLES for s in getattr(layout, role)])
         return [Plan(shelf, layout)]
     notes: list[str] = []
-    if whole := _whole(sources, form, notes):
+    if whole := _whole(_twice(sources[0]) if options[0].group else sources, form, notes):
         last = [each.unlisted == "last" for each in options]
         if isinstance(places := options[0].places, str):
             raise MarketError(f"{sources[0].name} has no columns: give the places as one number")
@@ -127,7 +130,7 @@ def _sides(
     check_columns([t for ts in (*ways[0], *(s.tables for s in apart), every) for t in ts], options)
     pairs, found = search.pairs(ways, options), list[Plan]()
     tables = [w.people.frame.whole for w in pairs[0].ways] if pairs else [t[0] for t in ways[0]]
-    if why := search.why_none(tables, pairs, options[0].shape):
+    if why := why_none(tables, pairs, options[0].shape):
         blank: Any = [(Section(t.file, t.sheet, name=("A",), choices=("B:Z",)),) for t in tables]
         return [Plan(shelf, Layout(*blank), likeliest=False, doubts=[why])]
     asked: set[object] = set()  # the branches of the best pairs' questions are as likely as they
@@ -182,6 +185,14 @@ def _agents(plan: Plan) -> list[Known]:
     blocks = open_blocks(plan.layout, plan.shelf, Findings())
     found = plan.whole or side_drafts(plan.layout, blocks, Findings())
     return [Known(found.left.names), Known(found.right.names if found.right else found.left.texts)]
+
+
+def _twice(source: Source) -> list[Source]:
+    """One group's lists, as a format that holds two sides would have them."""
+    size, _, lists = (source.text or "").strip().partition("\n")
+    if size.strip().isdecimal():
+        return [replace(source, text="\n".join([size, lists, lists]))]
+    return [source] * (1 + source.is_json)
 
 
 def _whole(sources: Sequence[Source], format: str | None, notes: list[str]) -> Drafts | None:

@@ -12,10 +12,10 @@ import numpy as np
 
 from twosided.files import echo
 from twosided.files.findings import Findings
-from twosided.files.guessing.conventions import difference
 from twosided.files.layout import toml_file
 from twosided.files.output.atomic import AnyPath, check_output, write_text
 from twosided.files.planning import Plan, plans
+from twosided.files.refusals import difference
 from twosided.files.resolving import resolve
 from twosided.files.tables import reader
 from twosided.markets import Side
@@ -39,15 +39,22 @@ class Reading:
         if plan.named_seats is not None:
             reader.replace_capacities(drafts, plan.named_seats, findings)
         drafts.labels, drafts.places = layout.sides, plan.named_places or drafts.places
+        if plan.group:
+            drafts.right, drafts.labels, drafts.silent = drafts.left, ("person", "person"), ()
+            drafts.last = [drafts.last[0]] * 2
         log.debug("matching the names")
         unknown = layout.drop_unknown, layout.keep_unknown
         self.market = resolve(drafts, plan.capacities, *unknown, plan.shelf.checksums, findings)
         spare = reader.carried(blocks["left"], spare=True)
         self.market.origin = replace(self.market.origin, columns=spare)
         seats = echo.seats_from(blocks, plan.capacities, drafts.capacities is not None)
-        shown = echo.market(self.market, seats)
+        shown = echo.group(self.market) if plan.group else echo.market(self.market, seats)
         self.market.notes = (*shown * drafts.from_tables, *self.market.notes)
-        self._lines = [*shown, *echo.replies(self.market), *echo.left_out(blocks)]
+        self._lines = [
+            *shown,
+            *echo.replies(self.market) * (not plan.group),
+            *echo.left_out(blocks),
+        ]
 
     @property
     def summary(self) -> str:

@@ -174,7 +174,7 @@ def _report_unknown(
             f"an unknown name: {some([own.texts[text] for text in texts[dropped][:6]])}"
         )
     among = (
-        f"among the {other.label} agents"
+        f"among the {plural(other.label)}"
         if own.source == other.source
         else f"among the names in {other.source}"
     )

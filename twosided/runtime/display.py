@@ -45,7 +45,13 @@ def plural(label: str) -> str:
         return f"{label} agents"
     if not re.fullmatch(r"[a-z]+", label) or label.endswith(("s", "en", "people", "staff")):
         return label
-    for ending, many in (("man", "men"), ("ny", "nies"), ("ty", "ties"), ("ch", "ches")):
+    for ending, many in (
+        ("person", "people"),
+        ("man", "men"),
+        ("ny", "nies"),
+        ("ty", "ties"),
+        ("ch", "ches"),
+    ):
         if label.endswith(ending):
             return label.removesuffix(ending) + many
     return f"{label}s"

@@ -14,7 +14,7 @@ import numpy as np
 from twosided.markets import Ints, Market, NamedPair, Pairs, Side, convert
 from twosided.markets.arrays import Lists, ranked_lists
 from twosided.matchings import ranked_pairs
-from twosided.matchings.allocation import Allocation, choice
+from twosided.matchings.allocation import Allocation, Placement, choice
 from twosided.matchings.matching import Matching, links, named, pairs_of
 from twosided.matchings.measures import Measures, geometric_mean
 from twosided.objectives.built_in import OBJECTIVES as TWO_SIDED
@@ -33,10 +33,17 @@ def group_of(lists: Mapping[Any, Iterable[Any]]) -> Market:
     return doubled(tuple(lists), convert.from_names(lists, lists, LABELS[0], "in the group"))
 
 
-def doubled(names: tuple[Hashable, ...], lists: Lists, notes: Iterable[str] = ()) -> Market:
-    own = lists.owners() == lists.choices
-    if selfish := [names[person] for person in lists.choices[own].tolist()]:
+def doubled(
+    names: tuple[Hashable, ...],
+    lists: Lists,
+    notes: Iterable[str] = (),
+    written: Lists | None = None,
+) -> Market:
+    """`written` holds the lists before the unlisted were added to them."""
+    said = written or lists
+    if selfish := [names[each] for each in said.choices[said.owners() == said.choices].tolist()]:
         notes = *notes, f"{some(selfish)} listed themselves, which was left out"
+    if (own := lists.owners() == lists.choices).any():
         columns = lists.owners(), lists.choices, lists.all_ranks()
         lists = ranked_lists(len(names), *(each[~own] for each in columns))
     left, right = (Side(label, names, lists) for label in LABELS)
@@ -118,6 +125,11 @@ class Pairing(Matching):
 class Rooms(Allocation):
     idle = ("left_cost", "right_cost", "sex_equal")
 
+    def placements(self) -> list[Placement]:
+        """Each pair once, and whoever is alone."""
+        once = set(self.matching.pairs)
+        return [row for (row,) in self.by_left() if row[:2] in once or row.left_choice is None]
+
     def rows(self, *, hide_ranks: bool = False, carry: bool = True) -> Iterator[list[str]]:
         """The header, and a row for each person."""
         yield [*LABELS, *["choice"] * (not hide_ranks)]
@@ -131,6 +143,10 @@ class Rooms(Allocation):
         made = f"{counted(len(self.matching), 'pair')} among {counted(people, 'person', 'people')}."
         lines = [made + f" Alone: {'; '.join(map(str, alone[:20]))}{'; ...' * (len(alone) > 20)}."]
         return (lines if alone else [made]) + super().summary()[1:]
+
+
+def shown(market: Market, matching: Matching) -> Allocation:
+    return (Rooms if isinstance(matching, Pairing) else Allocation)(market, matching)
 
 
 def paired(group: Market, solution: Solution) -> Solution:

@@ -118,14 +118,3 @@ def ranked(pairs: Iterable[Pair]) -> list[Pair]:
         return sum(left.get(key) == right.get(key) for key in ("partner", "value", "values"))
 
     return sorted(pairs, key=lambda pair: (pair.liking, agreement(pair)), reverse=True)
-
-
-def difference(pairs: Iterable[Pair]) -> str:
-    """The option that tells readings apart, where no question accounts for them."""
-    sides = zip(*(pair.both for pair in pairs), strict=False)
-    for form, trials in zip(("{},auto", "auto,{}"), sides, strict=False):
-        names = {"+".join(trial.way.section.name) for trial in trials}
-        for flag, told in (("shape", {trial.shape for trial in trials}), ("name-column", names)):
-            if len(told) > 1:
-                return ": say " + " or ".join(f"--{flag} {form.format(t)}" for t in sorted(told))
-    return ""

@@ -98,6 +98,10 @@ def _in_series(way: Way, places: dict[Column, int], others: Known) -> Iterator[W
         every = [in_file, tiers, [t for t in in_file if _stem(t[0]) == _stem(in_file[0][0])]]
         every += [tiers[-1:] + tiers[:-1]] * holes
     rest += [c for c in way.unused if c not in rest and _goes_on(way, ordered[-1], c, others)]
+    early = [c for c in way.unused if c.kind == ordered[0].kind and c not in places]
+    for column in early[:3] if others.imagined and places[ordered[0]] > 1 else ():
+        way = way.but(f"no choice is headed as the first: it might be {column.title}")
+        every.append([[column], *tiers])
     for tiers in every:
         yield from _listed(way, tiers, others)
         if more := [[c] for c in rest if c not in places]:

@@ -99,7 +99,7 @@ def candidates(frame: Frame, mentioned: Known | None) -> Iterator[People]:
         chosen = columns and mostly(name in elsewhere for name in own.cells[:40] if name)
         first = frame.score or (frame.columns[0] in columns and (numbers or not table.header))
         shared = (first and not own.repeats) or (table.width == 3 and numbers)
-        if told or own.standing >= HEADED or shared or not chosen:
+        if told or frame.options.group or own.standing >= HEADED or shared or not chosen:
             yield own
 
 

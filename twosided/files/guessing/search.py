@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise, permutations
+from itertools import chain, pairwise, permutations
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from twosided.files import headings, values
 from twosided.files.containers.source import Source
 from twosided.files.containers.table import Table
 from twosided.files.guessing import parts
+from twosided.files.guessing.cells import Known
 from twosided.files.guessing.conventions import Pair, ranked
 from twosided.files.guessing.frames import Sheet
 from twosided.files.guessing.people import People
@@ -22,7 +23,6 @@ from twosided.files.options import Options, for_tables
 from twosided.runtime.errors import MarketError, some
 
 MOST_SHEETS = 6
-LAYOUT = "write a layout: `fairmatch inspect FILES --out layout.toml` saves one to correct"
 
 
 def sides(sources: Sequence[Source], options: Sequence[Options]) -> list[list[list[Table]]]:
@@ -61,22 +61,6 @@ def pairs(ways: Sequence[Sequence[list[Table]]], options: Sequence[Options]) -> 
     return found
 
 
-def why_none(tables: Sequence[Table], found: Sequence[Pair], shape: str | None) -> str | None:
-    """Why the tables give no market at all, if that is so."""
-    if found and all(t.way.firm and t.entries and not t.way.doubts for t in found[0].both):
-        return None
-    lasts = [list(filter(None, table.spell(table.cells[-1]))) for table in tables]
-    for table, last in zip(tables, lasts, strict=True):
-        widest = np.count_nonzero(table.cells[:-1], axis=1).max(initial=0) < len(last)
-        if widest and 2 * sum(map(headings.is_known, last[:50])) >= min(3, len(last)):
-            return f"{table.source} has headings, but no rows below them"
-    said = f"{tables[0].source} has no column of names with preferences"
-    said += f" in the shape {shape!r}" * bool(shape)
-    for other in tables[1:]:
-        said += f": {lasts[0][-1][:80]!r}, for one, is not among the names in {other.source}"
-    return None if found else f"{said}. Check the files, or {LAYOUT}"
-
-
 def _two_sheets(left: Sheet, right: Sheet) -> Iterator[Pair]:
     rights = [each for frame in right.frames for each in people(frame, left.words)]
     listed = [own for own in rights if not own.columns or any(n in left.words for n in own.cells)]
@@ -112,6 +96,11 @@ def _blocks(found: Sequence[People]) -> Iterator[People]:
 
 def _one_sheet(sheet: Sheet, options: Sequence[Options]) -> list[Pair]:
     """The left side alone; or both sides, with two ranks to a cell or a column that says which."""
+    if options[0].group:
+        words = (Known([text for c in f.columns for text in c.cells]) for f in sheet.frames)
+        group = chain.from_iterable(map(people, sheet.frames, words))
+        titled = (own for own in group if not any(map(own.known.spells, _titles(own))))
+        return [Pair([trial]) for own in titled for trial in trials(own, own.known, "left")]
     owners = (own for frame in sheet.frames for own in people(frame, None))
     found = [trial for own in owners for trial in trials(own, None, "left")]
     twos = [pair for trial in found if trial.shape == "grid" for pair in _two_ranks(trial)]
@@ -126,6 +115,11 @@ def _one_sheet(sheet: Sheet, options: Sequence[Options]) -> list[Pair]:
                     halves.append(Sheet([table], own, {called(frame.table, column.at): side}))
                 pairs += (pair for pair in _two_sheets(*halves) if pair.ways[1].firm)
     return pairs
+
+
+def _titles(own: People) -> list[str]:
+    sample, start = own.frame.sample, own.frame.section.header_row or 0
+    return sample.spell(sample.cells[sample.rows < start].ravel())
 
 
 def _two_ranks(trial: Trial) -> Iterator[Pair]:

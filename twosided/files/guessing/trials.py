@@ -107,6 +107,9 @@ def _doubts(way: Way, block: Block, role: str) -> Iterator[str]:
             yield f"{said}: give the files in the other order"
         if unsure and column.says(headings.PERSON) and column not in own.columns:
             yield f"{column.title} is headed as the names"
+        unique = column.kind == "word" and len(set(column.cells)) == len(own.cells)
+        if unsure and unique and frame.table.turned and column.at == 1:
+            yield f"{column.title} might hold the names"
         rival = column.kind == "word" and not column.is_aside and column not in own.columns
         if rival and own.mentioned is None and not (way.firm or column.says(headings.NAME)):
             yield f"nothing shows which column holds the choices: it might be {column.title}"

@@ -13,9 +13,9 @@ from twosided.files.output.atomic import AnyPath, check_output, writing
 from twosided.files.output.record import run_record
 from twosided.files.output.xlsx import write_workbook
 from twosided.markets import Market
-from twosided.matchings import Allocation
 from twosided.runtime import MarketError
 from twosided.solving import Solution
+from twosided.solving.roommates import shown
 
 FORMAT = 1
 SUFFIXES = (".csv", ".xlsx", ".json")
@@ -47,7 +47,7 @@ def write_result(
     if solution.matching is None:
         raise MarketError(f"cannot write {path}: the solution is {solution.status}")
     check_output(path, market.origin.checksums)
-    allocation = Allocation(market, solution.matching)
+    allocation = shown(market, solution.matching)
     solution, record = (
         replace(solution, _allocation=allocation),
         run_record(market, solution, options),

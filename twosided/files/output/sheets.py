@@ -10,6 +10,7 @@ from twosided.files.output.record import record_rows
 from twosided.markets import PROJECTS, Feature, Market
 from twosided.matchings.allocation import Allocation, choice
 from twosided.runtime import inert
+from twosided.solving.roommates import Rooms
 from twosided.solving.solution import Solution, outcome_lines
 
 FIRST = "allocation"  # the sheet from which a result is read back
@@ -27,12 +28,14 @@ def sheets(
     label = market.right.label
     outcome = [line for line in outcome_lines(solution) if not line.startswith(" ")]
     notes = map(inert, [*solution.notes, *record["notes"]])
+    title = f"by {label if re.fullmatch(SHEET_NAME, label) else 'right'}"
+    sided = {
+        title: list(by_right(market, allocation)),
+        "unplaced": [*unplaced(allocation), [], *free_seats(market, allocation)],
+    }
     return {
         FIRST: list(allocation.rows(hide_ranks=hide_ranks)),
-        f"by {label if re.fullmatch(SHEET_NAME, label) else 'right'}": list(
-            by_right(market, allocation)
-        ),
-        "unplaced": [*unplaced(allocation), [], *free_seats(market, allocation)],
+        **({} if isinstance(allocation, Rooms) else sided),
         **({} if solution.moves is None else {"moves": list(moves(market, solution))}),
         "run": [
             ["record of the run", ""],

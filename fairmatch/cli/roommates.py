@@ -1,0 +1,87 @@
+"""The command that pairs one group among itself."""
+
+import sys
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fairmatch.cli import terminal
+from fairmatch.cli.allocate import print_solution
+from fairmatch.cli.options import Json, Seed, Text, Texts, Workers, text
+from fairmatch.cli.outputs import given_options
+from fairmatch.cli.reading import SHAPES, Reading, pairs
+from fairmatch.cli.rules import Rules
+from fairmatch.cli.running import NEGATIVE
+
+OBJECTIVES = "nash, egalitarian, regret, rank-maximal, generous, cost, or a chain. [default: nash]"
+
+
+@dataclass
+class Table:
+    reading: Annotated[int | None, text("N", "Take this one of the readings listed.")] = None
+    choice_columns: Annotated[Texts, text("COLUMNS", "Best first: A,B or C:F.")] = None
+    veto_column: Annotated[Texts, text("COLUMN", "A column of vetoes. Repeatable.")] = None
+    unacceptable: Annotated[Text, text("VALUE", "A score, rank or word for 'never'.")] = None
+    unlisted: Annotated[Text, text("never|last", "What being left off a list means.")] = None
+    values: Annotated[Text, text("ranks|scores", "What bare numbers mean.")] = None
+    shape: Annotated[Text, text("SHAPE", SHAPES.replace(" or names", ""))] = None
+    name_column: Annotated[Text, text("COLUMN", "The heading or letter of the names.")] = None
+    sheet: Annotated[Text, text("NAME", "The workbook's sheet.")] = None
+    encoding: Annotated[Text, text("NAME", "For text that is not Unicode, such as cp1250.")] = None
+    separator: Annotated[Text, text("CHAR", "What separates the cells; 'tab' for a tab.")] = None
+    ignore_column: Annotated[Texts, text("HEADING", "Leave a column out. Repeatable.")] = None
+    drop_unknown: Annotated[bool, Option("--drop-unknown", help="Drop unknown names.")] = False
+
+
+def roommates(
+    file: Annotated[str, Argument(metavar="FILE", help="Each person's list of the others.")],
+    *,
+    objective: Annotated[Text, text("NAME", OBJECTIVES, "-o", "--objective")] = None,
+    stability: Annotated[
+        Text, text("KIND", "weak, strong, super, almost or none. [default: weak]")
+    ] = None,
+    require: Annotated[Texts, text("A=B", "Only pairings with this pair. Repeatable.")] = None,
+    forbid: Annotated[Texts, text("A=B", "Only pairings without it. Repeatable.")] = None,
+    costs: Annotated[Texts, text("FILE", "Rows of two names and a cost.")] = None,
+    out: Annotated[Text, text("FILE", "Write the pairing as .csv, .xlsx or .json.")] = None,
+    json: Json = False,
+    method: Annotated[Text, text("NAME", "auto, combinatorial, cpsat or milp.")] = None,
+    time_limit: Annotated[
+        float | None, text("SECONDS", "[default: 60 with ties or almost]")
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    table: Table,
+) -> None:
+    """Pair one group among itself: find the best stable pairing."""
+    from fairmatch.pairing import solve_group
+    from twosided import Interrupted, write_result
+    from twosided.files.output.atomic import check_output
+    from twosided.files.output.results import check_suffix
+    from twosided.files.roommates import OPTIONS, read_group
+    from twosided.solving.roommates import task_of
+
+    rules = Rules(require, forbid, stability=stability, costs=costs)
+    if out is not None:
+        check_suffix(out)
+        check_output(out, filter(None, [file, *rules.paths]))
+    asked = Reading(**vars(table)).arguments([file])
+    group = read_group(file, **{name: asked[name] for name in OPTIONS})
+    chain, house = rules.objective(group, objective), (pairs(group, require), pairs(group, forbid))
+    task = task_of(group, chain, *house, time_limit, stability or "weak")
+    terminal.working("solving")
+    try:
+        solution = solve_group(task, method or "auto", time_limit, seed, workers)
+    except Interrupted as stop:
+        if stop.solution.matching is None:
+            raise
+        solution = stop.solution
+    terminal.notes(solution.notes)
+    solution = replace(solution, notes=solution.notes[len(group.notes) :])
+    if out is not None and solution.matching is not None:
+        write_result(group, solution, out, options=given_options(table, rules, method=method))
+        terminal.tell(f"wrote {out}")
+    print_solution(group, solution, json, table=out is None, hide_ranks=False)
+    if solution.matching is None:
+        sys.exit(NEGATIVE)
