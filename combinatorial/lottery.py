@@ -45,7 +45,11 @@ def shuffle_ties(market: Market, seed: int, favoured: Links | None = None) -> Ma
         drawn[favoured.hold(right.choices, right.owners())[: len(drawn)]] = 0
     left = _ordered(market.left, first)
     if staff is not None:
-        staff = staff._replace(side=_ordered(staff.side, lots(staff.side.lists)))
+        own, theirs = staff.side.lists, lots(staff.side.lists)
+        if favoured is not None:
+            seen = Links(favoured.left, staff.owner[favoured.right])
+            theirs[seen.take(seen.right >= 0).hold(own.choices, own.owners())[: len(theirs)]] = 0
+        staff = staff._replace(side=_ordered(staff.side, theirs))
         own = staff.side.lists
         if len(drawn):
             asked = staff.owner[right.owners()], right.choices

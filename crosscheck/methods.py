@@ -21,6 +21,7 @@ from twosided.solving.groups import AnyRule
 from twosided.solving.methods import SOLVERS, promises_proof, takes
 
 BRUTE_FORCE = "brute-force"
+STEPS = "large-market-steps"
 LARGE = 100_000  # entries in the left side's lists
 FEW = 30  # left agents, below which one worker is quickest
 
@@ -108,6 +109,7 @@ FOR_TIES = {
     "milp-cutoffs": _model("highs", "cutoffs"),
     "flow": _strategy("flow", "flow"),
     "search": _strategy("search", "search"),
+    STEPS: _strategy("steps", "pairs"),
     "auto": _strategy("auto", "pairs"),  # it takes and proves what its last resort does
 }
 PLAIN = "cpsat-plain-rotations"
@@ -132,7 +134,9 @@ def in_reach(name: str, market: Market) -> bool:
 def is_heuristic(name: str, task: Task) -> bool:
     """Whether the method promises no proof here. A lottery stays one when it is handed in."""
     way = WAYS.get("combinatorial" if name.startswith("combinatorial") else name)
-    return way is not None and not promises_proof(way.method, task)
+    return name == "large-market-steps" or (
+        way is not None and not promises_proof(way.method, task)
+    )
 
 
 def named(methods: Methods) -> dict[str, Solver | None]:

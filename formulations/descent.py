@@ -52,13 +52,16 @@ class Descent:
     def _ceiling(self) -> Ceiling:
         return Ceiling(self.backend, self.goal.sums, f"{self.name}_cap")
 
+    def cap(self, cost: int | None) -> None:
+        self._ceiling.set(cost)
+
     @contextmanager
     def at_most(self, cost: int) -> Iterator[None]:
-        self._ceiling.set(cost)
+        self.cap(cost)
         try:
             yield
         finally:
-            self._ceiling.set(None)
+            self.cap(None)
 
     @property
     def hint(self) -> Hint:

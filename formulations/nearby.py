@@ -1,73 +1,144 @@
-"""Improve a matching a few right agents at a time, with the exact model. It proves nothing."""
+"""Improve a matching a few right agents at a time, with the exact model. It proves nothing.
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+A neighbourhood frees some right agents, those whom they hold, and whoever has a place to spare. Its
+model is the usual one, on just the pairs that can change, could come to block, or explain those.
+So it knows every kind of market and rule, and its size does not grow with the market's.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from formulations.backends.base import Run, Settings
+from formulations.encodings.base import Encoding
+from formulations.encodings.choice import pairs_form
 from formulations.encodings.pairs import PairsEncoding
+from formulations.goals.plan import Blocking, is_additive
+from formulations.solver import written
 from formulations.stages import Stages
-from twosided.markets.arrays import Bools, Ints
-from twosided.matchings.matching import links
-from twosided.solving import Clock, End, Ledger
+from twosided import Market
+from twosided.markets.arrays import Bools, Pairs
+from twosided.matchings.matching import links, matching_of
+from twosided.matchings.obstacles import Obstacle, obstacles
+from twosided.matchings.stability import STRICTER
+from twosided.solving import Clock, End, Ledger, Task
+from twosided.solving.groups import GroupRule
+from twosided.solving.rules import Rule
 
-SECONDS = 1.0  # for one neighbourhood
-QUICK = 0.4  # seconds: a neighbourhood that is solved in less is followed by a larger one
-PATIENCE = 3  # rounds without a gain, for each right agent, after which it gives up
+SECONDS = 1.0  # for one neighbourhood's solver
+QUICK = 0.3  # seconds: a neighbourhood that is solved in less is followed by a larger one
+FIRST, FEWEST, MOST = 300, 20, 5_000  # pairs that are free
 
 
-def improve(stages: Stages, ledger: Ledger, stage: int, settings: Settings, clock: Clock) -> End:
-    """Everyone outside a neighbourhood keeps their place. The earlier goals get no worse."""
-    encoding, market = stages.encoding, ledger.task.market
-    assert isinstance(encoding, PairsEncoding) and ledger.best is not None
-    rng, pairs, size, idle = np.random.default_rng(settings.seed), encoding.pairs, 3.0, 0
+def improving(ledger: Ledger, stage: int, settings: Settings) -> Iterator[None]:
+    """Without end, offer the ledger one neighbourhood's best. The earlier goals get no worse."""
+    task, pairs, rng = ledger.task, ledger.pairs, np.random.default_rng([settings.seed, stage])
     settings = replace(settings, workers=1, portfolio=True, use_lp=True, log=False)
-    while clock.left and idle < PATIENCE * len(market.right) and not ledger.proved(stage):
-        held, before, timer = links(market, ledger.best), ledger.cost(stage), Clock(None)
-        place = np.full(len(market.left), -1)
-        place[held.left] = held.right
-        inside = _neighbours(rng, pairs.left, pairs.right, place, len(market.right), round(size))
-        free = inside[pairs.right] & np.append(inside, True)[place][pairs.left]
-        stages.backend.minimize(stages.descent(stage).goal.expression)
-        with (
-            stages.capped(ledger, stage),
-            _fixed(encoding, ~free, held.hold(*pairs[:2])),
-        ):
-            run = Run(settings, min(SECONDS, clock.left), stages.hint(ledger, ledger.best))
-            outcome = stages.backend.solve(run)
-        if outcome.found:
-            ledger.offer(stages.decoded(ledger), on_a_par=True)
-        if outcome.end is End.INTERRUPTED:
-            return outcome.end
-        idle = 0 if ledger.cost(stage) < before else idle + 1
-        size = max(2.0, size * (1.1 if timer.elapsed < QUICK else 0.9))
-        if inside.all() and outcome.end is End.DONE:
-            break
-    return End.DONE if clock.left else End.LIMIT
+    size = min(FIRST, len(pairs.left) / 3)
+    while ledger.best is not None and size:
+        matched = links(task.market, ledger.best).hold(*pairs[:2])
+        inside, free = _neighbourhood(rng, ledger, stage, matched, size)
+        seconds = _solve(ledger, stage, settings, matched, inside, free)
+        size = min(max(size * (1.4 if seconds < QUICK else 0.8), FEWEST), MOST)
+        yield None
 
 
-def _neighbours(
-    rng: Generator, left: Ints, right: Ints, place: Ints, count: int, size: int
-) -> Bools:
-    """Some right agents, each drawn by how many of those held by the others list it."""
-    inside = np.zeros(count, np.bool_)
-    for _ in range(min(size, count)):
-        listed = np.bincount(right[np.append(inside, False)[place][left]], minlength=count)
-        weights = (listed + 0.1) * ~inside
-        inside[rng.choice(count, p=weights / weights.sum())] = True
-    return inside
+def _neighbourhood(
+    rng: Generator, ledger: Ledger, stage: int, matched: Bools, size: float
+) -> tuple[Bools, Bools]:
+    """Some right agents, and the free pairs. It grows from where the goal could gain, along the
+    lists of those whom it holds: each right agent is drawn by how many of them list it.
+    """
+    market, pairs = ledger.task.market, ledger.pairs
+    spare = np.bincount(pairs.left[matched], minlength=len(market.left)) < market.places
+    wanting = spare[pairs.left] & (ledger.goals[stage].objective is None)
+    if isinstance(ledger.goals[stage], Blocking):
+        wanting = obstacles(market, pairs, ledger.matched) == Obstacle.NONE
+    origin = rng.choice(np.flatnonzero(wanting) if wanting.any() else len(wanting))
+    inside, loose = np.zeros(len(market.right), np.bool_), spare.copy()
+    inside[pairs.right[pairs.left == pairs.left[origin]][: 1 + int(size) // 50]] = True
+    inside[pairs.right[origin]] = True
+    while True:
+        inside = _with_colleagues(market, inside)
+        held = np.zeros_like(spare)
+        held[pairs.left[matched & inside[pairs.right]]] = True
+        free = inside[pairs.right] & (loose | held)[pairs.left]
+        if free.sum() >= size or inside.all():
+            return inside, free
+        listed = np.bincount(pairs.right[held[pairs.left]], minlength=len(inside))
+        lots = rng.exponential(size=len(inside)) / (listed + 1e-4)
+        lots[inside] = np.inf
+        count = int(inside.sum() * min(0.5, size / (1 + free.sum()) - 1))
+        inside[np.argsort(lots)[: max(1, count)]] = True
 
 
-@contextmanager
-def _fixed(encoding: PairsEncoding, which: Bools, values: Bools) -> Iterator[None]:
-    backend, chosen = encoding.backend, np.flatnonzero(which).tolist()
-    try:
-        for pair, value in zip(chosen, values[which].astype(int).tolist(), strict=True):
-            backend.limit(encoding.x[pair], value, value)
-        yield
-    finally:
-        for pair in chosen:
-            backend.limit(encoding.x[pair], 0, 1)
+def _with_colleagues(market: Market, rights: Bools) -> Bools:
+    """With the other right agents of their supervisors."""
+    if market.staff is None:
+        return rights
+    owner = market.staff.owner
+    return rights | (np.isin(owner, owner[rights]) & (owner >= 0))
+
+
+def _solve(
+    ledger: Ledger, stage: int, settings: Settings, matched: Bools, inside: Bools, free: Bools
+) -> float:
+    """Return the solver's time."""
+    task, pairs, goals = ledger.task, ledger.pairs, ledger.goals[: stage + 1]
+    own = free | _could_block(task, pairs, matched, inside, free)
+    local = task.selves is None and all(is_additive(goal, pairs) for goal in goals)
+    own |= _explaining(task.market, pairs, matched, own) if local else matched
+    part = pairs.take(own)
+    model = written(task, pairs_form(task, "pairs", part), "cpsat", _within(task, inside))
+    assert isinstance(model, PairsEncoding)
+    model.fix(~free[own], matched[own])
+    stages, now = Stages(model, goals), part.take(matched[own])
+    for earlier, goal in enumerate(goals[:-1]):
+        cost = _blocking(model, now) if isinstance(goal, Blocking) else goal.cost(now)
+        stages.descent(earlier).cap(cost)
+    model.backend.minimize(stages.descent(stage).goal.expression)
+    hint, clock = stages.hint_from(matched[own], now), Clock(None)
+    outcome = model.backend.solve(Run(settings, min(SECONDS, task.clock.left), hint))
+    seconds = clock.elapsed
+    if outcome.found:
+        changed = matched.copy()
+        changed[own] = model.decode()
+        if (changed != matched).any():
+            ledger.offer(matching_of(task.market, pairs.take(changed)), on_a_par=True)
+    if outcome.end is End.INTERRUPTED:
+        raise KeyboardInterrupt
+    return seconds
+
+
+def _blocking(model: Encoding, now: Pairs) -> int:
+    return int((obstacles(model.market, model.pairs, now) == Obstacle.NONE).sum())
+
+
+def _could_block(task: Task, pairs: Pairs, matched: Bools, inside: Bools, free: Bools) -> Bools:
+    """The pairs with one end in the neighbourhood, unless the other end is sure to refuse."""
+    market, moving = task.market, np.zeros(len(task.market.left), np.bool_)
+    moving[pairs.left[free]] = True
+    near = (moving[pairs.left] | inside[pairs.right]) & (task.stability != "none")
+    if task.stability not in STRICTER:
+        staying = pairs.take(matched & ~inside[pairs.right])
+        found = obstacles(market, pairs.take(near), staying)
+        sure = [Obstacle.CLOSED, Obstacle.FULL]
+        near[near] = ~(
+            (found == Obstacle.CONTENT) | np.isin(found, sure) & ~inside[pairs.right[near]]
+        )
+    return near
+
+
+def _explaining(market: Market, pairs: Pairs, matched: Bools, own: Bools) -> Bools:
+    """The matched pairs of these pairs' agents, and all that those right agents hold."""
+    lefts, rights = np.zeros(len(market.left), np.bool_), np.zeros(len(market.right), np.bool_)
+    lefts[pairs.left[own]] = True
+    rights[pairs.right[own | (matched & lefts[pairs.left])]] = True
+    return matched & _with_colleagues(market, rights)[pairs.right]
+
+
+def _within(task: Task, inside: Bools) -> Sequence[Rule | GroupRule]:
+    groups = (replace(each, right=each.right[inside[each.right]]) for each in task.groups)
+    return [*(r for r in task.rules if inside[r.right]), *(g for g in groups if len(g.right))]

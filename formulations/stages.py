@@ -13,6 +13,7 @@ from formulations.encodings.base import Encoding
 from formulations.goals.expressions import express
 from formulations.goals.plan import Logarithms
 from twosided import Matching, SolverError
+from twosided.markets import Bools, Pairs
 from twosided.matchings.matching import links, matching_of, ranked_pairs
 from twosided.runtime import number
 from twosided.solving import End, Goal, Ledger
@@ -111,8 +112,10 @@ class Stages:
 
     def hint(self, ledger: Ledger, start: Matching) -> Hint:
         market, pairs = ledger.task.market, self.encoding.pairs
-        hint = self.encoding.hint(links(market, start).hold(*pairs[:2]))
-        matched = ranked_pairs(market, start)
+        return self.hint_from(links(market, start).hold(*pairs[:2]), ranked_pairs(market, start))
+
+    def hint_from(self, which: Bools, matched: Pairs) -> Hint:
+        hint = self.encoding.hint(which)
         for own in self._descents.values():
             hint += own.goal.hint(matched) + own.hint
         return hint

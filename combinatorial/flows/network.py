@@ -1,28 +1,36 @@
 """Matchings as flows, with stability set aside: source, left, right, supervisor, sink."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
-from combinatorial.flows import shortest_paths
+from combinatorial.flows import cost_scaling, shortest_paths
 from twosided import Market, SolverError
 from twosided.markets.arrays import Bools, Ints, Pairs, offsets, positions, run_starts
+from twosided.runtime.worker import hired
 from twosided.solving import Clock
 from twosided.solving.rules import ANYONE, Rule, banned
 
 SOURCE, SINK = 0, 1
 LONG = 100  # right agents in a row
 HUB = 100  # neighbours of one right agent
+HUBS = 5  # times that hubs are taken out
+BRIEF = 12_000  # arcs, on which cost scaling takes under a second whatever their shape
 
 
 class Network:
     """A set of matchings: each arc carries from `low` to `high`. The pairs' arcs come first, and
-    then one for each place that a left agent could fill.
+    then one for each place that a left agent could fill. `seats` are the right agents' arcs.
     """
 
-    def __init__(self, market: Market, pairs: Pairs, rules: Sequence[Rule] = ()) -> None:
-        staff, self.pairs = market.staff, pairs
+    def __init__(
+        self, market: Market, pairs: Pairs, rules: Sequence[Rule] = (), clock: Clock | None = None
+    ) -> None:
+        """A cheapest flow raises TimeoutError once the clock has run out."""
+        staff, self.pairs, self.clock = market.staff, pairs, clock or Clock(None)
         limits = staff.capacities if staff else np.zeros(0, np.int64)
         first = np.cumsum([2, len(market.left), len(market.right), len(limits)])
         left, right, supervisors = (np.arange(*first[at : at + 2]) for at in range(3))
@@ -30,7 +38,7 @@ class Network:
         favourite, firsts = np.zeros(len(left), np.int64), run_starts(pairs.left)
         favourite[pairs.left[firsts]] = pairs.right[firsts]
         left[np.argsort(favourite, kind="stable")] = left.copy()
-        self._favourite, self._rights = favourite, len(right)
+        self._rights = len(right)
         beyond = np.append(supervisors, SINK)[staff.owner if staff else np.full(len(right), -1)]
         self.nodes = int(first[-1])
         places = np.minimum(market.places, np.bincount(pairs.left, minlength=len(left)))
@@ -38,13 +46,14 @@ class Network:
         whose, self._nth = np.repeat(np.arange(len(left)), np.diff(starts)), positions(starts)
         self.tails = np.r_[left[pairs.left], np.full(len(whose), SOURCE), right, supervisors]
         self.heads = np.r_[right[pairs.right], left[whose], beyond, np.full(len(limits), SINK)]
+        self.seats = slice(first_seat := len(pairs.left) + len(whose), first_seat + len(right))
         seats = np.r_[market.capacities, limits].clip(max=len(whose))
         self.high = np.r_[~banned(market, pairs, rules), self._nth < places[whose], seats]
         self.low, self.flow = np.zeros_like(self.high), np.zeros_like(self.high)
         self.price = np.zeros(self.nodes, np.int64)  # where `keep_cheapest` starts from
         for rule in (each for each in rules if each.required):
             if rule.left == ANYONE:
-                self.low[len(pairs.left) + len(whose) + rule.right] = 1
+                self.low[first_seat + rule.right] = 1
             elif (pair := pairs.find(rule.left, rule.right)) is not None:
                 self.low[pair] = 1
             else:  # nothing fits
@@ -63,13 +72,22 @@ class Network:
     def has_long_chain(self) -> bool:
         """Whether some right agents lie far apart, hubs aside. Cost scaling is then quadratic.
 
-        A left agent's first choice is a neighbour of its other choices.
+        A left agent's first choice is a neighbour of its other choices; if it is a hub, the next.
         """
         if self._rights <= LONG:
             return False
-        links = np.sort(self._favourite[self.pairs.left] << 32 | self.pairs.right)
-        ends = np.array(np.divmod(links[run_starts(links)], 1 << 32))
-        ends = ends[:, (np.bincount(ends.ravel())[ends] <= HUB).all(axis=0)]
+        left, right = self.pairs[:2]
+        for _ in range(HUBS):
+            firsts = run_starts(left)
+            links = np.sort(
+                np.repeat(right[firsts], np.diff(firsts, append=len(left))) << 32 | right
+            )
+            ends = np.array(np.divmod(links[run_starts(links)], 1 << 32))
+            hubs = np.bincount(ends.ravel(), minlength=self._rights) > HUB
+            if not hubs.any():
+                break
+            left, right = left[~hubs[right]], right[~hubs[right]]
+        ends = ends[:, ~hubs[ends].any(axis=0)]
         one, other = ends.ravel(), ends[::-1].ravel()
         lowest = np.arange(self._rights)  # that each reaches in so many steps
         for _ in range(LONG):
@@ -101,22 +119,28 @@ class Network:
         """Set `flow` to the cheapest matching of this size. False if there is none."""
         if (self.low > self.high).any():
             return False
-        free, supplies = np.flatnonzero(self.low < self.high), self._supplies(size)
+        free = np.flatnonzero(self.low < self.high)
         room, costs = (self.high - self.low)[free], self._padded(costs)[free]
-        arcs, found = (self.tails[free], self.heads[free], room, costs), None
-        if self.has_long_chain:
+        job = self.tails[free], self.heads[free], room, costs, self._supplies(size)
+
+        def by_paths(work: float) -> Ints | None:
             self.price[:] = 0
             self.price[SOURCE] = -1 - self.nodes * abs(costs).max(initial=0)  # unplace only at last
-            found = shortest_paths.cheapest_flow(*arcs, supplies, self.price)
-        if found is None:
+            return shortest_paths.cheapest_flow(*job, self.price, self.clock, work)
+
+        if (found := by_paths(shortest_paths.WORK) if self.has_long_chain else None) is None:
             self.price[:] = 0
-            found = _cost_scaling(*arcs, supplies)
+            status, found = _cost_scaling(job, self.clock)
+            if status == "BAD_COST_RANGE":  # it multiplies the costs by the number of nodes
+                found = by_paths(math.inf)
+            elif status not in ("OPTIMAL", "INFEASIBLE"):
+                raise SolverError(f"the minimum-cost flow solver stopped with {status}")
         if found is not None:
             self.flow = self.low.copy()
             self.flow[free] += found
         return found is not None
 
-    def keep_cheapest(self, costs: Ints, clock: Clock) -> None:
+    def keep_cheapest(self, costs: Ints) -> None:
         """Keep only the matchings as cheap as `flow`: fix each arc whose reduced cost is not 0.
 
         The prices are shortest distances in the residual graph (Bellman and Ford).
@@ -126,7 +150,7 @@ class Network:
         heads = np.r_[self.heads[up], self.tails[down]]
         lengths, price = np.r_[costs[up], -costs[down]], self.price
         while (shorter := np.flatnonzero(price[tails] + lengths < price[heads])).size:
-            clock.check()
+            self.clock.check()
             np.minimum.at(price, heads[shorter], price[tails[shorter]] + lengths[shorter])
         fixed = costs + price[self.tails] != price[self.heads]
         self.low[fixed] = self.high[fixed] = self.flow[fixed]
@@ -153,17 +177,11 @@ def _max_flow(tails: Ints, heads: Ints, capacities: Ints) -> int:
     return int(solver.optimal_flow())
 
 
-def _cost_scaling(
-    tails: Ints, heads: Ints, capacities: Ints, costs: Ints, supplies: Ints
-) -> Ints | None:
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-    solver = SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(tails, heads, capacities, costs)
-    solver.set_nodes_supplies(np.arange(len(supplies)), supplies)
-    status = solver.solve()
-    if status == solver.INFEASIBLE:
-        return None
-    if status != solver.OPTIMAL:
-        raise SolverError(f"the minimum-cost flow solver stopped with {status}")
-    return np.asarray(solver.flows(arcs), np.int64)
+def _cost_scaling(job: tuple[Ints, ...], clock: Clock) -> tuple[str, Ints | None]:
+    if len(job[0]) <= BRIEF:
+        return cost_scaling.solve(job)
+    with hired(Path(cost_scaling.__file__)) as worker:
+        worker.submit(job)
+        while (reply := worker.reply(0.05))[0] == "none":
+            clock.check()
+    return reply[1] if reply[0] == "done" else (reply[1], None)

@@ -11,8 +11,10 @@ import numpy as np
 
 from twosided.markets.arrays import Ints, offsets
 from twosided.runtime.jit import kernel, part, whole
+from twosided.solving import Clock
 
 WORK = 60  # arcs scanned for each arc of the residual graph, after which the method gives up
+PAUSE = 200_000  # arcs scanned between two looks at the clock
 FAR = 1 << 62
 
 
@@ -29,12 +31,19 @@ class Residual(NamedTuple):
 
 
 def cheapest_flow(
-    tails: Ints, heads: Ints, capacities: Ints, costs: Ints, supplies: Ints, price: Ints
+    tails: Ints,
+    heads: Ints,
+    capacities: Ints,
+    costs: Ints,
+    supplies: Ints,
+    price: Ints,
+    clock: Clock,
+    work: float,
 ) -> Ints | None:
-    """The flow on each arc; None if there is none, or it takes too long. Mutates `price`.
+    """The flow on each arc; None if there is none, or it takes over `work` scans per arc.
 
-    Any prices will do to start with. Excesses are taken in a random order, so that a long chain is
-    joined from short pieces.
+    Mutates `price`; any will do to start with. Excesses are taken in a random order, so that a long
+    chain is joined from short pieces.
     """
     nodes, arcs = len(supplies), len(tails)
     flow = np.where(costs + price[tails] < price[heads], capacities, 0)
@@ -55,20 +64,29 @@ def cheapest_flow(
         distance=np.full(nodes, FAR),
         came_by=np.zeros(nodes, np.int64),
     )
-    solved = _balance(graph, np.random.default_rng(0).permutation(nodes), WORK * 2 * arcs)
-    return graph.room[place[arcs:]] if solved else None
+    turns, work = np.random.default_rng(0).permutation(nodes), work * 2 * arcs
+    while (excess > 0).any():
+        clock.check()
+        scanned = _balance(graph, turns[excess[turns] > 0], PAUSE + nodes)
+        if scanned < 0 or (work := work - scanned) < 0:
+            return None
+    return graph.room[place[arcs:]]
 
 
 @kernel
-def _balance(graph: Residual, nodes: Ints, work: int) -> bool:
+def _balance(graph: Residual, nodes: Ints, work: int) -> int:
+    """Return the arcs scanned, once they pass `work`; or -1 if an excess has nowhere to go."""
+    done = 0
     for source in nodes:
         while graph.excess[source] > 0:
             end, scanned = _nearest_shortage(graph, source)
-            work -= scanned
-            if end < 0 or work < 0:
-                return False
+            if end < 0:
+                return -1
             _send_one(graph, source, end)
-    return True
+            done += scanned
+            if done > work:
+                return done
+    return done
 
 
 @part

@@ -21,18 +21,21 @@ SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
 def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | None:
     """The best within one draw, or None if the draw cannot keep the rules about pairs.
 
-    With supervisors or minimums it is the left side's best, whatever the rules. Right agents that
-    fall short of their minimum are closed, the emptier half at a time.
+    With supervisors or minimums it is the left side's best, whatever the rules.
     """
     task = replace(task, groups=(), stability="weak", selves=None)
     if not task.features & PROJECTS:
         clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching
-    market = shuffle_ties(task.market, seed, favoured)
+    return left_best(shuffle_ties(task.market, seed, favoured))
+
+
+def left_best(market: Market) -> Matching:
+    """Right agents that fall short of their minimum are closed, the emptier half at a time."""
     least, seats = market.minimums, market.capacities.copy()
     while True:
         trial = altered(market, capacities=seats, minimums=None)
-        found = _left_best(trial)
+        found = _without_minimums(trial)
         held = loads(trial, found)
         short = np.flatnonzero((held > 0) & (held < least))
         if not len(short):
@@ -40,7 +43,7 @@ def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | 
         seats[short[np.argsort(held[short], kind="stable")[: (len(short) + 1) // 2]]] = 0
 
 
-def _left_best(market: Market) -> Matching:
+def _without_minimums(market: Market) -> Matching:
     """With both supervisors and several places nothing need be stable, so a flow stands in."""
     if market.staff is None:
         return deferred_acceptance(market, left_proposes=True)

@@ -15,8 +15,6 @@ from twosided.markets import Feature, Ints
 from twosided.matchings.matching import matching_of
 from twosided.solving import Goal, Ledger
 
-SECONDS_PER_PAIR = 3e-6  # a minimum-cost flow cannot be stopped, so none starts with less time
-
 
 def bound_size(ledger: Ledger) -> int:
     """Enter the size of the largest matching as a bound, and return it."""
@@ -28,13 +26,12 @@ def bound_size(ledger: Ledger) -> int:
 def relax(ledger: Ledger, size: int, stages: int | None = None) -> None:
     """Enter a floor for each goal among matchings of this size, and offer the flow's matching."""
     task, pairs = ledger.task, ledger.pairs
-    network, floors = Network(task.market, pairs, task.rules), [-size]
+    network, floors = Network(task.market, pairs, task.rules, task.clock), [-size]
     solved: Ints | None = None  # the costs for which `network.flow` is the cheapest
     for stage, goal in enumerate(ledger.goals[1:stages], 1):
-        if task.clock.left < SECONDS_PER_PAIR * len(pairs.left):
-            return
+        task.clock.check()
         if solved is not None:
-            network.keep_cheapest(solved, task.clock)
+            network.keep_cheapest(solved)
         floor, solved = _narrow(goal, network, size)
         if floor is None:
             return
@@ -44,7 +41,7 @@ def relax(ledger: Ledger, size: int, stages: int | None = None) -> None:
         found = matching_of(task.market, network.matched)
         if ledger.offer(found) or Feature.PRIORITIES in task.features:
             return
-        network.keep_cheapest(solved, task.clock)
+        network.keep_cheapest(solved)
     # The goals leave a choice: letting nobody move up its list for free may make it stable.
     if Feature.PRIORITIES not in task.features and network.cheapest(size, pairs.left_rank):
         ledger.offer(matching_of(task.market, network.matched))

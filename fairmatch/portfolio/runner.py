@@ -5,21 +5,21 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from itertools import islice
 
 from combinatorial.ties.search import search
 from combinatorial.ties.start import lottery
-from fairmatch.portfolio import flows
+from fairmatch.portfolio import flows, starts
 from fairmatch.portfolio.mending import mended
 from fairmatch.portfolio.plan import TINY, Plan, Step, plan_for, searches
 from formulations.backends.base import Settings
 from formulations.encodings.base import Form
 from formulations.encodings.choice import TooLarge, pairs_form, usable_pairs
 from formulations.goals.plan import plan as goals_of
-from formulations.nearby import improve
+from formulations.nearby import improving
 from formulations.solver import finish, written
-from formulations.stages import Stages
+from formulations.stages import SHARE, Stages
 from twosided import Interrupted, Matching, Solution, SolverError, Status, is_stable
 from twosided.markets import Feature
 from twosided.solving import Clock, End, Ledger, Task
@@ -44,7 +44,8 @@ def solve_hard(task: Task, method: str, settings: Settings, start: Matching | No
         try:
             form = pairs_form(drawn, plan.encoding, pairs) if plan.solver else None
         except TooLarge:
-            plan = plan_for(drawn, "search", pairs, ledger.goals)._replace(note=TOO_LARGE)
+            other = "nearby" if method == "auto" else "search"
+            plan = plan_for(drawn, other, pairs, ledger.goals)._replace(note=TOO_LARGE)
         sys.stderr.writelines(f"{line}\n" for line in plan.lines(ledger.goals) if settings.log)
         return Runner(plan, ledger, form, task, settings).run()
 
@@ -73,6 +74,8 @@ class Runner:
         self.task, self.given = ledger.task, given
         self.spare: Matching | None = None  # it depends on the rows' order, so it comes last
         self.searching, self.relax = cache(self._searching), cache(self._relax)
+        self.improving, self.stages = cache(self._improving), cache(self._stages)
+        self.solved = False  # some solver has run
 
     def run(self) -> Solution:
         ledger, end = self.ledger, End.DONE
@@ -100,8 +103,8 @@ class Runner:
         """A bound on the size, and some stable matching, are found whatever the time."""
         if step.tool in ("largest", "lottery"):
             return step.tool == "largest" or not self.ledger.finished
-        waiting = step.goal and self.ledger.best is None
-        open_ = step.tool == "flow" or not self.ledger.proved(step.goal)
+        waiting = self.ledger.best is None and (step.goal or step.tool in ("nearby", "relaxation"))
+        open_ = step.tool in ("flow", "opened") or not self.ledger.proved(step.goal)
         return bool(self.task.clock.left and open_ and not waiting)
 
     def largest(self, step: Step) -> None:
@@ -125,14 +128,28 @@ class Runner:
             self.ledger.offer(mended(self.task, self.settings.seed))
         self.ledger.method = "combinatorial" if self.ledger.method == "none" else self.ledger.method
 
+    def guided(self, step: Step) -> End:
+        found = starts.guided(self.task, self.ledger.pairs, self.settings.seed)
+        return self._work(step, map(self.ledger.offer, found), "flow")
+
+    def opened(self, step: Step) -> End:
+        found = starts.opened(self.task, self.ledger.pairs)
+        return self._work(step, map(self.ledger.offer, found), "flow")
+
     def search(self, step: Step) -> End:
-        clock = Clock(self.task.clock.left * step.share)
-        self.ledger.method = self.ledger.method if "stages" in vars(self) else "search"
-        for _ in islice(self.searching(step.goal), step.chunks):
-            if self.ledger.proved(step.goal):
+        return self._work(step, self.searching(step.goal), "search")
+
+    def nearby(self, step: Step) -> End:
+        return self._work(step, self.improving(step.goal), "cpsat-neighbourhoods")
+
+    def _work(self, step: Step, chunks: Iterator[object], method: str) -> End:
+        ledger, clock = self.ledger, Clock(self.task.clock.left * step.share)
+        ledger.method = ledger.method if self.solved else method
+        for _ in islice(chunks, step.chunks):
+            if ledger.finished if step.tool == "opened" else ledger.proved(step.goal):
                 break
             if not clock.left:
-                self.ledger.timed = True
+                ledger.timed = True
                 return End.LIMIT
         return End.DONE
 
@@ -148,44 +165,49 @@ class Runner:
                 self.relax(len(found or ()))
             yield None
 
-    @cached_property
-    def stages(self) -> Stages:
+    def _improving(self, stage: int) -> Iterator[None]:
+        """Each item is one neighbourhood. They are sized by the clock."""
+        for _ in improving(self.ledger, stage, self.settings):
+            self.ledger.timed = True
+            yield None
+
+    def _stages(self, solver: str) -> Stages:
         assert self.form
-        model = written(self.task, self.form, self.plan.solver, self.task.all_rules)
-        return Stages(model, self.ledger.goals)
+        return Stages(written(self.task, self.form, solver, self.task.all_rules), self.ledger.goals)
 
-    def nearby(self, step: Step) -> End:
-        """On CP-SAT, which starts quickest."""
-        if self.ledger.best is None or self.form is None:
-            return End.DONE
-        clock, self.ledger.timed = Clock(self.task.clock.left * step.share), True
-        self.ledger.method = "cpsat-neighbourhoods"
-        return improve(self.quick_stages, self.ledger, step.goal, self.settings, clock)
+    def rescue(self, step: Step) -> End:
+        """A whole model, however large, if nothing else gave a matching."""
+        return self.solver(step._replace(share=SHARE)) if self.ledger.best is None else End.DONE
 
-    @cached_property
-    def quick_stages(self) -> Stages:
-        assert self.form
-        return Stages(
-            written(self.task, self.form, "cpsat", self.task.all_rules), self.ledger.goals
-        )
+    def relaxation(self, step: Step) -> End:
+        return self.solver(step, only_bound=True)
 
-    def solver(self, step: Step) -> End:
-        """After a head start the search goes on beside it."""
+    def solver(self, step: Step, only_bound: bool = False) -> End:
+        """After a head start the search, or else the neighbourhoods, go on beside it."""
         ledger, stage, clock = self.ledger, step.goal, Clock(self.task.clock.left * step.share)
-        stages, alone, before, beside = self.stages, Clock(HEAD_START), ledger.best, None
+        stages, before, beside = self.stages(step.solver), ledger.best, None
+        alone, searched = Clock(HEAD_START), searches(self.task, ledger.goals[stage])
+        nearby = self.plan.nearby and len(ledger.pairs.left) > TINY
 
         def meanwhile() -> bool:
             nonlocal beside
             known = ledger.best
-            if alone.left or next(self.searching(stage), "done"):
+            work = self.searching if searched else self.improving
+            idle = alone.left or not (searched or (nearby and known is not None))
+            if idle or next(work(stage), "done"):
                 time.sleep(0.002)
             beside = beside if ledger.best is known else ledger.best
             return ledger.best is beside is not None and ledger.proved(stage)
 
-        searched = not stage and before is not None and self.plan.encoding == "cutoffs"
-        searched = searched and len(ledger.pairs.left) > TINY
-        almost = self.task.stability == "almost" and self.plan.encoding == "cutoffs"
-        settings = replace(self.settings, only_branch=searched or almost)
+        hinted = not stage and before is not None and len(ledger.pairs.left) > TINY
+        settings = replace(
+            self.settings,
+            workers=self.settings.workers or step.workers,
+            only_branch=self.plan.encoding == "cutoffs"
+            and (hinted or self.task.stability == "almost"),
+            only_bound=only_bound,
+        )
+        self.solved = True
         end = stages.solve(ledger, stage, settings, clock.left, None, meanwhile)
         ledger.timed |= ledger.best is not None and (
             ledger.best is beside or not ledger.proved(stage)

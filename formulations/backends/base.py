@@ -23,6 +23,7 @@ class Settings:
     use_lp: bool = True  # else the relaxation is too weak to pay for itself
     portfolio: bool = False  # the model is hard enough to gain from many strategies in turn
     only_branch: bool = False  # the hint is likely the best, so heuristics and cuts do not pay
+    only_bound: bool = False  # on HiGHS: the model is too large to solve, so bound its LP
 
     def __post_init__(self) -> None:
         at_least("the number of workers", 1 if self.workers is None else self.workers, 1)

@@ -1,15 +1,8 @@
 """Hand a PuLP model to HiGHS, in a process of its own, and follow its progress."""
 
-import atexit
-import contextlib
 import math
-import os
-import pickle
-import queue
-import subprocess
 import sys
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 import numpy as np
@@ -17,6 +10,7 @@ import numpy as np
 from formulations.backends.base import Outcome, Run
 from twosided import SolverError
 from twosided.markets import Floats
+from twosided.runtime.worker import hired
 from twosided.solving import Clock, End
 
 # HiGHS's statuses (HConst.h). The others are errors. The worker settles kUnboundedOrInfeasible.
@@ -27,6 +21,7 @@ ENDS = {
     "kUnbounded": End.UNBOUNDED,
     **{f"k{name}": End.LIMIT for name in [*LIMITS.split(), "Interrupt", "HighsInterrupt"]},
 }
+SCRIPT = Path(__file__).with_name("highs_worker.py")
 GRACE = 0.5  # seconds that HiGHS gets to stop, once its time is up
 WHOLE_GAP = 0.9  # of a step: HiGHS cannot see that a sum of continuous columns will be whole
 HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
@@ -40,84 +35,31 @@ ONLY_BRANCH = {
 }
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.parent = os.getpid()
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
-            start_new_session=True,  # Ctrl-C is for the parent
-        )
-        self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
-        Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        assert self.process.stdout
-        with self.process.stdout, contextlib.suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                self.replies.put(pickle.load(self.process.stdout))
-        self.replies.put(("done", "its process ended, perhaps for lack of memory"))
-
-    def submit(self, job: dict[str, Any]) -> None:
-        assert self.process.stdin
-        with contextlib.suppress(BrokenPipeError):  # the listener reports it
-            pickle.dump(job, self.process.stdin)
-            self.process.stdin.flush()
-
-    def kill(self) -> None:
-        assert self.process.stdin
-        self.process.kill()
-        with contextlib.suppress(OSError):
-            self.process.stdin.close()
-        self.process.wait()
-
-
-_idle: list[_Worker] = []  # starting one takes a fifth of a second, so they are kept
-
-
-@atexit.register
-def _dismiss() -> None:
-    for worker in _idle:
-        if worker.parent == os.getpid():
-            worker.kill()
-
-
-def _hire() -> _Worker:
-    with contextlib.suppress(IndexError):
-        while True:
-            worker = _idle.pop()
-            if worker.parent == os.getpid() and worker.process.poll() is None:
-                return worker
-    return _Worker()
-
-
 def solve_on_highs(problem: Any, solver: Any, run: Run) -> Outcome:
     """`solver` is a `pulp.HiGHS`, for its options. The solution is left in the variables."""
-    clock, worker, variables = Clock(run.seconds + GRACE), _hire(), problem.variables()
+    clock, variables = Clock(run.seconds + GRACE), problem.variables()
     status, best, bound, interrupted = None, None, None, False
     try:
-        job = _job(problem, variables, solver, run, clock)
-        worker.submit(job | {"seconds": max(clock.left - GRACE, 0)})
-        while status is None and clock.left:
-            if worker.replies.empty() and run.meanwhile and run.meanwhile(bound):
-                break
-            with contextlib.suppress(queue.Empty):
-                kind, content = worker.replies.get(run.meanwhile is None, timeout=0.05)
+        with hired(SCRIPT) as worker:
+            job = _job(problem, variables, solver, run, clock)
+            worker.submit(job | {"seconds": max(clock.left - GRACE, 0)})
+            while status is None:
+                kind, content = worker.reply(0 if run.meanwhile else 0.05)
                 if kind == "log":
                     sys.stderr.write(content)
                 elif kind == "bound":
                     bound = content if bound is None else max(bound, content)
-                elif kind == "done":
+                elif kind in ("done", "failed"):
                     status = content
-                elif best is None or content[0] <= best[0]:
+                elif kind == "solution" and (best is None or content[0] <= best[0]):
                     best = content
                     run.report(content[0])
+                elif kind == "none" and (
+                    not clock.left or (run.meanwhile and run.meanwhile(bound))
+                ):
+                    break
     except (KeyboardInterrupt, TimeoutError) as stop:
         interrupted = isinstance(stop, KeyboardInterrupt)
-    finally:
-        worker.kill() if status is None else _idle.append(worker)
     if status in ("kUnknown", "kSolveError"):
         return Outcome(End.DONE, doubt="HiGHS could not meet its own tolerances")
     if status is not None and status not in ENDS:
@@ -164,6 +106,7 @@ def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock
         "rows": (*rows, _ends(lows, -math.inf), _ends(highs, math.inf)),
         "whole": np.array([solver.mip and each.cat != "Continuous" for each in variables], bool),
         "loose": loose,
+        "only_bound": run.settings.only_bound,
         "relax": not run.settings.only_branch,
         "hint": (list(hint), list(hint.values())) if hint else None,
         "options": options | ({"threads": solver.threads} if solver.threads else {}),

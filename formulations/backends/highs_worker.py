@@ -1,17 +1,10 @@
-"""The process in which HiGHS runs. HiGHS can ignore a request to stop for many seconds, and a
-process can be killed. This file is run as a script, and imports nothing of the package.
+"""What runs in HiGHS's own process, as a script of `twosided.runtime.worker`.
 
-Jobs come in on standard input. Out go ("log", text), ("bound", number), ("solution", (value,
-columns)), and last ("done", the name of HiGHS's status, or what went wrong).
+It sends ("log", text), ("bound", number) and ("solution", (value, columns)), and returns the name
+of HiGHS's status.
 """
 
 import math
-import os
-import pickle
-import queue
-import signal
-import sys
-import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -27,6 +20,9 @@ Send = Callable[[str, Any], None]
 
 
 def solve(job: dict[str, Any], send: Send) -> str:
+    highspy.Highs.resetGlobalScheduler(True)  # the number of threads may differ from job to job
+    if job["only_bound"]:
+        return _bound(job, send)
     stop, status = time.monotonic() + job["seconds"], _by_degrees(job, send)
     if status == "kSolveError":  # the presolved model's answer may miss this one's tolerances
         options = job["options"] | {"presolve": "off"}
@@ -37,6 +33,31 @@ def solve(job: dict[str, Any], send: Send) -> str:
     # Either may be said of the relaxation alone. The objective is unbounded if any solution exists.
     status = _by_degrees(job | {"cost": 0 * job["cost"]}, lambda kind, content: None)
     return "kUnbounded" if status == "kOptimal" else status
+
+
+def _bound(job: dict[str, Any], send: Send) -> str:
+    """Run a first-order method on the LP, which gets near the optimum long before the simplex
+    method ends. None of its claims is taken: the bound is worked out from its prices.
+    """
+    options = {"solver": "hipdlp", "presolve": "off", "pdlp_optimality_tolerance": 1e-6}
+    own = job | {"options": job["options"] | options, "hint": None}
+    highs = _run(own, np.zeros_like(job["whole"]), job["seconds"], lambda *_: None, False)
+    prices = np.array(highs.getSolution().row_dual)
+    if len(prices) == len(job["rows"][0]) and math.isfinite(bound := weak_duality(job, prices)):
+        send("bound", bound)
+    return "kTimeLimit"
+
+
+def weak_duality(job: dict[str, Any], prices: Any) -> float:
+    """For any prices y:  c x >= y (the rows' ends) + the least of (c - y A) x within x's limits."""
+    starts, columns, weights, low, high = job["rows"]
+    ends = np.where(prices > 0, low, high)
+    prices, ends = (np.where(np.isfinite(ends), each, 0) for each in (prices, ends))
+    paid = weights * np.repeat(prices, np.diff(starts, append=len(columns)))
+    reduced = job["cost"] - np.bincount(columns, paid, len(job["cost"]))
+    terms = np.r_[prices * ends, reduced * np.where(reduced > 0, job["low"], job["high"])]
+    rounding = 1e-12 * (np.abs(terms).sum() + np.abs(paid).sum())
+    return float(job["offset"] + terms.sum() - rounding)
 
 
 def _by_degrees(job: dict[str, Any], send: Send) -> str:
@@ -120,37 +141,3 @@ def _has_solution(highs: Any) -> bool:
 
 def _is_whole(values: Any) -> bool:
     return bool(np.abs(values - values.round()).max(initial=0) <= WHOLE)
-
-
-def serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever HiGHS prints must not land among the replies
-    jobs: queue.Queue[dict[str, Any]] = queue.Queue()
-
-    def listen() -> None:
-        try:
-            while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
-        finally:  # the parent has gone
-            os._exit(0)
-
-    def send(kind: str, content: Any) -> None:
-        try:
-            replies.write(pickle.dumps((kind, content)))
-            replies.flush()
-        except OSError:
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        job = jobs.get()
-        highspy.Highs.resetGlobalScheduler(True)  # the number of threads may differ from job to job
-        try:
-            send("done", solve(job, send))
-        except Exception as error:
-            send("done", str(error))
-
-
-if __name__ == "__main__":
-    serve()

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from formulations.encodings import reduction
+from formulations.encodings import reduction, supervised
 from formulations.encodings.base import Form
 from formulations.encodings.pairs import CutoffsEncoding, PairsEncoding
 from formulations.encodings.projects import ProjectsEncoding
@@ -42,9 +42,11 @@ def usable_pairs(task: Task, reduce: bool) -> Pairs:
     if market.staff is not None:
         owner = market.staff.owner[pairs.right]
         pairs = pairs.take((owner < 0) | (market.staff.capacities[owner] > 0))
-    if reduce and not task.features & (PROJECTS | Feature.LOOSER_STABILITY):
-        pairs = reduction.reduce(pairs, market.places, market.capacities)
-    return pairs
+    if not reduce or task.features & (Feature.MINIMUMS | Feature.LOOSER_STABILITY):
+        return pairs
+    if market.staff is not None:
+        return supervised.reduce(market, pairs)
+    return reduction.reduce(pairs, market.places, market.capacities)
 
 
 def form_of(task: Task, name: str, reduce: bool) -> Form:

@@ -21,6 +21,9 @@ from twosided.markets.levels import Levels, both_sides
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.matchings.stability import LOOSER, STRICTER
 
+FEW_SEATS = 6  # with more, the rows that tighten the LP slow it by more than they gain
+LONG_SUM = 12
+
 
 class PairsEncoding(Encoding):
     name = "pairs"
@@ -36,23 +39,23 @@ class PairsEncoding(Encoding):
         self._one_place: list[bool] = (market.places[pairs.left] == 1).tolist()
         self._stability()
 
-    def _by_level(self, side: Levels) -> list[list[list[Variable]]]:
-        """x, by agent and by level."""
+    def _by_level(self, side: Levels) -> dict[int, list[list[Variable]]]:
+        """x, by level, for each agent that has a pair."""
         order = side.order.tolist()
         x = [[self.x[p] for p in order[a:b]] for a, b in pairwise(side.starts.tolist())]
-        return [x[first:stop] for first, stop in pairwise(side.first.tolist())]
+        return {a: x[side.first[a] : side.first[a + 1]] for a in np.unique(side.agent).tolist()}
 
     def _fill(self, side: Levels, tag: str) -> list[Variable | None]:
         """`full` for each level of one side; None where it is always 0."""
         full: list[Variable | None] = []
-        for agent, levels in enumerate(self._by_level(side)):
+        for agent, levels in self._by_level(side).items():
             name, seats = f"full_{tag}{agent}", int(side.seats[agent])
             if self.stability == "none":
                 self.backend.add(self.backend.sum([x for own in levels for x in own]) <= seats)
                 full += [None] * len(levels)
             elif seats == 1 and (tag == "l" or self.name == "pairs"):
                 full += self._running_sums(name, levels)
-            elif levels:
+            else:
                 full += self._cut_offs(name, levels, seats)
         return full
 
@@ -79,7 +82,29 @@ class PairsEncoding(Encoding):
             held = self.backend.sum([x for level in levels for x in level])
             self.backend.add(held <= seats)
             self.backend.add(held >= seats * full[-1])
+            self._tighten(name, full, levels, seats)
         return full
+
+    def _tighten(
+        self, name: str, full: list[Variable | None], levels: list[list[Variable]], seats: int
+    ) -> None:
+        """For the LP:  c * full[k] <= sum of x at rank k or better,  and
+        full[k] <= full[k - 1] + (sum of x at rank k).  A long sum gets a variable of its own.
+        """
+        if seats > FEW_SEATS:
+            return
+        held: list[Variable] = []
+        for k, (above, own, level) in enumerate(zip([None, *full], full, levels, strict=False)):
+            held = [*held, *level]
+            if len(held) > LONG_SUM and k + 1 < len(levels):
+                self.backend.add(
+                    (total := self.backend.variable(f"{name}_n{k}", 0, seats, whole=False))
+                    == self.backend.sum(held)
+                )
+                held = [total]
+            if own is not None:
+                self.backend.add(self.backend.sum(held) >= seats * own)
+                self.backend.add(own <= self.backend.sum([above, *level]))
 
     def _nobody_below(self, cut: list[Variable | None], levels: list[list[Variable]]) -> None:
         """cut[k - 1] <= cut[k],  and  cut[k - 1] + x[p] <= 1  for each pair p at level k."""
@@ -152,6 +177,12 @@ class PairsEncoding(Encoding):
         used = np.flatnonzero(weights)
         return Terms([x[at] for at in used.tolist()], weights[used].tolist())
 
+    def fix(self, which: Bools, matched: Bools) -> None:
+        for pair, value in zip(
+            *np.array([np.flatnonzero(which), matched[which]]).tolist(), strict=True
+        ):
+            self.backend.limit(self.x[pair], value, value)
+
     def decode(self) -> Bools:
         return np.array(self.backend.values(self.x), np.bool_)
 
@@ -176,17 +207,15 @@ class CutoffsEncoding(PairsEncoding):
         super().__init__(market, pairs, stability, backend)
         self.loose = self.x + [each for each in self.blocks if each is not None]
 
-    def _cut_offs(
-        self, name: str, levels: list[list[Variable]], seats: int
-    ) -> list[Variable | None]:
-        """Also, for each rank k:  sum of x at rank k or better >= c * full[k]."""
-        full = super()._cut_offs(name, levels, seats)
+    def _tighten(
+        self, name: str, full: list[Variable | None], levels: list[list[Variable]], seats: int
+    ) -> None:
+        """For each rank k:  sum of x at rank k or better >= c * full[k]."""
         held: list[Variable] = []
         for level, cut in zip(levels[:-1], full[:-1], strict=True):
             held += level
             if cut is not None:
                 self.backend.add(self.backend.sum(held) >= seats * cut)
-        return full
 
 
 def hinted(variables: list[Variable | None], values: Bools) -> Hint:

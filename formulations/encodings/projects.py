@@ -7,7 +7,7 @@
     within[r, k] = 1  r holds nobody below rank k
 
 Each but `closed` can be 1 only if that is true. For the pair p = (l, r), `content` stands for
-full[l, l's rank of r], and `no_seat` for full[r, r's rank of l] + closed[r] + needed[l].
+full[l, l's rank of r], and `no_seat` for (r is full without l) + closed[r] + needed[l].
 """
 
 from itertools import pairwise
@@ -17,7 +17,7 @@ import numpy as np
 from formulations.backends.base import Expression, Hint, Variable
 from formulations.encodings.pairs import PairsEncoding, hinted
 from twosided.markets import Feature
-from twosided.markets.arrays import Bools, offsets
+from twosided.markets.arrays import Bools, run_starts
 from twosided.markets.levels import levels
 from twosided.markets.supervisors import NOBODY
 
@@ -28,14 +28,17 @@ class ProjectsEncoding(PairsEncoding):
         self.closed, self.tight = self._minimums()
         self.needed: list[Variable | None] = [None] * len(self.market.left)
         self.within: list[Variable | None] = [None] * (len(right.starts) - 1)
+        self._supervisors()
         if self.stability == "none":
-            self._supervisors()
             return
         self.needed = self._needed()
         self.content = [self.full[0][level] for level in left.level.tolist()]
-        places = zip(pairs.left.tolist(), pairs.right.tolist(), right.level.tolist(), strict=True)
-        self.no_seat = [[self.full[1][k], self.closed[r], self.needed[a]] for a, r, k in places]
-        self._no_free_seat_blocks(self._supervisors())
+        self.excuses = [
+            self.backend.sum([self.content[p], self.closed[r], self.needed[a]])
+            + self._full_without(1, p)
+            for p, (a, r) in enumerate(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))
+        ]
+        self._no_free_seat_blocks()
         self._no_move_within_a_supervisor_blocks()
         self.within = self._no_displacement_blocks()
 
@@ -46,9 +49,9 @@ class ProjectsEncoding(PairsEncoding):
         backend, market = self.backend, self.market
         closed: list[Variable | None] = [None] * len(market.right)
         tight = closed.copy()
-        for r, own in enumerate(self._by_level(self.sides[1])):
+        for r, own in self._by_level(self.sides[1]).items():
             x, least = [x for level in own for x in level], int(market.minimums[r])
-            if least > 1 and x:
+            if least > 1:
                 most = max(least, min(int(market.capacities[r]), len(x)))
                 closed[r], tight[r] = shut, low = [
                     backend.variable(f"{n}_{r}") for n in ("closed", "tight")
@@ -61,35 +64,36 @@ class ProjectsEncoding(PairsEncoding):
 
     def _needed(self) -> list[Variable | None]:
         """needed[l] <= its x with a minimum,  and  needed[l] + x[l, r] <= 1 + tight[r]."""
-        starts = offsets(np.bincount(self.pairs.left, minlength=len(self.market.left))).tolist()
+        starts = [*run_starts(self.pairs.left).tolist(), len(self.x)]
         tight = [self.tight[r] for r in self.pairs.right.tolist()]
-        needed: list[Variable | None] = []
-        for agent, (first, stop) in enumerate(pairwise(starts)):
-            own = [p for p in range(first, stop) if tight[p] is not None]
-            needed.append(stuck := self.backend.variable(f"needed_{agent}") if own else None)
-            if own:
+        needed: list[Variable | None] = [None] * len(self.market.left)
+        for first, stop in pairwise(starts):
+            if own := [p for p in range(first, stop) if tight[p] is not None]:
+                agent = self.pairs.left[first]
+                needed[agent] = stuck = self.backend.variable(f"needed_{agent}")
                 self.backend.add(stuck <= self.backend.sum([self.x[p] for p in own]))
             for p in own:
                 self.backend.add(stuck + self.x[p] <= 1 + tight[p])
         return needed
 
-    def _supervisors(self) -> list[Variable | None]:
-        """Supervisors fill up as right agents do. Return full[s, s's rank of l] for each pair."""
+    def _supervisors(self) -> None:
+        """Supervisors fill up as right agents do."""
         staff = self.market.staff
         if staff is None:
-            return [None] * len(self.x)
+            return
         seen = staff.seen(self.pairs)  # NOBODY becomes supervisor 0, who always has room
         side = levels(
             seen.right - NOBODY, seen.right_rank, np.r_[len(self.x) + 2, staff.capacities]
         )
         self.sides.append(side)
         self.full.append(self._fill(side, "s"))
-        return [self.full[2][level] for level in side.level.tolist()]
 
-    def _no_free_seat_blocks(self, refuses: list[Variable | None]) -> None:
-        """content + no_seat + full[s, s's rank of l] >= 1."""
-        for p, full in enumerate(refuses):
-            self._no_block(p, self.backend.sum([self.content[p], *self.no_seat[p], full]), 1)
+    def _no_free_seat_blocks(self) -> None:
+        """content + no_seat + (s is full without l) >= 1."""
+        for p, excuses in enumerate(self.excuses):
+            self._no_block(
+                p, excuses + self._full_without(2, p) if self.market.staff else excuses, 1
+            )
 
     def _no_move_within_a_supervisor_blocks(self) -> None:
         """If s has a list:  content + no_seat >= l's x at worse projects of s."""
@@ -102,8 +106,7 @@ class ProjectsEncoding(PairsEncoding):
         for own in better.values():
             for p in own:
                 if worse := [self.x[q] for q in own if pairs.left_rank[q] > pairs.left_rank[p]]:
-                    excuses = self.backend.sum([self.content[p], *self.no_seat[p]])
-                    self._no_block(p, excuses, self.backend.sum(worse))
+                    self._no_block(p, self.excuses[p], self.backend.sum(worse))
 
     def _no_displacement_blocks(self) -> list[Variable | None]:
         """content + within[r, r's rank of l] >= 1. The other rows imply it, unless l can be needed
@@ -111,7 +114,7 @@ class ProjectsEncoding(PairsEncoding):
         """
         market, staff, right = self.market, self.market.staff, self.sides[1]
         within: list[Variable | None] = []
-        for r, own in enumerate(self._by_level(right)):
+        for r, own in self._by_level(right).items():
             listless = (
                 staff is not None and staff.owner[r] != NOBODY and not staff.ranking[staff.owner[r]]
             )

@@ -71,5 +71,5 @@ def _together(encoding: Encoding, rule: GroupRule) -> None:
     """x[a, r] = x[b, r], for each right agent r and each two neighbours a, b in the group."""
     never = encoding.backend.sum([])
     for one, other in pairwise(_by_right(encoding, [left]) for left in rule.left.tolist()):
-        for right in sorted(one.keys() | other.keys()):
+        for right in np.intersect1d(rule.right, [*one, *other]).tolist():
             encoding.backend.add(one.get(right, never) == other.get(right, never))

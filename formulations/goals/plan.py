@@ -123,6 +123,13 @@ class Spread(Goal):
         return int((2 * nth[: len(matched.left)] + 1).sum())
 
 
+def is_additive(goal: Goal, pairs: Pairs) -> bool:
+    """Whether a gain on some of the pairs is a gain on all."""
+    if isinstance(goal, Total):
+        return len(goal.costs(pairs.take(np.zeros(0, np.int64)))) == 1
+    return not isinstance(goal, Peak)
+
+
 def fillable(market: Market, pairs: Pairs) -> Ints:
     """The most partners that each left agent could have among these pairs."""
     return np.minimum(market.places, np.bincount(pairs.left, minlength=len(market.left)))

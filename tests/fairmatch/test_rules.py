@@ -218,7 +218,7 @@ def test_the_frontier_equals_plain_enumeration(names, stability):
         losses = {each for each in losses if each[0] == min(losses)[0]}
         beaten = {b for a, b in product(losses, losses) if a != b and np.all(np.less_equal(a, b))}
         found = fairmatch.frontier(market, *names, stability=stability, workers=1)
-        got = [plain.loss(both, dict(each.matching)) for each in found.solutions.values()]
+        got = [plain.loss(both, each.matching.pairs) for each in found.solutions.values()]
         assert got == sorted(losses - beaten) and found.complete
         lengths.append(len(got))
     assert max(lengths) > 1

@@ -8,6 +8,7 @@ from samples import allocation_markets, best_loss, loss
 from combinatorial.flows import network, shortest_paths
 from fairmatch import solve
 from twosided import Market, generate
+from twosided.solving import Clock
 
 
 @pytest.fixture
@@ -25,7 +26,9 @@ def test_shortest_paths_on_any_network():
         graph.add_nodes_from((node, {"demand": -each}) for node, each in enumerate(supplies))
         for tail, head, capacity, weight in zip(tails, heads, room, costs, strict=True):
             graph.add_edge(tail, head, capacity=capacity, weight=weight)
-        flow = shortest_paths.cheapest_flow(tails, heads, room, costs, supplies, price)
+        flow = shortest_paths.cheapest_flow(
+            tails, heads, room, costs, supplies, price, Clock(None), 99
+        )
         if flow is None:
             with pytest.raises(nx.NetworkXUnfeasible):
                 nx.min_cost_flow_cost(graph)

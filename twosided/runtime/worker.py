@@ -1,0 +1,122 @@
+"""A process for a library that can ignore a request to stop: a process can be killed.
+
+A *script* is a file that imports nothing of the package, and has `solve(job, send)`. Whatever it
+sends arrives as (kind, content). Last comes ("done", what it returned), or ("failed", why).
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import runpy
+import signal
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+
+class Worker:
+    def __init__(self, script: Path) -> None:
+        self.parent, self.busy = os.getpid(), False
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", __file__, str(script)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+            start_new_session=True,  # Ctrl-C is for the parent
+        )
+        self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
+        Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with self.process.stdout, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self._replies.put(pickle.load(self.process.stdout))
+        self._replies.put(("failed", "its process ended, perhaps for lack of memory"))
+
+    def submit(self, job: Any) -> None:
+        assert self.process.stdin
+        self.busy = True
+        with suppress(OSError):  # the listener reports it
+            pickle.dump(job, self.process.stdin)
+            self.process.stdin.flush()
+
+    def reply(self, seconds: float) -> tuple[str, Any]:
+        """The next, or ("none", None). An untimed wait would ignore Ctrl-C on Windows."""
+        try:
+            kind, content = self._replies.get(timeout=seconds)
+        except queue.Empty:
+            return "none", None
+        self.busy = kind != "done"
+        return kind, content
+
+    def kill(self) -> None:
+        assert self.process.stdin
+        self.process.kill()
+        with suppress(OSError):
+            self.process.stdin.close()
+        self.process.wait()
+
+
+_idle: dict[Path, list[Worker]] = defaultdict(list)  # starting one takes a fifth of a second
+
+
+@atexit.register
+def _dismiss() -> None:
+    for worker in (each for workers in _idle.values() for each in workers):
+        if worker.parent == os.getpid():
+            worker.kill()
+
+
+@contextmanager
+def hired(script: Path) -> Iterator[Worker]:
+    """One that is still busy at the end is killed."""
+    try:
+        while (worker := _idle[script].pop()).parent != os.getpid() or worker.process.poll():
+            pass
+    except IndexError:
+        worker = Worker(script)
+    try:
+        yield worker
+    finally:
+        worker.kill() if worker.busy else _idle[script].append(worker)
+
+
+def _serve(script: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever the library prints must not land among the replies
+    jobs: queue.Queue[Any] = queue.Queue()
+
+    def listen() -> None:
+        try:
+            while True:
+                jobs.put(pickle.load(sys.stdin.buffer))
+        finally:  # the parent has gone
+            os._exit(0)
+
+    def send(kind: str, content: Any) -> None:
+        try:
+            replies.write(pickle.dumps((kind, content)))
+            replies.flush()
+        except OSError:
+            os._exit(0)
+
+    solve = runpy.run_path(script)["solve"]
+    Thread(target=listen, daemon=True).start()
+    while True:
+        job = jobs.get()
+        try:
+            send("done", solve(job, send))
+        except Exception as error:
+            send("failed", str(error))
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])
