@@ -134,9 +134,7 @@ def in_reach(name: str, market: Market) -> bool:
 def is_heuristic(name: str, task: Task) -> bool:
     """Whether the method promises no proof here. A lottery stays one when it is handed in."""
     way = WAYS.get("combinatorial" if name.startswith("combinatorial") else name)
-    return name == "large-market-steps" or (
-        way is not None and not promises_proof(way.method, task)
-    )
+    return name == STEPS or (way is not None and not promises_proof(way.method, task))
 
 
 def named(methods: Methods) -> dict[str, Solver | None]:

@@ -87,7 +87,9 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
             steps += [Step("nearby", stage, 0.3, 3), Step("relaxation", stage, 0.3, None, "highs")]
             continue
         solving = whole or method in SOLVERS
-        if method != "flow" and searches(task, goal) and (not solving or count > TINY):
+        whole_lp = stage and count <= LARGE and task.market.capacities.max(initial=0) == 1
+        opening = count > TINY and not whole_lp
+        if method != "flow" and searches(task, goal) and (not solving or opening):
             endless = not solving and count > TINY and timed
             chunks = None if endless else 1 + OPENING * min(count, 20_000) // chunk(count)
             steps.append(Step("search", stage, share / 2 if solving else share, chunks))

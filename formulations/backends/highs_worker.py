@@ -14,6 +14,7 @@ import numpy as np
 
 WHOLE = 1e-6
 LP_SHARE = 0.5  # of the time
+CORE, CORE_SHARE = 0.05, 0.25  # of the columns that the LP leaves out; of the time
 LOOSE_SHARE = 0.92  # of the time; the rest is for making a fractional solution whole
 
 Send = Callable[[str, Any], None]
@@ -43,21 +44,25 @@ def _bound(job: dict[str, Any], send: Send) -> str:
     own = job | {"options": job["options"] | options, "hint": None}
     highs = _run(own, np.zeros_like(job["whole"]), job["seconds"], lambda *_: None, False)
     prices = np.array(highs.getSolution().row_dual)
-    if len(prices) == len(job["rows"][0]) and math.isfinite(bound := weak_duality(job, prices)):
+    if len(prices) == len(job["rows"][0]) and math.isfinite(bound := weak_duality(job, prices)[0]):
         send("bound", bound)
     return "kTimeLimit"
 
 
-def weak_duality(job: dict[str, Any], prices: Any) -> float:
-    """For any prices y:  c x >= y (the rows' ends) + the least of (c - y A) x within x's limits."""
+def weak_duality(job: dict[str, Any], prices: Any) -> tuple[float, Any]:
+    """For any prices y:  c x >= y (the rows' ends) + the least of (c - y A) x within x's limits.
+
+    Return that bound, and the reduced costs c - y A.
+    """
     starts, columns, weights, low, high = job["rows"]
     ends = np.where(prices > 0, low, high)
     prices, ends = (np.where(np.isfinite(ends), each, 0) for each in (prices, ends))
     paid = weights * np.repeat(prices, np.diff(starts, append=len(columns)))
     reduced = job["cost"] - np.bincount(columns, paid, len(job["cost"]))
-    terms = np.r_[prices * ends, reduced * np.where(reduced > 0, job["low"], job["high"])]
+    limits = np.select([reduced > 0, reduced < 0], [job["low"], job["high"]])
+    terms = np.r_[prices * ends, reduced * limits]
     rounding = 1e-12 * (np.abs(terms).sum() + np.abs(paid).sum())
-    return float(job["offset"] + terms.sum() - rounding)
+    return float(job["offset"] + terms.sum() - rounding), reduced
 
 
 def _by_degrees(job: dict[str, Any], send: Send) -> str:
@@ -75,6 +80,10 @@ def _by_degrees(job: dict[str, Any], send: Send) -> str:
         solved = relaxed.getModelStatus().name == "kOptimal"
         if solved and _is_whole(np.array(relaxed.getSolution().col_value)[whole]):
             return "kOptimal"
+        if solved and not loose.any():
+            job = _narrowed(
+                job, relaxed.getSolution(), lambda core: run(core, whole, CORE_SHARE, False)
+            )
     first = run(job, whole & ~loose, LOOSE_SHARE if loose.any() else 1)
     values = np.array(first.getSolution().col_value)
     if not _has_solution(first) or _is_whole(values[loose]):
@@ -86,6 +95,29 @@ def _by_degrees(job: dict[str, Any], send: Send) -> str:
             return str(first.getModelStatus().name)
         job = job | {"hint": (np.arange(len(whole)), second.getSolution().col_value)}
     return str(run(job, whole).getModelStatus().name)
+
+
+def _narrowed(
+    job: dict[str, Any], lp: Any, solve: Callable[[dict[str, Any]], Any]
+) -> dict[str, Any]:
+    """Solve on the columns that the LP likes best. Then fix each whole column that cannot move
+    without costing more than that solution.
+    """
+    bound, reduced = weak_duality(job, np.array(lp.row_dual))
+    ends = np.where(reduced > 0, job["low"], job["high"])
+
+    def within(gap: float) -> dict[str, Any]:
+        fixed = job["whole"] & (np.abs(reduced) > gap + WHOLE) & (ends == ends.round())
+        return job | {end: np.where(fixed, ends, job[end]) for end in ("low", "high")}
+
+    dear = np.abs(reduced[job["whole"] & (np.abs(reduced) > WHOLE)])
+    if not (math.isfinite(bound) and len(dear)):
+        return job
+    core = solve(within(np.quantile(dear, CORE)) | {"hint": None})
+    if not _has_solution(core):
+        return job
+    found = np.arange(len(reduced)), core.getSolution().col_value
+    return within(core.getObjectiveValue() - bound) | {"hint": found}
 
 
 def _run(job: dict[str, Any], integral: Any, seconds: float, send: Send, proving: bool) -> Any:
