@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twosided.markets.arrays import Ints, offsets
-from twosided.runtime.jit import kernel, part, whole
+from twosided.runtime.jit import kernel, part, step, whole
 from twosided.solving import Clock
 
 WORK = 60  # arcs scanned for each arc of the residual graph, after which the method gives up
@@ -19,8 +19,11 @@ FAR = 1 << 62
 
 
 class Residual(NamedTuple):
-    starts: Ints  # node v has the arcs from starts[v] up to starts[v + 1]
-    head: Ints  # per arc
+    arcs: Ints  # by tail: node v's begin at starts[v], and those with room end at stops[v]
+    starts: Ints
+    stops: Ints
+    slot: Ints  # per arc: its index in `arcs`
+    head: Ints
     reverse: Ints
     cost: Ints
     room: Ints
@@ -50,15 +53,18 @@ def cheapest_flow(
     excess = supplies.copy()
     np.add.at(excess, heads, flow)
     np.subtract.at(excess, tails, flow)
-    origins = np.r_[tails, heads]
-    order = np.argsort(origins, kind="stable")
-    place = np.argsort(order)
+    origins, room = np.r_[tails, heads], np.r_[capacities - flow, flow]
+    order = np.argsort(2 * origins + (room == 0), kind="stable")
+    place, starts = np.argsort(order), offsets(np.bincount(origins, minlength=nodes))
     graph = Residual(
-        starts=offsets(np.bincount(origins, minlength=nodes)),
+        arcs=np.arange(2 * arcs),
+        starts=starts,
+        stops=starts[:-1] + np.bincount(origins[room > 0], minlength=nodes),
+        slot=np.arange(2 * arcs),
         head=np.r_[heads, tails][order],
         reverse=np.roll(place, arcs)[order],
         cost=np.r_[costs, -costs][order],
-        room=np.r_[capacities - flow, flow][order],
+        room=room[order],
         excess=excess,
         price=price,
         distance=np.full(nodes, FAR),
@@ -92,7 +98,7 @@ def _balance(graph: Residual, nodes: Ints, work: int) -> int:
 @part
 def _nearest_shortage(graph: Residual, source: int) -> tuple[int, int]:
     """Dijkstra's search: the node, or -1, and the arcs scanned. New prices make its path free."""
-    starts, head, _, cost, room, excess, price, distance, came_by = graph
+    arcs, starts, stops, _, head, _, cost, _, excess, price, distance, came_by = graph
     queue, reached, scanned = [(whole(0), source)], [source], 0
     distance[source] = 0
     while queue:
@@ -104,10 +110,10 @@ def _nearest_shortage(graph: Residual, source: int) -> tuple[int, int]:
             return node, scanned
         if here > distance[node]:
             continue
-        scanned += starts[node + 1] - starts[node]
-        for arc in range(starts[node], starts[node + 1]):
+        scanned += stops[node] - starts[node]
+        for arc in arcs[starts[node] : stops[node]]:
             far = here + cost[arc] + price[node] - price[head[arc]]
-            if room[arc] and far < distance[head[arc]]:
+            if far < distance[head[arc]]:
                 if distance[head[arc]] == FAR:
                     reached.append(head[arc])
                 distance[head[arc]], came_by[head[arc]] = far, arc
@@ -121,6 +127,21 @@ def _send_one(graph: Residual, source: int, end: int) -> None:
     graph.excess[end] += 1
     while end != source:
         arc = graph.came_by[end]
+        back = graph.reverse[arc]
+        tail = graph.head[back]
         graph.room[arc] -= 1
-        graph.room[graph.reverse[arc]] += 1
-        end = graph.head[graph.reverse[arc]]
+        graph.room[back] += 1
+        if graph.room[arc] == 0:
+            graph.stops[tail] -= 1
+            _swap(graph, arc, graph.stops[tail])
+        if graph.room[back] == 1:
+            _swap(graph, back, graph.stops[end])
+            graph.stops[end] += 1
+        end = tail
+
+
+@step
+def _swap(graph: Residual, arc: int, slot: int) -> None:
+    other = graph.arcs[slot]
+    graph.arcs[graph.slot[arc]], graph.arcs[slot] = other, arc
+    graph.slot[other], graph.slot[arc] = graph.slot[arc], slot

@@ -6,9 +6,11 @@ Work is counted in steps and not in seconds, so the same seed and work give the 
 import math
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from combinatorial.ties import assignment, cutoffs
 from combinatorial.ties.assignment import BARRED, WORK
@@ -17,11 +19,13 @@ from twosided import Matching
 from twosided.markets.arrays import UNMATCHED, Floats, Ints, Pairs
 from twosided.markets.levels import are_coarse, levels
 from twosided.matchings import ranked_pairs
+from twosided.matchings.matching import loads
 from twosided.solving import Task
 from twosided.solving.rules import ANYONE, banned
 
 UNIT = 1 << 20  # the cost of the dearest pair; for the size, of one agent who is unplaced
 BATCH = 256  # moves drawn at a time
+RUN, FADING = 60, 0.9  # chunks between two changes of the weights; what is left of a weight then
 STRIDE = 16  # a step passes up to this share of a right agent's levels
 
 
@@ -35,8 +39,9 @@ class Schedule(NamedTuple):
     cold: float
 
 
-FOR_SIZE = Schedule(1, 1, 0, 0.6, 0.15)
-FOR_OBJECTIVE = Schedule(4, 1, 1, 0.5, 0.03)
+FOR_SIZE = Schedule(1, 1, 0.2, 0.3, 0.1)
+FOR_SIZE_COARSE = Schedule(1, 1, 0, 0.6, 0.15)
+FOR_OBJECTIVE = Schedule(8, 2, 0.5, 0.2, 0.02)
 FOR_OBJECTIVE_COARSE = Schedule(16, 16, 16, 0.5, 0.03)  # a step moves many, so fines must bite
 
 
@@ -51,18 +56,40 @@ def search(
     """Without end, yield after each chunk of work: a better stable matching, or None.
 
     `pairs` must hold every pair of any stable matching. What is yielded may break a house rule.
-    Each round cools down once, and is twice as long as the last.
     """
+    coarse, rng = are_coarse(pairs, len(task.market.right)), np.random.default_rng(seed)
+    if for_size and not coarse:
+        return _by_weights(task, pairs, start, rng)
     costs = np.zeros(len(pairs.left), np.int64) if for_size else _costs(task, pairs)
-    state = _annealing(task, pairs, costs, start)
-    coarse = are_coarse(pairs, len(task.market.right))
-    schedule = FOR_SIZE if for_size else FOR_OBJECTIVE_COARSE if coarse else FOR_OBJECTIVE
+    schedule = FOR_SIZE_COARSE if for_size else FOR_OBJECTIVE_COARSE if coarse else FOR_OBJECTIVE
+    return _anneal(task, _annealing(task, pairs, costs, start), schedule, rng)
+
+
+def _by_weights(
+    task: Task, pairs: Pairs, start: Matching, rng: Generator
+) -> Iterator[Matching | None]:
+    """Short runs. Whoever stays unplaced weighs more in the next, as the same few often do."""
+    weights, length = np.zeros(len(task.market.left)), RUN
+    while True:
+        state = _annealing(task, pairs, (-UNIT * weights[pairs.left]).astype(np.int64), start)
+        for found in islice(_anneal(task, state, FOR_SIZE, rng), length):
+            start = start if found is None else found
+            yield found
+        weights = weights * FADING + (loads(task.market, start, 0) == 0)
+        length *= 2 if state.terms[BEST] == BARRED else 1
+
+
+def _anneal(
+    task: Task, state: Annealing, schedule: Schedule, rng: Generator
+) -> Iterator[Matching | None]:
+    """Each round cools down once, and is twice as long as the last."""
+    work = chunk(len(state.order))
     *state.terms[:BEST], hot, cold = (round(UNIT * each) for each in schedule)
     state.terms[BEST] = BARRED
     cutoffs.set_up(state)
-    while not cutoffs.settle(state, chunk(len(costs))):
+    while not cutoffs.settle(state, work):
         yield None
-    rng, reported, pause = np.random.default_rng(seed), BARRED, 0
+    reported, pause = BARRED, 0
     length = max(BATCH, 4 * len(state.cutoff))
     while True:
         for done in range(0, length, BATCH):
@@ -73,7 +100,7 @@ def search(
                 if state.flow.counters[WORK] > pause:
                     better, reported = state.terms[BEST] < reported, state.terms[BEST]
                     yield _matching(task, state) if better else None
-                    pause = state.flow.counters[WORK] + chunk(len(costs))
+                    pause = state.flow.counters[WORK] + work
                 tried = cutoffs.anneal(state, moves, allowances, tried, pause)
         length *= 2
 
@@ -84,7 +111,7 @@ def _costs(task: Task, pairs: Pairs) -> Ints:
     return np.array(np.rint(guide * (UNIT / (guide.max(initial=0) or 1))), np.int64)
 
 
-def _moves(rng: np.random.Generator, state: Annealing) -> Ints:
+def _moves(rng: Generator, state: Annealing) -> Ints:
     """Rows of (right agent, step). A right agent with many levels takes longer steps."""
     right = rng.integers(len(state.cutoff), size=BATCH)
     longest = 1 + np.diff(state.first_level)[right] / STRIDE
