@@ -68,6 +68,8 @@ def solve(
     if stability != "none" or not solution.blocking_pairs or needs_none(market):
         return solution
     clock = Clock(min(task.clock.left, max(PRICING, task.clock.elapsed / 2)))
+    if clock.left < task.clock.elapsed / 20:
+        return replace(solution, notes=(*solution.notes, _price(solution, None)))
     try:
         weak = replace(task, stability="weak", clock=clock)
         stable = dispatch(weak, "auto", None, workers, seed)
@@ -76,10 +78,14 @@ def solve(
     return replace(solution, notes=(*solution.notes, _price(solution, stable)))
 
 
-def _price(free: Solution, stable: Solution) -> str:
-    if free.measures is None or stable.measures is None:
+def _price(free: Solution, stable: Solution | None) -> str:
+    if free.measures is None or stable is None or stable.measures is None:
         none = "no stable matching meets the rules"
-        found = none if stable.status is Status.INFEASIBLE else "--stability weak would show it"
+        found = (
+            none
+            if stable and stable.status is Status.INFEASIBLE
+            else "--stability weak would show it"
+        )
         return f"the price of stability is not known: {found}"
     which = "best stable matching" + " found (not proved)" * (stable.status is not Status.OPTIMAL)
     return (

@@ -19,6 +19,7 @@ from formulations.goals.plan import Blocking, is_additive
 from formulations.solver import written
 from formulations.stages import Stages
 from twosided import Market
+from twosided.markets import PROJECTS, Feature, Ints
 from twosided.markets.arrays import Bools, Pairs
 from twosided.matchings.matching import links, matching_of
 from twosided.matchings.obstacles import Obstacle, obstacles
@@ -89,9 +90,11 @@ def _solve(
     task, pairs, goals = ledger.task, ledger.pairs, ledger.goals[: stage + 1]
     own = free | _could_block(task, pairs, matched, inside, free)
     local = task.selves is None and all(is_additive(goal, pairs) for goal in goals)
-    own |= _explaining(task.market, pairs, matched, own) if local else matched
+    own |= _explaining(task, pairs, matched, own, free) if local else matched
     part = pairs.take(own)
-    model = written(task, pairs_form(task, "pairs", part), "cpsat", _within(task, inside))
+    model = written(
+        task, pairs_form(task, "pairs", part), "cpsat", _within(task, inside, pairs.left[free])
+    )
     assert isinstance(model, PairsEncoding)
     model.fix(~free[own], matched[own])
     stages, now = Stages(model, goals), part.take(matched[own])
@@ -131,14 +134,21 @@ def _could_block(task: Task, pairs: Pairs, matched: Bools, inside: Bools, free: 
     return near
 
 
-def _explaining(market: Market, pairs: Pairs, matched: Bools, own: Bools) -> Bools:
-    """The matched pairs of these pairs' agents, and all that those right agents hold."""
+def _explaining(task: Task, pairs: Pairs, matched: Bools, own: Bools, free: Bools) -> Bools:
+    """The matched pairs on which it depends whether these pairs block. In the plainest case those
+    are the free left agents' own: an agent outside would agree, as if it had a free seat.
+    """
+    market, plain = task.market, not task.features & (PROJECTS | Feature.STRICTER_STABILITY)
     lefts, rights = np.zeros(len(market.left), np.bool_), np.zeros(len(market.right), np.bool_)
-    lefts[pairs.left[own]] = True
-    rights[pairs.right[own | (matched & lefts[pairs.left])]] = True
-    return matched & _with_colleagues(market, rights)[pairs.right]
+    lefts[pairs.left[free if plain else own]] = True
+    theirs: Bools = matched & lefts[pairs.left]
+    rights[pairs.right[own | theirs]] = True
+    return theirs if plain else matched & _with_colleagues(market, rights)[pairs.right]
 
 
-def _within(task: Task, inside: Bools) -> Sequence[Rule | GroupRule]:
-    groups = (replace(each, right=each.right[inside[each.right]]) for each in task.groups)
+def _within(task: Task, inside: Bools, moving: Ints) -> Sequence[Rule | GroupRule]:
+    """The rules that a move could break."""
+    concerned = np.bincount(moving, minlength=len(task.market.left)) > 0
+    groups = (each for each in task.groups if each.least or concerned[each.left].any())
+    groups = (replace(each, right=each.right[inside[each.right]]) for each in groups)
     return [*(r for r in task.rules if inside[r.right]), *(g for g in groups if len(g.right))]

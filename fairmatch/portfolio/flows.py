@@ -11,14 +11,21 @@ import numpy as np
 
 from combinatorial.flows.network import Network
 from formulations.goals.plan import Peak, Spread, Total
-from twosided.markets import Feature, Ints
+from twosided.markets import Feature, Ints, Pairs
 from twosided.matchings.matching import matching_of
-from twosided.solving import Goal, Ledger
+from twosided.solving import Goal, Ledger, Task
+from twosided.solving.groups import ruled_out
+
+
+def network_of(task: Task, pairs: Pairs) -> Network:
+    network = Network(task.market, pairs, task.rules, task.clock)
+    network.forbid(ruled_out(pairs, task.groups))
+    return network
 
 
 def bound_size(ledger: Ledger) -> int:
     """Enter the size of the largest matching as a bound, and return it."""
-    largest = Network(ledger.task.market, ledger.pairs, ledger.task.rules).largest()
+    largest = network_of(ledger.task, ledger.pairs).largest()
     ledger.prove(0, -largest, [])
     return largest
 
@@ -26,7 +33,7 @@ def bound_size(ledger: Ledger) -> int:
 def relax(ledger: Ledger, size: int, stages: int | None = None) -> None:
     """Enter a floor for each goal among matchings of this size, and offer the flow's matching."""
     task, pairs = ledger.task, ledger.pairs
-    network, floors = Network(task.market, pairs, task.rules, task.clock), [-size]
+    network, floors = network_of(task, pairs), [-size]
     solved: Ints | None = None  # the costs for which `network.flow` is the cheapest
     for stage, goal in enumerate(ledger.goals[1:stages], 1):
         task.clock.check()

@@ -6,6 +6,7 @@ import numpy as np
 
 from combinatorial.ties.start import lottery
 from twosided import Matching
+from twosided.markets.arrays import among, offsets, positions
 from twosided.matchings.matching import matching_of, ranked_pairs
 from twosided.objectives.built_in import chain
 from twosided.solving import Clock, Task
@@ -23,28 +24,28 @@ def mended(task: Task, seed: int) -> Matching:
     for _ in range(ROUNDS):
         drawn = lottery(trial, seed)
         assert drawn is not None
-        kept = _pruned(task, drawn)
+        kept = pruned(task, drawn)
         if len(kept) == len(drawn) or not clock.left:
             break
         trial = replace(trial, market=trial.market.without(set(drawn.pairs) - set(kept.pairs)))
     return kept
 
 
-def _pruned(task: Task, matching: Matching) -> Matching:
+def pruned(task: Task, matching: Matching) -> Matching:
     """Without those who break a rule by being placed. Under a quota, the least wanted go."""
     matched = ranked_pairs(task.market, matching)
-    matched = matched.take(np.argsort(matched.right_rank, kind="stable"))
+    kept = np.ones(len(matched.left), np.bool_)
     for rule in (each for each in task.rules if not each.required):
-        whose = (matched.left == rule.left) | (rule.left == ANYONE)
-        matched = matched.take(~(whose & (matched.right == rule.right)))
-    for group in sorted(task.groups, key=lambda each: each.most is None) * 2:
-        own = np.flatnonzero(
-            np.isin(matched.left, group.left) & np.isin(matched.right, group.right)
+        kept &= ~(
+            ((matched.left == rule.left) | (rule.left == ANYONE)) & (matched.right == rule.right)
         )
-        kept = np.ones(len(matched.left), np.bool_)
-        for right in np.unique(matched.right[own]):
-            there = own[matched.right[own] == right]
-            whole = len(there) * (len(there) == len(group.left))
-            kept[there[whole if group.most is None else group.most :]] = False
-        matched = matched.take(kept)
-    return matching_of(task.market, matched)
+    for group in sorted(task.groups, key=lambda each: each.most is None) * 2:
+        own = among(matched.left, group.left)
+        own = own[kept[own] & np.isin(matched.right[own], group.right)]
+        own = own[np.lexsort((matched.right_rank[own], matched.right[own]))]
+        counts = np.unique(matched.right[own], return_counts=True)[1]
+        if group.most is None:
+            kept[own] = np.repeat(counts == len(group.left), counts)
+        else:
+            kept[own] = positions(offsets(counts)) < group.most
+    return matching_of(task.market, matched.take(kept))

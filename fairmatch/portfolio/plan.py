@@ -65,7 +65,8 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
     coarse = are_coarse(pairs, len(task.market.right)) and takes("cutoffs", task)
     coarse = coarse and task.market.capacities.max(initial=0) > 1  # else `pairs` has tighter rows
     own = method in ("auto", "nearby", "steps")
-    whole = method == "auto" and not (count > HUGE and (timed or takes("search", task)))
+    most = HUGE if takes("search", task) else 2 * LARGE if timed else math.inf
+    whole = method == "auto" and count <= most
     solver = "highs" if method == "steps" or (method == "auto" and coarse) else SOLVERS.get(method)
     encoding = "cutoffs" if coarse and solver == "highs" else "pairs"
     uneven = bool(features & UNEVEN) and task.stability != "almost"  # the size comes first
@@ -73,6 +74,7 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
     steps = [Step("largest")] * uneven + [Step("flow")] * (uneven and free) + [Step("lottery")]
     if own and uneven and (count > TINY or method == "steps"):
         steps += [Step("opened", share=0.5)] * (free and Feature.MINIMUMS in features)
+        steps += [Step("ruled", share=0.3)] * (free and Feature.GROUP_RULES in features)
         searched = takes("search", task) and (coarse or count > HUGE)
         steps += [Step("guided", 0, 0.15, GUIDED)] * (
             Feature.TIES in features and not free and not searched

@@ -136,6 +136,10 @@ class Runner:
         found = starts.opened(self.task, self.ledger.pairs)
         return self._work(step, map(self.ledger.offer, found), "flow")
 
+    def ruled(self, step: Step) -> End:
+        found = starts.ruled(self.task, self.ledger.pairs)
+        return self._work(step, map(self.ledger.offer, found), "flow")
+
     def search(self, step: Step) -> End:
         return self._work(step, self.searching(step.goal), "search")
 

@@ -7,6 +7,8 @@ import numpy as np
 from combinatorial.flows.network import Network
 from combinatorial.lottery import shuffle_ties
 from combinatorial.ties.start import left_best
+from fairmatch.portfolio.flows import network_of
+from fairmatch.portfolio.mending import pruned
 from twosided import Matching
 from twosided.markets import Bools, Ints, Links, Pairs
 from twosided.matchings.matching import links, matching_of
@@ -20,7 +22,7 @@ def guided(task: Task, pairs: Pairs, seed: int) -> Iterator[Matching]:
     """Lotteries that break ties towards a largest matching. A pair of that which does not last
     gets dearer, and one that the lottery keeps gets cheaper.
     """
-    network = Network(task.market, pairs, task.rules, task.clock)
+    network = network_of(task, pairs)
     size, failures = network.largest(), np.zeros(len(pairs.left), np.int64)
     kept = failures > 0
     while network.cheapest(size, failures - kept):
@@ -29,16 +31,30 @@ def guided(task: Task, pairs: Pairs, seed: int) -> Iterator[Matching]:
         failures += (network.flow[: len(kept)] > 0) & ~kept
 
 
+def _costs(task: Task, pairs: Pairs) -> Ints:
+    guide = task.objectives[0].guide(task.market, pairs)
+    guide = guide - guide.min(initial=np.inf)
+    return np.rint(guide * (STEPS / (guide.max(initial=0) or 1))).astype(np.int64) + pairs.left_rank
+
+
+def ruled(task: Task, pairs: Pairs) -> Iterator[Matching]:
+    """Where pairs may block: strike those by which the best flow breaks a rule, and flow again."""
+    network, costs = network_of(task, pairs), _costs(task, pairs)
+    while network.cheapest(network.largest(), costs):
+        yield (kept := pruned(task, found := matching_of(task.market, network.matched)))
+        if len(kept) == len(found):
+            return
+        network.forbid(
+            (network.flow[: len(costs)] > 0) & ~links(task.market, kept).hold(*pairs[:2])
+        )
+
+
 def opened(task: Task, pairs: Pairs) -> Iterator[Matching]:
     """With minimums: choose who opens, and then the rest is a flow. If the right side is
     indifferent, that is stable: a blocking pair would be a move that makes it larger or cheaper.
     """
-    market, guide = task.market, task.objectives[0].guide(task.market, pairs)
-    guide = guide - guide.min(initial=np.inf)
-    costs = (
-        np.rint(guide * (STEPS / (guide.max(initial=0) or 1))).astype(np.int64) + pairs.left_rank
-    )
-    network = Network(market, pairs, task.rules, task.clock)
+    market, costs = task.market, _costs(task, pairs)
+    network = network_of(task, pairs)
     if not network.cheapest(network.largest(), costs):
         return
     least = np.where(market.minimums > 1, market.minimums, 0)

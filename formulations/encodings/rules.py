@@ -8,7 +8,7 @@ import numpy as np
 
 from formulations.backends.base import Expression
 from formulations.encodings.base import Encoding
-from twosided.markets.arrays import Ints, look_up
+from twosided.markets.arrays import Ints, among, look_up
 from twosided.solving.groups import GroupRule
 from twosided.solving.rules import ANYONE, Rule
 from twosided.solving.task import Task, mirrored
@@ -45,21 +45,19 @@ def _pair(encoding: Encoding, rule: Rule) -> None:
     encoding.backend.add(held >= 1 if rule.required else held <= 0)
 
 
-def _by_right(encoding: Encoding, lefts: list[int]) -> dict[int, Expression]:
-    """How many of these left agents each right agent holds, if it could hold any."""
+def _by_right(encoding: Encoding, lefts: Ints, rights: Ints) -> dict[int, Expression]:
+    """How many of these left agents each of these right agents holds, if it could hold any."""
     found, pairs = defaultdict(list), encoding.pairs
-    for left in lefts:
-        for pair in range(*pairs.left.searchsorted([left, left + 1]).tolist()):
-            found[int(pairs.right[pair])].append(pair)
-    return {right: encoding.count(np.array(own)) for right, own in found.items()}
+    own = among(pairs.left, lefts)
+    for pair in own[np.isin(pairs.right[own], rights)].tolist():
+        found[int(pairs.right[pair])].append(pair)
+    return {right: encoding.count(np.array(each)) for right, each in found.items()}
 
 
 def _quota(encoding: Encoding, rule: GroupRule) -> None:
     """least * (1 - closed[r]) <= sum of x[l, r] over the group <= most. `Apart` has most = 1."""
-    backend, held = encoding.backend, _by_right(encoding, rule.left.tolist())
-    for right in (
-        rule.right.tolist() if rule.least else np.intersect1d(rule.right, [*held]).tolist()
-    ):
+    backend, held = encoding.backend, _by_right(encoding, rule.left, rule.right)
+    for right in rule.right.tolist() if rule.least else sorted(held):
         if right in held and rule.most != len(rule.left):
             backend.add(held[right] <= rule.most)
         if rule.least:
@@ -70,6 +68,8 @@ def _quota(encoding: Encoding, rule: GroupRule) -> None:
 def _together(encoding: Encoding, rule: GroupRule) -> None:
     """x[a, r] = x[b, r], for each right agent r and each two neighbours a, b in the group."""
     never = encoding.backend.sum([])
-    for one, other in pairwise(_by_right(encoding, [left]) for left in rule.left.tolist()):
-        for right in np.intersect1d(rule.right, [*one, *other]).tolist():
+    for one, other in pairwise(
+        _by_right(encoding, left, rule.right) for left in rule.left[:, None]
+    ):
+        for right in sorted(one.keys() | other.keys()):
             encoding.backend.add(one.get(right, never) == other.get(right, never))

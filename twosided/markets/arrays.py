@@ -172,6 +172,14 @@ def look_up(
     return np.append(values, default)[np.where(keys[at] == wanted, at, -1)]
 
 
+def among(agents: Ints, wanted: Ints) -> Ints:
+    """Where these sorted agents are any of the wanted, in time that follows the number found."""
+    first, stop = (
+        agents.searchsorted(wanted.astype(agents.dtype), end) for end in ("left", "right")
+    )
+    return np.repeat(first, stop - first) + positions(offsets(stop - first))
+
+
 def run_starts(agents: Ints) -> Ints:
     """Where each run of one agent begins, as each left agent's does in `Pairs`."""
     return np.flatnonzero(np.diff(agents, prepend=-1))

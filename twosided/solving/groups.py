@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from twosided.markets import Ints, Links, Market
+from twosided.markets import Bools, Ints, Links, Market, Pairs
+from twosided.markets.arrays import among
 from twosided.runtime import MarketError
 
 
@@ -106,7 +107,7 @@ class GroupRule:
 
     def holds(self, market: Market, matched: Links) -> bool:
         count = len(market.right)
-        own = np.concatenate([matched.right[:0], *map(matched.of, self.left.tolist())])
+        own = matched.right[among(matched.left, self.left)]
         held = np.bincount(own, minlength=count)[self.right]
         if self.most is None:
             return bool(((held == 0) | (held == len(self.left))).all())
@@ -144,3 +145,14 @@ def _resolved(market: Market, rule: AnyRule) -> GroupRule:
         return GroupRule(rule, left, right, 0, 1 if isinstance(rule, Apart) else None)
     most = len(left) if rule.at_most is None else min(rule.at_most, len(left))
     return GroupRule(rule, left, right, min(rule.at_least or 0, len(left) + 1), int(most))
+
+
+def ruled_out(pairs: Pairs, groups: Iterable[GroupRule]) -> Bools:
+    """The pairs at a right agent that a team cannot all join, or that a quota of 0 bars."""
+    found = np.zeros(len(pairs.left), np.bool_)
+    for group in (each for each in groups if not each.most):
+        own = among(pairs.left, group.left)
+        rights = pairs.right[own]
+        split = np.bincount(rights)[rights] < len(group.left)
+        found[own[split if group.most is None else np.isin(rights, group.right)]] = True
+    return found

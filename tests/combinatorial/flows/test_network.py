@@ -73,3 +73,25 @@ def test_a_fallback_that_all_share_hides_no_chain(no_cost_scaling):
 def test_random_lists_need_no_shortest_paths(monkeypatch):
     monkeypatch.delattr(shortest_paths, "cheapest_flow")
     assert solve(generate(1000, "school", right=1000, choices=3, classes=1)).status == "optimal"
+
+
+def hidden_chain(n):
+    """All fit only if b has H, a has 0, and so each of the others has its last choice."""
+    return {k: ["H", k, k + 1] for k in range(n)} | {"a": ["H", 0], "b": ["H"]}
+
+
+def test_a_favourite_that_all_share_hides_no_chain(no_cost_scaling):
+    found = solve(Market.from_lists(hidden_chain(1000)))
+    assert (found.status, found.measures.left_profile) == ("optimal", (1, 1, 1000))
+
+
+def test_costs_beyond_cost_scaling_go_to_shortest_paths(monkeypatch):
+    monkeypatch.setattr(network.Network, "has_long_chain", False)
+    monkeypatch.setattr(network.cost_scaling, "solve", lambda job: ("BAD_COST_RANGE", None))
+    assert solve(Market.from_lists(hidden_chain(50))).measures.left_profile == (1, 1, 50)
+
+
+def test_a_long_flow_is_stopped_by_the_limit(monkeypatch):
+    monkeypatch.setattr(network.Network, "has_long_chain", False)
+    found = solve(Market.from_lists(hidden_chain(12_000)), time_limit=1)
+    assert (found.status, found.size_bound) == ("feasible", 12_002)

@@ -19,7 +19,7 @@ def planned(market, method="auto"):
     [
         (tied(), "auto", "largest lottery solver flow solver"),
         (with_minimum(), "auto", "largest flow lottery solver flow solver"),
-        (hard_tied(), "auto", "largest lottery search solver flow search solver"),
+        (hard_tied(), "auto", "largest lottery guided search solver flow search solver"),
         (hard_tied(), "search", "largest lottery search flow search"),
     ],
 )
