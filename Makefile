@@ -2,14 +2,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-SOURCES = $(shell find twosided combinatorial formulations -name '*.py')
 
 .PHONY: demo test lint benchmarks
 
-demo: $(VENV)/.core $(VENV)/.kernels
+demo: $(VENV)/.core
 	$(BIN)/fairmatch compare examples/market.json
 
-test: $(VENV)/.test $(VENV)/.kernels
+test: $(VENV)/.test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(TESTS)
 
 lint: $(VENV)/.lint
@@ -17,7 +16,7 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmarks: $(VENV)/.peers $(VENV)/.kernels
+benchmarks: $(VENV)/.peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(VENV)/.core: pyproject.toml
@@ -27,9 +26,4 @@ $(VENV)/.core: pyproject.toml
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.peers: $(VENV)/.%: $(VENV)/.core
 	$(BIN)/pip install --quiet --editable ".[$*]"
-	@touch $@
-
-# Numba keeps a cached kernel even when one that it calls, in another file, has changed.
-$(VENV)/.kernels: $(SOURCES) | $(VENV)/.core
-	@find twosided combinatorial formulations -name '*.nb[ic]' -delete
 	@touch $@

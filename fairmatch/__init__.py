@@ -10,12 +10,13 @@ if TYPE_CHECKING:
     from fairmatch.experiment.running import study
     from fairmatch.explanation import Explanation, explain
     from fairmatch.pairing import roommates
+    from fairmatch.publishing import publish
     from fairmatch.report.allocation import solution_html
     from fairmatch.rules_file import read_rules
     from fairmatch.solver import solve
     from fairmatch.trade_off import frontier
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Audit",
     "Comparison",
@@ -24,6 +25,7 @@ __all__ = [
     "compare",
     "explain",
     "frontier",
+    "publish",
     "read_rules",
     "roommates",
     "solution_html",
@@ -40,6 +42,7 @@ _HOMES = {
     "compare": "comparison",
     "explain": "explanation",
     "frontier": "trade_off",
+    "publish": "publishing",
     "read_rules": "rules_file",
     "roommates": "pairing",
     "solution_html": "report.allocation",

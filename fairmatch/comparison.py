@@ -8,14 +8,14 @@ from typing import Any
 from fairmatch.report.comparison import comparison_page
 from fairmatch.solver import limit_for, solve
 from twosided import Market, MarketError, Matching, Measures, Solution, Status
-from twosided.markets import NO_POSET, Feature, NamedPair
+from twosided.markets import NO_POSET, NamedPair
 from twosided.matchings.allocation import data_frame
 from twosided.matchings.measures import meaningful
 from twosided.matchings.stability import LOOSER
-from twosided.objectives.built_in import CLASSIC, SIDE_OPTIMA, AnyObjective, chain, chain_name
+from twosided.objectives.built_in import CLASSIC, AnyObjective, chain, chain_name
 from twosided.runtime import counted
 from twosided.runtime.display import columns, html_table, number
-from twosided.solving import Clock, Task, takes
+from twosided.solving import Clock, Task
 from twosided.solving.groups import AnyRule
 from twosided.solving.task import conditions
 from twosided.solving.vacancies import with_vacancy_note
@@ -128,8 +128,8 @@ def compare(
 ) -> Comparison:
     """Solve for each objective (the seven classic ones, by default), within one shared time limit.
 
-    With ties, that limit is 60 s unless given, and the two extremes are deferred acceptance after
-    a lottery. `unconstrained` adds the best Nash matching that need not be stable.
+    With ties, that limit is 60 s unless given. `unconstrained` adds the best Nash matching that
+    need not be stable.
     """
     single = isinstance(objectives, str) or not isinstance(objectives, Iterable | None)
     given: Any = [objectives] if single else objectives
@@ -140,12 +140,7 @@ def compare(
     tasks = {name: Task.of(market, each, **asked) for name, each in chains.items()}
     clock = Clock(limit_for(next(iter(tasks.values())), time_limit))
     textbook = not market.features & NO_POSET and stability not in LOOSER
-    solutions = {
-        name: solve(market, name, method="combinatorial", seed=seed, **asked)
-        for name, task in tasks.items()
-        if name in SIDE_OPTIMA and Feature.TIES in market.features and takes("combinatorial", task)
-    }
-    searched, found = [name for name in chains if name not in solutions], list[Matching]()
+    solutions, searched, found = dict[str, Solution](), list(chains), list[Matching]()
     options: dict[str, Any] = {"method": method, "seed": seed, "workers": workers, **asked}
     for done, name in enumerate(searched):
         log.debug("solving %s", name)

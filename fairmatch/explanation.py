@@ -7,15 +7,20 @@ from typing import Any
 import numpy as np
 
 from fairmatch.faults import fault_lines, faults, sift
+from fairmatch.what_if import what_if
 from twosided import Market, MarketError
 from twosided.files.names import Names
-from twosided.markets import NO_POSET, Links, Pairs
+from twosided.markets import NO_POSET, Links, NamedPair, Pairs
 from twosided.markets.market import SIDES, derived
 from twosided.matchings import AnyMatching, Matching, links, ranked_pairs
-from twosided.matchings.allocation import UNLISTED, as_written, choice, written_lists
+from twosided.matchings.allocation import UNLISTED, as_written, choice, why_closed, written_lists
 from twosided.matchings.obstacles import Obstacle, obstacles
+from twosided.objectives.built_in import AnyObjective
 from twosided.runtime import counted, inert, one_of
 from twosided.solving.groups import AnyRule, GroupRule, group_rules
+from twosided.solving.task import conditions, needs_none
+
+TRIED = 5  # choices for which the market is solved again
 
 
 @dataclass(frozen=True)
@@ -40,11 +45,18 @@ class Explanation:
     stable_partners: list[Hashable] | None  # in any stable matching, best first, if worked out
     faults: list[str] = field(default_factory=list)  # of the matching as a whole
     rules: list[str] = field(default_factory=list)  # those about groups that concern this agent
+    ranks: bool = True  # false for a right agent that has no preferences
 
     def __str__(self) -> str:
         return "\n".join(map(inert, self._lines()))
 
     def _lines(self) -> Iterator[str]:
+        if not self.ranks:
+            names = "; ".join(str(name) for name, _ in self.partners)
+            yield f"{self.name} has no preferences, and holds {names or 'nobody'}."
+            yield from (f"  {r.choice}: {r.text}" for r in self.reasons)
+            yield from self._rest()
+            return
         held = "; ".join(f"{name} ({choice(rank)} choice)" for name, rank in self.partners)
         yield f"{self.name} is {'matched with ' + held if held else 'unmatched'}."
         yield from (f"  {choice(r.rank)} choice, {r.choice}: {r.text}" for r in self.reasons)
@@ -52,12 +64,13 @@ class Explanation:
             yield (
                 "  Nobody else on the list is a better choice." if held else "  The list is empty."
             )
+        yield from self._rest()
+
+    def _rest(self) -> Iterator[str]:
         yield from (f"Rule: {rule}" for rule in self.rules)
-        if self.stable_partners is None:
-            yield "With ties, supervisors or minimums, other stable matchings are not worked out."
-        elif self.stable_partners:
+        if self.stable_partners:
             yield f"Partners in any stable matching: {'; '.join(map(str, self.stable_partners))}."
-        else:
+        elif self.stable_partners is not None:
             yield f"{self.name} is unmatched in every stable matching."
         yield from ["This matching is NOT STABLE.", *self.faults] if self.faults else []
 
@@ -72,10 +85,17 @@ def explain(
     side: str | None = None,
     *,
     rules: Iterable[AnyRule] = (),
+    objective: AnyObjective = "nash",
+    require: Iterable[NamedPair] = (),
+    forbid: Iterable[NamedPair] = (),
+    stability: str = "weak",
+    kept: bool = False,
 ) -> Explanation:
     """Account for each choice that the agent prefers to what it got.
 
-    `side`, "left" or "right", is needed only if both sides have this name.
+    `side`, "left" or "right", is needed only if both sides have this name. Where no ranking
+    decided, the market is solved again with the agent in that seat, under the objective and the
+    rules that made the matching. `kept` says that it was made to move the fewest people.
     """
     sifted = sift(market, matching)
     if Names(sifted.unknown).find(str(name)) >= 0 and name not in (
@@ -89,11 +109,21 @@ def explain(
     agent = _Agent(market, ranked_pairs(market, sifted.valid), SIDES.index(side), name)
     partners = [(agent.other.names[each], agent.written[each]) for each in agent.held]
     reasons = sorted(agent.reasons(), key=lambda each: (each.rank == UNLISTED, each.rank))
-    wrong, groups = list(fault_lines(faults(market, sifted))), group_rules(market, rules)
+    asked = conditions(market, require, forbid, rules, "none" if needs_none(market) else stability)
+    wrong, groups = list(fault_lines(faults(market, sifted))), group_rules(market, asked["rules"])
     now = links(market, sifted.valid)
     own = [g for g in groups if agent.index in (g.right if agent.s else g.left)]
     words = [str(g.given) + " (BROKEN)" * (not g.holds(market, now)) for g in own]
     reasons = [_by_rule(agent, now, groups, reason) for reason in reasons]
+    words += [
+        f"placed by hand: {a} in {b}" for a, b in market.origin.placed if (a, b)[agent.s] == name
+    ]
+    if agent.s and market.one_sided:
+        return Explanation(name, partners, list(agent.wanted_by()), None, wrong, words, ranks=False)
+    open_ = [at for at, r in enumerate(reasons) if not agent.s and r.choice in agent.undecided]
+    for at in open_[:TRIED]:
+        said = what_if(market, sifted.valid, (name, reasons[at].choice), objective, asked, kept)
+        reasons[at] = replace(reasons[at], text=f"{reasons[at].text}. {said}")
     return Explanation(name, partners, reasons, agent.stable_partners(), wrong, words)
 
 
@@ -124,6 +154,7 @@ class _Agent:
         self.written = dict(zip(self.ranks, self._written(s, self.index, self.ranks), strict=True))
         held = matched[1 - s][matched[s] == self.index].tolist()
         self.held = sorted(held, key=self.ranks.__getitem__)
+        self.undecided: set[Hashable] = set()  # the choices that no ranking kept from it
 
     def _written(self, s: int, agent: int, ranks: dict[int, int]) -> list[int]:
         named, given = (np.array(list(each), np.int64) for each in (ranks, ranks.values()))
@@ -155,6 +186,14 @@ class _Agent:
             yield Reason(self.other.names[each], self.written[each], *cause)
         yield from self._struck(self.written[self.held[-1]] if full else UNLISTED)
 
+    def wanted_by(self) -> Iterator[Reason]:
+        """For a right agent without preferences: who would rather be here, and why they are not."""
+        for each in (each for each in self.ranks if each not in self.held):
+            other = _Agent(self.market, self.matched, 0, self.other.names[each])
+            for own in (reason for reason in other.reasons() if reason.choice == self.name):
+                text = f"would rather be here, as {choice(own.rank)} choice ({own.cause})"
+                yield Reason(other.name, 0, own.cause, text)
+
     def _struck(self, bar: int) -> Iterator[Reason]:
         """What it wrote above this place that is not in its list in the market."""
         lists = derived(self.market, written_lists)[self.s]
@@ -178,12 +217,13 @@ class _Agent:
         if not seats:
             return "no seats", "has no seats"
         if obstacle is Obstacle.CLOSED:
-            whose = f"{name} is " * self.s
-            return "closed", f"{whose}closed: it needed {market.minimums[right]}"
+            self.undecided.add(self.other.names[other])
+            return "closed", f"{name} is " * self.s + why_closed(market, right)
         if obstacle is Obstacle.SUPERVISOR:
             assert market.staff
             owner = market.staff.owner[right]
             who, limit = market.staff.side.names[owner], market.staff.capacities[owner]
+            self.undecided |= {self.other.names[other]} if market.one_sided else set()
             lower = ", with nobody ranked lower" * bool(market.staff.ranking[owner])
             return (
                 "supervisor full",
@@ -195,6 +235,7 @@ class _Agent:
             why = f"has a free seat and lists {name}"
             why = why if len(held) < seats else f"prefers {name} to someone it holds"
             return "blocking", f"{why}, so this matching is NOT STABLE"
+        self.undecided |= {self.other.names[other]} if given == max(held.values()) else set()
         if t and market.one_sided:
             return "full", f"is full ({counted(seats, 'seat')})"
         worst = max(held, key=held.__getitem__)

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from os import PathLike
 
 from twosided import Apart, Market, MarketError, Quota, Together
@@ -38,6 +38,19 @@ def read_rules(market: Market, path: str | PathLike[str]) -> list[AnyRule]:
     if not rules:
         raise MarketError(f"{source.name} holds no rules: write lines such as {FORMS}")
     return rules
+
+
+def recorded_rules(market: Market, lines: Iterable[str], where: str) -> list[AnyRule]:
+    """From a result's record, where a rule for one value of a column has that in brackets."""
+    reader, found = _Reader(market), dict[str, list[AnyRule]]()
+    for line in lines:
+        several = re.fullmatch(r"(.*?(?: of each|^together by|^apart by) .*?) \(.*\)", line, re.I)
+        line = several[1] if several else line
+        try:
+            found[line] = found.get(line) or reader.rules(line[:LONGEST])
+        except MarketError as error:
+            raise MarketError(f"{where}: {error}; give the rules with --rules FILE") from None
+    return [rule for rules in found.values() for rule in rules]
 
 
 class _Reader:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fairmatch.keeping import Published
-from twosided import Interrupted, Market, Solution, Status
+from twosided import Interrupted, Market, MarketError, Solution, Status
 from twosided.markets import NO_POSET, Feature, NamedPair
 from twosided.matchings import AnyMatching
 from twosided.objectives.built_in import AnyObjective, is_hard
@@ -35,14 +35,15 @@ def solve(
     log: bool = False,
     rules: Iterable[AnyRule] = (),
     stability: str = "weak",
+    nobody_down: bool = False,
 ) -> Solution:
     """Find the stable matching that is best for the objective, or for a chain of them.
 
     "auto" picks a method that can take the market. With ties, supervisors or minimums the size
     comes first, and the time limit is 60 s unless given (`math.inf` for none). `keep` is an earlier
-    matching: moving the fewest then comes before the objective. Ctrl-C raises
-    `twosided.Interrupted`, which holds the best so far. `workers`, `start` and `log` are for CP-SAT
-    and MILP.
+    matching: moving the fewest then comes before the objective, and with `nobody_down` nobody may
+    get less than they had. Ctrl-C raises `twosided.Interrupted`, which holds the best so far.
+    `workers`, `start` and `log` are for CP-SAT and MILP.
 
     `rules` holds `Quota`, `Together` and `Apart`. `stability` is "weak", "strong", "super",
     "almost" (the fewest blocking pairs come first) or "none". With "none", a note gives the price
@@ -52,7 +53,10 @@ def solve(
     task = Task.of(market, objective, require, forbid, time_limit, rules, stability)
     task = replace(task, clock=Clock(limit_for(task, time_limit)))
     published = None if keep is None else Published(market, keep)
+    if nobody_down and not published:
+        raise MarketError("--nobody-down needs the earlier allocation: give it with --keep")
     if published:
+        task = replace(task, groups=task.groups + (published.nobody_down() if nobody_down else ()))
         task = replace(task, objectives=(published.objective, *task.objectives))
         if start is None and market.features & NO_POSET:
             start = published.start(task, seed)

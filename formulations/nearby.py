@@ -149,6 +149,6 @@ def _explaining(task: Task, pairs: Pairs, matched: Bools, own: Bools, free: Bool
 def _within(task: Task, inside: Bools, moving: Ints) -> Sequence[Rule | GroupRule]:
     """The rules that a move could break."""
     concerned = np.bincount(moving, minlength=len(task.market.left)) > 0
-    groups = (each for each in task.groups if each.least or concerned[each.left].any())
-    groups = (replace(each, right=each.right[inside[each.right]]) for each in groups)
+    groups = (g for g in task.groups if (g.least and not g.across) or concerned[g.left].any())
+    groups = (g if g.across else replace(g, right=g.right[inside[g.right]]) for g in groups)
     return [*(r for r in task.rules if inside[r.right]), *(g for g in groups if len(g.right))]

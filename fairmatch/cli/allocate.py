@@ -3,13 +3,14 @@
 import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import fairmatch
 from fairmatch.cli import terminal
 from fairmatch.cli.options import Files, Json, Objectives, OneObjective, Solving, Text, Texts, text
-from fairmatch.cli.outputs import given_options, guarded_market, write_page
+from fairmatch.cli.outputs import given_options, guarded_market, saved, write_page
 from fairmatch.cli.reading import Reading
+from fairmatch.cli.recall import Recall
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, INTERRUPTED, NEGATIVE
 
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 Html = Annotated[Text, text("FILE", "Write a page for a committee.")]
 HideRanks = Annotated[
     bool, Option("--hide-ranks", help="Leave out how the right side ranked each person.")
+]
+NoRecord = Annotated[
+    bool, Option("--no-record", help="Do not take the options and rules that the result records.")
 ]
 
 
@@ -49,6 +53,7 @@ def inspect(
 
 
 def solve(
+    context: Context,
     files: Files,
     *,
     objective: OneObjective = None,
@@ -56,6 +61,13 @@ def solve(
     html: Html = None,
     hide_ranks: HideRanks = False,
     keep: Annotated[Text, text("FILE", "An earlier result: move the fewest people.")] = None,
+    nobody_down: Annotated[
+        bool, Option("--nobody-down", help="With --keep: nobody gets less than they had.")
+    ] = False,
+    no_record: NoRecord = False,
+    publish: Annotated[
+        Text, text("FILE", "Write only who is where, for everyone: .csv, .xlsx or .html.")
+    ] = None,
     json: Json = False,
     check: Annotated[bool, Option("--check", help="Confirm the answer by the other path.")] = False,
     log: Annotated[bool, Option("--log", help="Show the solver's log.")] = False,
@@ -65,18 +77,29 @@ def solve(
 ) -> None:
     """Find the best stable matching for an objective."""
     from fairmatch.keeping import Published
-    from twosided import Interrupted, read_pairs, write_result
+    from twosided import Interrupted, MarketError, read_pairs, write_result
     from twosided.files.output.results import check_suffix
     from twosided.markets import NO_POSET
 
     if out is not None:
         check_suffix(out)
-    market = guarded_market(files, reading, [*rules.paths, keep], out, html)
-    chain, house, status = rules.objective(market, objective), rules.of(market), 0
+    if publish is not None:
+        from fairmatch.publishing import check_public
+
+        check_public(publish)
+    if check and nobody_down:
+        raise MarketError("--check cannot take --nobody-down: leave one out")
+    recall = Recall(keep, objective, no_record)
+    recall.fill(context, files, reading, rules, solving)
+    market = guarded_market(files, reading, [*rules.paths, keep], out, html, publish)
+    terminal.notes(recall.changes(market.origin.checksums))
+    chain, house, status = rules.objective(market, recall.objective), rules.of(market), 0
     earlier = None if keep is None else read_pairs(market, keep, keep_unknown=True)
     terminal.working("solving")
     try:
-        solution = fairmatch.solve(market, chain, keep=earlier, log=log, **house, **vars(solving))
+        solution = fairmatch.solve(
+            market, chain, keep=earlier, nobody_down=nobody_down, log=log, **house, **vars(solving)
+        )
     except Interrupted as stop:
         if stop.solution.matching is None:
             raise
@@ -94,15 +117,19 @@ def solve(
     if check and not _confirmed(market, solution, chain, house, solving.time_limit):
         status = NEGATIVE
     elif solution.matching is not None:
-        options = given_options(solving, rules, reading, keep=keep, hide_ranks=hide_ranks)
+        options = given_options(
+            solving, rules, reading, keep=keep, nobody_down=nobody_down, hide_ranks=hide_ranks
+        )
         shown: dict[str, Any] = {"hide_ranks": hide_ranks, "options": options}
-        if out is not None:
-            terminal.working(f"writing {out}")
-            write_result(market, solution, out, **shown)
-            terminal.tell(f"wrote {out}")
-        if html is not None:
-            write_page(html, fairmatch.solution_html(market, solution, **shown))
-    print_solution(market, solution, json, table=out is None, hide_ranks=hide_ranks)
+        written = [
+            out is None or saved(out, lambda to: write_result(market, solution, to, **shown)),
+            html is None or write_page(html, fairmatch.solution_html(market, solution, **shown)),
+            publish is None or saved(publish, lambda to: fairmatch.publish(market, solution, to)),
+        ]
+        status = status if all(written) else BAD_INPUT
+    print_solution(
+        market, solution, json, table=out is None or status == BAD_INPUT, hide_ranks=hide_ranks
+    )
     if status or solution.matching is None:
         sys.exit(status or NEGATIVE)
 
@@ -137,6 +164,13 @@ def print_solution(
     terminal.show("\n".join(outcome_lines(solution)))
 
 
+def _show(found: Any, as_json: bool, html: Text, **options: bool) -> None:
+    written = html is None or write_page(html, found.html(**options))
+    terminal.show(found, as_json)
+    if not written:
+        sys.exit(BAD_INPUT)
+
+
 def compare(
     files: Files,
     *,
@@ -158,9 +192,7 @@ def compare(
         market, chains, unconstrained=unconstrained, **house, **vars(solving)
     )
     terminal.notes(comparison.notes)
-    if html is not None:
-        write_page(html, comparison.html(hide_ranks=hide_ranks))
-    terminal.show(comparison, json)
+    _show(comparison, json, html, hide_ranks=hide_ranks)
     if all(solution.matching is None for solution in comparison.solutions.values()):
         sys.exit(NEGATIVE)
 
@@ -189,14 +221,13 @@ def frontier(
     terminal.working("solving")
     found = fairmatch.frontier(market, both[0], both[1], **rules.of(market), **options)
     terminal.notes(found.notes)
-    if html is not None:
-        write_page(html, found.html())
-    terminal.show(found, json)
+    _show(found, json, html)
     if not found.solutions:
         sys.exit(NEGATIVE)
 
 
 def verify(
+    context: Context,
     files: Files,
     *,
     matching: Annotated[
@@ -205,6 +236,7 @@ def verify(
     objective: OneObjective = None,
     html: Html = None,
     hide_ranks: HideRanks = False,
+    no_record: NoRecord = False,
     json: Json = False,
     solving: Solving,
     rules: Rules,
@@ -217,20 +249,23 @@ def verify(
         if len(files) < 2:
             raise MarketError("give the matching to audit, with --matching FILE")
         *files, matching = files
+    recall = Recall(matching, objective, no_record)
+    recall.fill(context, files, reading, rules, solving)
     market = guarded_market(files, reading, [*rules.paths, matching], html)
+    terminal.notes(recall.changes(market.origin.checksums))
     pairs = read_pairs(market, matching, keep_unknown=True)
-    chain = rules.objective(market, objective)
+    chain = rules.objective(market, recall.objective)
     terminal.working("solving, to measure the distance from the optimum")
     audit = fairmatch.verify(market, pairs, chain, **rules.of(market), **vars(solving))
     terminal.notes(audit.best.notes)
-    if html is not None:
-        write_page(html, audit.html(hide_ranks=hide_ranks))
-    terminal.show(audit, json)
+    terminal.notes(["it was made to move the fewest people, which may leave a gap"] * recall.kept)
+    _show(audit, json, html, hide_ranks=hide_ranks)
     if not audit.passes:
         sys.exit(NEGATIVE)
 
 
 def explain(
+    context: Context,
     name: Annotated[str, Argument(metavar="NAME", help="An agent of either side.")],
     files: Files,
     *,
@@ -238,6 +273,7 @@ def explain(
         Text, text("FILE", "The matching to explain. [default: solve anew]")
     ] = None,
     side: Annotated[Text, text("left|right", "Needed if both sides have the name.")] = None,
+    no_record: NoRecord = False,
     objective: OneObjective = None,
     json: Json = False,
     solving: Solving,
@@ -249,11 +285,13 @@ def explain(
     from twosided import read_pairs
     from twosided.markets import NO_POSET
 
-    market = reading.market(files)
-    house = rules.of(market)
+    recall = Recall(matching, objective, no_record)
+    recall.fill(context, files, reading, rules, solving)
+    market = guarded_market(files, reading, rules.paths)
+    terminal.notes(recall.changes(market.origin.checksums))
+    house, chain = rules.of(market), rules.objective(market, recall.objective)
     if matching is None:
         find_agent(market, name, side)  # before a long solve
-        chain = rules.objective(market, objective)
         solution = fairmatch.solve(market, chain, **house, **vars(solving))
         terminal.notes([f"solved anew: {solution.summary()}", *solution.notes])
         if solution.matching is None:
@@ -263,4 +301,6 @@ def explain(
         pairs = solution.matching.pairs
     else:
         pairs = read_pairs(market, matching, keep_unknown=True)
-    terminal.show(fairmatch.explain(market, pairs, name, side, rules=house.get("rules", ())), json)
+    terminal.working("trying the better choices")
+    asked: Any = house | {"objective": chain, "kept": recall.kept}
+    terminal.show(fairmatch.explain(market, pairs, name, side, **asked), json)

@@ -19,6 +19,10 @@ SHAPES = "choices, headerless, columns, one-cell, long, grid, grid-by-column or 
 SIDED = "values", "shape", "name_column", "sheet", "encoding", "unlisted"
 
 
+class Recorded(str):
+    """A pair from a result's record. One of the two may have left since."""
+
+
 @dataclass
 class Reading:
     reading: Annotated[int | None, text("N", "Take this one of the readings listed.")] = None
@@ -68,6 +72,10 @@ class Reading:
         Texts, text("LEFT=RIGHT", "Strike a pair from both lists. Repeatable; or a file of pairs.")
     ] = None
 
+    place: Annotated[
+        Texts, text("LEFT=RIGHT", "Place someone by hand, on or off their list. Likewise.")
+    ] = None
+
     def arguments(self, files: list[str]) -> dict[str, Any]:
         """Those of `twosided.read`."""
         from twosided import MarketError
@@ -77,7 +85,7 @@ class Reading:
                 f"give one file with a whole market, or one for each side, not {len(files)} files"
             )
         given = dict(vars(self), **dict(zip(("left", "right"), files, strict=False)))
-        del given["exclude"]
+        del given["exclude"], given["place"]
         given["ignore_columns"] = given.pop("ignore_column") or ()
         given["veto_columns"] = given.pop("veto_column") or ()
         columns = self.choice_columns or []
@@ -102,11 +110,20 @@ class Reading:
         return market
 
     def finished(self, market: "Market") -> "Market":
-        return market.without(pairs(market, self.exclude)) if self.exclude else market
+        from twosided import MarketError
+
+        struck, placed = pairs(market, self.exclude), pairs(market, self.place)
+        for left, right in set(struck) & set(placed):
+            raise MarketError(f"{left!r} with {right!r} is both excluded and placed by hand")
+        market = market.without(struck) if struck else market
+        return market.with_placed(placed) if placed else market
 
     @property
     def paths(self) -> list[Text]:
-        return [self.capacities, self.supervisors, self.merit, *(self.exclude or ())]
+        listed = (
+            e for e in (*(self.exclude or ()), *(self.place or ())) if type(e) is not Recorded
+        )
+        return [self.capacities, self.supervisors, self.merit, *listed]
 
 
 def _per_side(given: Texts | str) -> Any:
@@ -118,11 +135,17 @@ def _per_side(given: Texts | str) -> Any:
 
 
 def pairs(market: "Market", given: Texts, *, anyone: bool = False) -> list["NamedPair"]:
+    from twosided import MarketError
     from twosided.files.pair_lists import parse_pair, read_pairs
 
     found = []
     for each in given or ():
-        if os.path.isfile(each):
+        if isinstance(each, Recorded):
+            try:
+                found.append(parse_pair(market, each, anyone=anyone))
+            except MarketError as error:
+                terminal.notes([f"left out the recorded {each}: {error}"])
+        elif os.path.isfile(each):
             found += read_pairs(market, each)
         else:
             found.append(parse_pair(market, each, anyone=anyone))

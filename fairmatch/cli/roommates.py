@@ -9,10 +9,10 @@ from typer import Argument, Option
 from fairmatch.cli import terminal
 from fairmatch.cli.allocate import print_solution
 from fairmatch.cli.options import Json, Seed, Text, Texts, Workers, text
-from fairmatch.cli.outputs import given_options
+from fairmatch.cli.outputs import given_options, saved
 from fairmatch.cli.reading import SHAPES, Reading, pairs
 from fairmatch.cli.rules import Rules
-from fairmatch.cli.running import NEGATIVE
+from fairmatch.cli.running import BAD_INPUT, NEGATIVE
 
 OBJECTIVES = "nash, egalitarian, regret, rank-maximal, generous, cost, or a chain. [default: nash]"
 
@@ -79,9 +79,9 @@ def roommates(
         solution = stop.solution
     terminal.notes(solution.notes)
     solution = replace(solution, notes=solution.notes[len(group.notes) :])
+    options, written = given_options(table, rules, method=method), True
     if out is not None and solution.matching is not None:
-        write_result(group, solution, out, options=given_options(table, rules, method=method))
-        terminal.tell(f"wrote {out}")
-    print_solution(group, solution, json, table=out is None, hide_ranks=False)
-    if solution.matching is None:
-        sys.exit(NEGATIVE)
+        written = saved(out, lambda to: write_result(group, solution, to, options=options))
+    print_solution(group, solution, json, table=out is None or not written, hide_ranks=False)
+    if solution.matching is None or not written:
+        sys.exit(NEGATIVE if written else BAD_INPUT)

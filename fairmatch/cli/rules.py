@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import fairmatch
 from fairmatch.cli import terminal
 from fairmatch.cli.options import Text, Texts, text
-from fairmatch.cli.reading import pairs
+from fairmatch.cli.reading import Recorded, pairs
 
 if TYPE_CHECKING:
     from twosided import Market
@@ -40,12 +40,19 @@ class Rules:
     left_utilities: Annotated[Text, text("FILE", UTILITIES)] = None
     right_utilities: Annotated[Text, text("FILE", "The same for the right side.")] = None
 
+    def __post_init__(self) -> None:
+        self.recorded: tuple[list[str], str] = [], ""  # a result's rules in words, and from where
+
     def of(self, market: "Market") -> dict[str, Any]:
         """The arguments of `solve` that say which matchings count."""
+        from fairmatch.rules_file import recorded_rules
+
         names = "require", "forbid"
         found: dict[str, Any] = {n: pairs(market, vars(self)[n], anyone=True) for n in names}
         if self.rules is not None:
             found["rules"] = fairmatch.read_rules(market, self.rules)
+        elif self.recorded[0]:
+            found["rules"] = recorded_rules(market, *self.recorded)
         return found | ({} if self.stability is None else {"stability": self.stability})
 
     @property
@@ -91,4 +98,7 @@ class Rules:
     @property
     def paths(self) -> list[Text]:
         numbers = *(self.costs or ()), self.left_utilities, self.right_utilities
-        return [*numbers, self.rules, *(self.require or ()), *(self.forbid or ())]
+        listed = (
+            e for e in (*(self.require or ()), *(self.forbid or ())) if type(e) is not Recorded
+        )
+        return [*numbers, self.rules, *listed]

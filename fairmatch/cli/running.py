@@ -1,5 +1,6 @@
 """How a command ends: with a message and an exit status, and never with a traceback."""
 
+import errno
 import gc
 import io
 import os
@@ -13,6 +14,7 @@ from typing import Any, NoReturn
 from fairmatch.cli import terminal
 
 NEGATIVE, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+WINDOWS = os.name == "nt"
 
 _ctrl_c = False
 
@@ -22,12 +24,14 @@ def run(app: Callable[..., object]) -> None:
         if (stream := getattr(sys, name)) is None:  # the caller closed it
             setattr(sys, name, io.TextIOWrapper(io.FileIO(os.devnull, "w")))
         elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Redirected, it would get the legacy code page, which cannot spell every name.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     gc.set_threshold(50_000)  # imports make many objects and little garbage
     signal.signal(signal.SIGINT, _on_ctrl_c)
     sys.unraisablehook = _on_unraisable
     try:
-        app(prog_name="fairmatch")
+        app(prog_name="fairmatch", windows_expand_args=False)
     except SystemExit as done:
         _leave(done.code if isinstance(done.code, int) else 0)
     except KeyboardInterrupt:
@@ -41,9 +45,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             with terminal.status():
                 command(**given)
             sys.stdout.flush()
-        except BrokenPipeError:
-            sys.exit(CLOSED_PIPE)
         except (Exception, KeyboardInterrupt) as error:
+            if _is_closed_pipe(error):
+                sys.exit(CLOSED_PIPE)
             # Ctrl-C inside compiled code or an import can come out as some other exception.
             if _ctrl_c or isinstance(error, KeyboardInterrupt):
                 terminal.tell("interrupted")
@@ -57,6 +61,12 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             sys.exit(BAD_INPUT)
 
     return safely
+
+
+def _is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports one as an invalid argument."""
+    invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (invalid and WINDOWS)
 
 
 def _on_ctrl_c(*_: object) -> None:

@@ -24,7 +24,7 @@ TINY = 1_500  # pairs: a solver is done before the search would have started up
 LARGE = 10_000  # pairs: a solver seldom ends in a minute, unless priorities are coarse
 HUGE = 60_000  # pairs: a solver gains nothing in a minute, so `auto` builds no whole model
 OPENING = 20_000  # steps of the search for each pair, before a solver starts
-GUIDED = 8  # lotteries
+GUIDED, RULED = 8, 30  # flows
 NEARBY = 3_000  # pairs, from which neighbourhoods find fewer blocking pairs than a solver alone
 SIZE_SHARE = 0.92  # of the time, on coarse priorities: there a proof of the size is within reach
 
@@ -74,7 +74,7 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
     steps = [Step("largest")] * uneven + [Step("flow")] * (uneven and free) + [Step("lottery")]
     if own and uneven and (count > TINY or method == "steps"):
         steps += [Step("opened", share=0.5)] * (free and Feature.MINIMUMS in features)
-        steps += [Step("ruled", share=0.3)] * (free and Feature.GROUP_RULES in features)
+        steps += [Step("ruled", 0, 0.3, RULED)] * (free and Feature.GROUP_RULES in features)
         searched = takes("search", task) and (coarse or count > HUGE)
         steps += [Step("guided", 0, 0.15, GUIDED)] * (
             Feature.TIES in features and not free and not searched

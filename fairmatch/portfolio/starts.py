@@ -34,7 +34,8 @@ def guided(task: Task, pairs: Pairs, seed: int) -> Iterator[Matching]:
 def _costs(task: Task, pairs: Pairs) -> Ints:
     guide = task.objectives[0].guide(task.market, pairs)
     guide = guide - guide.min(initial=np.inf)
-    return np.rint(guide * (STEPS / (guide.max(initial=0) or 1))).astype(np.int64) + pairs.left_rank
+    scaled = np.rint(guide * STEPS / (guide.max(initial=0) or 1))
+    return np.array(scaled + pairs.left_rank, np.int64)
 
 
 def ruled(task: Task, pairs: Pairs) -> Iterator[Matching]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from fairmatch.report import page, words
-from twosided import Market, MarketError, Solution, measure
+from twosided import Market, MarketError, Solution
 from twosided.files.output import sheets
 from twosided.files.output.record import record_rows, run_record
 from twosided.markets import UNEVEN, Feature, NamedPair
@@ -77,14 +77,15 @@ def allocation_page(
         parts += [tag("h2", "Who would rather be together"), page.table([sides, *blocking])]
     if run.moves is not None:
         moves = page.table(sheets.moves(market, run)) if run.moves else tag("p", "Nobody.")
-        parts += [tag("h2", "Who moves"), moves]
+        worse = tag("p", f"Worse off than before: {len(run.worse_off):,}.")
+        parts += [tag("h2", "Who moves"), moves, *[worse] * bool(run.moves)]
     free = list(sheets.free_seats(market, allocation))
     parts += [
         *page.choices(market, {"number": allocation}),
         *_who_goes_where(market, allocation, not (hide_ranks or market.one_sided)),
         tag("h2", "Free seats"),
         page.table(free) if len(free) > 1 else tag("p", "No seat is free."),
-        *page.figures(market, {"value": measure(market, allocation.matching)}),
+        *page.figures(market, {"value": allocation.measures(market)}),
         *page.notes(market, notes),
         tag("h2", "Record of the run"),
         page.table([["item", "value"], *record_rows(run_record(market, run, options))], "record"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from fairmatch.report import page, words
-from twosided import Market, Matching, Measures, Solution, measure
+from twosided import Market, Matching, Measures, Solution
 from twosided.markets import NO_POSET, Feature
 from twosided.matchings import Allocation
 from twosided.runtime import counted
@@ -27,7 +27,7 @@ def comparison_page(
     shown = {letter: Allocation(market, matching) for matching, letter in letters.items()}
     parts = list(_outcome(market, solutions, letters))
     if shown:
-        measures = {letter: measure(market, each.matching) for letter, each in shown.items()}
+        measures = {letter: each.measures(market) for letter, each in shown.items()}
         if unconstrained:
             blocked = counted(unconstrained[1], "blocking pair")
             measures[f"if stability is waived ({blocked})"] = unconstrained[0]

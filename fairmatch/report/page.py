@@ -36,7 +36,7 @@ def choices(market: Market, shown: Mapping[str, Allocation]) -> Iterator[Markup]
     """For each side that has preferences, a column of bars for each allocation."""
     yield tag("h2", "Who got which choice")
     if len(market.left.lists.ranks) or (len(market.right.lists.ranks) and not market.one_sided):
-        yield tag("p", "Tied choices share a place: after three tied for 1st, the next is 4th.")
+        yield tag("p", "Tied choices share a place.")
     for s, side in enumerate([market.left] if market.one_sided else [market.left, market.right]):
         worst = max(int(each.choices[s].max(initial=-1)) for each in shown.values())
         tallies = [each.tally(s, worst) for each in shown.values()]
@@ -76,7 +76,7 @@ def figures(market: Market, shown: Mapping[str, Measures], rivals: int = 0) -> I
     yield tag(
         "p",
         "Higher is better in the first two rows, and lower in the rest. A 2nd choice is one place "
-        "below first choice, a 3rd is two, and so on.",
+        "below first choice, a 3rd is two, and so on, as each list was written.",
         " Bold marks the best among the largest allocations for the aims." * bool(rivals),
     )
 

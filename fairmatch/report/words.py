@@ -43,9 +43,12 @@ def aim(market: Market, objective: str) -> str:
 
 
 def stability(market: Market) -> str:
+    aside = ", placings by hand aside" * bool(market.origin.placed)
     if market.one_sided:
-        return "nobody could simply move to a free seat that they prefer"
-    return "no two from opposite sides would both rather be together than with what they got"
+        return f"nobody could simply move to a free seat that they prefer{aside}"
+    return (
+        f"no two from opposite sides would both rather be together than with what they got{aside}"
+    )
 
 
 def certainty(solution: Solution) -> str:

@@ -19,7 +19,7 @@ def impose(encoding: Encoding, task: Task, rules: Sequence[Rule | GroupRule]) ->
         _mutual(encoding, task.selves)
     for rule in rules:
         if isinstance(rule, GroupRule):
-            (_together if rule.most is None else _quota)(encoding, rule)
+            (_across if rule.across else _together if rule.most is None else _quota)(encoding, rule)
         else:
             _pair(encoding, rule)
 
@@ -63,6 +63,12 @@ def _quota(encoding: Encoding, rule: GroupRule) -> None:
         if rule.least:
             excused = rule.least * encoding.is_closed(right)
             backend.add(held.get(right, backend.sum([])) + excused >= rule.least)
+
+
+def _across(encoding: Encoding, rule: GroupRule) -> None:
+    """least <= sum of x[l, r] over the group and over all these right agents."""
+    held = _by_right(encoding, rule.left, rule.right).values()
+    encoding.backend.add(sum(held, encoding.backend.sum([])) >= rule.least)
 
 
 def _together(encoding: Encoding, rule: GroupRule) -> None:

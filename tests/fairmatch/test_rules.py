@@ -178,7 +178,9 @@ def test_the_commands_know_the_rules(save, tmp_path):
 def test_neighbourhoods_reach_the_optimum_by_themselves(monkeypatch):
     monkeypatch.setattr(plan, "NEARBY", 0)
     monkeypatch.setattr("fairmatch.portfolio.runner.Runner.solver", lambda self, step: None)
-    found = fairmatch.solve(crowded(), rules=[Together("Bo", "Cy")], stability="almost")
+    found = fairmatch.solve(
+        crowded(), rules=[Together("Bo", "Cy")], stability="almost", time_limit=2
+    )
     # Bo and Cy at X leave only Ann to envy them. With Ann there, both would want its free seat.
     assert (found.blocking_pairs, found.method) == ([("Ann", "X")], "cpsat-neighbourhoods")
 
@@ -216,7 +218,9 @@ def test_the_frontier_equals_plain_enumeration(names, stability):
         plain, both = Definitions(market), chain(list(names))
         losses = {plain.loss(both, each) for each in exhaustive.stable(plain, stability)}
         losses = {each for each in losses if each[0] == min(losses)[0]}
-        beaten = {b for a, b in product(losses, losses) if a != b and np.all(np.less_equal(a, b))}
+        beaten = {
+            b for a, b in product(losses, losses) if a != b and np.all(np.less_equal(a[1:], b[1:]))
+        }
         found = fairmatch.frontier(market, *names, stability=stability, workers=1)
         got = [plain.loss(both, each.matching.pairs) for each in found.solutions.values()]
         assert got == sorted(losses - beaten) and found.complete

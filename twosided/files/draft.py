@@ -23,6 +23,7 @@ class Draft:
     levels: Ints | Floats  # lower is better
     place: Callable[[int], str]  # where an entry is in the file
     scored: bool = False  # the levels are scores with their signs turned
+    first: int | None = None  # the level of a 1st choice, if the levels number the choices
 
 
 class Staff(NamedTuple):

@@ -1,5 +1,6 @@
 """Files that list (left, right) pairs of a market: a matching, or a cost per pair."""
 
+import logging
 import math
 from collections.abc import Hashable, Iterator
 from typing import Any
@@ -9,6 +10,7 @@ from twosided.files.containers.source import Source, load
 from twosided.files.containers.table import Table
 from twosided.files.findings import Findings
 from twosided.files.names import UNKNOWN, Names, key
+from twosided.files.output.record import CHECKSUM, digest, read_record
 from twosided.files.output.results import FORMAT, FORMULA
 from twosided.files.output.sheets import FIRST
 from twosided.markets import Market, NamedPair
@@ -93,7 +95,7 @@ def _resolved(
 ) -> list[tuple[str, NamedPair, list[str]]]:
     sides = market.left, market.right
     known = [Names(side.names) for side in sides]
-    rows = _json_rows(source) if source.is_json else _table_rows(source, market, known)
+    rows = _json_rows(source) if source.is_json else _sheet_rows(source, market, known)
     findings, found = Findings(), []
     for where, left, right, rest in rows:
         pair: list[Hashable] = []
@@ -151,7 +153,36 @@ def _json_rows(source: Source) -> Iterator[Row]:
         yield where, cells[0], cells[1], cells[2:]
 
 
-def _table_rows(source: Source, market: Market, known: list[Names]) -> Iterator[Row]:
+def _sheet_rows(source: Source, market: Market, known: list[Names]) -> Iterator[Row]:
+    """A workbook of ours holds the allocation twice. Of two that differ, the edited one counts."""
+    first = list(_table_rows(source, FIRST if FIRST in source.sheets else None, market, known))
+    title = next((name for name in source.sheets if name.startswith("by ")), None)
+    if title is None or FIRST not in source.sheets or (record := read_record(source)) is None:
+        return iter(first)
+    table = source.sheets[title]
+    header = table.spell(table.cells[0])
+    left = header.index("placed") + 1 if "placed" in header[:-1] else 0
+    columns = map(table.place, range(len(table))), table.column(left), table.column(0)
+    rows = list(zip(*columns, strict=True))[1:]
+    second: list[Row] = [(f"{table.source}, {at}", a, b, []) for at, a, b in rows]
+    one, other = (
+        digest(row[1:3] for row in rows if not {key(row[1]), key(row[2])} & {"", "-"})
+        for rows in (first, second)
+    )
+    if one == other or not left:
+        return iter(first)
+    both = f"{source.name}: the sheets {FIRST!r} and {title!r} differ"
+    if record.get(CHECKSUM) not in (one, other, None):
+        raise MarketError(f"{both}, and both were edited: make them agree, or delete {title!r}")
+    edited = title if record.get(CHECKSUM) == one else FIRST
+    why = "was edited" if CHECKSUM in record else f"comes first (to use {title!r}, copy its edits)"
+    logging.getLogger("fairmatch").info("note: %s; %r %s, and is used", both, edited, why)
+    return iter(first if edited == FIRST else second)
+
+
+def _table_rows(
+    source: Source, sheet: str | None, market: Market, known: list[Names]
+) -> Iterator[Row]:
     """The two columns that hold the most names, from the first row that names anyone."""
     labels = [key(market.left.label), key(market.right.label)]
 
@@ -161,7 +192,7 @@ def _table_rows(source: Source, market: Market, known: list[Names]) -> Iterator[
         return sum(_find(known[side], text, source) >= 0 for text in texts) + 2000 * headed
 
     ways = []
-    for table in source.tables(FIRST if FIRST in source.sheets else None):
+    for table in source.tables(sheet):
         fits = [[fit(table, c, side) for c in range(min(table.width, 10))] for side in (0, 1)]
         columns = range(len(fits[0]))
         ways += [(fits[0][a] + fits[1][b], table, a, b) for a in columns for b in columns if a != b]

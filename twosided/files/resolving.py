@@ -146,12 +146,14 @@ def _side(
             who = some([own.names[agent] for agent in np.unique(both)[:6]])
             findings.notes.append(f"{own.source}: {who} chose and vetoed one name: the veto counts")
         owners, choices, levels = owners[kept], choices[kept], levels[kept]
-    written = Written(owners, choices, levels, own.scored, altered=bool((index < 0).any()))
+    written = Written(owners, choices, levels, own.scored, bool((index < 0).any()), own.first)
     if written.altered:
         known = choices >= 0
         owners, choices, levels = owners[known], choices[known], levels[known]
     lists = ranked_lists(len(own.names), owners, choices, levels)
     single = _without_repeats(lists, own, other, findings)
+    if own.first is not None and single.ranks.any():  # a tier of two is one choice
+        written = written._replace(altered=True)
     record = written if written.altered or own.scored else None
     return Side(own.label, tuple(own.names), single), record, vetoes
 

@@ -77,6 +77,32 @@ def fill(
     return left, _extended(right, chosen[gains], applicant[gains], levels[gains]), supervisors
 
 
+def put_first(
+    left: Side, right: Side, staff: Supervisors | None, pairs: Ints, ranking: bool
+) -> tuple[Side, Side, Supervisors | None]:
+    """Each row's two agents head each other's lists. Unless the right side is `ranking`, it stays
+    indifferent. A supervisor's list is that of all its right agents, so they change alike.
+    """
+    for agent, partner in pairs.tolist():
+        left, takers = _headed(left, np.array([agent]), partner, True), np.array([partner])
+        if staff is not None and staff.ranked[partner]:
+            owner, listing = (
+                staff.owner[partner],
+                right.lists.owners()[right.lists.choices == agent],
+            )
+            staff = staff._replace(side=_headed(staff.side, np.array([owner]), agent, ranking))
+            takers = np.union1d(takers, listing[staff.owner[listing] == owner])
+        right = _headed(right, takers, agent, ranking)
+    return left, right, staff
+
+
+def _headed(side: Side, owners: Ints, named: int, alone: bool) -> Side:
+    had, choices, ranks = side.lists.owners(), side.lists.choices, side.lists.all_ranks()
+    rest, ones = ~(np.isin(had, owners) & (choices == named)), np.ones(len(owners), np.int64)
+    columns = (had, owners), (choices, named * ones), (ranks, -ones * alone)
+    return replace(side, lists=ranked_lists(len(side), *(np.r_[a[rest], b] for a, b in columns)))
+
+
 def _by_merit(staff: Supervisors, applicant: Ints, chosen: Ints, merit: Floats) -> Supervisors:
     theirs = (staff.owner[chosen] >= 0) & ~staff.ranked[chosen]
     owners, choices = np.divmod(

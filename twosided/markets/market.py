@@ -204,6 +204,19 @@ class Market:
         origin = replace(self.origin, written=(written, replied))
         return altered(self, left=left, right=right, notes=(*self.notes, note), origin=origin)
 
+    def with_placed(self, pairs: Iterable[NamedPair]) -> "Market":
+        """The market in which each (left, right) pair is placed by hand, listed or not: the two
+        head each other's lists, and every solve requires the pair.
+        """
+        found = np.array([locate(self, pair) for pair in pairs], np.int64).reshape(-1, 2)
+        named = [(self.left.names[a], self.right.names[b]) for a, b in found.tolist()]
+        ranking = Feature.PRIORITIES in self.features
+        left, right, staff = filling.put_first(self.left, self.right, self.staff, found, ranking)
+        written = filling.as_written((self.left, self.right), (True, True), self.origin.written)
+        origin = replace(self.origin, written=written, placed=(*self.origin.placed, *named))
+        notes = *self.notes, f"placed by hand: {'; '.join(f'{a} in {b}' for a, b in named)}"
+        return altered(self, left=left, right=right, staff=staff, notes=notes, origin=origin)
+
     def __eq__(self, other: object) -> bool:
         """The same agents in the same order, with the same ranks and capacities."""
         if not isinstance(other, Market):

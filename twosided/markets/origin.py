@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from twosided.markets.arrays import Floats, Ints, Lists, ranked_lists
 
 
@@ -16,9 +18,15 @@ class Written(NamedTuple):
     levels: Ints | Floats  # lower is better
     scored: bool = False  # the levels are scores with their signs turned
     altered: bool = False  # the market's lists differ from these
+    first: int | None = None  # the level of a 1st choice, if the levels number the choices
 
     def lists(self, agents: int) -> Lists:
-        return ranked_lists(agents, self.owners, self.choices, self.levels)
+        """After a tie, the next choice has the number that it was given, if that is the lower."""
+        found = ranked_lists(agents, self.owners, self.choices, self.levels)
+        if self.first is None or not len(found.ranks):
+            return found
+        numbers = (self.levels[np.lexsort((self.levels, self.owners))] - self.first).clip(0)
+        return found._replace(ranks=np.minimum(found.ranks, numbers).astype(np.int64))
 
 
 def before_change(lists: Lists, known: Written | None = None) -> Written:
@@ -38,6 +46,7 @@ class Origin:
     reordered: tuple[Any, Ints, Ints] | None = None
     # The left table's columns that hold no preferences, by which a rule can name a group.
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    placed: tuple[tuple[Any, Any], ...] = ()  # the pairs that were made by hand
 
     def without_folders(self, text: str) -> str:
         """For whatever is sent out: each input's path is cut to its file name."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,7 +10,9 @@ import numpy as np
 
 from twosided.markets import Market, derived
 from twosided.markets.arrays import Ints, Lists, Pairs, look_up, run_starts
+from twosided.markets.market import acceptable_pairs
 from twosided.matchings.matching import Matching, ranked_pairs
+from twosided.matchings.measures import Measures, measure_pairs
 from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, counted, ordinal
 
@@ -87,6 +90,15 @@ class Allocation:
                 *("" if row.right is None else c[right[row.right]] for c in carried[1].values()),
             ]
 
+    def measures(self, market: Market) -> Measures:
+        """For people: ranks count as they were written, where they were. Nash is the market's."""
+        own = (
+            np.where(c == UNLISTED, r, c)
+            for c, r in zip(self.choices, self.matched[2:], strict=True)
+        )
+        written = measure_pairs(market, Pairs(*self.matched[:2], *own), nash=False)
+        return replace(written, nash=measure_pairs(market, self.matched).nash)
+
     def tally(self, side: int, worst: int | None = None) -> dict[str, int]:
         """How many got each choice, up to the `worst`. Many places are counted in bands."""
         places = self.choices[side]
@@ -114,7 +126,7 @@ class Allocation:
             f"Placed {len(run_starts(self.matched.left)):,} of {len(self.names[0]):,} {people}"
             f"{filled * bool((self.places != 1).any())}. "
             f"The {places} have {counted(free, 'free seat')} out of {seats:,}"
-            + (f"; {closed:,} closed for lack of numbers." if closed else ".")
+            + (f"; {closed:,} with a minimum stayed closed." if closed else ".")
         ]
         got = [f"{band} choice: {count:,}" for band, count in self.tally(0).items() if count]
         return lines + [f"{'; '.join(got)}."] * bool(got)
@@ -128,6 +140,17 @@ class Allocation:
             own = [cells[agent] for agent, _ in rows]
             frame.insert(len(frame.columns), heading, own, allow_duplicates=True)
         return frame
+
+
+def why_closed(market: Market, right: int) -> str:
+    willing, least = derived(market, _applicants)[right], market.minimums[right]
+    if willing < least:
+        return f"closed: it needed {least}, and only {willing} could join it"
+    return f"closed: it needed {least}; {willing:,} could join it, but the aims were met without it"
+
+
+def _applicants(market: Market) -> Ints:
+    return np.bincount(acceptable_pairs(market).right, minlength=len(market.right))
 
 
 def choice(place: int) -> str:

@@ -64,7 +64,7 @@ def measure(market: Market, matching: AnyMatching) -> Measures:
     return measure_pairs(market, ranked_pairs(market, matching))
 
 
-def measure_pairs(market: Market, pairs: Pairs) -> Measures:
+def measure_pairs(market: Market, pairs: Pairs, nash: bool = True) -> Measures:
     size = len(pairs.left)
     left_cost, right_cost = int(pairs.left_rank.sum()), int(pairs.right_rank.sum())
     utilities, counts = np.unique(
@@ -78,7 +78,7 @@ def measure_pairs(market: Market, pairs: Pairs) -> Measures:
         egalitarian=left_cost + right_cost,
         regret=int(max(pairs.left_rank.max(initial=0), pairs.right_rank.max(initial=0))),
         sex_equal=abs(left_cost - right_cost),
-        nash=geometric_mean(utilities, counts),
+        nash=geometric_mean(utilities, counts) if nash else 0,
         left_profile=tuple(np.bincount(pairs.left_rank).tolist()),
         right_profile=tuple(np.bincount(pairs.right_rank).tolist()),
         sides=(len(market.left), len(market.right)),

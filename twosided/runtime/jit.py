@@ -4,6 +4,7 @@ There is one source for both. Numba widens small integers and NumPy does not, so
 widen a 16-bit value with `int` before it multiplies or sums. Uncompiled, an overflow raises.
 """
 
+import hashlib
 import logging
 import math
 import os
@@ -11,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
 from itertools import pairwise
 from pathlib import Path
@@ -25,6 +27,13 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+SOURCES = (
+    "combinatorial",
+    "formulations/encodings",
+    "twosided/markets",
+    "twosided/matchings",
+    "twosided/runtime",
+)
 ENTRIES_PER_THREAD = 1_000_000  # below this, starting a thread costs more than it saves
 # Plain Python is used up to so many cells in an array, and for so many seconds. Loading compiled
 # code takes about half a second in all. Compiling it takes a few seconds for each kernel.
@@ -75,12 +84,12 @@ class _Kernel:
 
     @cached_property
     def _is_cached(self) -> bool:
-        folder = getattr(getattr(self.compiled, "stats", None), "cache_path", None)
-        source = Path(self.function.__code__.co_filename)
-        indexes = (
-            Path(folder).glob(f"{source.stem}.{self.function.__name__}-*.nbi") if folder else []
-        )
-        return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
+        return any(_stamp() in file.name for file in self._cache_files(self.compiled))
+
+    def _cache_files(self, compiled: Any) -> list[Path]:
+        folder = getattr(getattr(compiled, "stats", None), "cache_path", None)
+        name = f"{Path(self.function.__code__.co_filename).stem}.{self.function.__name__}"
+        return list(Path(folder).glob(f"{name}[-.]*.nb[ic]")) if folder else []
 
     @cached_property
     def compiled(self) -> Any:
@@ -88,15 +97,40 @@ class _Kernel:
         while _parts:
             function, options = _parts.pop()
             numba.extending.register_jitable(**options)(function)
+        # Numba names its cache files after this, and itself looks only at the kernel's own file.
+        self.function.__qualname__ = f"{self.function.__name__}.{_stamp()}"
         try:
-            return numba.njit(cache=True, nogil=True, **OPTIONS)(self.function)
+            compiled = numba.njit(cache=True, nogil=True, **OPTIONS)(self.function)
         except RuntimeError:  # neither the package folder nor the user's cache folder is writable
             return numba.njit(nogil=True, **OPTIONS)(self.function)
+        for file in (each for each in self._cache_files(compiled) if _stamp() not in each.name):
+            with suppress(OSError):
+                file.unlink()
+        if cache := getattr(compiled, "_cache", None):  # a full disk must not end a solve
+            cache.save_overload = _forgiving(cache.save_overload)
+        return compiled
 
     @property
     def _numba_type_(self) -> Any:
         """What Numba asks when one kernel calls another."""
         return self.compiled._numba_type_
+
+
+@cache
+def _stamp() -> str:
+    """A checksum of every source that a kernel could call, or take a constant or a type from."""
+    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    for file in sorted(each for room in SOURCES for each in (root / room).rglob("*.py")):
+        digest.update(file.read_bytes())
+    return f"v{digest.hexdigest()[:12]}"
+
+
+def _forgiving(save: Callable[..., None]) -> Callable[..., None]:
+    def attempt(*given: Any) -> None:
+        with suppress(OSError):
+            save(*given)
+
+    return attempt
 
 
 def _largest(given: Any) -> int:
@@ -106,11 +140,7 @@ def _largest(given: Any) -> int:
 
 
 def kernel(function: F) -> F:
-    """A function of arrays that Python may call. Compiled, it releases the GIL and is cached.
-
-    Numba notices a change to a kernel's own file only. After editing a kernel that other files
-    call, delete the `*.nbi` files, as `make test` does.
-    """
+    """A function of arrays that Python may call. Compiled, it releases the GIL and is cached."""
     return cast(F, _Kernel(function))
 
 

@@ -4,7 +4,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
@@ -89,6 +89,8 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
         yield None
         return
     try:
+        import asyncio
+
         from distributed import Client
     except ImportError:
         raise SolverError('a cluster needs Dask: pip install "dask[distributed]"') from None
@@ -96,5 +98,12 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise MarketError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
+    try:
+        with client:
+            yield client.get_executor(pure=False)
+    except (Exception, asyncio.CancelledError) as error:
+        lost = isinstance(error, CancelledError | asyncio.CancelledError | ConnectionError)
+        if not (lost or type(error).__module__.startswith(("distributed", "tornado"))):
+            raise
+        why = type(error).__name__
+        raise SolverError(f"lost the Dask cluster at {address!r}, or its workers ({why})") from None

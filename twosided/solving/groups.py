@@ -96,11 +96,12 @@ AnyRule = Quota | Together | Apart
 class GroupRule:
     """One of the above, by the indices of one market. `most` is None for `Together`."""
 
-    given: AnyRule
+    given: AnyRule | str
     left: Ints
     right: Ints
     least: int
     most: int | None
+    across: bool = False  # `least` is owed by all of `right` together
 
     def describe(self, market: Market) -> str:
         return str(self.given)
@@ -109,6 +110,8 @@ class GroupRule:
         count = len(market.right)
         own = matched.right[among(matched.left, self.left)]
         held = np.bincount(own, minlength=count)[self.right]
+        if self.across:
+            return bool(held.sum() >= self.least)
         if self.most is None:
             return bool(((held == 0) | (held == len(self.left))).all())
         short = held < self.least

@@ -112,7 +112,11 @@ def blame(
         False: f"stability is part of the conflict: {remedy}",
         None: f"if stability is part of the conflict, {remedy}",
     }
-    return f"no {kind}matching meets {what}: {named}{_why(market, guilty, alone)}", advice[alone]
+    asked = [r for r in guilty if isinstance(r, Rule) and r.required and r.left != ANYONE]
+    pairs = {(market.left.names[r.left], market.right.names[r.right]) for r in asked}
+    by_hand = "; --place puts someone there by hand" * bool(pairs - set(market.origin.placed))
+    cause = f"no {kind}matching meets {what}: {named}{_why(market, guilty, alone)}"
+    return cause, advice[alone] + by_hand
 
 
 def no_pairing(stability: str) -> str:

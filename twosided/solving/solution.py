@@ -8,6 +8,7 @@ from typing import Any
 
 from twosided.markets import NamedPair
 from twosided.matchings import Allocation, Matching
+from twosided.matchings.allocation import choice
 from twosided.matchings.measures import Measures, measures_line
 from twosided.matchings.stability import STABILITIES, STRICTER
 from twosided.runtime import MarketError, counted
@@ -50,15 +51,28 @@ class Solution:
     blocking_pairs: list[NamedPair] = field(default_factory=list, hash=False)  # weakly
     stability: str = "weak"  # the kind that was asked for
     rules: tuple[str, ...] = ()  # those about groups, in words
+    # For each move, which choice was left and which gained: from 1, or 0 for one that is unlisted.
+    move_choices: tuple[tuple[int | None, int | None], ...] = ()
+
+    @property
+    def worse_off(self) -> list[Hashable]:
+        """Those who lost a place of the kept matching, for a lower choice or for none."""
+
+        def is_worse(move: Move, old: int | None, new: int | None) -> bool:
+            return move[2] is None or bool(old and (not new or new > old))
+
+        both = zip(self.moves or (), self.move_choices, strict=False)
+        return list(dict.fromkeys(move[0] for move, own in both if is_worse(move, *own)))
 
     def summary(self) -> str:
         """One line: the objective's value, and how sure it is."""
         value = "" if self.value is None else f" = {number(self.value)}"
         proved = self.bound is None or self.status is Status.OPTIMAL
         bound = "" if proved else f", bound {number(self.bound)}"
-        return (
-            f"{self.objective}{value}: {self.status}{bound} ({self.method}, {self.seconds:.2f} s)"
-        )
+        aim = f"{self.objective}{value}"
+        if self.objective.startswith("unmoved,") and value:
+            aim = f"unmoved{value}, then {self.objective.removeprefix('unmoved,')}"
+        return f"{aim}: {self.status}{bound} ({self.method}, {self.seconds:.2f} s)"
 
     def standing(self) -> str:
         """How stable it is. Only a matching that no pair blocks is called stable."""
@@ -105,8 +119,21 @@ class Solution:
             **({"rules": list(self.rules)} if self.rules else {}),
             **({} if self.stability == "weak" else {"stability": self.stability, **blocking}),
             **({"closed": list(self.closed)} if self.closed else {}),
-            **({} if self.moves is None else {"moves": list(map(list, self.moves))}),
+            **({} if self.moves is None else self._moved()),
         }
+
+    def _moved(self) -> dict[str, Any]:
+        found = {"moves": self.moves or (), "move_choices": self.move_choices}
+        return {k: list(map(list, v)) for k, v in found.items()} | {"worse_off": self.worse_off}
+
+    def _moves_in_words(self) -> list[tuple[str, ...]]:
+        """Who, from, to, and such as "1st to 5th"."""
+        rows = []
+        for move, own in zip(self.moves or (), self.move_choices, strict=False):
+            places = ("none" if each is None else choice(each - 1) for each in own)
+            names = ("(unmatched)" if name is None else str(name) for name in move)
+            rows.append((*names, " to ".join(places)))
+        return rows
 
 
 class Interrupted(KeyboardInterrupt):
@@ -133,8 +160,10 @@ def outcome_lines(solution: Solution) -> list[str]:
         plain.append(f"Closed: {'; '.join(map(str, solution.closed))}.")
     if solution.moves is not None:
         moved = sum(old is not None for _, old, _ in solution.moves)
-        plain.append(f"Moved: {moved:,}. Newly placed: {len(solution.moves) - moved:,}.")
-        for name, *places in solution.moves:
-            old, new = ("(unmatched)" if each is None else each for each in places)
-            plain.append(f"  {name}: {old} -> {new}")
+        placed, worse = len(solution.moves) - moved, len(solution.worse_off)
+        plain.append(f"Moved: {moved:,}. Newly placed: {placed:,}. Worse off: {worse:,}.")
+        plain += ["  {}: {} -> {} ({})".format(*row) for row in solution._moves_in_words()]
+    if solution.measures and solution.status is Status.FEASIBLE and solution.size_bound:
+        more = solution.size_bound - solution.measures.size
+        plain += [f"Not proved best: at most {more:,} more could be placed."] * (more > 0)
     return list(map(inert, plain + lines))

@@ -84,7 +84,10 @@ class Task:
                 "with supervisors or minimums, a stable matching with several places need not "
                 'exist: give --stability none (stability="none")'
             )
-        pairs, groups = house_rules(market, require, forbid), group_rules(market, rules)
+        pairs, groups = (
+            house_rules(market, _required(market, require), forbid),
+            group_rules(market, rules),
+        )
         return cls(market, chain(objective), pairs, clock, groups, stability)
 
     @cached_property
@@ -100,6 +103,11 @@ class Task:
             Feature.FAIRNESS: chain_name(self.objectives) not in SIDE_OPTIMA,
         }
         return found | Feature(sum(feature.value for feature in own if own[feature]))
+
+    @property
+    def described(self) -> tuple[str, ...]:
+        """The user's own rules about groups, in words."""
+        return tuple(rule.describe(self.market) for rule in self.groups if not rule.across)
 
     @property
     def all_rules(self) -> tuple[Rule | GroupRule, ...]:
@@ -177,16 +185,20 @@ class Task:
             notes=tuple(notes),
             blocking_pairs=blocking_pairs(self.market, matching) if loose else [],
             stability=self.stability,
-            rules=tuple(rule.describe(self.market) for rule in self.groups),
+            rules=self.described,
             seconds=self.clock.elapsed,
             _allocation=Allocation(self.market, matching, matched),
         )
 
     def no_answer(self, status: Status, method: str, *notes: str) -> Solution:
         name = chain_name(self.objectives)
-        rules = tuple(rule.describe(self.market) for rule in self.groups)
         solution = Solution(status, name, method, self.clock.elapsed, notes=notes)
-        return replace(solution, stability=self.stability, rules=rules)
+        return replace(solution, stability=self.stability, rules=self.described)
+
+
+def _required(market: Market, require: Any) -> list[NamedPair]:
+    given = pairs_of(require)
+    return given + [pair for pair in market.origin.placed if pair not in given]
 
 
 def needs_none(market: Market) -> bool:
@@ -202,6 +214,6 @@ def conditions(
     market: Market, require: Any, forbid: Any, rules: Iterable[AnyRule], stability: str
 ) -> dict[str, Any]:
     """These arguments of `solve`, in a form that can be passed on more than once."""
-    groups = [each.given for each in group_rules(given_market(market), rules)]
-    pairs = {"require": pairs_of(require), "forbid": pairs_of(forbid)}
+    groups: Any = [each.given for each in group_rules(given_market(market), rules)]
+    pairs = {"require": _required(market, require), "forbid": pairs_of(forbid)}
     return pairs | {"rules": groups, "stability": stability}

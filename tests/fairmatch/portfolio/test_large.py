@@ -8,8 +8,9 @@ from samples import allocation_markets, best_loss, loss
 import crosscheck
 import fairmatch
 from benchmarks.families import crowded, smti
+from benchmarks.families import supervised as supervised_family
 from combinatorial.ties.start import lottery
-from fairmatch.portfolio import flows
+from fairmatch.portfolio import flows, starts
 from formulations import nearby
 from formulations.backends import highs
 from formulations.backends.base import Settings
@@ -52,8 +53,9 @@ def test_a_published_optimum_with_ties():
 
 
 def test_choosing_who_opens_places_everyone():
-    found = fairmatch.solve(Market.from_lists(**crowded(6000, 1)), time_limit=4)
-    assert len(found.matching) == found.size_bound == 6000
+    task = Task.of(Market.from_lists(**crowded(2000, 1)), "nash")
+    found = list(starts.opened(task, usable_pairs(task, False)))
+    assert all(map(task.allows, found)) and max(map(len, found)) == 2000 > len(lottery(task, 0))
 
 
 def in_the_worker(old, new):
@@ -88,9 +90,8 @@ def cut_offs_that_cannot_fall_here(patch, folder):
         (no_pair_fills, "cpsat-pairs"),
         (cut_offs_that_cannot_fall_here, "cpsat-pairs"),
         (in_the_worker("terms.sum() - rounding", "terms.sum() + 1"), STEPS),
-        (in_the_worker("within(core.getObjectiveValue() - bound) |", "within(-1) |"), "milp-pairs"),
     ],
-    ids=["reach", "offers", "tight rows", "prices", "reduced costs"],
+    ids=["reach", "offers", "tight rows", "prices"],
 )
 def test_a_fault_in_a_bound_is_caught(plant, method, tmp_path):
     def faults(market):
@@ -99,6 +100,18 @@ def test_a_fault_in_a_bound_is_caught(plant, method, tmp_path):
     with pytest.MonkeyPatch.context() as patch:
         plant(patch, tmp_path)
         market = next(filter(faults, allocation_markets(1500, projects=True)))
+    assert faults(market) == []
+
+
+def test_a_wrong_fixing_by_reduced_costs_is_caught(tmp_path):
+    def faults(market):
+        return crosscheck.check(market, ["egalitarian"], ["milp-pairs", "cpsat-pairs"]).faults
+
+    wrong = in_the_worker("np.abs(reduced) > gap + WHOLE", "np.abs(reduced) > WHOLE")
+    with pytest.MonkeyPatch.context() as patch:
+        wrong(patch, tmp_path)
+        markets = (Market.from_lists(**supervised_family(30, seed, 0.5)) for seed in range(100))
+        market = next(filter(faults, markets))
     assert faults(market) == []
 
 

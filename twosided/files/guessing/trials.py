@@ -108,7 +108,8 @@ def _doubts(way: Way, block: Block, role: str) -> Iterator[str]:
         if unsure and column.says(headings.PERSON) and column not in own.columns:
             yield f"{column.title} is headed as the names"
         unique = column.kind == "word" and len(set(column.cells)) == len(own.cells)
-        if unsure and unique and frame.table.turned and column.at == 1:
+        beside = frame.table.turned and column.at == 1 and own.standing < HEADED and not told
+        if unique and beside and not mostly(name in (own.mentioned or ()) for name in own.cells):
             yield f"{column.title} might hold the names"
         rival = column.kind == "word" and not column.is_aside and column not in own.columns
         if rival and own.mentioned is None and not (way.firm or column.says(headings.NAME)):

@@ -5,6 +5,7 @@ import secrets
 import shutil
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -57,12 +58,18 @@ def write_text(path: AnyPath, text: str) -> None:
 def check_output(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
     """Refuse a path that cannot or must not be written, before the work that would fill it."""
     target = Path(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise MarketError(f"cannot write {path}: it is a folder or a device")
     if not target.parent.is_dir():
         raise MarketError(f"cannot write {path}: there is no folder {target.parent}")
+    try:
+        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+        if os.name == "nt" and target.is_file():  # a file that is open in Excel is locked
+            target.open("r+b").close()
+    except OSError as error:
+        raise MarketError(f"cannot write {path}: {error.strerror or error}") from None
     if not target.exists():
         return
-    if not target.is_file():
-        raise MarketError(f"cannot write {path}: it is a folder or a device")
     if any(Path(each).exists() and target.samefile(each) for each in inputs):
         raise MarketError(f"will not write over {path}, which is an input: choose another name")
 

@@ -1,12 +1,19 @@
 """The record of a run: enough to repeat it, and no path of the machine that made it."""
 
-from collections.abc import Iterator, Mapping
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import metadata
 from pathlib import PurePath
 from typing import Any
 
+from twosided.files.containers.source import Source
+from twosided.files.names import key
 from twosided.markets import Market
+from twosided.runtime import MarketError
 from twosided.solving import Solution
+
+SHEET, CHECKSUM = "run", "checksum of the allocation"
 
 
 def run_record(
@@ -26,7 +33,40 @@ def run_record(
         **({} if solution.stability == "weak" else {"stability": solution.stability}),
         "inputs": [{"file": PurePath(path).name, "sha256": inputs[path]} for path in inputs],
         "notes": list(map(short, market.notes)),
+        "allocation_sha256": digest(solution.matching or ()),
     }
+
+
+def digest(pairs: Iterable[Sequence[object]]) -> str:
+    """By this, a later run can tell whether a result was edited."""
+    spelled = sorted({tuple(key(str(name)) for name in pair) for pair in pairs})
+    return hashlib.sha256(json.dumps(spelled).encode()).hexdigest()
+
+
+def read_record(source: Source) -> dict[str, Any] | None:
+    """The record in a result file, with all its values as text; None if it has none."""
+    if source.is_json:
+        data = source.json()
+        run = data.get("run") if isinstance(data, dict) else None
+        try:
+            rows = [] if run is None else list(record_rows(run))
+        except (KeyError, TypeError, AttributeError):
+            raise MarketError(f'{source.name}: its "run" is no record of a run') from None
+    else:
+        table = source.sheets.get(SHEET)
+        rows = (
+            list(zip(table.column(0), table.column(1), strict=True))
+            if table and table.width > 1
+            else []
+        )
+    rows = [(item, str(value)) for item, value in rows]
+
+    def under(prefix: str) -> dict[str, str]:
+        return {item.removeprefix(prefix): value for item, value in rows if item.startswith(prefix)}
+
+    found = {"options": under("option "), "rules": [v for item, v in rows if item == "rule"]}
+    inputs = [(item[11:], value) for item, value in rows if item.startswith("SHA-256 of ")]
+    return dict(rows) | found | {"inputs": inputs} if "objective" in dict(rows) else None
 
 
 def record_rows(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -34,7 +74,8 @@ def record_rows(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "fairmatch version", record["version"]
     yield "objective", record["objective"]
     yield "seed", "not recorded" if record["seed"] is None else str(record["seed"])
-    yield from (("stability", record[key]) for key in ["stability"] if key in record)
+    yield from (("stability", record[name]) for name in ["stability"] if name in record)
     yield from (("rule", rule) for rule in record.get("rules", ()))
     yield from ((f"option {name}", value) for name, value in record["options"].items())
     yield from ((f"SHA-256 of {each['file']}", each["sha256"]) for each in record["inputs"])
+    yield from ((CHECKSUM, record[name]) for name in ["allocation_sha256"] if name in record)

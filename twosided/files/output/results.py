@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -65,11 +65,11 @@ def write_result(
             draft.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
         elif suffix == ".xlsx":
             write_workbook(sheets.sheets(market, solution, allocation, record, hide_ranks), draft)
-        else:  # without the byte-order mark, Excel takes UTF-8 for the local code page
-            with draft.open(
-                "w", encoding="utf-8-sig", errors="backslashreplace", newline=""
-            ) as file:
-                csv.writer(file).writerows(
-                    ["'" * bool(FORMULA.match(cell)) + cell for cell in row]
-                    for row in allocation.rows(hide_ranks=hide_ranks)
-                )
+        else:
+            write_csv(allocation.rows(hide_ranks=hide_ranks), draft)
+
+
+def write_csv(rows: Iterable[Sequence[str]], path: Path) -> None:
+    """Without the byte-order mark, Excel takes UTF-8 for the local code page."""
+    with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
+        csv.writer(file).writerows(["'" * bool(FORMULA.match(c)) + c for c in row] for row in rows)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from twosided.files.output.record import record_rows
+from twosided.files.output.record import SHEET, record_rows
 from twosided.markets import PROJECTS, Feature, Market
-from twosided.matchings.allocation import Allocation, choice
+from twosided.matchings.allocation import Allocation, choice, why_closed
 from twosided.runtime import inert
 from twosided.solving.roommates import Rooms
 from twosided.solving.solution import Solution, outcome_lines
@@ -37,7 +37,7 @@ def sheets(
         FIRST: list(allocation.rows(hide_ranks=hide_ranks)),
         **({} if isinstance(allocation, Rooms) else sided),
         **({} if solution.moves is None else {"moves": list(moves(market, solution))}),
-        "run": [
+        SHEET: [
             ["record of the run", ""],
             *(list(map(inert, row)) for row in record_rows(record)),
             *(["outcome", line] for line in outcome),
@@ -93,7 +93,7 @@ def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
     for right in np.flatnonzero(loads < market.capacities).tolist():
         row = [str(market.right.names[right]), int(market.capacities[right] - loads[right])]
         if market.minimums[right] > 1 and not loads[right]:
-            yield [*row, f"closed: it needed {market.minimums[right]}"]
+            yield [*row, why_closed(market, right)]
         elif staff and staff.owner[right] >= 0 and full[staff.owner[right]]:
             yield [*row, f"its supervisor {staff.side.names[staff.owner[right]]} is full"]
         else:
@@ -101,6 +101,5 @@ def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
 
 
 def moves(market: Market, solution: Solution) -> Iterator[Row]:
-    yield [market.left.label, "from", "to"]
-    for move in solution.moves or ():
-        yield ["(unmatched)" if name is None else str(name) for name in move]
+    yield [market.left.label, "from", "to", "choices"]
+    yield from map(list, solution._moves_in_words())

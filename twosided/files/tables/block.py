@@ -103,6 +103,8 @@ class Block:
             cells, levels = self._numbers(cells)
         scored = self.shape.valued and section.values == "scores"
         levels = np.where(levels == NEVER, NEVER, -levels) if scored else levels
+        first = 0 if isinstance(self.shape, Choices) else None
+        first = int(levels.min(initial=1) >= 1) if self.shape.valued else first
         if self.vetoes:
             shape = Choices(self.table, self.name_column, self.vetoes, [0] * len(self.vetoes))
             vetoed = self._entries(shape, others)
@@ -124,6 +126,7 @@ class Block:
             levels,
             place,
             scored,
+            None if scored else first,
         )
 
     def _entries(self, shape: Shape, others: Names) -> Cells:

@@ -157,6 +157,7 @@ def _joined(drafts: Sequence[Draft]) -> Draft:
         levels=np.concatenate([draft.levels.astype(np.float64) for draft in drafts]),
         place=place,
         scored=all(draft.scored for draft in drafts),
+        first=drafts[0].first if len({draft.first for draft in drafts}) == 1 else None,
     )
 
 

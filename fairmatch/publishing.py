@@ -1,0 +1,37 @@
+"""`publish`: a list that is fit to send to everyone."""
+
+from pathlib import Path
+
+from fairmatch.report import page
+from twosided import Market, MarketError, Solution
+from twosided.files.output.atomic import AnyPath, check_output, write_text, writing
+from twosided.files.output.results import write_csv
+from twosided.files.output.xlsx import write_workbook
+
+
+def check_public(path: AnyPath) -> str:
+    if (suffix := Path(path).suffix.lower()) not in (".csv", ".xlsx", ".html"):
+        raise MarketError(f"cannot write {path}: the name must end in .csv, .xlsx or .html")
+    return suffix
+
+
+def publish(market: Market, solution: Solution, path: AnyPath) -> None:
+    """Write who is where as .csv, .xlsx or .html, in the order of the names: no choices, rules,
+    notes or other columns.
+    """
+    suffix, found = check_public(path), solution.matching
+    if found is None:
+        raise MarketError(f"cannot write {path}: the solution is {solution.status}")
+    check_output(path, market.origin.checksums)
+    pairs = [*found.pairs, *((name, "") for name in found.unmatched_left)]
+    rows = sorted(([str(a), str(b)] for a, b in pairs), key=lambda row: [*map(str.casefold, row)])
+    rows.insert(0, [market.left.label, market.right.label])
+    if suffix == ".html":
+        write_text(
+            path, page.page("Who is where", [page.table([a, b or "unplaced"] for a, b in rows)])
+        )
+        return
+    with writing(path) as draft:
+        write_csv(rows, draft) if suffix == ".csv" else write_workbook(
+            {"who is where": rows}, draft
+        )
