@@ -1,6 +1,7 @@
 """`publish`: a list that is fit to send to everyone."""
 
 from pathlib import Path
+from unicodedata import normalize
 
 from fairmatch.report import page
 from twosided import Market, MarketError, Solution
@@ -24,7 +25,10 @@ def publish(market: Market, solution: Solution, path: AnyPath) -> None:
         raise MarketError(f"cannot write {path}: the solution is {solution.status}")
     check_output(path, market.origin.checksums)
     pairs = [*found.pairs, *((name, "") for name in found.unmatched_left)]
-    rows = sorted(([str(a), str(b)] for a, b in pairs), key=lambda row: [*map(str.casefold, row)])
+    rows = sorted(
+        ([str(a), str(b)] for a, b in pairs),
+        key=lambda row: [normalize("NFKD", cell).casefold() for cell in row],
+    )
     rows.insert(0, [market.left.label, market.right.label])
     if suffix == ".html":
         write_text(

@@ -26,6 +26,7 @@ HUGE = 60_000  # pairs: a solver gains nothing in a minute, so `auto` builds no 
 OPENING = 20_000  # steps of the search for each pair, before a solver starts
 GUIDED, RULED = 8, 30  # flows
 NEARBY = 3_000  # pairs, from which neighbourhoods find fewer blocking pairs than a solver alone
+GAP_SHARE = 0.25  # of the time: a gap of 0 is soonest found with no LP, which other proofs need
 SIZE_SHARE = 0.92  # of the time, on coarse priorities: there a proof of the size is within reach
 
 
@@ -100,6 +101,8 @@ def plan_for(task: Task, method: str, pairs: Pairs, goals: Sequence[Goal]) -> Pl
         if solving:
             given = Step("solver", stage, share, None, solver or "cpsat")
             step = given if solver else _fittest(task, goal, pairs, given)
+            if own and goal.name == "sex-equal" and step.solver == "cpsat" and timed and not free:
+                steps.append(step._replace(tool="propagation", share=share * GAP_SHARE))
             steps += _around(task, step, count, coarse) if own and timed else [step]
     return Plan(steps, solver or ("cpsat" if method == "auto" else None), encoding, "", own)
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from combinatorial.ties.search import search
 from combinatorial.ties.start import lottery
@@ -186,7 +187,10 @@ class Runner:
     def relaxation(self, step: Step) -> End:
         return self.solver(step, only_bound=True)
 
-    def solver(self, step: Step, only_bound: bool = False) -> End:
+    def propagation(self, step: Step) -> End:
+        return self.solver(step, only_propagate=True)
+
+    def solver(self, step: Step, **ways: Any) -> End:
         """After a head start the search, or else the neighbourhoods, go on beside it."""
         ledger, stage, clock = self.ledger, step.goal, Clock(self.task.clock.left * step.share)
         stages, before, beside = self.stages(step.solver), ledger.best, None
@@ -209,7 +213,7 @@ class Runner:
             workers=self.settings.workers or step.workers,
             only_branch=self.plan.encoding == "cutoffs"
             and (hinted or self.task.stability == "almost"),
-            only_bound=only_bound,
+            **ways,
         )
         self.solved = True
         end = stages.solve(ledger, stage, settings, clock.left, None, meanwhile)

@@ -101,7 +101,7 @@ def _who_goes_where(market: Market, allocation: Allocation, both_ranks: bool) ->
         yield tag("h2", "Unplaced")
         yield tag("p", "; ".join(map(str, unplaced)))
     yield tag("h2", f"The {plural(market.right.label)}")
-    yield page.table([[*header, plural(market.left.label)], *rows])
+    yield page.table([[*header, plural(market.left.label)], *rows], "members")
     yield tag("h2", f"The {plural(market.left.label)}")
     yield tag("p", page.ranks_legend(market, both_ranks))
     placed = allocation.by_left()

@@ -1,6 +1,7 @@
 """The objectives and the measures in words that a committee knows."""
 
 from twosided import Market, Solution, Status
+from twosided.markets import PROJECTS
 from twosided.runtime.display import number, plural
 
 # {left} and {right} stand for the sides' names.
@@ -43,7 +44,8 @@ def aim(market: Market, objective: str) -> str:
 
 
 def stability(market: Market) -> str:
-    aside = ", placings by hand aside" * bool(market.origin.placed)
+    aside = ", within the minimums and the supervisors' limits" * bool(market.features & PROJECTS)
+    aside += ", placings by hand aside" * bool(market.origin.placed)
     if market.one_sided:
         return f"nobody could simply move to a free seat that they prefer{aside}"
     return (

@@ -23,6 +23,7 @@ class Settings:
     use_lp: bool = True  # else the relaxation is too weak to pay for itself
     portfolio: bool = False  # the model is hard enough to gain from many strategies in turn
     only_branch: bool = False  # the hint is likely the best, so heuristics and cuts do not pay
+    only_propagate: bool = False  # on CP-SAT: one worker and no LP, whatever the model
     only_bound: bool = False  # on HiGHS: the model is too large to solve, so bound its LP
 
     def __post_init__(self) -> None:

@@ -168,7 +168,8 @@ class PairsEncoding(Encoding):
 
     def suited(self, settings: Settings, market: Market) -> Settings:
         """Without ties, propagation alone acts as deferred acceptance, and an LP only slows it."""
-        hard = settings.use_lp and (bool(market.features & NO_POSET) or self.stability in LOOSER)
+        hard = bool(market.features & NO_POSET) or self.stability in LOOSER
+        hard = hard and not settings.only_propagate
         return replace(settings, use_lp=hard, portfolio=hard)
 
     def terms(self, weights: Ints, which: Which = slice(None)) -> Terms:
