@@ -43,9 +43,11 @@ def _one(name: str, seed: int) -> None:
     print(json.dumps([*figures, time, eval(PEAK)]))
 
 
-def run() -> None:
+def _ties() -> None:
     header("`smti(100)`, 16 settings x 3 seeds", "Proved", "Median", "Longest")
     markets = [Market.from_lists(**smti(100, *each)) for each in product(CHANCES, CHANCES, SEEDS)]
+    for market in markets:  # compiling is not timed
+        fairmatch.solve(market, method="combinatorial")
     for objective in ("egalitarian", "nash", "sex-equal"):
         runs = [fairmatch.solve(market, objective) for market in markets]
         times, proved = sorted(r.seconds for r in runs), sum(r.status == "optimal" for r in runs)
@@ -55,6 +57,10 @@ def run() -> None:
             seconds(times[len(runs) // 2]),
             seconds(times[-1]),
         )
+
+
+def run() -> None:
+    _ties()
     header("Nash", "Seed", "Pairs", "Bound", "Value (its bound)", "Status", "Time", "Memory")
     for name, (seeds, _) in CASES.items():
         for seed in seeds:

@@ -1,7 +1,9 @@
 """Spread jobs over cores or a cluster. The study and the crosscheck campaign share this."""
 
+import logging
 import signal
 import threading
+import traceback
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
@@ -98,12 +100,18 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise MarketError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+    chatter = logging.getLogger("distributed.client")  # it logs tracebacks as it reconnects
+    chatter.addFilter(quiet := logging.Filter("nothing"))
     try:
         with client:
             yield client.get_executor(pure=False)
     except (Exception, asyncio.CancelledError) as error:
-        lost = isinstance(error, CancelledError | asyncio.CancelledError | ConnectionError)
-        if not (lost or type(error).__module__.startswith(("distributed", "tornado"))):
+        frame = list(traceback.walk_tb(error.__traceback__))[-1][0]
+        homes = type(error).__module__, frame.f_globals.get("__name__", "")
+        theirs = any(home.startswith(("distributed", "tornado")) for home in homes)
+        if not (theirs or isinstance(error, CancelledError | asyncio.CancelledError)):
             raise
         why = type(error).__name__
         raise SolverError(f"lost the Dask cluster at {address!r}, or its workers ({why})") from None
+    finally:
+        chatter.removeFilter(quiet)
