@@ -5,14 +5,14 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import Future
+from unittest.mock import MagicMock
 
 import pytest
 from commands import run, start
 from samples import EXAMPLE, ROOT
 
 from fairmatch.cli import running
-from twosided import SolverError
-from twosided.runtime.parallel import dask_executor, in_order
 
 KERNEL = """
 import numpy as np
@@ -49,18 +49,17 @@ def test_compiled_code_follows_every_source_and_survives_a_full_disk(tmp_path):
     assert printed(3, full + "I.save = lambda *given: open('/no/such/folder/file', 'w')") == 6
 
 
-def test_a_lost_cluster_is_an_error_and_no_disagreement():
-    from distributed import LocalCluster
+@pytest.mark.parametrize("fate", [Future.cancel, lambda job: None], ids=["cancelled", "forgotten"])
+def test_a_lost_cluster_is_an_error_and_no_disagreement(fate, monkeypatch):
+    def submit(*given):
+        fate(job := Future())
+        return job
 
-    options = {"processes": False, "dashboard_address": None, "silence_logs": 50, "n_workers": 1}
-    with (
-        LocalCluster(**options) as cluster,
-        pytest.raises(SolverError, match="lost the Dask cluster"),
-        dask_executor(cluster.scheduler_address) as executor,
-    ):
-        for done in in_order(abs, range(2000), executor):
-            if done == 1:
-                cluster.close()
+    client = MagicMock(status="closed")
+    client.get_executor().submit = submit
+    monkeypatch.setattr("distributed.Client", lambda *given, **options: client)
+    done = run("crosscheck", "--random", 5, "--scheduler", "unused")
+    assert done.status == 2 and "lost the Dask cluster" in done.err
 
 
 def test_redirected_output_spells_every_name(tmp_path):

@@ -6,7 +6,7 @@ import threading
 import traceback
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
@@ -43,6 +43,9 @@ def in_order(
         try:
             waiting.extend(pool.submit(work, job) for job in first[1:])
             while waiting:
+                while not (waiting[0].done() or wait([waiting[0]], timeout=1).done):
+                    if not getattr(pool, "is_connected", lambda: True)():
+                        raise CancelledError  # Dask may leave a job waiting for ever
                 yield waiting.popleft().result()
                 waiting.extend(pool.submit(work, job) for job in islice(jobs, 1))
         finally:
@@ -104,7 +107,9 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
     chatter.addFilter(quiet := logging.Filter("nothing"))
     try:
         with client:
-            yield client.get_executor(pure=False)
+            executor = client.get_executor(pure=False)
+            executor.is_connected = lambda: client.status not in ("closing", "closed")
+            yield executor
     except (Exception, asyncio.CancelledError) as error:
         frame = list(traceback.walk_tb(error.__traceback__))[-1][0]
         homes = type(error).__module__, frame.f_globals.get("__name__", "")
