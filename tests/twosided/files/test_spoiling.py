@@ -19,4 +19,4 @@ def test_a_spoiled_file_is_read_or_offered_and_never_misread(tmp_path):
 
 
 def test_a_row_that_might_hold_the_names_stops_the_run(tmp_path):
-    assert {outcome(seed, tmp_path)[1] for seed in (53499, 54478)} <= {"offered", "refused"}
+    assert {outcome(seed, tmp_path)[1] for seed in (53499, 54478, 70463)} <= {"offered", "refused"}

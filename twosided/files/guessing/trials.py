@@ -92,7 +92,7 @@ def _doubts(way: Way, block: Block, role: str) -> Iterator[str]:
     own, frame = way.people, way.people.frame
     told = frame.options.choices or frame.options.shape
     unsure = own.standing < HEADED and not frame.options.name_column
-    unsure = unsure and not any(name in (own.mentioned or ()) for name in own.cells)
+    unsure = unsure and not mostly(name in (own.mentioned or ()) for name in own.cells)
     unseated = role == "right" or not way.seats
     for name in (name for name in own.skip if headings.says(headings.CAPACITY, name) and unseated):
         yield f"the seats that are headed {name!r} would go unused"
@@ -108,8 +108,7 @@ def _doubts(way: Way, block: Block, role: str) -> Iterator[str]:
         if unsure and column.says(headings.PERSON) and column not in own.columns:
             yield f"{column.title} is headed as the names"
         unique = column.kind == "word" and len(set(column.cells)) == len(own.cells)
-        beside = frame.table.turned and column.at == 1 and own.standing < HEADED and not told
-        if unique and beside and not mostly(name in (own.mentioned or ()) for name in own.cells):
+        if unsure and unique and frame.table.turned and column.at == 1 and not told:
             yield f"{column.title} might hold the names"
         rival = column.kind == "word" and not column.is_aside and column not in own.columns
         if rival and own.mentioned is None and not (way.firm or column.says(headings.NAME)):
