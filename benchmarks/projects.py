@@ -1,9 +1,8 @@
-"""Supervisors and minimum sizes: the fair objectives, and the side optima beside algmatch."""
+"""Supervisors: the side optima beside algmatch."""
 
 from importlib.metadata import version
 
 import combinatorial
-import fairmatch
 from benchmarks.timing import agree, header, race, row, seconds, timed
 from twosided import Market, generate
 
@@ -45,7 +44,7 @@ def _ours(lists: dict, objective: str) -> set[tuple[int, int]]:
     return set(combinatorial.solve(Market.from_lists(**lists), objective).matching)
 
 
-def _beside_algmatch() -> None:
+def run() -> None:
     different = 0
     for seed in range(300):
         lists = _as_lists(_supervised(20 + seed % 60, seed))
@@ -63,20 +62,3 @@ def _beside_algmatch() -> None:
         agree(objective, pairs, _ours(lists, objective))
         (ours,) = race(lambda: _ours(lists, objective))  # noqa: B023
         row(f"{objective}, {n:,} students", seconds(theirs), seconds(ours), f"{theirs / ours:,.0f}")
-
-
-def run() -> None:
-    header("Nash, seeds 0 to 2", "Placed", "Status", "Time")
-    families = {
-        "1,000 students, 5 choices, 250 projects, 80 supervisors with lists": (
-            lambda seed: _supervised(1000, seed)
-        ),
-        "400 students, 5 choices, 100 indifferent projects of 3 to 5": (
-            lambda seed: generate(400, "projects", seed, minimum=3)
-        ),
-    }
-    for name, draw in families.items():
-        runs = [fairmatch.solve(draw(seed)) for seed in range(3)]
-        columns = ((len(r.matching), r.status, seconds(r.seconds)) for r in runs)
-        row(name, *(", ".join(map(str, column)) for column in zip(*columns, strict=True)))
-    _beside_algmatch()
