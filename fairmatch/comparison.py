@@ -140,20 +140,20 @@ def compare(
     tasks = {name: Task.of(market, each, **asked) for name, each in chains.items()}
     clock = Clock(limit_for(next(iter(tasks.values())), time_limit))
     textbook = not market.features & NO_POSET and stability not in LOOSER
-    solutions, searched, found = dict[str, Solution](), list(chains), list[Matching]()
+    solutions, found = dict[str, Solution](), list[Matching]()
     options: dict[str, Any] = {"method": method, "seed": seed, "workers": workers, **asked}
-    for done, name in enumerate(searched):
+    for done, name in enumerate(chains):
         log.debug("solving %s", name)
         # In a textbook market only the searches take any time, so each may use what is left.
-        share = clock.left / (1 + (name == "sex-equal") if textbook else len(searched) - done)
+        share = clock.left / (1 + (name == "sex-equal") if textbook else len(chains) - done)
         start = None if textbook else min(found, key=tasks[name].loss, default=None)
         solutions[name] = solve(market, chains[name], time_limit=share, start=start, **options)
         found += filter(None, [solutions[name].matching])
-    for name in searched if method != "combinatorial" else ():
+    for name in chains if method != "combinatorial" else ():
         solutions[name] = _improved(tasks[name], solutions[name], found)
     described = tuple(rule.describe(market) for rule in next(iter(tasks.values())).all_rules)
     free = _unconstrained(market) if unconstrained else None
-    return Comparison(market, {name: solutions[name] for name in chains}, free, described)
+    return Comparison(market, solutions, free, described)
 
 
 def _improved(task: Task, solution: Solution, others: Sequence[Matching]) -> Solution:

@@ -60,7 +60,7 @@ def search(
     coarse, rng = are_coarse(pairs, len(task.market.right)), np.random.default_rng(seed)
     if for_size and not coarse:
         return _by_weights(task, pairs, start, rng)
-    costs = np.zeros(len(pairs.left), np.int64) if for_size else _costs(task, pairs)
+    costs = np.zeros(len(pairs.left), np.int64) if for_size else guide_costs(task, pairs)
     schedule = FOR_SIZE_COARSE if for_size else FOR_OBJECTIVE_COARSE if coarse else FOR_OBJECTIVE
     return _anneal(task, _annealing(task, pairs, costs, start), schedule, rng)
 
@@ -105,7 +105,8 @@ def _anneal(
         length *= 2
 
 
-def _costs(task: Task, pairs: Pairs) -> Ints:
+def guide_costs(task: Task, pairs: Pairs) -> Ints:
+    """The first objective's guide, in whole numbers from 0 to UNIT."""
     guide: Floats = task.objectives[0].guide(task.market, pairs)
     guide = guide - guide.min(initial=math.inf)
     return np.array(np.rint(guide * (UNIT / (guide.max(initial=0) or 1))), np.int64)

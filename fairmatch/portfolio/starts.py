@@ -6,6 +6,7 @@ import numpy as np
 
 from combinatorial.flows.network import Network
 from combinatorial.lottery import shuffle_ties
+from combinatorial.ties.search import guide_costs
 from combinatorial.ties.start import left_best
 from fairmatch.portfolio.flows import network_of
 from fairmatch.portfolio.mending import pruned
@@ -15,7 +16,6 @@ from twosided.matchings.matching import links, matching_of
 from twosided.solving import Task
 
 DEMANDS = 0, 0.5, 1  # shares of its minimum that a right agent must attract, to be opened
-STEPS = 1 << 20  # from the cheapest pair to the dearest
 
 
 def guided(task: Task, pairs: Pairs, seed: int) -> Iterator[Matching]:
@@ -32,10 +32,7 @@ def guided(task: Task, pairs: Pairs, seed: int) -> Iterator[Matching]:
 
 
 def _costs(task: Task, pairs: Pairs) -> Ints:
-    guide = task.objectives[0].guide(task.market, pairs)
-    guide = guide - guide.min(initial=np.inf)
-    scaled = np.rint(guide * STEPS / (guide.max(initial=0) or 1))
-    return np.array(scaled + pairs.left_rank, np.int64)
+    return guide_costs(task, pairs) + pairs.left_rank
 
 
 def ruled(task: Task, pairs: Pairs) -> Iterator[Matching]:
