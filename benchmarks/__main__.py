@@ -7,11 +7,13 @@ from pathlib import Path
 NAMES = (
     *("peers", "core", "start", "sex_equal", "swapped", "confirming", "school", "projects"),
     *("rules", "places", "timetables", "hard", "pairs", "flows", "reading", "study"),
-    "cultures",
+    *("cultures", "doctors"),
 )
 DATA = {
     "wpi": "the WPI data, a folder to a year",
     "glasgow": "PrefLib's data set 00038",
+    "seats": "the markets with published optima for extra seats",
+    "couples": "the markets with published optima for couples",
     "against": "another checkout, to compare with",
 }
 

@@ -30,8 +30,8 @@ class Poset:
     def __init__(self, market: Market) -> None:
         if market.features & OBSTACLES:
             raise MarketError(
-                "a market with supervisors, minimums or clashes has no rotation poset here: use "
-                "solve"
+                "a market with supervisors, minimums, clashes or couples has no rotation poset "
+                "here: use solve"
             )
         self.market = market
         self.rotations, self.lattice = derived(market, _find)

@@ -225,6 +225,11 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
         "with slots": bool(market.slots),
         "with clashes": bool(market.clashes),
         "with clashes and minimums": Feature.CLASHES | Feature.MINIMUMS in market.features,
+        "with couples": bool(market.couples),
+        "with couples and no stable matching": bool(
+            market.couples and brute and not checker.stable()
+        ),
+        "with extra seats": any(each.conditions.extra_seats for each in questions),
         "with unequal places": len(set(market.places.tolist())) > 1,
         "with incomplete lists": len(market.left.lists.choices)
         < len(market.left) * len(market.right),

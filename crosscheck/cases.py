@@ -11,6 +11,7 @@ from crosscheck.exhaustive import is_small
 from crosscheck.markets import (
     allocation_market,
     any_small_market,
+    couples_market,
     draw_seed,
     many_to_many,
     small_market,
@@ -20,6 +21,7 @@ from crosscheck.methods import Question
 from crosscheck.rules import draw_rule, right_name
 from twosided import Market, PairCosts, Utilities, generate, is_stable
 from twosided.markets import OBSTACLES
+from twosided.markets.extra_seats import ExtraSeats
 from twosided.markets.generators import CULTURES, DISTRIBUTIONS
 from twosided.markets.market import NamedPair, acceptable_pairs, altered
 from twosided.matchings import Stability
@@ -30,7 +32,10 @@ from twosided.solving.task import lacks_stability
 
 LARGE_EVERY = 400  # one market in so many has n from 100 to 300
 LARGEST = 300
-TWO_SIDED_SCOPES = ("classic", "objectives", "priorities", "projects", "rules", "places", "slots")
+TWO_SIDED_SCOPES = (
+    *("classic", "objectives", "priorities", "projects", "rules", "places", "slots"),
+    *("seats", "couples"),
+)
 SCOPES = (*TWO_SIDED_SCOPES, "roommates", "verdicts", "all")
 
 SAMPLED = 4  # objectives to a market, outside the classic scope
@@ -64,6 +69,10 @@ def draw_case(
         return _with_rules(rng, chains, market)
     if scope == "slots" and rng.random() < 0.5:
         return _with_rules(rng, chains, timetable_market(rng, min(largest, 3)))
+    if scope == "seats":
+        return _with_extra_seats(rng, chains, largest)
+    if scope == "couples" and rng.random() < 0.5:
+        return _with_rules(rng, chains, couples_market(rng, min(largest, 6)))
     market = _market_for(rng, scope, index, largest)
     if chains is not None:
         return Case(market, tuple(map(Question, chains)))
@@ -76,6 +85,8 @@ def _market_for(rng: Generator, scope: str, index: int, largest: int) -> Market:
         return many_to_many(rng, min(largest, 10 if rng.random() < 0.2 else 5))
     if scope == "slots":
         return timetable_market(rng, min(largest, 8 if rng.random() < 0.15 else 4))
+    if scope == "couples":
+        return couples_market(rng, min(largest, 20 if rng.random() < 0.15 else 7))
     if scope in ("priorities", "projects"):
         size = min(largest, 16 if rng.random() < 0.1 else 6)
         return allocation_market(rng, size, projects=scope == "projects")
@@ -119,6 +130,38 @@ def _with_rules(
             question = replace(question, objectives=chains[int(rng.integers(len(chains)))])
         conditions = replace(question.conditions, rules=rules, stability=kinds[at])
         questions.append(replace(question, conditions=conditions))
+    return Case(market, tuple(questions))
+
+
+def _with_extra_seats(
+    rng: Generator, chains: Sequence[tuple[Objective, ...]] | None, largest: int
+) -> Case:
+    """Draw a market of any kind that is short of seats, and questions that may add some."""
+    kind = rng.random()
+    if kind < 0.12:
+        market = timetable_market(rng, min(largest, 3))
+    elif kind < 0.24:
+        market = many_to_many(rng, min(largest, 3))
+    else:
+        market = allocation_market(rng, min(largest, 14 if kind > 0.9 else 6), projects=kind < 0.55)
+    if not market.slots:  # a market file could not hold offerings that differ
+        fewer = market.capacities - rng.integers(3, size=len(market.right))
+        market = altered(market, capacities=np.maximum(fewer, market.minimums))
+    if rng.random() < 0.5 or lacks_stability(market):
+        questions = list(_with_rules(rng, chains, market).questions)
+    elif chains is None:
+        questions = _questions(rng, market, "seats", only_chains=False)[2:]
+    else:
+        questions = list(map(Question, chains))
+    for at, question in enumerate(questions):
+        limits = {
+            agent_of(name): int(seats + rng.integers(3))
+            for name, seats in zip(market.right.names, market.capacities, strict=True)
+            if rng.random() < 0.3
+        }
+        count = None if rng.random() < 0.3 else int(rng.integers(1, 4))
+        conditions = replace(question.conditions, extra_seats=ExtraSeats(count, limits or None))
+        questions[at] = replace(question, conditions=conditions)
     return Case(market, tuple(questions))
 
 
@@ -203,6 +246,7 @@ def _start(rng: Generator, market: Market) -> tuple[NamedPair, ...] | None:
 
     task = Task.of(market, "nash", Conditions(stability=Stability.NONE))
     start = lottery(task, draw_seed(rng))
-    if start is None or (market.schedule is not None and not is_stable(market, start)):
+    may_block = market.schedule is not None or market.couples
+    if start is None or (may_block and not is_stable(market, start)):
         return None
     return tuple(start.pairs)

@@ -27,12 +27,13 @@ from crosscheck.methods import (
 from crosscheck.report import Report, Result, Verdict
 from formulations.encodings.choice import TooLarge
 from twosided import Market, MarketError, Solution, is_stable
-from twosided.markets import NO_POSET, NamedPair
+from twosided.markets import NO_POSET, Feature, NamedPair
 from twosided.matchings import AnyMatching, Stability
 from twosided.objectives.built_in import CLASSIC, AnyObjective, Objective, chain
 from twosided.rules import AnyRule
 from twosided.runtime import refuse_above
 from twosided.solving import Conditions, Task
+from twosided.solving.conditions import NO_CONDITIONS
 from twosided.solving.solution import Departure
 
 # Entries on one side. The definitions keep a Python object for each, or scan a textbook market's.
@@ -51,6 +52,8 @@ def check(
     start: AnyMatching | None = None,
     rules: Iterable[AnyRule] = (),
     stability: str = "weak",
+    extra_seats: int | str | None = None,
+    seat_limits: Any = None,
 ) -> Report:
     """Solve one market by each method, and compare the optimal values.
 
@@ -67,6 +70,8 @@ def check(
         start: A stable matching for our solvers to start from.
         rules: Rules about groups, and bounds.
         stability: As for `fairmatch.solve`.
+        extra_seats: As for `fairmatch.solve`.
+        seat_limits: As for `fairmatch.solve`.
 
     Returns:
         A result for each objective and method. An exception in a method is one of the results.
@@ -78,7 +83,7 @@ def check(
     >>> check(generate(4, "xor"), "regret", ["combinatorial", "brute-force"]).agree
     True
     """
-    conditions = Conditions.of(require, forbid, rules, stability)
+    conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
     return _check(market, objectives, methods, time_limit, conditions, start)
 
 
@@ -97,7 +102,7 @@ def _check(
     first = None if checked_start is None else tuple(checked_start.pairs)
     checker = Checker(market, time_limit)
     solvers = named(methods)
-    if solvers.keys() >= set(METHODS):
+    if solvers.keys() >= set(METHODS) and conditions.extra_seats is None:
         solvers = {name: user for name, user in solvers.items() if user or in_reach(name, market)}
     reports = [
         checker.report(Question(each, conditions, first), solvers) for each in chains(objectives)
@@ -115,6 +120,8 @@ def confirm(
     forbid: Iterable[NamedPair] = (),
     rules: Iterable[AnyRule] = (),
     stability: str = "weak",
+    extra_seats: int | str | None = None,
+    seat_limits: Any = None,
 ) -> Report:
     """Hold a solution against a path that shares no algorithm with the one that found it.
 
@@ -127,6 +134,8 @@ def confirm(
         forbid: The pairs that were forbidden.
         rules: The rules and bounds that were given.
         stability: The kind of stability that was asked for.
+        extra_seats: The extra seats that were asked for.
+        seat_limits: The limits that were given with them.
 
     Returns:
         The results of the solution, of the other path, and of brute force if the market is small.
@@ -136,12 +145,12 @@ def confirm(
     Raises:
         MarketError: An argument is wrong.
     """
-    conditions = Conditions.of(require, forbid, rules, stability)
+    conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
     market = conditions.amended(market)
     if solution._departure is Departure.OBJECTIVE:
         return _stability_alone(market, solution, conditions)
     start = None
-    if market.features & NO_POSET or conditions.stability.allows_blocking:
+    if Task.of(market, "nash", conditions).features & (NO_POSET | Feature.LOOSER_STABILITY):
         other = "milp-pairs" if solution.method.startswith("cpsat") else "cpsat-pairs"
     elif solution.method.endswith("pairs"):
         other = PLAIN if conditions.rules else "combinatorial"
@@ -185,7 +194,8 @@ def _stability_alone(
     """Check only that the solution's matching is valid, as stable as asked, and keeps the rules."""
     verdict, detail, size = Verdict.UNDECIDED, f"it cannot check {unseen}", None
     if solution.matching is not None:
-        definitions, pairs = Checker(market, None).definitions, solution.matching.pairs
+        definitions = Checker(market, None).definitions.with_extra_seats(conditions.extra_seats)
+        pairs = solution.matching.pairs
         question = Question((), conditions.with_placed(market))
         fault = definitions.fault(pairs, conditions.stability)
         fault = fault or broken_rule(definitions, question, pairs)
@@ -223,13 +233,15 @@ class Checker:
         else:
             refuse_above(MAX_ENTRIES, entries, "too many list entries for a crosscheck")
             self.definitions = Definitions(market)
-        self._stable: dict[Stability, list[Assignment]] = {}
+        self._stable: dict[tuple[Stability, str], list[Assignment]] = {}
 
-    def stable(self, stability: Stability = Stability.WEAK) -> list[Assignment]:
-        """Return every matching with this stability."""
-        if stability not in self._stable:
-            self._stable[stability] = list(exhaustive.stable(self.definitions, stability))
-        return self._stable[stability]
+    def stable(self, conditions: Conditions = NO_CONDITIONS) -> list[Assignment]:
+        """Return every matching with this stability and these extra seats, whatever the rules."""
+        key = conditions.stability, repr(conditions.extra_seats)
+        if key not in self._stable:
+            definitions = self.definitions.with_extra_seats(conditions.extra_seats)
+            self._stable[key] = list(exhaustive.stable(definitions, conditions.stability))
+        return self._stable[key]
 
     def report(self, question: Question, solvers: dict[str, Solver | None]) -> Report:
         """Put the question to each method that can take it, and judge the answers."""
@@ -252,7 +264,8 @@ class Checker:
             else:
                 given = run(name, solver, self.market, question, self.time_limit)
             answer.seconds = time.perf_counter() - started
-            examine(self.definitions, question, given, answer)
+            definitions = self.definitions.with_extra_seats(question.conditions.extra_seats)
+            examine(definitions, question, given, answer)
         except TooLarge as error:
             answer.status = "unknown"
             answer.verdict = Verdict.UNDECIDED
@@ -262,8 +275,11 @@ class Checker:
         return answer
 
     def _best(self, question: Question) -> Assignment | None:
-        market, stability = self.definitions, question.conditions.stability
-        allowed = (p for p in self.stable(stability) if not broken_rule(market, question, p))
+        market = self.definitions.with_extra_seats(question.conditions.extra_seats)
+        stability = question.conditions.stability
+        allowed = (
+            p for p in self.stable(question.conditions) if not broken_rule(market, question, p)
+        )
         return min(
             allowed, key=lambda p: market.loss(question.objectives, p, stability), default=None
         )

@@ -3,6 +3,7 @@
 Nothing here is shared with a solver, or with the compiled check in `twosided`.
 """
 
+import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -10,8 +11,10 @@ from fractions import Fraction
 from itertools import combinations, groupby
 from typing import Any
 
+from crosscheck import couples
 from twosided import Market, Offering, PairCosts, Utilities
 from twosided.markets import NamedPair
+from twosided.markets.extra_seats import ExtraSeats
 from twosided.matchings import Stability
 from twosided.objectives.built_in import Objective
 
@@ -79,8 +82,12 @@ class Definitions:
     `left[a][b]` is the rank that left agent a gives b, and `right[b][a]` the other way round.
     """
 
+    extra_seats: ExtraSeats | None = None
+    seat_limit: Mapping[Hashable, int]  # the most seats that each right agent may have
+
     def __init__(self, market: Market) -> None:
         left, right, self.capacity = market.to_lists()
+        self.seat_limit = self.capacity
         self.market, self.supervisors = market, market.supervisors
         self.places = dict(zip(left, market.places.tolist(), strict=True))
         self.minimum = dict(zip(right, market.minimums.tolist(), strict=True))
@@ -95,6 +102,21 @@ class Definitions:
                 ties = groupby(self.staff[owner], self.staff[owner].__getitem__)
                 row = [[each for each in tie if project in self.left[each]] for _, tie in ties]
                 self.right[project] = ranks_of(row)
+
+    def with_extra_seats(self, extra_seats: ExtraSeats | None) -> "Definitions":
+        """Return the definitions under which a matching may add these seats."""
+        if extra_seats is None:
+            return self
+        growing = copy.copy(self)
+        growing.extra_seats = extra_seats
+        limits = extra_seats.limits_on(self.market).tolist()
+        growing.seat_limit = dict(zip(self.market.right.names, limits, strict=True))
+        return growing
+
+    def added_seats(self, pairs: Assignment) -> dict[Hashable, int]:
+        """Return how many each right agent holds beyond its capacity, where that is any."""
+        loads = Counter(right for _, right in pairs)
+        return {r: load - self.capacity[r] for r, load in loads.items() if load > self.capacity[r]}
 
     def clash(self, one: Hashable, other: Hashable) -> bool:
         """Say whether nobody may hold both of two different right agents or offerings."""
@@ -146,23 +168,32 @@ class Definitions:
             if not self.can_hold(left, rights):
                 return f"{left!r} holds two partners that clash"
         for right, lefts in members.items():
-            if len(lefts) > self.capacity[right]:
+            if len(lefts) > self.seat_limit[right]:
                 return f"{right!r} is over its capacity"
             if len(lefts) < self.minimum[right]:
                 return f"{right!r} is below its minimum"
         for name, entry in self.supervisors.items():
             if sum(len(members[project]) for project in entry["projects"]) > entry["capacity"]:
                 return f"supervisor {name!r} is over its capacity"
+        budget = None if self.extra_seats is None else self.extra_seats.count
+        if budget is not None and sum(self.added_seats(pairs).values()) > budget:
+            return "it adds more seats than it may"
+        for couple, entries in self.market.couples.items():
+            if couples.places_of(couple, partners) not in (*entries, (None, None)):
+                return f"the couple {couple!r} has places that are no entry of its list"
         return None
 
     def blocking(self, pairs: Assignment) -> Iterator[NamedPair]:
-        """The pairs that block weakly."""
+        """Yield the pairs that block weakly, and then the couples' entries that do."""
         partners, members = holders(pairs)
-        return (
-            pair
-            for pair in self.tempted(partners, members)
-            if self._blocks(*pair, partners, members)
-        )
+        coupled = {member for couple in self.market.couples for member in couple}
+        for left, right in self.tempted(partners, members):
+            if left not in coupled and self._blocks(left, right, partners, members):
+                yield left, right
+        agents = couples.RightAgents(self.right, self.capacity, members)
+        for couple, entries in self.market.couples.items():
+            for entry in couples.blocking(couple, entries, partners, agents):
+                yield couple, entry
 
     def unharmed(self, pairs: Assignment, stability: Stability) -> Iterator[NamedPair]:
         """Yield the unmatched pairs in which neither would lose. For "strong", one must gain."""
@@ -274,12 +305,15 @@ class Definitions:
     ) -> tuple[Any, ...]:
         """Return a key that orders matchings, best first.
 
-        The first item has the blocking pairs for "almost", the size and the spread of places. Each
-        objective's score follows.
+        The first item has the blocking pairs for "almost", the size, the spread of places, and the
+        seats that "enough" adds. Each objective's score follows, and last the seats added.
         """
         blocked = len(list(self.blocking(pairs))) if stability == Stability.ALMOST else 0
         spread = sum(len(partners) ** 2 for partners in holders(pairs)[0].values())
-        return (blocked, -len(pairs), spread), *(self.score(each, pairs) for each in objectives)
+        added = sum(self.added_seats(pairs).values())
+        wants_enough = self.extra_seats is not None and self.extra_seats.count is None
+        first = blocked, -len(pairs), spread, added if wants_enough else 0
+        return first, *(self.score(each, pairs) for each in objectives), added
 
 
 def _worst(ranks: Mapping[Hashable, int], partners: Sequence[Hashable], seats: int) -> float:

@@ -13,10 +13,11 @@ MAX_ASSIGNMENTS = 10**8  # before pruning, which leaves a tiny share of them
 MAX_AGENTS = 12
 
 
-def is_small(market: Market, stability: Stability = Stability.WEAK) -> bool:
+def is_small(market: Market, stability: Stability = Stability.WEAK, grows: bool = False) -> bool:
     """Say whether brute force can take the market.
 
-    With ties, supervisors or minimums little is pruned, so the limit is lower.
+    Little is pruned where there is no rotation poset, or the market `grows` by extra seats, so the
+    limit is then lower.
     """
     if len(market.left) > MAX_AGENTS:
         return False
@@ -25,7 +26,7 @@ def is_small(market: Market, stability: Stability = Stability.WEAK) -> bool:
         sum(math.comb(length, count) for count in range(min(length, places, MAX_AGENTS) + 1))
         for length, places in zip(lengths, market.places.tolist(), strict=True)
     )
-    most = 200_000 if market.features & NO_POSET else MAX_ASSIGNMENTS
+    most = 200_000 if market.features & NO_POSET or grows else MAX_ASSIGNMENTS
     return math.prod(ways) <= (20_000 if stability.allows_blocking else most)
 
 
@@ -51,6 +52,7 @@ def stable(market: Definitions, stability: Stability = Stability.WEAK) -> Iterat
     """Yield every matching with this stability, giving the left agents partners in turn."""
     agents = list(market.left)
     may_block = stability in (Stability.ALMOST, Stability.NONE)
+    coupled = {member for couple in market.market.couples for member in couple}
 
     def extend(pairs: list[NamedPair], envied: list[NamedPair], done: int) -> Iterator[Assignment]:
         """`envied` pairs each agent so far with those whom it prefers to its lot."""
@@ -59,13 +61,14 @@ def stable(market: Definitions, stability: Stability = Stability.WEAK) -> Iterat
                 yield pairs
             return
         left, taken = agents[done], [right for _, right in pairs]
-        free = [r for r in market.acceptable(left) if taken.count(r) < market.capacity[r]]
+        free = [r for r in market.acceptable(left) if taken.count(r) < market.seat_limit[r]]
         counts = range(min(market.places[left], len(free)), -1, -1)
         for choice in (each for count in counts for each in combinations(free, count)):
             if not market.can_hold(left, choice):
                 continue
             longer = pairs + [(left, right) for right in choice]
-            envy = envied + [(left, right) for right in market.better(left, choice)]
+            better = [] if left in coupled else market.better(left, choice)
+            envy = envied + [(left, right) for right in better]
             # No later step can mend a pair whose right agent already holds someone worse.
             if may_block or not any(
                 market.right[right][envier] < market.right[right][holder]

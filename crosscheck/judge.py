@@ -14,6 +14,8 @@ from twosided import Solution, Status
 from twosided.matchings.matching import pairs_of
 
 ROUNDING = 1e-11  # between two floating-point computations of one geometric mean
+SEATS = "the extra seats"
+FIRST_GOALS = "blocking pairs", "size", "the spread of places", SEATS  # in a loss's first item
 
 
 @dataclass
@@ -81,6 +83,8 @@ def _fault(
     stability = question.conditions.stability
     if fault := market.fault(pairs, stability) or broken_rule(market, question, pairs):
         return fault
+    if claim is not None and claim.added_seats != market.added_seats(pairs):
+        return "it does not list the seats that it adds"
     if claim is None or not stability.allows_blocking:
         return None
     if set(claim.blocking_pairs) != set(market.blocking(pairs)):
@@ -159,9 +163,11 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
     if answer.loss is None or best.loss is None:
         return Verdict.DISAGREE, f"{best.method} found a matching"
     stage = next(at for at, loss in enumerate(answer.loss) if loss != best.loss[at])
-    name = question.objectives[stage - 1].name if stage else "size"
-    if not stage and answer.loss[0][1] == best.loss[0][1]:
-        name = "blocking pairs" if answer.loss[0][0] != best.loss[0][0] else "the spread of places"
+    if stage == 0:
+        both = zip(FIRST_GOALS, answer.loss[0], best.loss[0], strict=True)
+        name = next(goal for goal, its, theirs in both if its != theirs)
+    else:
+        name = [*(objective.name for objective in question.objectives), SEATS][stage - 1]
     if name in PRODUCTS and answer.tolerant:
         achieved, top = answer.values[stage - 1], best.values[stage - 1]
         if top <= achieved * (1 + NASH_TOLERANCE):

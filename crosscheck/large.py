@@ -16,6 +16,7 @@ class LargeDefinitions(Definitions):
     def __init__(self, market: Market) -> None:
         self.market, self.supervisors, self.owner, self.staff = market, {}, {}, {}
         self.capacity = dict(zip(market.right.names, market.capacities.tolist(), strict=True))
+        self.seat_limit = self.capacity
         self.places = dict(zip(market.left.names, market.places.tolist(), strict=True))
         self.minimum = dict.fromkeys(market.right.names, 0)
         self.left, self.right = _rows(market.left, market.right), _rows(market.right, market.left)

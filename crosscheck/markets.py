@@ -1,5 +1,6 @@
 """The random markets of a campaign."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -108,6 +109,29 @@ def allocation_market(rng: Generator, largest: int, projects: bool) -> Market:
                     right = right and right | {project: [] for project in its_projects}
                 more["supervisors"][f"s{owner}"] = entry
     return Market.from_lists(left, right, dict(enumerate(seats)), **more)
+
+
+def couples_market(rng: Generator, largest: int) -> Market:
+    """Draw a market with couples, whose entries may name one right agent twice, or nobody."""
+    n = int(rng.integers(max(2, largest - 2), max(2, largest) + 1))
+    m = int(rng.integers(2, 3 + n // 3))
+    seats = rng.multinomial(n + rng.integers(-2, 2), np.full(m, 1 / m)).tolist()
+    ties = rng.choice([0, 0, 0.3])
+    choices = {a: rng.permutation(m)[: rng.integers(1, 4)].tolist() for a in range(n)}
+    left = {a: roughen(rng, row, 0, ties) for a, row in choices.items()}
+    ties = rng.choice([0, 0, 0.4])
+    right = {b: roughen(rng, rng.permutation(n).tolist(), 0.04, ties) for b in range(m)}
+    people = rng.permutation(n).tolist()
+    couples = {}
+    for first in range(0, 2 * int(rng.integers(1, n // 2 + 1)), 2):
+        one, other = people[first : first + 2]
+        entries = list(product([*choices[one], None], [*choices[other], None]))[:-1]
+        count = rng.integers(rng.random() > 0.05, 7)
+        couples[one, other] = [entries[at] for at in rng.permutation(len(entries))[:count]]
+    is_one_sided = rng.random() < 0.1
+    return Market.from_lists(
+        left, None if is_one_sided else right, dict(enumerate(seats)), couples=couples
+    )
 
 
 def draw_seed(rng: Generator) -> int:

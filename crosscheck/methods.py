@@ -119,7 +119,7 @@ METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES, PLAIN)
 def applies(name: str, task: Task) -> bool:
     """Say whether a method runs on this task. Those made for ties sit out a textbook market."""
     if name == BRUTE_FORCE:
-        return is_small(task.market, task.stability)
+        return is_small(task.market, task.stability, grows=task.budget is not None)
     return not (name in FOR_TIES and takes("rotations", task)) and takes(WAYS[name].method, task)
 
 

@@ -58,6 +58,13 @@ def _condition_options(question: Question, path: Path) -> Iterator[Option]:
         yield Option("rules", _saved(path, "rules.txt", lines))
     if conditions.stability is not Stability.WEAK:
         yield Option("stability", conditions.stability)
+    if conditions.extra_seats is not None:
+        seats = conditions.extra_seats.as_keywords()
+        yield Option("extra_seats", seats["extra_seats"])
+        if "seat_limits" in seats:
+            yield Option(
+                "seat_limits", _saved(path, "limits.json", json.dumps(seats["seat_limits"]))
+            )
 
 
 def _number_options(market: Market, question: Question, path: Path) -> Iterator[Option]:

@@ -8,6 +8,8 @@ from crosscheck.definitions import agent_of, covers
 from crosscheck.methods import Question
 from twosided import Market, MarketError, PairCosts, Utilities, is_stable
 from twosided.markets.collapsing import has_alike_offerings
+from twosided.markets.couples import without_struck
+from twosided.markets.market import altered
 from twosided.objectives.built_in import Objective
 from twosided.rules import Rule
 from twosided.solving import Clock
@@ -47,9 +49,11 @@ def _rebuilt(lists: Lists, market: Market) -> Market:
     places = {name: market.places[market.left.index(name)] for name in left}
     agents = set(map(agent_of, right))
     clashes = [each for names in market.clashes if len(each := agents.intersection(names)) > 1]
-    return Market.from_lists(
+    smaller = Market.from_lists(
         *lists, minimums=least, supervisors=supervisors, places=places, clashes=clashes
     )
+    couples = {each: row for each, row in market.couples.items() if set(each) <= set(left)}
+    return altered(smaller, couples=without_struck(couples, smaller.left, smaller.right))
 
 
 def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Question]]:
@@ -137,6 +141,10 @@ def _restricted(question: Question, before: Market, market: Market) -> Question:
         forbid=tuple(filter(present, question.conditions.forbid)),
         rules=tuple(rule for rule in question.conditions.rules if _fits(rule, market)),
     )
+    seats = conditions.extra_seats
+    if seats is not None and seats.limits is not None:
+        limits = {name: limit for name, limit in seats.limits.items() if present((None, name))}
+        conditions = replace(conditions, extra_seats=replace(seats, limits=limits))
     start = tuple(filter(present, question.start or ()))
     still_stable = question.start is not None and is_stable(market, start)
     return Question(objectives, conditions, start if still_stable else None, question.rush)

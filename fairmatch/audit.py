@@ -39,6 +39,7 @@ class Audit:
         under_minimum: (right agent, load, minimum) for each that is open with too few.
         overfull_supervisors: (supervisor, load, capacity) for each that holds too many.
         clashes: (left agent, partner, partner) for each two partners that nobody may both hold.
+        split_couples: (couple, places) for each couple whose places are no entry of its list.
     """
 
     blocking_pairs: list[NamedPair]
@@ -56,6 +57,7 @@ class Audit:
     _subject: tuple[Market, Allocation] | None = field(default=None, repr=False, compare=False)
     _spread_alike: bool = field(default=True, repr=False)
     clashes: list[Clash] = field(default_factory=list)
+    split_couples: list[NamedPair] = field(default_factory=list)
 
     @property
     def _may_block(self) -> bool:

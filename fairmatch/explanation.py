@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fairmatch.couple_reasons import couple_of, couple_reasons, places_of
 from fairmatch.faults import fault_lines, faults, sift
 from fairmatch.reasons import Reason, Viewpoint
 from fairmatch.what_if import what_if
 from twosided import Market, MarketError, Offering
 from twosided.files.names import Names
 from twosided.markets import NamedPair
+from twosided.markets.couples import Couple, Entry
 from twosided.markets.market import SIDES
 from twosided.matchings import AnyMatching, Matching, Stability, links, ranked_pairs
 from twosided.matchings.allocation import UNLISTED, choice
@@ -37,6 +39,8 @@ class Explanation:
         faults: What is wrong with the matching as a whole.
         rules: The rules that concern this agent.
         ranks: False for a right agent that has no preferences.
+        couple: For a member of a couple, the two members and their two places. The reasons are
+            then about the entries of their joint list.
     """
 
     name: Hashable
@@ -46,6 +50,7 @@ class Explanation:
     faults: list[str] = field(default_factory=list)
     rules: list[str] = field(default_factory=list)
     ranks: bool = True
+    couple: tuple[Couple, Entry] | None = None
 
     def __str__(self) -> str:
         lines = self._choice_lines() if self.ranks else self._member_lines()
@@ -67,8 +72,16 @@ class Explanation:
     def _choice_lines(self) -> list[str]:
         held = "; ".join(f"{name} ({choice(rank)} choice)" for name, rank in self.partners)
         lines = [f"{self.name} is matched with {held}." if held else f"{self.name} is unmatched."]
-        lines += [f"  {choice(r.rank)} choice, {r.choice}: {r.text}" for r in self.reasons]
-        if not self.reasons and held:
+        if self.couple is not None:
+            members, places = self.couple
+            lines.append(
+                f"The couple {members} has {'nothing' if places == (None, None) else places}."
+            )
+        noun = "choice" if self.couple is None else "entry"
+        lines += [f"  {choice(r.rank)} {noun}, {r.choice}: {r.text}" for r in self.reasons]
+        if not self.reasons and self.couple is not None:
+            lines.append("  No entry of their joint list is better.")
+        elif not self.reasons and held:
             lines.append("  Nobody else on the list is a better choice.")
         elif not self.reasons:
             lines.append("  The list is empty.")
@@ -133,6 +146,10 @@ def explain(
     partners = [(agent.other_side.names[each], agent.written[each]) for each in agent.held]
     wrong = list(fault_lines(faults(market, sifted)))
     concerning = _rules_concerning(agent, group_rules)
+    if not agent.on_right and (couple := couple_of(market, name)):
+        entries = couple_reasons(market, matched, couple)
+        places = couple, places_of(market, matched, couple)
+        return Explanation(name, partners, entries, None, wrong, concerning, couple=places)
     if agent.on_right and market.one_sided:
         wanting = list(agent.wanted_by())
         return Explanation(name, partners, wanting, None, wrong, concerning, ranks=False)

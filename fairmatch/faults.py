@@ -10,7 +10,8 @@ import numpy as np
 from twosided import Market, MarketError, Matching, blocking_pairs
 from twosided.markets import Links
 from twosided.markets.market import NamedPair, given_market, locate
-from twosided.matchings import AnyMatching
+from twosided.matchings import AnyMatching, ranked_pairs
+from twosided.matchings.couples import blocking_in_words, couples_off_their_lists
 from twosided.matchings.matching import overfull_supervisors, pairs_of, unacceptable_pairs
 from twosided.runtime import counted
 
@@ -104,6 +105,7 @@ def faults(market: Market, sifted: Sifted) -> dict[str, Any]:
         "unacceptable": sifted.unacceptable,
         "matched_twice": sifted.matched_twice,
         "clashes": sifted.clashes,
+        "split_couples": couples_off_their_lists(market, ranked_pairs(market, sifted.valid)),
     }
 
 
@@ -111,7 +113,8 @@ def faults(market: Market, sifted: Sifted) -> dict[str, Any]:
 WORDS = {
     "unknown": ("unknown name", None, "{} is not in this market: gone, or misspelt"),
     "clashes": ("clash", "clashes", "{} has both {} and {}"),
-    "blocking_pairs": ("blocking pair", None, "{} and {} would both rather be together"),
+    "split_couples": ("split couple", None, "{} have {}, which is no entry of their joint list"),
+    "blocking_pairs": ("blocking pair", None, "{}"),
     "over_capacity": ("exceeded capacity", "exceeded capacities", "{} holds {}, capacity {}"),
     "under_minimum": ("missed minimum", None, "{} holds {}, minimum {}"),
     "overfull_supervisors": ("overfull supervisor", None, "{} holds {}, capacity {}"),
@@ -128,7 +131,10 @@ def fault_lines(found: dict[str, Any]) -> Iterator[str]:
         if not cases:
             continue
         yield f"{counted(len(cases), one, several)}:"
-        for case in cases[:SHOWN]:
+        shown = cases[:SHOWN]
+        if kind == "blocking_pairs":
+            shown = map(blocking_in_words, shown)
+        for case in shown:
             yield "  " + (words.format(case) if words.count("{}") == 1 else words.format(*case))
         if len(cases) > SHOWN:
             yield f"  and {len(cases) - SHOWN:,} more"

@@ -19,11 +19,11 @@ class Reason:
     """Why the agent is not with a choice that it prefers.
 
     Attributes:
-        choice: The agent on the other side.
+        choice: The agent on the other side. For a member of a couple, an entry of the joint list.
         rank: Its place in the list as that was written, from 0. It is -1 if unlisted.
         cause: "not listed", "no seats", "full", "closed", "supervisor full", "needed", "clash",
-            "not eligible" or "excluded". In a matching that is not stable it may be "blocking" or
-            "rule".
+            "couple", "not eligible" or "excluded". In a matching that is not stable it may be
+            "blocking" or "rule".
         text: The cause in words.
     """
 
@@ -158,6 +158,8 @@ class Viewpoint:
         holders = dict(zip(theirs.left.tolist(), theirs.right_rank.tolist(), strict=True))
         if not seats:
             return "no seats", "has no seats"
+        if obstacle is Obstacle.COUPLE:
+            return "couple", "is in a couple, and no better entry with this place would be granted"
         if obstacle is Obstacle.CLASH:
             return "clash", self._clash(other)
         if obstacle is Obstacle.CLOSED:

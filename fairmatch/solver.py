@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from fairmatch.keeping import Published
+from fairmatch.seat_gain import with_seat_gain, without_seats
 from fairmatch_engine.options import Method, RunOptions
-from fairmatch_engine.routing import solve_task
+from fairmatch_engine.routing import choose_route, solve_task
 from twosided import Interrupted, Market, MarketError, Solution, Status
 from twosided.markets import NO_POSET, NamedPair
 from twosided.matchings import AnyMatching, Stability
@@ -39,6 +41,8 @@ def solve(
     nobody_down: bool = False,
     gap: float = 0,
     on_progress: OnProgress | None = None,
+    extra_seats: int | str | None = None,
+    seat_limits: Any = None,
 ) -> Solution:
     """Find the stable matching that is best for an objective, or for a chain of them.
 
@@ -65,6 +69,10 @@ def solve(
         gap: Stop, with the status "feasible", once the size is proved and the bound is within
             this share of the value.
         on_progress: Is called with a `Progress` for each new value or bound.
+        extra_seats: Add up to so many seats where they do the most good, and no more than help.
+            "enough" adds the fewest that place the most, and only then looks at the objective.
+        seat_limits: The most seats that a right agent may have in all: a mapping, one number, or
+            the heading of a spare column of the right side's table.
 
     Returns:
         The solution, which has been checked and scored again outside the solver.
@@ -79,7 +87,7 @@ def solve(
     [('Ann', 'Y'), ('Bo', 'X')]
     """
     options = RunOptions.of(method, time_limit, seed, workers, log)
-    conditions = Conditions.of(require, forbid, rules, stability)
+    conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
     task = Task.of(market, objective, conditions, time_limit, Watch(gap, on_progress))
     if keep is not None:
         return _solve_keeping(task, options, start, Published(task.market, keep), nobody_down)
@@ -117,8 +125,15 @@ def _solve_timed(task: Task, options: RunOptions, start: AnyMatching | None) -> 
             print_steps(solution)
         advice = [rule.advice for rule in task.rules if rule.advice]
         solution = with_notes(solution, *advice[:1])
+        if without is not None:
+            solution = with_seat_gain(task.market, solution, without)
         return with_vacancy_note(task.market, replace(solution, seed=options.seed))
 
+    without = None
+    if task.budget is not None:
+        choose_route(task, options.method)  # refuses a method before any work is done
+        without = without_seats(task, options)
+        start = without.matching if start is None else start
     solution = finishing(lambda: solve_task(task, options, start), finish)
     waives_stability = task.stability is Stability.NONE and not lacks_stability(task.market)
     if waives_stability and solution.blocking_pairs:

@@ -8,7 +8,7 @@ from typing import Any
 from formulations.backends.base import Backend, Expression, Terms
 from formulations.encodings.base import Encoding
 from formulations.encodings.measures import sums_of
-from formulations.goals.plan import Blocking, goals_of, plan
+from formulations.goals.plan import Blocking, Growth, goals_of, leading_goals, trailing_goals
 from formulations.links import GoalLink, Link, OwnLink, TolerantLink, own_link
 from formulations.stages import Stages
 from twosided import MarketError
@@ -26,6 +26,7 @@ class Aim:
         task: The model's task, with those parts of the chain that are objectives.
         stages: The goals that come before the chain, and then those of its objectives.
         leading: How many goals come before the chain.
+        trailing: The stages of the goals that come after it.
         is_plain: It is what `formulations.solve` could be asked, so that a ledger can judge it.
     """
 
@@ -42,10 +43,14 @@ class Aim:
                 "only the last expression of a chain may have variables that are continuous or "
                 "unbounded, or coefficients with more than 12 digits"
             )
-        goals = plan(replace(task, objectives=()), encoding.pairs)
+        goals = leading_goals(task)
+        trailing = trailing_goals(task)
         if size_is_free:
             _refuse_nash_of_any_size(encoding, parts)
+            trailing += [goal for goal in goals if isinstance(goal, Growth)]
             goals = [goal for goal in goals if isinstance(goal, Blocking)]
+        if isinstance(parts[-1], TolerantLink):  # its value cannot be held exactly
+            trailing = []
         self.leading = len(goals)
         self._goals_of_parts: list[range] = []
         for part in parts:
@@ -53,7 +58,8 @@ class Aim:
             if isinstance(part, Objective):
                 goals += goals_of(part, task.market, encoding.pairs)
             self._goals_of_parts.append(range(first, len(goals)))
-        self.stages = Stages(encoding, goals)
+        self.trailing = range(len(goals), len(goals) + len(trailing))
+        self.stages = Stages(encoding, goals + trailing)
 
     @property
     def name(self) -> str:
@@ -78,7 +84,7 @@ class Aim:
             if isinstance(part, OwnLink):
                 links.append(part)
             links += [GoalLink(self.stages, stage) for stage in stages]
-        return links
+        return links + [GoalLink(self.stages, stage) for stage in self.trailing]
 
 
 def parts_of(backend: Backend, given: Sequence[Any], sign: int) -> list[Part]:

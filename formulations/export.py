@@ -7,12 +7,18 @@ from pathlib import Path
 from formulations.aims import Aim
 from formulations.backends.base import EXACT_DOUBLES, Backend
 from formulations.goals.logarithms import SCALE
-from formulations.goals.plan import Logarithms
+from formulations.goals.plan import Growth, Logarithms, Spread
 from twosided import MarketError
 from twosided.files.output.atomic import writing
 from twosided.matchings import Stability
 
 FILE_FORMATS = {".lp": "highs", ".mps": "highs", ".pb": "cpsat", ".pbtxt": "cpsat"}
+
+
+MEANINGS: dict[type, str] = {
+    Spread: "(the sum of squares of the left agents' numbers of partners)",
+    Growth: "(the number of extra seats)",
+}
 
 
 def solver_for(path: str | PathLike[str]) -> str:
@@ -28,7 +34,7 @@ def write_model(backend: Backend, path: str | PathLike[str], comments: list[str]
     if backend.late_checks:
         raise MarketError(
             "a model file cannot state this model exactly: a bound on Nash, or a lower bound on "
-            "the blocking pairs with supervisors, minimums or clashes, is checked during the solve"
+            "the blocking pairs in a market that is not plain, is checked during the solve"
         )
     with writing(path) as draft:
         backend.write(draft, comments)
@@ -36,13 +42,14 @@ def write_model(backend: Backend, path: str | PathLike[str], comments: list[str]
 
 def set_single_objective(aim: Aim) -> list[str]:
     """Give the model one objective that stands for the whole aim. Return comments on it."""
-    goals = aim.stages.goals
+    goals = aim.stages.goals[: aim.trailing.start]
     if aim.task.stability is Stability.ALMOST:
         raise MarketError("a model file holds one objective, and `almost` has three in turn")
     if len(aim.parts) > 1 or len(goals) > aim.leading + 1:
         raise MarketError("a model file holds one objective, not a chain or a profile")
     if aim.own_first is None:
-        return _set_weighted_goals(aim)
+        unsaid = ["Among its optima, this model does not seek the fewest extra seats."]
+        return _set_weighted_goals(aim) + (unsaid if aim.trailing else [])
     if aim.leading:
         raise MarketError(
             "a model file cannot put the size before your own objective: give size_first=False, "
@@ -63,11 +70,11 @@ def _set_weighted_goals(aim: Aim) -> list[str]:
         weight *= high - low + 1
         _refuse_lost_digits(aim, stage, weight)
         total = weight * last.unit * stages.descent(stage).goal.expression + total
-        what = "(the sum of squares of the left agents' numbers of partners)" if stage else "-size"
+        what = MEANINGS.get(type(goals[stage]), "-size")
         terms.insert(0, f"{weight * last.unit!r} * {what}")
     stages.backend.minimize(total)
     comments = []
-    goal = goals[-1]
+    goal = goals[aim.leading]
     if aim.leading or isinstance(goal, Logarithms):
         comments.append(f"objective = {' + '.join(terms)}")
     if isinstance(goal, Logarithms):
@@ -83,7 +90,7 @@ def _refuse_lost_digits(aim: Aim, stage: int, weight: int) -> None:
     """Refuse an objective in which the solver's numbers could not show a difference that counts."""
     stages = aim.stages
     most = max(map(abs, stages.goals[stage].span(aim.task.market, stages.encoding.pairs)))
-    if isinstance(stages.goals[-1], Logarithms) and not stages.backend.exact:
+    if isinstance(stages.goals[aim.leading], Logarithms) and not stages.backend.exact:
         most = 1  # a product is only solved to a tolerance, so exact coefficients are enough
     if weight * (most + 1) >= (2**62 if stages.backend.exact else EXACT_DOUBLES):
         raise MarketError(

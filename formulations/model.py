@@ -438,6 +438,8 @@ def build(
     forbid: Iterable[NamedPair] = (),
     rules: Iterable[AnyRule] = (),
     stability: str = "weak",
+    extra_seats: int | str | None = None,
+    seat_limits: Any = None,
 ) -> Model:
     """Build a model that holds every stable matching, so that added constraints are sound.
 
@@ -451,6 +453,8 @@ def build(
         forbid: Pairs that it must not contain.
         rules: Rules about groups and bounds, as for `fairmatch.solve`.
         stability: "weak", "strong", "super", "almost" or "none".
+        extra_seats: How many seats may be added, or "enough", as for `fairmatch.solve`.
+        seat_limits: The most seats that each right agent may have in all.
 
     Raises:
         MarketError: An argument is wrong, or the encoding cannot take the market.
@@ -462,6 +466,7 @@ def build(
     >>> model.solve().value
     8
     """
-    task = Task.of(market, objective, Conditions.of(require, forbid, rules, stability))
+    conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
+    task = Task.of(market, objective, conditions)
     name, backend = choose_encoding(task, encoding), make_backend(solver)
     return Model(task, form_of(task, name, reduce).write(backend))

@@ -22,6 +22,7 @@ from twosided import Market
 from twosided.markets import OBSTACLES, Feature
 from twosided.markets.arrays import Bools, Pairs
 from twosided.matchings import Stability
+from twosided.matchings.couples import blocking_entries
 from twosided.matchings.matching import links, matching_of
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules import Neighbourhood, Rule
@@ -64,6 +65,9 @@ def _neighbourhood(
     wanting = spare[pairs.left] & (ledger.goals[stage].objective is None)
     if isinstance(ledger.goals[stage], Blocking):
         wanting = obstacles(market, pairs, ledger.matched) == Obstacle.NONE
+        if market.joint is not None:
+            blocking = market.joint.take(blocking_entries(market, market.joint, ledger.matched))
+            wanting |= np.isin(pairs.left, blocking.left)
     origin = rng.choice(np.flatnonzero(wanting) if wanting.any() else len(wanting))
     inside, loose = np.zeros(len(market.right), np.bool_), spare.copy()
     inside[pairs.right[pairs.left == pairs.left[origin]][: 1 + int(size) // 50]] = True
@@ -101,8 +105,10 @@ def _solve(
     rules = [near for rule in task.rules if (near := rule.near(neighbourhood)) is not None]
 
     in_model = free | _could_block(task, pairs, matched, neighbourhood)
+    in_model |= _of_their_couples(task.market, pairs, in_model)
     if _is_local(task, goals, rules):
         in_model |= _explaining(task, pairs, matched, in_model, free)
+        in_model |= matched & _of_their_couples(task.market, pairs, in_model)
     else:
         in_model |= matched
     part = pairs.take(in_model)
@@ -138,12 +144,25 @@ def _solve(
 def _is_local(task: Task, goals: Sequence[Goal], rules: Sequence[Rule]) -> bool:
     """Say whether the model can do without the matched pairs that are far from the change."""
     goals_are_local = all(goal.is_additive for goal in goals)
-    return goals_are_local and all(rule.is_local for rule in rules) and not task.roommates
+    is_coupled = task.roommates or task.budget is not None  # to agents anywhere in the market
+    return goals_are_local and all(rule.is_local for rule in rules) and not is_coupled
+
+
+def _of_their_couples(market: Market, pairs: Pairs, some: Bools) -> Bools:
+    """Mark the pairs of both members of each couple that has one of these pairs."""
+    if market.joint is None:
+        return np.zeros_like(some)
+    members = market.joint.members
+    return np.isin(pairs.left, members[np.isin(members, pairs.left[some]).any(axis=1)])
 
 
 def _blocking(model: Encoding, now: Pairs) -> int:
     """Count the model's pairs that block the present matching."""
-    return int((obstacles(model.market, model.pairs, now) == Obstacle.NONE).sum())
+    market = model.market
+    count = (obstacles(market, model.pairs, now) == Obstacle.NONE).sum()
+    if market.joint is not None:
+        count += blocking_entries(market, market.joint.within(model.pairs.links), now).sum()
+    return int(count)
 
 
 def _could_block(task: Task, pairs: Pairs, matched: Bools, neighbourhood: Neighbourhood) -> Bools:

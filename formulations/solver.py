@@ -25,7 +25,7 @@ from twosided.solving.solution import finishing, print_steps
 from twosided.solving.watch import OnProgress, Watch
 
 # With these features there may be no matching, even without rules.
-MAY_HAVE_NONE = Feature.STRICTER_STABILITY | Feature.ROOMMATES | Feature.CLASHES
+MAY_HAVE_NONE = Feature.STRICTER_STABILITY | Feature.ROOMMATES | Feature.CLASHES | Feature.COUPLES
 
 
 def solve(
@@ -46,6 +46,8 @@ def solve(
     stability: str = "weak",
     gap: float = 0,
     on_progress: OnProgress | None = None,
+    extra_seats: int | str | None = None,
+    seat_limits: Any = None,
 ) -> Solution:
     """Find the best stable matching with a general solver. If sizes differ, the size comes first.
 
@@ -67,6 +69,8 @@ def solve(
         gap: Stop, with the status "feasible", once the size is proved and the bound is within
             this share of the value.
         on_progress: Is called with a `Progress` for each new value or bound.
+        extra_seats: How many seats may be added, or "enough", as for `fairmatch.solve`.
+        seat_limits: The most seats that each right agent may have in all.
 
     Returns:
         The solution. `optimal` is always this solver's own proof.
@@ -80,7 +84,7 @@ def solve(
     >>> solve(generate(4, "xor"), "sex-equal").method
     'cpsat-rotations'
     """
-    conditions = Conditions.of(require, forbid, rules, stability)
+    conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
     task = Task.of(market, objective, conditions, time_limit, Watch(gap, on_progress))
     settings = Settings(workers, seed, log)
 

@@ -20,13 +20,13 @@ def unconstrained_nash(market: Market) -> Matching:
         market: Any market.
 
     Raises:
-        MarketError: The market has over 25 million list entries, or has slots or clashes.
+        MarketError: The market has over 25 million list entries, or has slots, clashes or couples.
     """
     from combinatorial.flows.network import Network
 
     market = given_market(market)
-    if market.schedule is not None:
-        cause = "the unconstrained matching is a flow, which cannot keep slots or clashes"
+    if market.schedule is not None or market.couples:
+        cause = "the unconstrained matching is a flow, which cannot keep slots, clashes or couples"
         raise MarketError(cause, remedy=Option("stability", "none"))
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
     refuse_above(MAX_PAIRS, listed, "too many pairs for the unconstrained matching")

@@ -10,6 +10,7 @@ import numpy as np
 from combinatorial.flows import cost_scaling, shortest_paths
 from twosided import Market, SolverError
 from twosided.markets.arrays import Bools, Ints, Pairs, offsets, positions, run_starts
+from twosided.markets.extra_seats import SeatBudget
 from twosided.rules import ANYONE, PairRule, ruled_out
 from twosided.runtime.worker import hired
 from twosided.solving import Clock
@@ -33,6 +34,7 @@ class Network:
         rules: Sequence[PairRule] = (),
         clock: Clock | None = None,
         groups: Ints | None = None,
+        budget: SeatBudget | None = None,
     ) -> None:
         """Build the network. A cheapest flow raises TimeoutError once the clock has run out.
 
@@ -67,10 +69,14 @@ class Network:
         first_seat = len(pairs.left) + len(whose_place)
         self.seats = slice(first_seat, first_seat + len(right))
 
-        seats = np.r_[market.capacities, supervisor_seats].clip(max=len(whose_place))
+        most_seats = market.capacities if budget is None else budget.most
+        seats = np.r_[most_seats, supervisor_seats].clip(max=len(whose_place))
         self.high = np.r_[~ruled_out(pairs, rules), self._nth < places[whose_place], seats]
         if groups is not None:
             self._add_groups(groups)
+        self._extra_arcs = np.zeros(0, np.int64)
+        if budget is not None:
+            self._add_extra_seats(market.capacities, budget)
         self.low = np.zeros_like(self.high)
         self.flow = np.zeros_like(self.high)
         self.price = np.zeros(self.nodes, np.int64)  # where `keep_cheapest` starts from
@@ -94,6 +100,30 @@ class Network:
         self.high = np.r_[self.high, np.ones(len(nodes), np.int64)]
         self.tails[grouped] = nodes[which]
         self.nodes += len(nodes)
+
+    def _add_extra_seats(self, capacities: Ints, budget: SeatBudget) -> None:
+        """Split the flow of each right agent that may grow: today's seats, and the extra ones.
+
+        The extra seats meet in one node, whose arc to the sink carries the budget. Those that must
+        pass a supervisor go round it, so with supervisors the network is only a relaxation.
+        """
+        growing = np.flatnonzero(budget.most > capacities)
+        arcs = self.seats.start + growing
+        forks = self.nodes + np.arange(len(growing))
+        fund = self.nodes + len(growing)
+        onward = self.heads[arcs]
+        self.heads[arcs] = forks
+        self._extra_arcs = len(self.tails) + len(growing) + np.arange(len(growing))
+        room = (budget.most - capacities)[growing]
+        self.tails = np.r_[self.tails, forks, forks, fund]
+        self.heads = np.r_[self.heads, onward, np.where(onward == SINK, fund, onward), SINK]
+        self.high = np.r_[self.high, capacities[growing], room, budget.total]
+        self.nodes = fund + 1
+
+    @property
+    def extra_seats(self) -> Ints:
+        """The costs whose sum is the number of extra seats."""
+        return np.isin(np.arange(len(self.high)), self._extra_arcs).astype(np.int64)
 
     @property
     def squares(self) -> Ints:

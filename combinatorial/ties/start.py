@@ -7,6 +7,7 @@ import numpy as np
 from combinatorial.deferred_acceptance import deferred_acceptance
 from combinatorial.flows.network import Network
 from combinatorial.lottery import shuffle_ties
+from combinatorial.roth_peranson import roth_peranson
 from combinatorial.solver import solve_task
 from combinatorial.supervised import side_optimum
 from twosided import Matching
@@ -23,13 +24,17 @@ SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
 def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | None:
     """The best within one draw, or None if the draw cannot keep the rules about pairs.
 
-    With supervisors or minimums it is the left side's best, whatever the rules. With clashes there
-    may be no stable matching, so the result is only valid.
+    With supervisors or minimums it is the left side's best, whatever the rules. With clashes or
+    couples there may be no stable matching, so the result is only valid. It adds no seats.
     """
     market = task.market
+    if market.couples:
+        return roth_peranson(shuffle_ties(market, seed, favoured), seed)
     if market.schedule is not None and (market.places > 1).any() and market.staff is None:
         return settled_from_nothing(market, seed)
-    task = replace(task, rules=task.pair_rules, stability=Stability.WEAK, roommates=False)
+    task = replace(
+        task, rules=task.pair_rules, stability=Stability.WEAK, roommates=False, budget=None
+    )
     if not task.features & OBSTACLES:
         clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching

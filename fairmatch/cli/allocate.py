@@ -23,6 +23,7 @@ from fairmatch.cli.reading import Reading
 from fairmatch.cli.recall import Recall
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, INTERRUPTED, NEGATIVE
+from fairmatch.cli.seats import Seats
 
 if TYPE_CHECKING:
     from twosided import Market, Solution
@@ -85,6 +86,7 @@ def solve(
         bool, Option("--log", help="Show the solver's log, and each step with its reason.")
     ] = False,
     gap: Gap = 0,
+    seats: Seats,
     solving: Solving,
     rules: Rules,
     reading: Reading,
@@ -98,9 +100,12 @@ def solve(
         raise MarketError("--check cannot take --nobody-down: leave one out")
     recall = Recall(keep, objective, no_record)
     recall.fill(context, files, reading, rules, solving)
-    market = guarded_market(files, reading, [*rules.paths, keep], out, html, publish)
+    seats.set_column_aside(reading, files)
+    inputs = [*rules.paths, seats.seat_limits, keep]
+    market = guarded_market(files, reading, inputs, out, html, publish)
     terminal.notes(recall.changes(market.origin.checksums))
-    market, conditions = rules.amended(market)
+    market, conditions = rules.amended(recall.enlarged(market))
+    conditions = seats.added_to(conditions, market)
     chain = rules.objective(market, recall.objective)
     earlier = None if keep is None else read_pairs(market, keep, keep_unknown=True)
 
@@ -131,6 +136,7 @@ def solve(
         status = NEGATIVE
     elif solution.matching is not None:
         options = given_options(
+            seats,
             solving,
             rules,
             reading,
@@ -327,6 +333,7 @@ def verify(
     recall = Recall(matching, objective, no_record)
     recall.fill(context, files, reading, rules, solving)
     market = guarded_market(files, reading, [*rules.paths, matching], html)
+    market = recall.enlarged(market)
     terminal.notes(recall.changes(market.origin.checksums))
     pairs = read_pairs(market, matching, keep_unknown=True)
     chain = rules.objective(market, recall.objective)
@@ -365,7 +372,7 @@ def explain(
 
     recall = Recall(matching, objective, no_record)
     recall.fill(context, files, reading, rules, solving)
-    market = guarded_market(files, reading, rules.paths)
+    market = recall.enlarged(guarded_market(files, reading, rules.paths))
     terminal.notes(recall.changes(market.origin.checksums))
     conditions = rules.conditions(market)
     chain = rules.objective(market, recall.objective)

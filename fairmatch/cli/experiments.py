@@ -12,6 +12,7 @@ from fairmatch.cli.options import LAWS, Json, Objectives, Seed, Text, Texts, Wor
 from fairmatch.cli.reading import Reading
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import NEGATIVE
+from fairmatch.cli.seats import Seats
 
 Scheduler = Annotated[Text, text("ADDRESS", "Run on this Dask cluster.")]
 
@@ -41,8 +42,8 @@ def crosscheck(
         str,
         Option(
             metavar="NAME",
-            help="classic, objectives, priorities, projects, rules, places, roommates, verdicts "
-            "or all.",
+            help="classic, objectives, priorities, projects, rules, places, slots, seats, "
+            "couples, roommates, verdicts or all.",
         ),
     ] = "classic",
     out: Annotated[
@@ -50,6 +51,7 @@ def crosscheck(
     ] = ".",
     workers: Workers = None,
     scheduler: Scheduler = None,
+    seats: Seats,
     rules: Rules,
     reading: Reading,
 ) -> None:
@@ -62,6 +64,7 @@ def crosscheck(
         raise MarketError("give either a market's files or --random N")
     methods = [*(method or METHODS), *map(_imported, solver or ())]
     if random is None:
+        seats.set_column_aside(reading, files or [])
         market = reading.market(files or [])
         chains = rules.objectives(market, objective)
         first = None if start is None else read_pairs(market, start)
@@ -71,9 +74,9 @@ def crosscheck(
             methods,
             time_limit,
             start=first,
-            **rules.conditions(market).as_keywords(),
+            **seats.added_to(rules.conditions(market), market).as_keywords(),
         )
-    elif (rules, reading, start) != (Rules(), Reading(), None):
+    elif (seats, rules, reading, start) != (Seats(), Rules(), Reading(), None):
         raise MarketError(
             "--random draws its own markets, rules and costs: leave those options out"
         )

@@ -48,6 +48,9 @@ class Reading:
         Texts, text("COLUMN", "Its column of slots. Repeat it for a column of ticks for each.")
     ] = None
     meets_column: Annotated[Text, text("COLUMN", "Its column of meeting times.")] = None
+    town_column: Annotated[Text, text("COLUMN", "Its column of towns, for couples.")] = None
+    couple_column: Annotated[Text, text("COLUMN", "The left table's column of couples.")] = None
+    couples: Annotated[Text, text("FILE", "The couples' joint lists.")] = None
     supervisors: Annotated[Text, text("FILE", "Supervisors, with capacities and projects.")] = None
     merit: Annotated[Text, text("FILE", "An order of merit, by which all rank.")] = None
     merit_column: Annotated[
@@ -177,7 +180,7 @@ class Reading:
         listed = (
             e for e in (*(self.exclude or ()), *(self.place or ())) if type(e) is not Recorded
         )
-        return [self.capacities, self.supervisors, self.merit, self.places, *listed]
+        return [self.capacities, self.supervisors, self.merit, self.places, self.couples, *listed]
 
 
 def _per_side(given: Texts | str) -> Any:

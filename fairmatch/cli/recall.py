@@ -19,7 +19,10 @@ from fairmatch.cli.outputs import in_words
 from fairmatch.cli.reading import Reading, Recorded
 from fairmatch.cli.rules import Rules
 
-FILES = "capacities", "supervisors", "merit", "rules", "costs", "left_utilities", "right_utilities"
+FILES = (
+    *("capacities", "supervisors", "merit", "couples", "rules"),
+    *("costs", "left_utilities", "right_utilities"),
+)
 PAIRS = "exclude", "place", "require", "forbid"  # a file, or LEFT=RIGHT
 
 
@@ -128,6 +131,17 @@ class Recall:
         assert self.record
         known = {checksum for _, checksum in self.record["inputs"]}
         return Path(path).is_file() and hashlib.sha256(Path(path).read_bytes()).hexdigest() in known
+
+    def enlarged(self, market: Any) -> Any:
+        """Return the market with the extra seats that the record has."""
+        from twosided.files.names import Names
+
+        known, added = Names(market.right.names), {}
+        for name, counts in (self.record["added_seats"] if self.record else {}).items():
+            right, (before, after) = known.find(name), map(int, re.findall(r"\d+", counts))
+            if right >= 0 and market.capacities[right] == before:
+                added[known.names[right]] = after - before
+        return market.with_added_seats(added) if added else market
 
     def changes(self, checksums: Mapping[str, str]) -> Iterator[str]:
         """Say which of this run's inputs are not those that made the result."""

@@ -13,6 +13,7 @@ from fairmatch.cli.options import LAWS, Files, OneObjective, Seed, Text, text
 from fairmatch.cli.outputs import guarded_market
 from fairmatch.cli.reading import Reading
 from fairmatch.cli.rules import Rules
+from fairmatch.cli.seats import Seats
 
 CULTURES = "mallows, urn, euclidean, attributes, opposed, zero-sum, opposed-euclidean, latin"
 
@@ -126,6 +127,7 @@ def export(
         str, Option(metavar="NAME", help="The encoding: auto, rotations, pairs or cutoffs.")
     ] = "auto",
     reduce: Annotated[bool, Option(help="Delete pairs that no stable matching uses.")] = True,
+    seats: Seats,
     rules: Rules,
     reading: Reading,
 ) -> None:
@@ -137,9 +139,10 @@ def export(
     solver = solver_for(out)
     if reading.encoding and reading.encoding[0] in ENCODINGS:  # the library's word for --model
         model = reading.encoding.pop(0)
-    market = guarded_market(files, reading, rules.paths, out)
+    seats.set_column_aside(reading, files)
+    market = guarded_market(files, reading, [*rules.paths, seats.seat_limits], out)
     chain = rules.objective(market, objective)
-    conditions = rules.conditions(market)
+    conditions = seats.added_to(rules.conditions(market), market)
     terminal.working("building the model")
     built = formulations.build(
         market, chain, solver=solver, encoding=model, reduce=reduce, **conditions.as_keywords()

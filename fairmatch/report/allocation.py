@@ -11,6 +11,7 @@ from twosided.markets import UNEVEN, Feature, NamedPair
 from twosided.matchings import Allocation, Stability
 from twosided.runtime import counted
 from twosided.runtime.display import Markup, plural, tag
+from twosided.solving.solution import seat_lines, solved_market
 
 
 def solution_html(
@@ -33,7 +34,9 @@ def solution_html(
     """
     if solution.matching is None:
         raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
+    market = solved_market(market, solution)
     verdict = [_aim(market, solution), f"This one: {words.certainty(solution)}."]
+    verdict += seat_lines(solution)
     allocation = Allocation(market, solution.matching)
     return allocation_page(
         market,
@@ -53,7 +56,7 @@ def _aim(market: Market, solution: Solution) -> str:
     goals = []
     if stability is Stability.ALMOST:
         goals.append("has the fewest blocking pairs")
-    if market.features & UNEVEN or stability.allows_blocking:
+    if market.features & UNEVEN or stability.allows_blocking or solution.added_seats:
         if Feature.PLACES in market.features:
             goals += ["fills the most places", "spreads them most evenly"]
         else:
@@ -92,6 +95,8 @@ def allocation_page(
     if blocking:
         sides = [market.left.label, market.right.label]
         parts += [tag("h2", "Who would rather be together"), page.table([sides, *blocking])]
+    if market.couples:
+        parts += [tag("h2", "The couples"), page.table(sheets.couples(allocation))]
     if run.moves is not None:
         parts += _who_moves(market, run)
     free = list(sheets.free_seats(market, allocation))

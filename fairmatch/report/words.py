@@ -56,6 +56,11 @@ def stability(market: Market) -> str:
         aside += f", within {' and '.join(within)}"
     if market.origin.placed:
         aside += ", placings by hand aside"
+    if market.couples:
+        return (
+            "no single person and no couple would rather have places that would be given to "
+            f"them{aside}"
+        )
     if market.one_sided:
         return f"nobody could simply move to a free seat that they prefer{aside}"
     return (

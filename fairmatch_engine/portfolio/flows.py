@@ -11,7 +11,7 @@ from functools import singledispatch
 import numpy as np
 
 from combinatorial.flows.network import Network
-from formulations.goals.plan import Peak, Spread, Total
+from formulations.goals.plan import Growth, Peak, Spread, Total
 from twosided.markets import Feature, Ints, Pairs
 from twosided.matchings.matching import matching_of
 from twosided.rules import ruled_out
@@ -20,7 +20,7 @@ from twosided.solving import Goal, Ledger, Task
 
 def network_of(task: Task, pairs: Pairs, groups: Ints | None = None) -> Network:
     """Build the flow network of these pairs, without those that the rules exclude."""
-    network = Network(task.market, pairs, task.pair_rules, task.clock, groups)
+    network = Network(task.market, pairs, task.pair_rules, task.clock, groups, task.budget)
     network.forbid(ruled_out(pairs, task.rules))
     return network
 
@@ -99,6 +99,13 @@ def _spread(goal: Spread, network: Network, size: int) -> tuple[int | None, Ints
     if not network.cheapest(size, network.squares):
         return None, None
     return goal.cost(network.matched), network.squares
+
+
+@_narrow.register
+def _growth(goal: Growth, network: Network, size: int) -> tuple[int | None, Ints | None]:
+    if not network.cheapest(size, network.extra_seats):
+        return None, None
+    return int(network.extra_seats @ network.flow), network.extra_seats
 
 
 @_narrow.register

@@ -22,8 +22,10 @@ from fairmatch_engine.portfolio.steps import (
     ChooseWhoOpens,
     Companion,
     CutOffSearch,
+    EverySeatHelps,
     ExactSolve,
     FlowBound,
+    GreedySeats,
     GuidedLotteries,
     Lottery,
     LpBound,
@@ -42,6 +44,7 @@ from twosided.solving import Ledger
 SEARCH_STEPS_PER_PAIR = 20_000  # where the search's work is counted
 MOST_PAIRS_COUNTED = 20_000  # more pairs get no more work
 UNTIMED_NEIGHBOURHOODS = 100
+
 # Shares are of the time that is left when a step starts.
 GAP_SHARE = 0.25  # for a gap of 0, which is soonest found with no LP
 SIZE_SHARE = 0.92  # for the size on coarse priorities, where a proof of it is within reach
@@ -133,7 +136,7 @@ def _encoding(market: MarketProfile) -> str:
 def _share(case: Case) -> float:
     """Return the share of the remaining time that the goal gets."""
     market, goal = case
-    if goal.is_last:
+    if goal.is_last or (market.every_seat_helps and goal.opens_the_objectives):
         return 1
     if goal.is_first and market.solves_whole_model and _encoding(market) == "cutoffs":
         return SIZE_SHARE
@@ -156,7 +159,7 @@ def _on_solver(kind: type[SolverStep], case: Case, share: float) -> SolverStep:
         solver=choice.solver,
         workers=choice.workers,
         companion=companion,
-        only_branches=on_cut_offs and market.blocking_comes_first,
+        only_branches=(on_cut_offs and market.blocking_comes_first) or market.has_combs,
         trusts_start=on_cut_offs and goal.is_first and not market.is_tiny,
         lp_is_tight=market.is_plain_timetable,
     )
@@ -311,6 +314,12 @@ OPENING = [
         lambda case: [Lottery()],
     ),
     Row(
+        "extra seats",
+        lambda case: case.market.has_extra_seats,
+        "Each seat starts a chain of moves, and taking the best chain each time is a good start.",
+        lambda case: [GreedySeats(share=0.3)],
+    ),
+    Row(
         "minimums",
         lambda case: _flows_give_starts(case) and case.market.has_minimums,
         "Once it is chosen which right agents open, the rest is a flow.",
@@ -363,6 +372,12 @@ FOR_EACH_GOAL = [
         lambda case: case.market.size_comes_first and not case.goal.is_first,
         "No stable matching of this size beats the best flow of this size.",
         lambda case: [FlowBound()],
+    ),
+    Row(
+        "every seat helps",
+        lambda case: case.market.every_seat_helps and case.goal.is_last,
+        "A seat that was left over would move someone up, so the optimum leaves none.",
+        lambda case: [EverySeatHelps()],
     ),
     Row(
         "trial",
@@ -442,6 +457,18 @@ SOLVERS = [
         lambda case: not case.goal.is_additive,
         "CP-SAT suits a goal that is no plain sum, because such a goal's LP is weak.",
         "cpsat",
+    ),
+    SolverChoice(
+        "couples",
+        lambda case: case.market.has_couples,
+        "CP-SAT suits couples, whose LP is weak.",
+        "cpsat",
+    ),
+    SolverChoice(
+        "extra seats",
+        lambda case: case.market.has_extra_seats and case.market.pair_count > FEW,
+        "HiGHS suits extra seats, where the comb inequalities tighten its LP.",
+        "highs",
     ),
     SolverChoice(
         "minimums",

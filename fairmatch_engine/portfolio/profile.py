@@ -4,9 +4,13 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-from twosided.markets import UNEVEN, Feature, Pairs
+import numpy as np
+
+from twosided.markets import OBSTACLES, UNEVEN, Feature, Pairs
+from twosided.markets.features import MODELLED
 from twosided.markets.levels import are_coarse
 from twosided.matchings import Stability
+from twosided.objectives.built_in import Favoured, favoured_side
 from twosided.solving import Goal, Task
 from twosided.solving.methods import takes
 
@@ -19,6 +23,9 @@ TOO_MANY_FOR_A_MODEL = 20_000  # above this, neighbourhoods gain more in a minut
 TOO_MANY_BESIDE_SEARCH = 60_000  # above this, a solver adds nothing to the cut-off search
 
 TOO_MANY_FOR_A_TIMETABLE = 150_000  # above this, even its LP takes more than a minute
+
+
+WITHOUT_COMBS = OBSTACLES | Feature.PLACES | Feature.LOOSER_STABILITY
 
 
 class Strategy(Enum):
@@ -51,6 +58,10 @@ class MarketProfile:
     has_minimums: bool
     has_group_rules: bool
     has_clashes: bool = False
+    has_couples: bool = False
+    has_extra_seats: bool = False
+    has_combs: bool = False  # it has extra seats, and the comb inequalities hold
+    every_seat_helps: bool = False  # one more seat that anyone wants improves the one objective
     stability_is_asked: bool = True
     blocks_are_gains: bool = False  # no rule and no number of the user's opposes a move up a list
 
@@ -79,6 +90,10 @@ class MarketProfile:
             has_minimums=Feature.MINIMUMS in features,
             has_group_rules=Feature.GROUP_RULES in features,
             has_clashes=Feature.CLASHES in features,
+            has_couples=Feature.COUPLES in features,
+            has_extra_seats=Feature.EXTRA_SEATS in features,
+            has_combs=Feature.EXTRA_SEATS in features and not features & WITHOUT_COMBS,
+            every_seat_helps=_every_seat_helps(task),
             stability_is_asked=task.stability is not Stability.NONE,
             blocks_are_gains=not task.rules and Feature.OWN_NUMBERS not in features,
         )
@@ -121,8 +136,8 @@ class MarketProfile:
 
     @property
     def wants_good_starts(self) -> bool:
-        """Whether it pays to build starting matchings from flows, which cannot keep all clashes."""
-        if self.has_clashes:
+        """Whether it pays to build starts from flows, which cannot keep clashes or couples."""
+        if self.has_clashes or self.has_couples:
             return False
         return (
             self.may_mix_methods and self.size_comes_first and (self.is_trial or not self.is_tiny)
@@ -133,6 +148,20 @@ class MarketProfile:
         """Whether the cut-off search does as well from a plain lottery as from a guided one."""
         is_huge = self.pair_count > TOO_MANY_BESIDE_SEARCH
         return self.search_can_run and (self.priorities_are_coarse or is_huge)
+
+
+def _every_seat_helps(task: Task) -> bool:
+    """Say whether a seat may go anywhere, and each move up a list is allowed and is a gain."""
+    budget, market = task.budget, task.market
+    if budget is None or budget.before_objectives or task.rules:
+        return False
+    if (
+        task.features & (OBSTACLES | MODELLED)
+        or favoured_side(task.objectives) is not Favoured.LEFT
+    ):
+        return False
+    applicants = np.bincount(market.left.lists.choices, minlength=len(market.right))
+    return bool((budget.most >= np.minimum(applicants, market.capacities + budget.total)).all())
 
 
 @dataclass(frozen=True)

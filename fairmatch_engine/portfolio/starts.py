@@ -1,19 +1,22 @@
 """Good first matchings for large markets, from flows. They prove nothing."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from combinatorial.flows.network import Network
 from combinatorial.lottery import shuffle_ties
 from combinatorial.ties.search import guide_costs
-from combinatorial.ties.start import left_best
+from combinatorial.ties.start import left_best, lottery
+from combinatorial.vacancy_chains import promising_capacities
 from fairmatch_engine.portfolio.flows import network_of
 from fairmatch_engine.portfolio.mending import pruned
 from twosided import Matching
 from twosided.markets import Bools, Ints, Pairs
+from twosided.markets.market import with_capacities
 from twosided.matchings.matching import links, matching_of
-from twosided.solving import Task
+from twosided.solving import Clock, Task
 
 DEMANDS = 0, 0.5, 1  # shares of its minimum that a right agent must attract, to be opened
 
@@ -33,6 +36,20 @@ def guided(task: Task, pairs: Pairs, seed: int) -> Iterator[Matching]:
         yield drawn
         kept = links(task.market, drawn).hold(*pairs.links)
         failures += (network.flow[: len(kept)] > 0) & ~kept
+
+
+def with_extra_seats(
+    task: Task, pairs: Pairs, start: Matching, seed: int, clock: Clock
+) -> Iterator[Matching | None]:
+    """Yield lotteries on the market with more seats: all that may be added, and a greedy choice."""
+    market, budget = task.market, task.budget
+    assert budget is not None
+    if (budget.most - market.capacities).sum() <= budget.total:
+        yield lottery(replace(task, market=with_capacities(market, budget.most)), seed)
+    matched = links(market, start).hold(*pairs.links)
+    costs = task.objectives[0].guide(market, pairs)
+    capacities = promising_capacities(market, pairs, matched, costs, budget, clock)
+    yield lottery(replace(task, market=with_capacities(market, capacities)), seed)
 
 
 def _costs(task: Task, pairs: Pairs) -> Ints:

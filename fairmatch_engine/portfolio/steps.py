@@ -13,7 +13,8 @@ from fairmatch_engine.portfolio import flows, starts
 from fairmatch_engine.portfolio.mending import mended
 from fairmatch_engine.portfolio.state import State
 from formulations.backends.base import Settings
-from twosided import Matching
+from twosided import Matching, blocking_pairs
+from twosided.markets.market import with_capacities
 from twosided.solving import Clock, End
 
 HEAD_START = 2.0  # seconds that a solver runs before its companion starts
@@ -83,6 +84,31 @@ class FlowBound(Step):
 
     def _size(self, state: State) -> int:
         return state.size_bound if self.stage == 0 else len(state.ledger.best or ())
+
+
+class EverySeatHelps(Step):
+    """Prove that the optimum for the left side cannot be had with fewer seats.
+
+    Suppose that an equally good matching left a seat over. If anyone wanted another place there,
+    that seat would start a chain of moves up, and beat the optimum. So everyone would have a best
+    choice. If that is not so in the best matching, it is not so in an equally good one.
+    """
+
+    title = "every seat helps"
+
+    def name(self, state: State) -> str:
+        return self.title
+
+    def is_due(self, state: State) -> bool:
+        ledger = state.ledger
+        return all(map(ledger.proved, range(self.stage))) and not ledger.settled(self.stage)
+
+    def run(self, state: State, clock: Clock) -> End:
+        ledger, market, budget = state.ledger, state.task.market, state.task.budget
+        assert budget is not None and ledger.best is not None
+        if blocking_pairs(with_capacities(market, budget.most + 1), ledger.best):
+            ledger.prove(self.stage, budget.total, ledger.costs(self.stage))
+        return End.DONE
 
 
 class Lottery(Step):
@@ -164,6 +190,28 @@ class RuleKeepingFlows(Heuristic):
 
     def work(self, state: State) -> Iterator[object]:
         return map(state.ledger.offer, starts.ruled(state.task, state.ledger.pairs))
+
+
+class GreedySeats(Heuristic):
+    """Add the seats one at a time, each where it starts the best chain of moves."""
+
+    title = "greedy extra seats"
+    method = "combinatorial"
+
+    def name(self, state: State) -> str:
+        return self.title
+
+    def has_nothing_to_gain(self, state: State) -> bool:
+        return state.lottery is None or state.ledger.finished
+
+    def work(self, state: State) -> Iterator[object]:
+        assert state.lottery is not None
+        task, ledger = state.task, state.ledger
+        clock = Clock(task.clock.left * self.share)
+        found = starts.with_extra_seats(
+            task, ledger.pairs, state.lottery, state.settings.seed, clock
+        )
+        return map(ledger.offer, found)
 
 
 class CutOffSearch(Heuristic):

@@ -51,6 +51,24 @@ class Terms(NamedTuple):
     constant: Any = 0
 
 
+class Comb(NamedTuple):
+    """Rows that every solution keeps, and that tighten the LP, but are too many to list.
+
+    There is one for each gate g and each set S of positions before its reach:
+
+        sum over S of (1 - g - content + x) + (sum of x from the reach on) <= seats (1 - g) + slack
+
+    A solver may add those that its LP breaks, or ignore them all.
+    """
+
+    x: Sequence[Variable]
+    content: Sequence[Variable]  # one for each x
+    gates: Sequence[Variable]
+    reaches: Sequence[int]  # one for each gate, in rising order
+    seats: int
+    slack: Sequence[Variable]  # one variable, or none
+
+
 class Run(NamedTuple):
     """One call of a solver."""
 
@@ -65,6 +83,7 @@ class Run(NamedTuple):
     step: float = 0  # the values of any two solutions differ by a multiple of this
     # Called while the solver works, each time that `values` gives a better solution.
     on_solution: Callable[[], None] | None = None
+    combs: Sequence[Comb] = ()
 
     def passing_on_only_if(self, is_sound: Callable[[], bool]) -> "Run":
         """Return a run whose `on_solution` is called only for a solution that passes this test."""
@@ -103,6 +122,7 @@ class Backend(ABC):
         # For conditions that the rows state too loosely. No solution is passed on that fails one.
         self.late_checks: list[LateCheck] = []
         self.effort = Effort()  # the solver's work is added to it
+        self.combs: list[Comb] = []
 
     @abstractmethod
     def variable(
@@ -165,7 +185,7 @@ class Backend(ABC):
     def solve(self, run: Run) -> Outcome:
         """Run the solver, and again for as long as a late check cuts its solution off."""
         clock = Clock(run.seconds)
-        run = run.passing_on_only_if(lambda: not self._cuts_due())
+        run = run.passing_on_only_if(lambda: not self._cuts_due())._replace(combs=self.combs)
         while True:
             outcome = self._solve_once(run._replace(seconds=clock.left))
             cuts = self._cuts_due() if outcome.found else []

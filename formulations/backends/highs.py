@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from formulations.backends.base import Outcome, Run
+from formulations.backends.base import Comb, Outcome, Run
 from formulations.backends.matrix import matrix_of
 from twosided import SolverError
 from twosided.markets import Floats
@@ -132,6 +132,7 @@ def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock
         "rows": tuple(matrix.rows),
         "whole": matrix.whole & bool(solver.mip),
         "loose": loose,
+        "combs": [_in_columns(comb, column) for comb in run.combs],
         "only_bound": run.settings.only_bound,
         "lp_is_tight": run.settings.lp_is_tight,
         "relax": not run.settings.only_branch,
@@ -139,3 +140,11 @@ def _job(problem: Any, variables: list[Any], solver: Any, run: Run, clock: Clock
         "options": options | ({"threads": solver.threads} if solver.threads else {}),
         "log": bool(solver.msg),
     }
+
+
+def _in_columns(comb: Comb, column_of: dict[int, int]) -> dict[str, Any]:
+    """Return a comb's fields by name, with each variable replaced by its column."""
+    fields = comb._asdict()
+    for name in ("x", "content", "gates", "slack"):
+        fields[name] = np.array([column_of[hash(variable)] for variable in fields[name]], np.int64)
+    return fields

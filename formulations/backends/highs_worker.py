@@ -5,8 +5,10 @@ more it has searched), and returns the name of HiGHS's status.
 """
 
 import math
+import runpy
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -22,6 +24,11 @@ SHORT_ROW = 40  # entries, up to which a row is taken to be about one agent
 FEW_ROWS = 10  # short rows, up to which a column is taken to be about one agent
 WIDENINGS = 0, 0.02, 0.06  # for `_around_fractions`, in turn
 NODES_PER_MESSAGE = 20
+CUT_ROUNDS = 30
+LEAST_GAIN = 1e-3  # of what the cuts have gained so far, for another round to be worth its time
+
+# Importing the package would take longer than most jobs.
+broken_rows = runpy.run_path(str(Path(__file__).with_name("combs.py")))["broken_rows"]
 
 Send = Callable[[str, Any], None]
 
@@ -81,6 +88,9 @@ def _by_degrees(job: dict[str, Any], send: Send) -> str:
     def run(job: dict[str, Any], integral: Any, share: float = 1, proving: bool = True) -> Any:
         return _run(job, integral, max(stop - time.monotonic(), 0) * share, send, proving)
 
+    if job["combs"]:
+        relaxed = run(job | {"hint": None}, np.zeros_like(whole))
+        job = _with_cuts(job, relaxed, send)
     if job["relax"]:
         # On a large and degenerate LP, the interior point method is five times as fast as simplex.
         options = job["options"] | ({"solver": "ipm"} if job["lp_is_tight"] else {})
@@ -108,6 +118,48 @@ def _by_degrees(job: dict[str, Any], send: Send) -> str:
             return str(first.getModelStatus().name)
         job = job | {"hint": (np.arange(len(whole)), second.getSolution().col_value)}
     return str(run(job, whole).getModelStatus().name)
+
+
+def _with_cuts(job: dict[str, Any], lp: Any, send: Send) -> dict[str, Any]:
+    """Add to a solved LP the comb rows that it breaks, in rounds. Give the job those that bind."""
+    cuts: list[Any] = []
+    bounds = [lp.getObjectiveValue()]
+    while lp.getModelStatus().name == "kOptimal" and len(bounds) <= CUT_ROUNDS:
+        values = np.array(lp.getSolution().col_value)
+        broken = [row for comb in job["combs"] for row in broken_rows(comb, values)]
+        has_stalled = len(bounds) > 3 and bounds[-1] - bounds[-2] <= LEAST_GAIN * (
+            bounds[-1] - bounds[0]
+        )
+        if has_stalled or not broken:
+            break
+        for columns, weights, limit in broken:
+            lp.addRow(-math.inf, limit, len(columns), columns, weights)
+        cuts += broken
+        lp.run()
+        bounds.append(lp.getObjectiveValue())
+    if lp.getModelStatus().name == "kOptimal":
+        send("bound", bounds[-1])
+        prices = lp.getSolution().row_dual[len(job["rows"][0]) :]
+        cuts = [cut for cut, price in zip(cuts, prices, strict=True) if price]
+    return _with_rows(job, cuts)
+
+
+def _with_rows(job: dict[str, Any], rows: list[Any]) -> dict[str, Any]:
+    """Return the job with further rows, each given as its columns, weights and upper limit."""
+    if not rows:
+        return job
+    starts, columns, weights, low, high = job["rows"]
+    new_columns, new_weights, limits = zip(*rows, strict=True)
+    new_starts = np.cumsum([len(columns), *map(len, new_columns)])[:-1]
+    return job | {
+        "rows": (
+            np.r_[starts, new_starts].astype(np.int32),
+            np.concatenate([columns, *new_columns]),
+            np.concatenate([weights, *new_weights]),
+            np.r_[low, np.full(len(rows), -math.inf)],
+            np.r_[high, limits],
+        )
+    }
 
 
 def _rounded(

@@ -9,6 +9,7 @@ import numpy as np
 from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
 from twosided import Market
 from twosided.markets import Bools, Ints, Pairs
+from twosided.markets.extra_seats import SeatBudget
 from twosided.matchings import Stability
 
 Which = slice | Ints  # of the pairs
@@ -22,6 +23,7 @@ class Encoding(ABC):
     backend: Backend
     pairs: Pairs  # no other pair is ever matched
     stability = Stability.WEAK
+    budget: SeatBudget | None = None
     loose: Sequence[Variable] = ()  # whole at every vertex, once the other variables are
 
     @abstractmethod
@@ -55,6 +57,10 @@ class Encoding(ABC):
     def is_closed(self, right: int) -> Expression:
         """Return what is 1 only if the right agent has a minimum of 2 or more, and holds nobody."""
         return self.backend.sum([])
+
+    def extra_seats(self) -> Terms:
+        """Return a sum that is at least the number of seats that are added."""
+        return Terms([], [])
 
     def blocking(self) -> Terms:
         """Return a sum that is at least the number of pairs that block."""

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from formulations.encodings import reduction, supervised
+from formulations.encodings import coupled, reduction, supervised
 from formulations.encodings.base import Form
 from formulations.encodings.pairs import PairsEncoding
 from formulations.encodings.rotations import RotationsEncoding
@@ -19,6 +19,7 @@ MAX_LISTED = 10_000_000  # entries on the side with fewer, before the reduction
 MAX_PAIRS = 500_000  # in a model
 
 MAX_CUT_OFF_TERMS = 10_000_000
+NO_REDUCTION = Feature.MINIMUMS | Feature.CLASHES | Feature.LOOSER_STABILITY
 
 
 class TooLarge(MarketError):
@@ -38,19 +39,21 @@ def usable_pairs(task: Task, reduce: bool) -> Pairs:
     """The acceptable pairs that have a seat, less those that the reduction deletes."""
     market = task.market
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
-    _refuse_above(MAX_LISTED, listed, market)
+    _refuse_above(MAX_LISTED, listed, task)
     pairs = acceptable_pairs(market)
-    pairs = pairs.take((market.capacities[pairs.right] > 0) & (market.places[pairs.left] > 0))
+    pairs = pairs.take((task.most_seats[pairs.right] > 0) & (market.places[pairs.left] > 0))
     if market.staff is not None:
         owner = market.staff.owner[pairs.right]
         pairs = pairs.take((owner < 0) | (market.staff.capacities[owner] > 0))
-    if not reduce or task.features & (
-        Feature.MINIMUMS | Feature.CLASHES | Feature.LOOSER_STABILITY
-    ):
+    if market.joint is not None:
+        pairs = coupled.in_some_entry(market.joint, pairs)
+    if not reduce or task.features & NO_REDUCTION:
         return pairs
-    if market.staff is not None:
-        return supervised.reduce(market, pairs)
-    return reduction.reduce(pairs, market.places, market.capacities)
+    if market.joint is not None:
+        return coupled.reduce(market, market.joint, pairs)
+    if market.staff is None:
+        return reduction.reduce(pairs, market.places, market.capacities, task.most_seats)
+    return supervised.reduce(market, pairs) if task.budget is None else pairs
 
 
 def form_of(task: Task, name: str, reduce: bool) -> Form:
@@ -73,20 +76,23 @@ def rotations_form(market: Market, rotations: Rotations) -> Form:
 def pairs_form(task: Task, name: str, pairs: Pairs) -> Form:
     """Prepare the pairs or the cut-offs encoding. Raise TooLarge if it would be too large."""
     market = task.market
-    _refuse_above(MAX_PAIRS, len(pairs.left), market)
+    _refuse_above(MAX_PAIRS, len(pairs.left), task)
     on_cut_offs = name == "cutoffs"
     if on_cut_offs:  # its rows hold each pair once for each level below it
         right = levels(pairs.right, pairs.right_rank, market.capacities)
         if (right.first[pairs.right + 1] - right.level).sum() > MAX_CUT_OFF_TERMS:
             raise TooLarge("the cutoffs encoding is for coarse priorities: use the pairs encoding")
-    write = partial(PairsEncoding, market, pairs, task.stability, on_cut_offs=on_cut_offs)
+    write = partial(
+        PairsEncoding, market, pairs, task.stability, on_cut_offs=on_cut_offs, budget=task.budget
+    )
     return Form(pairs, write)
 
 
-def _refuse_above(limit: int, count: int, market: Market) -> None:
+def _refuse_above(limit: int, count: int, task: Task) -> None:
+    market = task.market
     if count <= limit:
         return
-    if market.features & OBSTACLES:
+    if market.features & OBSTACLES or task.budget is not None:
         remedy = "shorten the lists"
     elif Feature.TIES in market.features:
         remedy = "break the ties (combinatorial.break_ties) and use the rotations encoding"

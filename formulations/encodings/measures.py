@@ -11,6 +11,7 @@ from formulations.encodings.inequalities import largest
 from formulations.goals.expressions import worst_rank
 from twosided import MarketError
 from twosided.markets import OBSTACLES, Bools, Ints
+from twosided.matchings.couples import blocking_entries
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules.bounds import REGRETS, ranks_for
 from twosided.solving.task import lacks_stability
@@ -60,7 +61,8 @@ def surely_blocking(encoding: Encoding) -> Terms:
 
         w[p] + (its pairs that it likes at least as much) <= its seats.
 
-    Supervisors, minimums and clashes give more reasons not to block. Those are checked late.
+    Supervisors, minimums, clashes and extra seats give more reasons not to block. Those are checked
+    late, and so are the claims of the couples' entries.
     """
     if not encoding.stability.allows_blocking:
         return Terms([], [])
@@ -68,13 +70,17 @@ def surely_blocking(encoding: Encoding) -> Terms:
     claims = [backend.variable(f"w_{pair}") for pair in range(len(pairs.left))]
     for pair, claim in enumerate(claims):
         backend.add(encoding.count(slice(pair, pair + 1)) + claim <= 1)
-    for side, seats in ((pairs, market.places), (pairs.flipped(), market.capacities)):
+    most_seats = market.capacities if encoding.budget is None else encoding.budget.most
+    for side, seats in ((pairs, market.places), (pairs.flipped(), most_seats)):
         order = np.argsort(side.left, kind="stable")
         for its_pairs in np.split(order, np.flatnonzero(np.diff(side.left[order])) + 1):
             for pair in its_pairs.tolist():
                 as_good = its_pairs[side.left_rank[its_pairs] <= side.left_rank[pair]]
                 backend.add(encoding.count(as_good) + claims[pair] <= int(seats[side.left[pair]]))
-    if market.features & OBSTACLES:
+    if market.joint is not None:
+        entries = market.joint.within(pairs.links).couple
+        claims += [backend.variable(f"w_entry_{entry}") for entry in range(len(entries))]
+    if market.features & OBSTACLES or encoding.budget is not None:
         backend.late_checks.append(partial(_check_claims, encoding, claims))
     return Terms(claims, [1] * len(claims))
 
@@ -84,26 +90,32 @@ def _check_claims(encoding: Encoding, claims: list[Variable]) -> Callable[[], No
     backend, pairs = encoding.backend, encoding.pairs
     matched = encoding.decode()
     excused = obstacles(encoding.market, pairs, pairs.take(matched)) != Obstacle.NONE
+    left, right = pairs.left[:, None], pairs.right[:, None]  # the agents of each claim
+    agents = list(zip(left, right, strict=True))
+    if encoding.market.joint is not None:
+        joint = encoding.market.joint.within(pairs.links)
+        excused = np.r_[excused, ~blocking_entries(encoding.market, joint, pairs.take(matched))]
+        agents += zip(joint.left, joint.right, strict=True)
     if not (excused & np.array(backend.values(claims), np.bool_)).any():
         return None
 
     def cut() -> None:
-        for pair in np.flatnonzero(excused).tolist():
-            deciding = _deciding(encoding, pair, matched)
+        for claim in np.flatnonzero(excused).tolist():
+            deciding = _deciding(encoding, *agents[claim], matched)
             changes = encoding.total(np.where(matched, -1, 1), deciding)
-            backend.add(claims[pair] <= changes + int(matched[deciding].sum()))
+            backend.add(claims[claim] <= changes + int(matched[deciding].sum()))
 
     return cut
 
 
-def _deciding(encoding: Encoding, pair: int, matched: Bools) -> Ints:
-    """Return the pairs on which it depends whether this one blocks.
+def _deciding(encoding: Encoding, lefts: Ints, rights: Ints, matched: Bools) -> Ints:
+    """Return the pairs on which it depends whether these agents block together.
 
-    They are those of its two agents, of its left agent's partners, and of its supervisor.
+    They are the agents' own, those of the left agents' partners, and those of the supervisor.
     """
     pairs, staff = encoding.pairs, encoding.market.staff
-    of_left = pairs.left == pairs.left[pair]
-    rights = np.r_[pairs.right[pair], pairs.right[of_left & matched]]
+    of_left = np.isin(pairs.left, lefts)
+    rights = np.r_[rights, pairs.right[of_left & matched]]
     if staff is not None and staff.owner[rights[0]] >= 0:
         rights = np.r_[rights, np.flatnonzero(staff.owner == staff.owner[rights[0]])]
     return np.flatnonzero(of_left | np.isin(pairs.right, rights))

@@ -19,11 +19,13 @@ from formulations.encodings.base import Encoding, Which
 from formulations.encodings.exclusive import ExclusiveSets
 from formulations.encodings.families.base import Core, Family
 from formulations.encodings.families.clashes import Clashes
+from formulations.encodings.families.couples import Couples
 from formulations.encodings.families.minimums import Minimums
 from formulations.encodings.families.supervisors import Supervision
 from formulations.encodings.seats import Filling, Flags, Seats, hinted, nobody_below
 from twosided import Market
 from twosided.markets import NO_POSET, Bools, Feature, Ints, Pairs
+from twosided.markets.extra_seats import SeatBudget
 from twosided.markets.levels import both_sides
 from twosided.matchings import Stability
 from twosided.matchings.obstacles import Obstacle, obstacles
@@ -32,6 +34,7 @@ FAMILIES: dict[Feature, type[Family]] = {
     Feature.MINIMUMS: Minimums,
     Feature.SUPERVISORS: Supervision,
     Feature.CLASHES: Clashes,
+    Feature.COUPLES: Couples,
 }
 
 
@@ -51,25 +54,30 @@ class PairsEncoding(Encoding):
         backend: Backend,
         on_cut_offs: bool = False,
         x: list[Variable] | None = None,
+        budget: SeatBudget | None = None,
     ) -> None:
         self.name = "cutoffs" if on_cut_offs else "pairs"
         self.market = market
         self.pairs = pairs
         self.stability = stability
         self.backend = backend
+        self.budget = budget
         ends = list(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))
         self.blocks: Flags = [None] * len(ends)
         if stability is Stability.ALMOST:
             self.blocks = [backend.variable(f"b_{left}_{right}") for left, right in ends]
         self.x = x or [backend.variable(f"x_{left}_{right}") for left, right in ends]
-        if on_cut_offs:
-            self.loose = self.x + [block for block in self.blocks if block is not None]
-
         filling = Filling.SEATS_ONLY if stability is Stability.NONE else Filling.COMPACT
         right_filling = Filling.TIGHT if on_cut_offs and filling is Filling.COMPACT else filling
         left_levels, right_levels = both_sides(pairs, market.places, market.capacities)
         self.left = Seats(backend, self.x, left_levels, "l", filling)
-        self.right = Seats(backend, self.x, right_levels, "r", right_filling)
+        most_seats = None if budget is None else budget.most
+        self.right = Seats(backend, self.x, right_levels, "r", right_filling, most_seats)
+        if budget is not None:
+            backend.add(backend.linear(*self.extra_seats()) <= budget.total)
+        if on_cut_offs:
+            blocks = [block for block in self.blocks if block is not None]
+            self.loose = [*self.x, *blocks, *self.right.added.values()]
         exclusive = ExclusiveSets(market, pairs)
         core = Core(market, backend, pairs, self.x, self.left, self.right, filling, exclusive)
         self.families = [kind(core) for f, kind in FAMILIES.items() if f in market.features]
@@ -77,6 +85,7 @@ class PairsEncoding(Encoding):
         self._counter: PairsEncoding | None = None  # of blocking pairs, where any number may block
         self._has_one_place: list[bool] = (market.places[pairs.left] == 1).tolist()
         self.within: Flags = [None] * len(self.right.full)
+        self._other_blocks: list[Variable] = []  # for what blocks and is no pair
         if stability is not Stability.NONE:
             self._add_stability()
 
@@ -84,13 +93,17 @@ class PairsEncoding(Encoding):
         for family in self.families:
             family.prepare_excuses()
         for pair in range(len(self.x)):
-            self._no_block(pair, self._excuses(pair), 1)
+            if not any(family.speaks_for(pair) for family in self.families):
+                self._no_block(pair, self._excuses(pair), 1)
         for family in self.families:
+            self._other_blocks += family.add_own_stability(self.stability is Stability.ALMOST)
             family.add_exceptions(partial(self._excuses, except_of=family), self._no_block)
         if self.families:
             self._no_displacement_blocks()
         if self.stability.is_stricter:
             self._no_indifference_blocks()
+        if not (self.families or self.stability.allows_blocking) and all(self._has_one_place):
+            self.backend.combs += self.right.combs(self.left)
 
     def _content(self, pair: int) -> Expression:
         """Return what is 1 or more if the left agent has this pair, or cannot take it.
@@ -162,13 +175,19 @@ class PairsEncoding(Encoding):
 
     def blocking(self) -> Terms:
         if self.stability is Stability.ALMOST:
-            return Terms(self.blocks, [1] * len(self.blocks))
+            blocks = [*self.blocks, *self._other_blocks]
+            return Terms(blocks, [1] * len(blocks))
         if self.stability is not Stability.NONE:
             return Terms([], [])
         if self._counter is None:
             almost = Stability.ALMOST
-            self._counter = PairsEncoding(self.market, self.pairs, almost, self.backend, x=self.x)
+            self._counter = PairsEncoding(
+                self.market, self.pairs, almost, self.backend, x=self.x, budget=self.budget
+            )
         return self._counter.blocking()
+
+    def extra_seats(self) -> Terms:
+        return Terms(list(self.right.added.values()), [1] * len(self.right.added))
 
     def is_closed(self, right: int) -> Expression:
         closers = (family.is_closed(right) for family in self.families)
@@ -177,10 +196,13 @@ class PairsEncoding(Encoding):
     def suited(self, settings: Settings, market: Market) -> Settings:
         """Turn the LP and the solver's portfolio on, unless the market is the textbook's.
 
-        There, propagation alone acts as deferred acceptance, and an LP only slows it.
+        There, propagation alone acts as deferred acceptance, and an LP only slows it. The same
+        holds with couples, unless there are ties.
         """
         is_hard = bool(market.features & NO_POSET) or self.stability.allows_blocking
-        searches = is_hard and not settings.only_propagate
+        if market.couples and not market.has_ties:
+            is_hard = False
+        searches = (is_hard or self.budget is not None) and not settings.only_propagate
         return replace(settings, use_lp=searches, portfolio=searches)
 
     def terms(self, weights: Ints, which: Which = slice(None)) -> Terms:

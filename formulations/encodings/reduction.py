@@ -15,16 +15,17 @@ from twosided.markets.levels import Levels, both_sides
 from twosided.runtime.jit import kernel, step
 
 
-def reduce(pairs: Pairs, places: Ints, capacities: Ints) -> Pairs:
+def reduce(pairs: Pairs, places: Ints, capacities: Ints, most_seats: Ints) -> Pairs:
     """Delete pairs that no stable matching uses, as the two sides take turns to make offers.
 
-    Without ties, one turn each does it all.
+    Without ties, one turn each does it all. A right agent that may gain seats makes offers for
+    those that it has today, and takes offers for the most that it could have.
     """
     while True:
         count = len(pairs.left)
         alive = np.ones(count, np.bool_)
         left, right = both_sides(pairs, places, capacities)
-        _make_offers(left, right, alive)
+        _make_offers(left, right._replace(seats=most_seats.copy()), alive)
         _make_offers(right, left, alive)
         pairs = pairs.take(alive)
         if len(pairs.left) >= 0.99 * count:  # stopping early is sound, and bounds the work

@@ -2,7 +2,10 @@
 
     full[a, k] = 1  agent a has filled all its seats with partners of rank k or better
 
-A left agent's seats are its places. Supervisors fill up in the same way.
+    added[r] >= 0   the seats that right agent r gains
+
+A left agent's seats are its places. Supervisors fill up in the same way. A seat is added only to be
+filled, so an agent that may gain seats is full once it has filled those that it has today.
 """
 
 from enum import Enum, auto
@@ -10,8 +13,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from formulations.backends.base import Backend, Expression, Hint, Variable
-from twosided.markets import Bools
+from formulations.backends.base import Backend, Comb, Expression, Hint, Variable
+from twosided.markets import Bools, Ints
 from twosided.markets.levels import Levels
 
 FEW_SEATS = 6  # with more, the rows that tighten the LP slow it by more than they gain
@@ -33,15 +36,31 @@ class Seats:
     """One side's capacities, and `full` for each of its levels."""
 
     def __init__(
-        self, backend: Backend, x: list[Variable], levels: Levels, tag: str, filling: Filling
+        self,
+        backend: Backend,
+        x: list[Variable],
+        levels: Levels,
+        tag: str,
+        filling: Filling,
+        most_seats: Ints | None = None,
     ) -> None:
         self.backend = backend
         self.x = x
         self.levels = levels
         self.filling = filling
+        self._most_seats = levels.seats if most_seats is None else most_seats
         self.full: Flags = []
+        self.added: dict[int, Variable] = {}
+        self._empty: dict[int, Variable] = {}  # `full` above the first level, with no seats today
         for agent, by_level in self.x_by_agent().items():
-            self.full += self._fill(f"full_{tag}{agent}", by_level, int(levels.seats[agent]))
+            room = min(self.most(agent), len(flattened(by_level))) - int(levels.seats[agent])
+            if room > 0:
+                self.added[agent] = backend.variable(f"added_{agent}", 0, room, whole=False)
+            self.full += self._fill(f"full_{tag}{agent}", by_level, agent)
+
+    def most(self, agent: int) -> int:
+        """Return the agent's seats, with all that it may gain."""
+        return int(self._most_seats[agent])
 
     def x_by_agent(self) -> dict[int, ByLevel]:
         """Group x by agent and then by level. An agent without pairs is left out."""
@@ -58,8 +77,16 @@ class Seats:
     def full_above(self, pair: int) -> Variable | None:
         """Return `full` of the pair's agent, at the rank just above the pair's."""
         level = self.levels.level[pair]
-        is_top = level == self.levels.first[self.levels.agent[pair]]
-        return None if is_top else self.full[level - 1]
+        agent = self.levels.agent[pair]
+        return self._empty.get(agent) if level == self.levels.first[agent] else self.full[level - 1]
+
+    def excludes_itself(self, pair: int) -> bool:
+        """Say whether `full_without` is sure to be 0 if the pair is matched."""
+        return self._is_alone(pair) or self.most(self.levels.agent[pair]) == 1
+
+    def _is_alone(self, pair: int) -> bool:
+        level = self.levels.level[pair]
+        return bool(self.levels.starts[level + 1] - self.levels.starts[level] == 1)
 
     def full_without(self, pair: int) -> Expression:
         """Return what is 1 if the pair's agent is full of others whom it likes at least as much.
@@ -68,24 +95,69 @@ class Seats:
         pair's own x if the agent has one seat.
         """
         levels = self.levels
-        level = levels.level[pair]
-        if levels.starts[level + 1] - levels.starts[level] == 1:
+        if self._is_alone(pair):
             return self.backend.sum([self.full_above(pair)])
-        full = self.backend.sum([self.full[level]])
-        return full - self.x[pair] if levels.seats[levels.agent[pair]] == 1 else full
+        full = self.backend.sum([self.full_at(pair)])
+        agent = levels.agent[pair]
+        has_running_sums = levels.seats[agent] == 1 and agent not in self.added
+        return full - self.x[pair] if has_running_sums else full
+
+    def combs(self, other_side: "Seats") -> list[Comb]:
+        """Return the comb of each agent that may gain seats.
+
+        While an agent is not full at some rank, everyone up to there is content. Those of them who
+        are not content elsewhere are with it, and need seats. These are Baïou and Balinski's rows,
+        with cut-offs and extra seats.
+        """
+        levels, combs = self.levels, []
+        for agent in sorted(self.added):
+            first, stop = levels.starts[levels.first[agent : agent + 2]]
+            its_pairs = levels.order[first:stop].tolist()
+            reach_of: dict[int, tuple[Variable, int]] = {}
+            for count, pair in enumerate(its_pairs, 1):
+                gate = self.full_above(pair) if self._is_alone(pair) else self.full_at(pair)
+                if gate is not None:
+                    reach_of[self.backend.key(gate)] = gate, count
+            gates, reaches = zip(*reach_of.values(), strict=True)
+            x = [self.x[pair] for pair in its_pairs]
+            content = [other_side.full_at(pair) for pair in its_pairs]
+            combs.append(
+                Comb(x, content, gates, reaches, int(levels.seats[agent]), [self.added[agent]])
+            )
+        return combs
+
+    def fullness(self, matched: Bools) -> Bools:
+        """Say for each level whether its agent is full there, in this matching."""
+        levels = self.levels
+        loads = np.bincount(levels.agent[matched], minlength=len(levels.seats))
+        agent = np.repeat(np.arange(len(loads)), np.diff(levels.first))
+        return np.asarray((levels.held(matched) == loads[agent]) & (loads >= levels.seats)[agent])
 
     def hint(self, matched: Bools) -> Hint:
-        """Give each `full` its value in this matching."""
-        seats = np.repeat(self.levels.seats, np.diff(self.levels.first))
-        return hinted(self.full, self.levels.held(matched) == seats)
+        """Give each variable its value in this matching."""
+        loads = np.bincount(self.levels.agent[matched], minlength=len(self.levels.seats))
+        beyond = (loads - self.levels.seats).clip(0)
+        return [
+            *hinted(self.full, self.fullness(matched)),
+            *((added, int(beyond[agent])) for agent, added in self.added.items()),
+            *((empty, int(loads[agent] == 0)) for agent, empty in self._empty.items()),
+        ]
 
-    def _fill(self, name: str, by_level: ByLevel, seats: int) -> Flags:
+    def _fill(self, name: str, by_level: ByLevel, agent: int) -> Flags:
         if self.filling is Filling.SEATS_ONLY:
-            self.backend.add(self.backend.sum(flattened(by_level)) <= seats)
+            self._keep_capacity(by_level, agent)
             return [None] * len(by_level)
-        if self.filling is Filling.COMPACT and seats == 1:
+        has_one_seat = self.levels.seats[agent] == 1 and agent not in self.added
+        if self.filling is Filling.COMPACT and has_one_seat:
             return self._running_sums(name, by_level)
-        return self._cut_offs(name, by_level, seats)
+        return self._cut_offs(name, by_level, agent)
+
+    def _keep_capacity(self, by_level: ByLevel, agent: int) -> None:
+        """Add, for c seats:  sum of x <= c + added."""
+        held = self.backend.sum(flattened(by_level))
+        if agent in self.added:
+            held = held - self.added[agent]
+        self.backend.add(held <= int(self.levels.seats[agent]))
 
     def _running_sums(self, name: str, by_level: ByLevel) -> Flags:
         """Add, for one seat:  full[k] = full[k - 1] + (sum of x at rank k),  full[k] <= 1."""
@@ -96,8 +168,9 @@ class Seats:
             self.backend.add(full[k] == total)
         return full
 
-    def _cut_offs(self, name: str, by_level: ByLevel, seats: int) -> Flags:
-        """Add, for c seats:  c * full[last] <= sum of x <= c,  and nobody below a cut-off."""
+    def _cut_offs(self, name: str, by_level: ByLevel, agent: int) -> Flags:
+        """Add, for c seats:  c * full[last] <= sum of x,  and nobody below a cut-off."""
+        seats = int(self.levels.seats[agent])
         counts = np.cumsum([len(level) for level in by_level]).tolist()
         full = [
             self.backend.variable(f"{name}_{k}") if count >= seats else None
@@ -106,13 +179,16 @@ class Seats:
         nobody_below(self.backend, full, by_level)
         if full[-1] is None:  # it has fewer pairs than seats
             return full
-        held = self.backend.sum(flattened(by_level))
-        self.backend.add(held <= seats)
-        self.backend.add(held >= seats * full[-1])
+        self._keep_capacity(by_level, agent)
+        if not seats:
+            self._empty[agent] = self.backend.variable(f"{name}_none")
+            nobody_below(self.backend, [self._empty[agent], full[0]], [[], by_level[0]])
+            return full
+        self.backend.add(self.backend.sum(flattened(by_level)) >= seats * full[-1])
         if self.filling is Filling.TIGHT:
             self._fill_each_cut_off(full, by_level, seats)
         elif seats <= FEW_SEATS:
-            self._tighten(name, full, by_level, seats)
+            self._tighten(name, full, by_level, agent)
         return full
 
     def _fill_each_cut_off(self, full: Flags, by_level: ByLevel, seats: int) -> None:
@@ -123,17 +199,18 @@ class Seats:
             if cut_off is not None:
                 self.backend.add(self.backend.sum(held) >= seats * cut_off)
 
-    def _tighten(self, name: str, full: Flags, by_level: ByLevel, seats: int) -> None:
+    def _tighten(self, name: str, full: Flags, by_level: ByLevel, agent: int) -> None:
         """Add two rows for each rank k, which only tighten the LP.
 
         c * full[k] <= sum of x at rank k or better,  and  full[k] <= full[k - 1] + (sum of x at k).
         """
         backend = self.backend
+        seats = int(self.levels.seats[agent])
         held: list[Variable] = []
         for k, level in enumerate(by_level):
             held = [*held, *level]
             if len(held) > LONG_SUM and k + 1 < len(by_level):
-                total = backend.variable(f"{name}_n{k}", 0, seats, whole=False)
+                total = backend.variable(f"{name}_n{k}", 0, self.most(agent), whole=False)
                 backend.add(total == backend.sum(held))
                 held = [total]
             cut_off = full[k]

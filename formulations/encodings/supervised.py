@@ -7,7 +7,7 @@ supervisor could be full without, in a matching that holds nobody worse.
 import numpy as np
 
 from twosided import Market
-from twosided.markets.arrays import Bools, Ints, Pairs, run_starts
+from twosided.markets.arrays import Bools, Pairs, run_starts
 from twosided.markets.levels import Levels, levels
 from twosided.markets.supervisors import NOBODY
 
@@ -32,8 +32,8 @@ def _within_reach(market: Market, pairs: Pairs) -> Bools:
     """
     left, (right, staff, ranked) = _left(market, pairs), _right_and_staff(market, pairs)
     offers = (np.diff(left.starts)[left.level] == 1) & (left.level == left.first[pairs.left])
-    fills = _before(right, offers) >= market.capacities[pairs.right]
-    fills |= ranked & (_before(staff, _seated(right, offers)) >= staff.seats[staff.agent])
+    fills = right.before(offers) >= market.capacities[pairs.right]
+    fills |= ranked & (staff.before(_seated(right, offers)) >= staff.seats[staff.agent])
     return ~fills
 
 
@@ -44,7 +44,7 @@ def _worth_taking(market: Market, pairs: Pairs) -> Bools:
     offers = right.held(every)[right.level] <= market.capacities[pairs.right]
     room = staff.held(_seated(right, every))[staff.level] <= staff.seats[staff.agent]
     offers &= (ranked & room) | (staff.agent == 0)
-    return _before(left, offers) == 0  # type: ignore[no-any-return]
+    return left.before(offers) == 0  # type: ignore[no-any-return]
 
 
 def _left(market: Market, pairs: Pairs) -> Levels:
@@ -61,12 +61,6 @@ def _right_and_staff(market: Market, pairs: Pairs) -> tuple[Levels, Levels, Bool
     staff = levels(seen.right - NOBODY, seen.right_rank, np.r_[0, market.staff.capacities])
     right = levels(pairs.right, pairs.right_rank, market.capacities)
     return right, staff, market.staff.ranked[pairs.right]
-
-
-def _before(side: Levels, which: Bools) -> Ints:
-    """Count, for each pair, how many of the marked pairs its agent strictly prefers."""
-    at_level = np.bincount(side.level[which], minlength=len(side.starts) - 1)
-    return (side.held(which) - at_level)[side.level]
 
 
 def _seated(right: Levels, which: Bools) -> Bools:

@@ -10,7 +10,7 @@ import numpy as np
 from formulations.backends.base import Expression, Hint, Terms, Variable
 from formulations.encodings.base import Encoding
 from formulations.encodings.inequalities import span
-from formulations.goals.plan import Blocking, Logarithms, Peak, Spread, Total, fillable
+from formulations.goals.plan import Blocking, Growth, Logarithms, Peak, Spread, Total, fillable
 from twosided.markets.arrays import Ints, Pairs, offsets, positions, run_starts
 from twosided.solving import Goal
 
@@ -71,6 +71,11 @@ def _range_of_larger(goal: Total, encoding: Encoding, sums: list[Terms]) -> tupl
 @express.register
 def _blocking(goal: Blocking, encoding: Encoding, name: str) -> Expressed:
     return Expressed(encoding.backend.linear(*encoding.blocking()), [encoding.blocking()])
+
+
+@express.register
+def _growth(goal: Growth, encoding: Encoding, name: str) -> Expressed:
+    return Expressed(encoding.backend.linear(*encoding.extra_seats()), [encoding.extra_seats()])
 
 
 @express.register

@@ -10,6 +10,7 @@ from formulations.goals import logarithms
 from twosided import Market
 from twosided.markets import UNEVEN, Feature
 from twosided.markets.arrays import NO_PAIRS, Ints, Pairs, offsets, positions, run_starts
+from twosided.markets.extra_seats import SeatBudget, seats_added
 from twosided.matchings import Stability
 from twosided.matchings.matching import blocking_pairs, matching_of
 from twosided.matchings.measures import squares
@@ -151,6 +152,33 @@ class Spread(Goal):
         return int((2 * nth[: len(matched.left)] + 1).sum())
 
 
+class SeatsAdded(Objective):
+    """The number of seats that are added, as the objective of the goal `Growth`."""
+
+    name = "the fewest extra seats"
+
+    def loss(self, market: Market, matched: Pairs) -> int:
+        return int(seats_added(market, matched.right).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Growth(Goal):
+    """The number of seats that are added."""
+
+    market: Market
+    budget: SeatBudget
+
+    @property
+    def is_additive(self) -> bool:
+        return True
+
+    def cost(self, matched: Pairs) -> int:
+        return SeatsAdded().loss(self.market, matched)
+
+    def span(self, market: Market, pairs: Pairs) -> tuple[int, int]:
+        return 0, self.budget.total
+
+
 def fillable(market: Market, pairs: Pairs) -> Ints:
     """The most partners that each left agent could have among these pairs."""
     return np.minimum(market.places, np.bincount(pairs.left, minlength=len(market.left)))
@@ -169,6 +197,14 @@ SIZE = Total(None, lambda pairs: [np.full(len(pairs.left), -1)])
 
 def plan(task: Task, pairs: Pairs) -> list[Goal]:
     """List the task's goals, in the order in which they are minimised."""
+    goals = leading_goals(task)
+    for objective in task.objectives:
+        goals += goals_of(objective, task.market, pairs)
+    return goals + trailing_goals(task)
+
+
+def leading_goals(task: Task) -> list[Goal]:
+    """List the goals that come before the objectives."""
     goals: list[Goal] = []
     if task.stability is Stability.ALMOST:
         goals.append(Blocking(Blocked(), task.market))
@@ -176,9 +212,16 @@ def plan(task: Task, pairs: Pairs) -> list[Goal]:
         goals.append(SIZE)
         if Feature.PLACES in task.features:
             goals.append(Spread(Squares()))
-    for objective in task.objectives:
-        goals += goals_of(objective, task.market, pairs)
+    if task.budget is not None and task.budget.before_objectives:
+        goals.append(Growth(SeatsAdded(), task.market, task.budget))
     return goals
+
+
+def trailing_goals(task: Task) -> list[Goal]:
+    """List the goals that come after the objectives."""
+    if task.budget is None or task.budget.before_objectives:
+        return []
+    return [Growth(SeatsAdded(), task.market, task.budget)]
 
 
 @singledispatch

@@ -102,6 +102,8 @@ def test_one_method_alone_agrees_with_nothing():
         ("priorities", ["with ties", "with capacities"]),
         ("projects", ["with ties", "one-sided", "with supervisors", "with minimums"]),
         ("slots", ["with slots", "with clashes", "with clashes and minimums", "one-sided"]),
+        ("seats", ["with extra seats", "with ties", "with rules about groups"]),
+        ("couples", ["with couples", "with ties", "asked for almost stability"]),
     ],
 )
 def test_a_campaign_in_each_scope(scope, kinds, tmp_path):

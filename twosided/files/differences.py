@@ -92,6 +92,7 @@ def fingerprint(market: Market) -> tuple[object, ...]:
         set(seats),
         market.supervisors,
         set(map(frozenset, market.clashes)),
+        market.couples,
     )
 
 

@@ -33,6 +33,14 @@ class Staff(NamedTuple):
     projects: Sequence[Given]  # where it stands, the project, its supervisor
 
 
+class JointRow(NamedTuple):
+    """Some entries of one couple's joint list, best first."""
+
+    where: str
+    members: Sequence[str]
+    entries: Sequence[Sequence[str | None]]
+
+
 @dataclass
 class Drafts:
     left: Draft
@@ -52,3 +60,6 @@ class Drafts:
     clashes: Sequence[tuple[str, Sequence[str]]] = ()  # where it stands, and the right agents
     meetings: Sequence[Given] = ()  # where it stands, the right agent, and when it meets
     right_columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    joint_rows: Sequence[JointRow] = ()
+    couple_cells: Sequence[Given] = ()  # where it stands, the person, and a label or the partner
+    towns: Sequence[Given] = ()  # where it stands, the right agent, and its town

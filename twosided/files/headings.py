@@ -80,6 +80,8 @@ ONE_SLOT = re.compile(
 )
 MEETS = re.compile(r"meets|meetings?(?: times?| pattern)?")
 
+COUPLE = re.compile(r"couples?(?: ?(?:id|no\.?|number|code|name))?")
+TOWN = re.compile(r"town|city")
 PROJECTS = re.compile(r"(?:projects?|topics?)(?: offered)?")
 GUIDANCE = re.compile(
     r"read ?me|instructions?|about|help|notes?|info(?:rmation)?|cover|legend|guidance"

@@ -67,6 +67,9 @@ class Arguments:
     scale: str | Iterable[str] | None = None
     slots_column: str | Iterable[str] | None = None
     meets_column: str | None = None
+    couples: Any = None
+    couple_column: str | None = None
+    town_column: str | None = None
     group: bool = False  # roommates: the lists name the table's own agents
 
     @property
@@ -114,6 +117,8 @@ class Options:
     supervisor: str | None = None
     slots: tuple[str, ...] = ()
     meets: str | None = None
+    couple: str | None = None
+    town: str | None = None
     places: str | int | None = None
     merit: tuple[str, ...] = ()
     merit_order: tuple[str, ...] = ()
@@ -147,6 +152,7 @@ def both_sides(arguments: Arguments) -> list[Options]:
         merit=_texts(arguments.merit_column),
         merit_order=merit_order,
         places=_places(arguments),
+        couple=arguments.couple_column,
     )
     right = replace(
         shared,
@@ -155,6 +161,7 @@ def both_sides(arguments: Arguments) -> list[Options]:
         supervisor=arguments.supervisor_column,
         slots=_texts(arguments.slots_column),
         meets=arguments.meets_column,
+        town=arguments.town_column,
     )
     return [_with_sided(left, arguments, 0), _with_sided(right, arguments, 1)]
 
@@ -213,7 +220,7 @@ def check_columns(tables: Sequence[Table], both: Sequence[Options]) -> None:
     for options in both:
         singles = options.name_column, options.capacity, options.minimum, options.supervisor
         names = [*options.ignore, *options.choices, *options.vetoes, *singles, *options.merit]
-        names += [*options.slots, options.meets]
+        names += [*options.slots, options.meets, options.couple, options.town]
         if isinstance(options.places, str):
             names.append(options.places)
         for name in filter(None, names):

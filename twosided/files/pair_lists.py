@@ -5,7 +5,7 @@ import math
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from twosided.files import values
+from twosided.files import seats, values
 from twosided.files.containers.source import Source, load
 from twosided.files.containers.table import Table
 from twosided.files.findings import Findings
@@ -328,3 +328,30 @@ def _table_rows(
         cells = table.spell(table.cells[row])
         rest = cells[max(a, b) + 1 :] or cells[: min(a, b)]
         yield f"{table.source}, {table.place(row)}", *rows[row], rest
+
+
+def read_limits(market: Market, path: str) -> dict[Hashable, float]:
+    """Read a number for each right agent: a JSON object, or rows of a name and a number."""
+    source, known = load(path, "seat limits"), Names(right_names(market))
+    if source.is_json:
+        rows = seats.in_json(source.name, source.json(), "seat limits")
+    else:
+        table = source.tables()[0]
+        if table.width != 2:
+            raise MarketError(f"{table.source} must have two columns: a name and its seat limit")
+        places = (f"{table.source}, {table.place(row)}" for row in range(len(table)))
+        rows = list(zip(places, table.column(0), table.column(1), strict=True))
+        has_header = known.find(rows[0][1]) < 0 and not math.isfinite(values.number(rows[0][2]))
+        rows = rows[has_header:]
+    limits: dict[Hashable, float] = {}
+    for where, name, text in rows:
+        if known.find(name) < 0:
+            raise MarketError(f"{where}: {known.complaint(name, 'among the right agents')}")
+        limit = values.number(text)
+        if not text:
+            continue
+        if not math.isfinite(limit) or limits.setdefault(known.get(name, "known"), limit) != limit:
+            raise MarketError(
+                f"{where}: the seat limit of {name!r} must be one number, not {text!r}"
+            )
+    return limits

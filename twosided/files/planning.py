@@ -47,6 +47,7 @@ class Plan:
     capacities: Any = None  # one number, a sequence, or "even"
     named_seats: list[Given] | None = None  # from a mapping
     named_places: list[Given] | None = None
+    joint_lists: Source | None = None  # the couples' own table
     notes: Sequence[str] = ()
     likeliest: bool = True
     answers: Sequence[Answer] = ()
@@ -81,7 +82,7 @@ def _plans(arguments: Arguments, both: Sequence[Options]) -> list[Plan]:
     shelf = Shelf()
     sources = _opened(shelf, arguments, both)
     log.debug("working out the layout")
-    counts = Plan(shelf, Layout(), group=arguments.group)
+    counts = Plan(shelf, Layout(), group=arguments.group, joint_lists=sources.pop("couples", None))
     counts = _with_counts(counts, arguments, sources)
     main = _main_sources(shelf, [sources.pop(role) for role in SIDES if role in sources])
     apart = {role: _side_sheet(role, shelf.as_tables(s), both) for role, s in sources.items()}
@@ -105,6 +106,7 @@ def _opened(shelf: Shelf, arguments: Arguments, both: Sequence[Options]) -> dict
         "supervisors": arguments.supervisors,
         "merit": arguments.merit,
         "places": arguments.places_table,
+        "couples": arguments.couples,
     }
     files = {"left": arguments.left} | {r: file for r, file in optional.items() if file is not None}
     encodings = [both[0 if role == "left" else 1].encoding for role in files]

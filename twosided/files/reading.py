@@ -40,6 +40,9 @@ def read(
     scale: str | Iterable[str] | None = None,
     slots_column: str | Iterable[str] | None = None,
     meets_column: str | None = None,
+    couples: Any = None,
+    couple_column: str | None = None,
+    town_column: str | None = None,
 ) -> Market:
     """Read a market from a layout file, from one file, or from a table for each side.
 
@@ -79,6 +82,9 @@ def read(
         scale: The words in which preferences are given, best first, as a list or with commas.
         slots_column: The right table's column of slots, or its columns of ticks, one for each slot.
         meets_column: The right table's column of meeting times.
+        couples: A file or a DataFrame of joint lists: two members to a row, and then their entries.
+        couple_column: The left table's column in which couples share a label or name each other.
+        town_column: The right table's column of towns, from which those couples' lists are made.
 
     Returns:
         The market. Its `notes` say how each file was read, and what was left out.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from twosided.files import differences, echo
+from twosided.files import couples, differences, echo
 from twosided.files.findings import Findings
 from twosided.files.layout import toml_file
 from twosided.files.options import Arguments
@@ -45,6 +45,8 @@ class Reading:
         reader.add_seats_and_staff(drafts, blocks, findings)
         if plan.named_seats is not None:
             reader.replace_capacities(drafts, plan.named_seats, findings)
+        if plan.joint_lists is not None:
+            drafts.joint_rows = couples.joint_rows_in_table(plan.joint_lists, drafts)
         drafts.labels = layout.sides
         drafts.places = plan.named_places or drafts.places
         if plan.group:
@@ -280,6 +282,8 @@ def write_layout(plan: Plan, path: AnyPath, problems: Sequence[str] = ()) -> Non
     comments = {"": [top, *(f"CHECK: {each}" for each in problems)]}
     if plan.capacities is not None:
         comments[""].append(f"The seats are not in it: give {FileOption('capacities')} beside it.")
+    if plan.joint_lists is not None:
+        comments[""].append(f"The couples are not in it: give {FileOption('couples')} beside it.")
     with suppress(MarketError):  # then it is saved to be corrected
         for role, blocks in reader.open_blocks(plan.layout, plan.shelf, Findings()).items():
             comments[role] = [

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from twosided.files import seats, timetables
+from twosided.files.couples import with_couples
 from twosided.files.draft import NEVER, Draft, Drafts, Staff
 from twosided.files.findings import Findings
 from twosided.files.names import UNKNOWN, Names, key
@@ -76,6 +77,9 @@ def resolve(
             f"the {other.label} side has no preferences: each of its agents accepts all who list it"
         )
     _note_unreturned(market, (left, right), drafts.from_tables, findings)
+    if drafts.joint_rows and slots:
+        raise MarketError("couples cannot be combined with slots")
+    market = with_couples(market, drafts, drop, findings)
     market.notes = tuple(findings.notes)
     return scheduled(market, slots or None, clashes or None)
 

@@ -25,6 +25,11 @@ class Levels(NamedTuple):
         before = np.r_[0, np.cumsum(matched[self.order])][self.starts]
         return before[1:] - np.repeat(before[self.first[:-1]], np.diff(self.first))  # type: ignore[no-any-return]
 
+    def before(self, which: Bools) -> Ints:
+        """Count, for each pair, how many of the marked pairs its agent strictly prefers."""
+        at_level = np.bincount(self.level[which], minlength=len(self.starts) - 1)
+        return (self.held(which) - at_level)[self.level]
+
 
 def levels(agent: Ints, rank: Ints, seats: Ints) -> Levels:
     """Group the pairs into levels, given each pair's agent and rank on one side."""

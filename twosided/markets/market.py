@@ -1,5 +1,6 @@
 """The market: two sides that rank each other, and how many partners each agent takes."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -9,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twosided.markets import convert, filling, lookup
+from twosided.markets import couples as coupling
 from twosided.markets import supervisors as supervision
 from twosided.markets.arrays import Ints, Links, Lists, Pairs, View, frozen, look_up, ranked_lists
 from twosided.markets.convert import Capacities, NamedLists
 from twosided.markets.expansion import Expansion
-from twosided.markets.features import NO_POSET, PROJECTS, UNEVEN, Feature
+from twosided.markets.features import NO_POSET, NOT_WITH_COUPLES, PROJECTS, UNEVEN, Feature
 from twosided.markets.origin import Origin
 from twosided.markets.schedule import (
     NO_SLOT,
@@ -34,7 +36,7 @@ NamedPair = tuple[Hashable, Hashable]
 SIDES = ("left", "right")
 PARTS = (
     *("left", "right", "capacities", "notes", "minimums", "staff", "one_sided", "origin"),
-    *("places", "clashes"),
+    *("places", "clashes", "couples"),
 )
 
 
@@ -51,6 +53,7 @@ class Market:
         minimums: How many each right agent must hold, unless it is closed.
         places: How many partners each left agent may have.
         clashes: The sets of right agents of which nobody may hold two.
+        couples: Each couple's joint list, by its two members.
         one_sided: Whether the right side gave no preferences at all.
         notes: What you should know about how the market was read.
     """
@@ -67,6 +70,7 @@ class Market:
         origin: Origin | None = None,
         places: Capacities = None,
         clashes: Iterable[Iterable[Hashable]] | None = None,
+        couples: Mapping[Any, Any] | None = None,
     ) -> None:
         self.left, self._left_inverse = _checked(left, right)
         self.right, self._right_inverse = _checked(right, left)
@@ -91,6 +95,9 @@ class Market:
         self.notes = tuple(notes)  # how its files were read
         self.origin = origin or Origin()
         self._derived: dict[object, object] = {}
+        self.couples = coupling.checked_couples(couples, self.left, self.right)
+        if self.couples and self.features & NOT_WITH_COUPLES:
+            raise MarketError(f"couples cannot be combined with {self.features & NOT_WITH_COUPLES}")
 
     @classmethod
     def from_lists(
@@ -107,6 +114,7 @@ class Market:
         places: Capacities = None,
         slots: Mapping[Any, Iterable[Hashable]] | None = None,
         clashes: Iterable[Iterable[Hashable]] | None = None,
+        couples: Mapping[Any, Any] | None = None,
     ) -> "Market":
         """Make a market from dictionaries that map each agent's name to its list, best first.
 
@@ -126,10 +134,12 @@ class Market:
             slots: Maps a right agent to the slots in which it runs. An `Offering` for each slot
                 then takes its place, with the same list, seats and minimum.
             clashes: Lists of right agents. Nobody holds two of one list.
+            couples: Maps two left agents to their joint list, best first. Each entry names a right
+                agent from each member's own list, or None to leave that member unplaced.
 
         Raises:
-            MarketError: A list names someone unknown or names someone twice, or a count is no
-                whole number.
+            MarketError: A list names someone unknown or names someone twice, a count is no whole
+                number, or someone is in two couples.
 
         >>> Market.from_lists({"Ann": ["X", "Y"], "Bo": [["X", "Y"]]},
         ...                   {"X": ["Bo", "Ann"], "Y": ["Ann"]}, capacities={"X": 2})
@@ -156,7 +166,10 @@ class Market:
         one, other, staff = filling.fill(one, other, last, silent, merits, staff)
         one_sided = silent and merit is None and not (staff and staff.ranking.any())
         market = cls(one, other, capacities, (), minimums, staff, one_sided, origin, places)
-        return scheduled(market, slots, clashes)
+        if couples and slots:
+            raise MarketError("couples cannot be combined with slots")
+        market = scheduled(market, slots, clashes)
+        return market if couples is None else altered(market, couples=couples)
 
     @classmethod
     def from_arrays(
@@ -236,8 +249,14 @@ class Market:
             Feature.MINIMUMS: (self.minimums > 1).any(),
             Feature.PLACES: (self.places != 1).any(),
             Feature.CLASHES: self.schedule is not None,
+            Feature.COUPLES: bool(self.couples),
         }
         return Feature(sum(feature.value for feature, found in present.items() if found))
+
+    @cached_property
+    def joint(self) -> coupling.JointLists | None:
+        """The couples' acceptable entries as arrays, or None if there are no couples."""
+        return coupling.joint_lists(self.couples, self.left, self.right) if self.couples else None
 
     @property
     def has_ties(self) -> bool:
@@ -256,7 +275,7 @@ class Market:
 
     @property
     def is_textbook(self) -> bool:
-        """Whether the market has a rotation poset: no ties, supervisors or minimums."""
+        """Whether the market has a rotation poset: no ties, and nothing changes what blocks."""
         return not self.features & NO_POSET
 
     @property
@@ -287,8 +306,9 @@ class Market:
     def to_lists(self) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]], dict[Any, int]]:
         """Return the left lists, the right lists and the capacities, as `from_lists` takes them.
 
-        With `minimums`, `supervisors`, `places` and `clashes` they make this market again. A right
-        agent whose supervisor has a list gets an empty one. One with slots stands as its offerings.
+        With `minimums`, `supervisors`, `places`, `clashes` and `couples` they make this market
+        again. A right agent whose supervisor has a list gets an empty one. One with slots stands as
+        its offerings.
         """
         left, right = (
             {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}
@@ -330,7 +350,23 @@ class Market:
         written = filling.as_written((self.left, self.right), (True, True), self.origin.written)
         origin = replace(self.origin, written=written, placed=(*self.origin.placed, *named))
         notes = *self.notes, f"placed by hand: {'; '.join(f'{a} in {b}' for a, b in named)}"
-        return altered(self, left=left, right=right, staff=staff, notes=notes, origin=origin)
+        couples = coupling.with_members_placed(self.couples, dict(origin.placed))
+        return altered(
+            self, left=left, right=right, staff=staff, notes=notes, origin=origin, couples=couples
+        )
+
+    def with_added_seats(self, added_seats: Mapping[Any, int]) -> "Market":
+        """Return the market with more seats, such as a solution's `added_seats`.
+
+        Raises:
+            MarketError: A name is not in the market, or a number is no whole number from 0.
+        """
+        if not isinstance(added_seats, Mapping):
+            raise MarketError(f"expected a mapping of right agents to seats, not {added_seats!r}")
+        capacities = self.capacities.copy()
+        for name, count in added_seats.items():
+            capacities[right_indices(self, name)] += convert.capacity(count, repr(name), "addition")
+        return with_capacities(self, capacities)
 
     def __eq__(self, other: object) -> bool:
         """The same agents in the same order, with the same ranks and capacities."""
@@ -346,7 +382,7 @@ class Market:
         lists = ([dict(side.ranking(agent)) for agent in range(len(side))] for side in sides)
         names = (tuple(side.names) for side in sides)
         clashes = set(map(frozenset, self.clashes))
-        return [*names, *lists, *(each.tolist() for each in counts), clashes]
+        return [*names, *lists, *(each.tolist() for each in counts), clashes, self.couples]
 
     def __hash__(self) -> int:
         return hash((len(self.left), len(self.right), self.left.lists.starts.tobytes()))
@@ -371,6 +407,8 @@ class Market:
             parts.append(counted(len(self.schedule.slots), "slot"))
         if self.clashes:
             parts.append(counted(len(self.clashes), "clash", "clashes"))
+        if self.couples:
+            parts.append(counted(len(self.couples), "couple"))
         if Feature.PLACES in self.features:
             parts.append(f"{self.places.sum():,} places")
         return f"<Market: {', '.join(parts)}>"
@@ -386,6 +424,22 @@ def given_market(given: object) -> Market:
 def altered(market: Market, **parts: Any) -> Market:
     """The market with some of its parts replaced."""
     return Market(**({name: getattr(market, name) for name in PARTS} | parts))
+
+
+def with_capacities(market: Market, capacities: Ints) -> Market:
+    """Return the market with these capacities, which are no lower than its own.
+
+    The lists are shared and not checked again, so this is quick enough for a search to call.
+    """
+    added = Counter(market.origin.added_seats)
+    for right in np.flatnonzero(capacities > market.capacities).tolist():
+        added[market.right.names[right]] += int(capacities[right] - market.capacities[right])
+    enlarged = object.__new__(Market)
+    vars(enlarged).update(vars(market))
+    enlarged.capacities = frozen(capacities.copy())
+    enlarged.origin = replace(market.origin, added_seats=dict(added))
+    enlarged._derived = {_left_view: left_view(market)}  # anything else may depend on the seats
+    return enlarged
 
 
 def scheduled(market: Market, slots: Any, clashes: Any) -> Market:
@@ -439,9 +493,11 @@ def with_struck(market: Market, struck: Links, note: str) -> Market:
         return replace(side, lists=ranked_lists(len(side), *(column[keep] for column in entries)))
 
     written = filling.as_written((market.left, market.right), (True, True), market.origin.written)
+    left = strike(market.left, struck.left, struck.right)
     return altered(
         market,
-        left=strike(market.left, struck.left, struck.right),
+        left=left,
+        couples=coupling.without_struck(market.couples, left, market.right),
         right=strike(market.right, struck.right, struck.left),
         notes=(*market.notes, note),
         origin=replace(market.origin, written=written),

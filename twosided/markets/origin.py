@@ -55,6 +55,8 @@ class Origin:
     # The right table's spare columns. Each maps a right agent's name, as written, to its cell.
     right_columns: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
     amendments: tuple[Any, ...] = ()  # the lines of a rules file that have changed the market
+    # By right agent: how many of its seats were added to those that the files give.
+    added_seats: Mapping[Any, int] = field(default_factory=dict)
 
     def without_folders(self, text: str) -> str:
         """For whatever is sent out: each input's path is cut to its file name."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from twosided.markets import Market, derived
 from twosided.markets.arrays import Ints, Lists, Pairs, look_up, run_starts
+from twosided.markets.couples import Couple, Entry
 from twosided.markets.market import acceptable_pairs
 from twosided.markets.schedule import Offering, agent_name
 from twosided.matchings.matching import Matching, ranked_pairs
@@ -50,6 +51,7 @@ class Allocation:
         self.names = market.left.names, market.right.names
         self.capacities, self.minimums = market.capacities, market.minimums
         self.places = market.places
+        self.couples = market.couples
         self.slots = () if market.schedule is None else market.schedule.slots
         self.one_sided, self.carried = market.one_sided, market.origin.carried
         left, right, left_rank, right_rank = self.matched
@@ -148,6 +150,15 @@ class Allocation:
             members[self.names[1][right]].append(self.names[0][left])
         return members
 
+    def couple_places(self) -> Iterator[tuple[Couple, Entry, int | None]]:
+        """Yield each couple, its places, and their position in its list: None if it is unplaced."""
+        for couple, entries in self.couples.items():
+            places = Entry(self.matching[member] for member in couple)
+            if all(place is None for place in places):
+                yield couple, places, None
+            else:
+                yield couple, places, entries.index(places) if places in entries else UNLISTED
+
     def measures(self, market: Market) -> Measures:
         """Score the matching for people, with ranks counted as the lists were written.
 
@@ -190,6 +201,13 @@ class Allocation:
         lines = [f"{placed}. {seats}."]
         if got := [f"{band} choice: {count:,}" for band, count in self.tally(0).items() if count]:
             lines.append(f"{'; '.join(got)}.")
+        if self.couples:
+            positions = [position for *_, position in self.couple_places()]
+            placed_couples = len(positions) - positions.count(None)
+            lines.append(
+                f"Placed {placed_couples:,} of {counted(len(positions), 'couple')}, "
+                f"{positions.count(0):,} at the 1st entry of their joint list."
+            )
         return lines
 
     def to_frame(self) -> Any:

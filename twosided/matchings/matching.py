@@ -9,9 +9,11 @@ import numpy as np
 
 from twosided.markets import OBSTACLES, Feature, Market, NamedPair, derived
 from twosided.markets.arrays import UNMATCHED, Ints, Links, Pairs, frozen
+from twosided.markets.couples import OFF_THE_LIST
 from twosided.markets.market import acceptable_pairs, given_market, left_view, locate
 from twosided.markets.schedule import Offering
 from twosided.matchings import blocking
+from twosided.matchings.couples import blocking_entries, named_entries
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import MarketError, counted
 
@@ -220,7 +222,8 @@ def blocking_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
         matching: A `Matching`, pairs of names, or a dictionary.
 
     Returns:
-        The (left name, right name) pairs that block.
+        The (left name, right name) pairs that block. A couple's entry that blocks stands as
+        ((member, member), (right name, right name)).
 
     Raises:
         MarketError: The matching holds an unknown name or an unacceptable pair.
@@ -232,8 +235,14 @@ def blocking_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
     matched = links(market, matching)
     if market.features & OBSTACLES:
         pairs = derived(market, acceptable_pairs)
-        obstacle = obstacles(market, pairs, ranked_pairs(market, matching_of(market, matched)))
-        return named(market, *pairs.take(obstacle == Obstacle.NONE).links)
+        ranked = ranked_pairs(market, matching_of(market, matched))
+        found_pairs = named(
+            market, *pairs.take(obstacles(market, pairs, ranked) == Obstacle.NONE).links
+        )
+        if market.joint is None:
+            return found_pairs
+        entries = market.joint.take(blocking_entries(market, market.joint, ranked))
+        return found_pairs + named_entries(market, entries)
     given = left_view(market), market.places, market.capacities, matched, _ranks(market, matched)
     count = blocking.find_blocking(*given, np.empty((0, 2), np.int32))
     found = np.empty((count, 2), np.int32)
@@ -257,7 +266,14 @@ def closed(market: Market, matching: AnyMatching) -> list[Hashable]:
 
 
 def is_valid(market: Market, matching: Matching) -> bool:
-    """Whether every pair is acceptable, all capacities and minimums hold, and nothing clashes."""
+    """Say whether the pairs are a matching of this market, stable or not.
+
+    Every pair must be acceptable, all capacities and minimums must hold, nothing may clash, and
+    each couple must have one of its entries or nothing.
+    """
+    joint = market.joint
+    if joint is not None and (joint.held(links(market, matching)) == OFF_THE_LIST).any():
+        return False
     if market.schedule is not None and market.schedule.clashing(links(market, matching)):
         return False
     if (loads(market, matching, 0) > market.places).any():
@@ -272,7 +288,7 @@ def is_stable(market: Market, matching: AnyMatching) -> bool:
     """Say whether a matching is weakly stable.
 
     It is if every pair is acceptable, all capacities and minimums hold, nobody holds two partners
-    that clash, and no pair blocks.
+    that clash, each couple has one of its entries or nothing, and no pair blocks.
 
     Args:
         market: The market.

@@ -19,6 +19,7 @@ class Obstacle(IntEnum):
     SUPERVISOR = 4  # there is a free seat, but its supervisor is full
     NEEDED = 5  # there is a free seat, but the left agent's partner would fall below its minimum
     CLASH = 6  # it clashes with a partner that is at least as good, or with two
+    COUPLE = 7  # the left agent is in a couple, and only the couple's entries can block
 
 
 def obstacles(market: Market, pairs: Pairs, matched: Pairs) -> Ints:
@@ -41,7 +42,11 @@ def obstacles(market: Market, pairs: Pairs, matched: Pairs) -> Ints:
         rival_rank = np.append(matched.left_rank, [0, 0])[rival]
         clashes = (rival != NO_RIVAL) & (rival_rank <= pairs.left_rank)
         cannot_leave = np.where(rival >= 0, np.append(is_needed, [0, 0])[rival] > 0, cannot_leave)
+    in_couple = np.zeros(len(pairs.left), np.bool_)
+    if market.joint is not None:
+        in_couple = market.joint.is_member[pairs.left]
     causes = {
+        Obstacle.COUPLE: in_couple,
         Obstacle.CONTENT: content,
         Obstacle.CLASH: clashes,
         Obstacle.CLOSED: (has_minimum & (loads == 0))[pairs.right],

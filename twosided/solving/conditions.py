@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from twosided.markets import Market, NamedPair
+from twosided.markets.extra_seats import ExtraSeats
 from twosided.markets.market import given_market
 from twosided.matchings import Stability
 from twosided.matchings.matching import pairs_of
@@ -14,13 +15,14 @@ from twosided.runtime import MarketError
 
 @dataclass(frozen=True)
 class Conditions:
-    """The pairs that are required and forbidden, the other rules, and the kind of stability."""
+    """The pairs that are required and forbidden, the other rules, the stability and the seats."""
 
     require: tuple[NamedPair, ...] = ()
     forbid: tuple[NamedPair, ...] = ()
     rules: tuple[Rule, ...] = ()
     stability: Stability = Stability.WEAK
     amendments: tuple[Amendment, ...] = ()  # they were given among the rules
+    extra_seats: ExtraSeats | None = None
 
     @classmethod
     def of(
@@ -29,6 +31,8 @@ class Conditions:
         forbid: Iterable[NamedPair] = (),
         rules: Iterable[AnyRule] | AnyRule = (),
         stability: str = "weak",
+        extra_seats: int | str | None = None,
+        seat_limits: Any = None,
     ) -> "Conditions":
         """Check the forms of these public arguments, and gather them."""
         kind = Stability.of(stability)
@@ -43,7 +47,8 @@ class Conditions:
                 )
         proper = tuple(rule for rule in listed if isinstance(rule, Rule))
         amendments = tuple(rule for rule in listed if isinstance(rule, Amendment))
-        return cls(_pairs(require), _pairs(forbid), proper, kind, amendments)
+        seats = ExtraSeats.of(extra_seats, seat_limits)
+        return cls(_pairs(require), _pairs(forbid), proper, kind, amendments, seats)
 
     def amended(self, market: Market) -> Market:
         """Return the market with the amendments made. Doing it again changes nothing."""
@@ -75,6 +80,8 @@ class Conditions:
             keywords["rules"] = (*self.amendments, *self.rules)
         if self.stability is not Stability.WEAK:
             keywords["stability"] = self.stability.value
+        if self.extra_seats is not None:
+            keywords |= self.extra_seats.as_keywords()
         return keywords
 
 

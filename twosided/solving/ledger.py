@@ -265,7 +265,8 @@ class Ledger:
         """The gap is for the objectives alone, and only once all before them is proved."""
         if self.best is None or not self.task.watch.gap:
             return False
-        leading = [at for at, g in enumerate(self.goals) if g.objective not in self.task.objectives]
+        objectives = [goal.objective for goal in self.goals]
+        leading = range(objectives.index(self.task.objectives[0]))
         if stage in leading or not all(map(self.proved, leading)):
             return False
         value = self.goals[stage].value(self.task.market, self.matched)

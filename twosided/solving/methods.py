@@ -31,30 +31,33 @@ class Abilities(NamedTuple):
 METHODS = {
     "combinatorial": Abilities(
         [TIED, Feature.PRIORITIES | Feature.TIES | Feature.SUPERVISORS],
-        "no minimums or clashes; supervisors only if all have lists, for a side's optimum without "
-        "house rules",
+        "no minimums, clashes, couples or extra seats; supervisors only if all have lists, for a "
+        "side's optimum without house rules",
         "without ties; with ties it draws a lottery",
         unsure=Feature.TIES,
     ),
     "flow": Abilities(
-        [(TIED | STAFFED) & ~Feature.PRIORITIES],
-        "an indifferent right side, and no minimums or clashes",
+        [(TIED | more) & ~Feature.PRIORITIES for more in (STAFFED, Feature.EXTRA_SEATS)],
+        "an indifferent right side, and no minimums, clashes or couples; supervisors or extra "
+        "seats, but not both",
         "always, unless house rules, own costs or own utilities pull against the lists",
         unsure=Feature.HOUSE_RULES | Feature.OWN_NUMBERS,
     ),
     "search": Abilities(
         [TIED & ~Feature.PLACES],
-        "ties, one place each, and no supervisors, minimums or clashes",
+        "ties, one place each, and no supervisors, minimums, clashes, couples or extra seats",
         "only if it meets the flow's bound",
         unsure=Feature.TIES,
         needs=Feature.TIES,
     ),
     "rotations": Abilities(
         [TEXTBOOK | Feature.GROUP_RULES | Feature.ROOMMATES],
-        "no ties, supervisors, minimums or clashes, and stable matchings",
+        "stable matchings, and no ties, supervisors, minimums, clashes, couples or extra seats",
     ),
-    "pairs": Abilities([TIED | STAFFED | OBSTACLES | MODELLED], "any market"),
-    "cutoffs": Abilities([TIED | MODELLED], "no supervisors, minimums or clashes"),
+    "pairs": Abilities([TIED | STAFFED | OBSTACLES | MODELLED | Feature.EXTRA_SEATS], "any market"),
+    "cutoffs": Abilities(
+        [TIED | MODELLED | Feature.EXTRA_SEATS], "no supervisors, minimums, clashes or couples"
+    ),
 }
 ENCODINGS = ("rotations", "pairs", "cutoffs")
 SOLVERS = {"cpsat": "cpsat", "milp": "highs"}  # by the name of the method that runs each

@@ -14,8 +14,7 @@ from twosided.markets import Market, Side
 from twosided.markets.arrays import Ints, Lists, offsets
 from twosided.markets.origin import Origin
 from twosided.markets.supervisors import NOBODY, Supervisors
-from twosided.matchings import Allocation
-from twosided.matchings.matching import Matching, blocking_pairs, closed, links
+from twosided.matchings.matching import Matching, links
 from twosided.solving.solution import Solution, finishing
 from twosided.solving.task import Task
 
@@ -43,13 +42,7 @@ def in_drawn_order(
         matched = links(drawn, solution.matching)
         matching = Matching(market, right_order[matched.right], left_order[matched.left])
         task.check(matching, solution.method)
-        return replace(
-            solution,
-            matching=matching,
-            closed=tuple(closed(market, matching)),
-            blocking_pairs=blocking_pairs(market, matching) if solution.blocking_pairs else [],
-            _allocation=Allocation(market, matching),
-        )
+        return replace(solution, **task.shown(matching))
 
     if start is not None:
         given = links(market, start)
@@ -57,6 +50,9 @@ def in_drawn_order(
             drawn, np.argsort(right_order)[given.right], np.argsort(left_order)[given.left]
         )
     drawn_task = replace(task, market=drawn, rules=tuple(rule.on(drawn) for rule in task.rules))
+    if task.budget is not None:
+        budget = task.budget._replace(most=task.budget.most[right_order])
+        drawn_task = replace(drawn_task, budget=budget)
     return finishing(lambda: solve(drawn_task, start), restored)
 
 
@@ -87,6 +83,9 @@ def _reordered(market: Market, left_order: Ints, right_order: Ints, rng: Generat
         ),
         places=market.places[left_order],
         clashes=market.clashes,
+        couples=dict(
+            sorted(market.couples.items(), key=lambda each: to_left[market.left.index(each[0][0])])
+        ),
     )
 
 

@@ -7,8 +7,10 @@ from enum import Enum, StrEnum
 from itertools import islice
 from typing import Any
 
-from twosided.markets import NamedPair
-from twosided.matchings import Allocation, Matching, Stability
+from twosided.markets import Market, NamedPair
+from twosided.markets.couples import Couple
+from twosided.markets.extra_seats import enlarged_for
+from twosided.matchings import Allocation, Matching, Stability, links
 from twosided.matchings.allocation import choice
 from twosided.matchings.measures import Measures, measures_line
 from twosided.runtime import MarketError, counted
@@ -37,6 +39,23 @@ class Departure(Enum):
 
 
 @dataclass(frozen=True)
+class SeatGain:
+    """What the extra seats buy, against the best matching without them.
+
+    Attributes:
+        placed: How many more pairs are matched.
+        better: How many left agents had a place without the seats, and now have a better choice.
+        worse: How many now have a worse choice, or have lost a place.
+        proved: Whether the matching without the seats was proved best.
+    """
+
+    placed: int
+    better: int
+    worse: int
+    proved: bool
+
+
+@dataclass(frozen=True)
 class Solution:
     """A solver's answer, checked for stability and scored again outside the solver.
 
@@ -61,6 +80,8 @@ class Solution:
             unlisted partner is 0.
         steps: What ran, in order, and why. Each has `name`, `reason`, `seconds`, and the `size`,
             `value`, `bound` and `size_bound` that held when it ended.
+        added_seats: With `extra_seats`, each right agent that gains seats, and their number.
+        seat_gain: From `fairmatch.solve`, what those seats buy: `placed`, `better` and `worse`.
     """
 
     status: Status
@@ -83,6 +104,8 @@ class Solution:
     move_choices: tuple[tuple[int | None, int | None], ...] = ()
     steps: tuple[Step, ...] = field(default=(), repr=False, compare=False)
     _departure: Departure | None = field(default=None, repr=False, compare=False)
+    added_seats: dict[Hashable, int] = field(default_factory=dict, hash=False)
+    seat_gain: SeatGain | None = None
 
     @property
     def worse_off(self) -> list[Hashable]:
@@ -165,6 +188,10 @@ class Solution:
             }
         if self.closed:
             data["closed"] = list(self.closed)
+        if self.added_seats or self.seat_gain is not None:
+            data["added_seats"] = {str(right): count for right, count in self.added_seats.items()}
+        if self.seat_gain is not None:
+            data["seat_gain"] = asdict(self.seat_gain)
         if self.moves is not None:
             data["moves"] = [list(move) for move in self.moves]
             data["move_choices"] = [list(choices) for choices in self.move_choices]
@@ -203,6 +230,13 @@ def finishing(run: Callable[[], Solution], finish: Callable[[Solution], Solution
     return finish(solution)
 
 
+def solved_market(market: Market, solution: Solution) -> Market:
+    """Return the market with the solution's extra seats, whether or not it has them already."""
+    if not solution.added_seats or solution.matching is None:
+        return market
+    return enlarged_for(market, links(market, solution.matching).right)
+
+
 def with_notes(solution: Solution, *notes: str) -> Solution:
     """Add notes after those that the solution has."""
     return replace(solution, notes=(*solution.notes, *notes))
@@ -227,6 +261,7 @@ def outcome_lines(solution: Solution) -> list[str]:
     """Word the outcome: first in plain sentences, then how sure it is, and then the measures."""
     allocation = solution._allocation
     lines = [] if allocation is None else allocation.summary()
+    lines += seat_lines(solution)
     lines += _blocking_lines(solution.blocking_pairs)
     if solution.closed:
         lines.append(f"Closed: {'; '.join(map(str, solution.closed))}.")
@@ -245,8 +280,29 @@ def outcome_lines(solution: Solution) -> list[str]:
     return [inert(line) for line in lines]
 
 
+def seat_lines(solution: Solution) -> list[str]:
+    """Say where the extra seats go, and what they buy."""
+    added, gain = solution.added_seats, solution.seat_gain
+    if not added:
+        return [] if gain is None else ["No seats are added."]
+    where = "; ".join(f"{right} +{count:,}" for right, count in added.items())
+    lines = [f"Added {counted(sum(added.values()), 'seat')}: {where}."]
+    if gain is not None:
+        without = "the best allocation" if gain.proved else "the best allocation found"
+        lines.append(
+            f"Against {without} without them: {gain.placed:,} more placed, {gain.better:,} with a "
+            f"better choice, {gain.worse:,} worse off."
+        )
+    return lines
+
+
 def _blocking_lines(blocking: list[NamedPair]) -> list[str]:
-    lines = [f"{left} and {right} would rather be together." for left, right in blocking[:SHOWN]]
+    lines = [
+        f"The couple {left} would rather have {right}, and would be taken."
+        if isinstance(left, Couple)
+        else f"{left} and {right} would rather be together."
+        for left, right in blocking[:SHOWN]
+    ]
     if len(blocking) > SHOWN:
         lines.append(f"So would {len(blocking) - SHOWN:,} more pairs.")
     return lines

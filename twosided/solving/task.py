@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from twosided.markets import PROJECTS, UNEVEN, Feature, Links
+from twosided.markets import PROJECTS, UNEVEN, Feature, Ints, Links, Pairs
+from twosided.markets.extra_seats import SeatBudget, enlarged_for, seats_added
 from twosided.markets.market import Market
 from twosided.matchings import Allocation, AnyMatching, Matching, Stability, links, ranked_pairs
 from twosided.matchings.matching import blocking_pairs, closed, is_stable, is_valid, matching_of
@@ -34,6 +35,7 @@ class Task:
     stability: Stability = Stability.WEAK
     roommates: bool = False  # both sides are one group, and a holds b exactly if b holds a
     watch: Watch = NO_WATCH
+    budget: SeatBudget | None = None  # of extra seats
 
     @classmethod
     def of(
@@ -48,17 +50,12 @@ class Task:
         clock = Clock(time_limit)
         stability = conditions.stability
         market = conditions.amended(market)
-        if market.features & PROJECTS and stability.is_stricter:
-            raise MarketError(f"{stability} stability is not defined with supervisors or minimums")
-        if Feature.CLASHES in market.features and stability.is_stricter:
-            raise MarketError(f"{stability} stability is not defined with slots or clashes")
-        if stability is not Stability.NONE and lacks_stability(market):
-            raise MarketError(
-                "with supervisors, a stable matching with several places need not exist",
-                remedy=Option("stability", "none"),
-            )
+        _refuse_undefined(market, stability)
+        budget = None if conditions.extra_seats is None else conditions.extra_seats.on(market)
+        if budget is not None and market.couples:
+            raise MarketError("couples cannot be combined with extra seats")
         rules = conditions.rules_on(market)
-        return cls(market, chain(objective), rules, clock, stability, watch=watch)
+        return cls(market, chain(objective), rules, clock, stability, watch=watch, budget=budget)
 
     @cached_property
     def features(self) -> Feature:
@@ -72,11 +69,24 @@ class Task:
             features |= Feature.LOOSER_STABILITY
         if self.roommates:
             features |= Feature.ROOMMATES
+        if self.budget is not None:
+            features |= Feature.EXTRA_SEATS
         if any(objective.holds_own_numbers for objective in self.objectives):
             features |= Feature.OWN_NUMBERS
         if favoured_side(self.objectives) is None:
             features |= Feature.FAIRNESS
         return features
+
+    @property
+    def most_seats(self) -> Ints:
+        """Each right agent's capacity, with all the seats that it may gain."""
+        return self.market.capacities if self.budget is None else self.budget.most
+
+    def market_for(self, matching: Matching) -> Market:
+        """Return the market with the extra seats that this matching takes, if any may be added."""
+        if self.budget is None:
+            return self.market
+        return enlarged_for(self.market, links(self.market, matching).right)
 
     @property
     def pair_rules(self) -> tuple[PairRule, ...]:
@@ -93,15 +103,19 @@ class Task:
         """Return a key that orders matchings exactly, best first.
 
         It holds the size with the spread of places, and then each objective's loss. For "almost",
-        the number of blocking pairs comes before those.
+        the number of blocking pairs comes before those. The number of extra seats comes before the
+        objectives or after them.
         """
         matched = ranked_pairs(self.market, matching)
         key: list[Any] = []
         if self.stability is Stability.ALMOST:
             key.append(len(blocking_pairs(self.market, matching)))
         key.append((-len(matched.left), squares(matched)))
-        key += [objective.loss(self.market, matched) for objective in self.objectives]
-        return tuple(key)
+        losses = [objective.loss(self.market, matched) for objective in self.objectives]
+        if self.budget is not None:
+            added = int(seats_added(self.market, matched.right).sum())
+            losses = [added, *losses] if self.budget.before_objectives else [*losses, added]
+        return (*key, *losses)
 
     def is_level(self, one: Matching, other: Matching) -> bool:
         """Say whether two matchings are equal in all that comes before the objectives."""
@@ -124,25 +138,33 @@ class Task:
             return False
         if self.roommates and not matched.hold(*self.mirrored(matched)).all():
             return False
-        if self.stability.allows_blocking:
-            return is_valid(self.market, matching)
-        if not is_stable(self.market, matching):
+        if not self._is_stable_enough(matching):
             return False
         if Feature.STRICTER_STABILITY in self.features:
             return not indifferent_blocks(self.market, matching, self.stability)
         return True
+
+    def _is_stable_enough(self, matching: Matching) -> bool:
+        """Say whether the matching is valid within the budget and, unless waived, weakly stable."""
+        market = self.market_for(matching)
+        if self.budget is not None:
+            added = (market.capacities - self.market.capacities).sum()
+            if added > self.budget.total or (market.capacities > self.budget.most).any():
+                return False
+        if self.stability.allows_blocking:
+            return is_valid(market, matching)
+        return is_stable(market, matching)
 
     def start(self, given: AnyMatching | None) -> Matching | None:
         """Check the caller's starting matching, which must be stable if the result must."""
         if given is None:
             return None
         matching = matching_of(self.market, links(self.market, given))
+        if self._is_stable_enough(matching):
+            return matching
         if self.stability.allows_blocking:
-            if not is_valid(self.market, matching):
-                raise MarketError("the starting matching is not valid")
-        elif not is_stable(self.market, matching):
-            raise MarketError("the starting matching is not stable")
-        return matching
+            raise MarketError("the starting matching is not valid")
+        raise MarketError("the starting matching is not stable")
 
     def check(self, matching: Matching, method: str) -> None:
         """Raise a SolverError that names the method, unless the task allows its matching."""
@@ -163,24 +185,36 @@ class Task:
         self.check(matching, method)
         matched = ranked_pairs(self.market, matching)
         value = self.objectives[0].value(self.market, matched)
-        blocking = blocking_pairs(self.market, matching) if self.stability.allows_blocking else []
         return Solution(
             status=Status.OPTIMAL if proved else Status.FEASIBLE,
             objective=chain_name(self.objectives),
             method=method,
-            matching=matching,
+            **self.shown(matching, matched),
             measures=measure_pairs(self.market, matched),
             value=value,
             bound=value if proved and bound is None else bound,
             size_bound=size_bound if self.features & UNEVEN else len(matching),
-            closed=tuple(closed(self.market, matching)),
             notes=tuple(notes),
-            blocking_pairs=blocking,
             stability=self.stability.value,
             rules=self.listed_rules,
             seconds=self.clock.elapsed,
-            _allocation=Allocation(self.market, matching, matched),
         )
+
+    def shown(self, matching: Matching, matched: Pairs | None = None) -> dict[str, Any]:
+        """Return the fields of a Solution that name agents."""
+        market = self.market_for(matching)
+        added = market.capacities - self.market.capacities
+        return {
+            "matching": matching,
+            "closed": tuple(closed(market, matching)),
+            "blocking_pairs": blocking_pairs(market, matching)
+            if self.stability.allows_blocking
+            else [],
+            "added_seats": {
+                market.right.names[r]: int(added[r]) for r in np.flatnonzero(added).tolist()
+            },
+            "_allocation": Allocation(market, matching, matched),
+        }
 
     def no_answer(self, status: Status, method: str, *notes: str) -> Solution:
         """Make a Solution without a matching."""
@@ -192,6 +226,22 @@ class Task:
             notes=notes,
             stability=self.stability.value,
             rules=self.listed_rules,
+        )
+
+
+def _refuse_undefined(market: Market, stability: Stability) -> None:
+    """Refuse a kind of stability that is not defined for this market."""
+    if stability.is_stricter:
+        if market.features & PROJECTS:
+            raise MarketError(f"{stability} stability is not defined with supervisors or minimums")
+        if Feature.CLASHES in market.features:
+            raise MarketError(f"{stability} stability is not defined with slots or clashes")
+        if Feature.COUPLES in market.features:
+            raise MarketError(f"{stability} stability is not defined with couples")
+    if stability is not Stability.NONE and lacks_stability(market):
+        raise MarketError(
+            "with supervisors, a stable matching with several places need not exist",
+            remedy=Option("stability", "none"),
         )
 
 

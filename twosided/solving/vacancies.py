@@ -8,7 +8,7 @@ from twosided.markets.market import Market, left_view
 from twosided.matchings.matching import Matching, links, loads, ranked_pairs
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import Option, counted
-from twosided.solving.solution import Solution, with_notes
+from twosided.solving.solution import Solution, solved_market, with_notes
 
 
 def with_vacancy_note(market: Market, solution: Solution) -> Solution:
@@ -18,7 +18,7 @@ def with_vacancy_note(market: Market, solution: Solution) -> Solution:
     has_rules = len(solution.rules) > len(market.origin.amendments)
     if has_rules or solution.blocking_pairs:  # the note would miss the real reason
         return solution
-    note = vacancy_note(market, solution.matching)
+    note = vacancy_note(solved_market(market, solution), solution.matching)
     return solution if note is None else with_notes(solution, note)
 
 
@@ -56,6 +56,9 @@ def _reasons(
     return {
         f"not listed back where a seat is free ({right_lists_all} ranks them last there)": (
             entries.left[entries.right_rank < 0]
+        ),
+        "in a couple for which no better entry has room": (
+            acceptable.left[obstacle == Obstacle.COUPLE]
         ),
         "kept out by a full supervisor (raise that supervisor's capacity)": (
             acceptable.left[obstacle == Obstacle.SUPERVISOR]

@@ -61,6 +61,14 @@ class Family:
     def add_exceptions(self, other_excuses: Callable[[int], Expression], no_block: NoBlock) -> None:
         """Add rows for the cases in which this family's excuse holds, and a pair still blocks."""
 
+    def speaks_for(self, pair: int) -> bool:
+        """Say whether this family alone decides if the pair blocks, in `add_own_stability`."""
+        return False
+
+    def add_own_stability(self, may_block: bool) -> list[Variable]:
+        """Add rows against whatever else can block. If it may, return a binary for each case."""
+        return []
+
     def is_closed(self, right: int) -> Expression | None:
         """Return what is 1 only if this feature closes the right agent."""
         return None

@@ -47,7 +47,7 @@ class Minimums(Family):
         """
         backend, market = self.core.backend, self.core.market
         least = int(market.minimums[right])
-        most = max(least, min(int(market.capacities[right]), len(xs)))
+        most = max(least, min(self.core.right.most(right), len(xs)))
         closed = self.closed[right] = backend.variable(f"closed_{right}")
         tight = self.tight[right] = backend.variable(f"tight_{right}")
         backend.add(backend.sum(xs) >= least * (1 - closed))

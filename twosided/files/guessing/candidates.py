@@ -133,6 +133,8 @@ class Candidate:
     projects: Column | None = None
     slots: Sequence[Column] = ()
     meets: Column | None = None
+    couple: Column | None = None
+    town: Column | None = None
     seats_row: Section | None = None  # a row of the same grid holds the other side's seats
     # What is uncertain about it.
     answers: tuple[Answer, ...] = ()
@@ -173,7 +175,7 @@ class Candidate:
         """The columns that play no part."""
         used: set[object] = {*self.lists, *self.carry, *self.ids, *self.vetoes, *self.merit}
         used |= {self.value, self.timestamp, self.places, self.capacity, self.minimum}
-        used |= {self.supervisor, self.projects, self.meets, *self.slots}
+        used |= {self.supervisor, self.projects, self.meets, self.couple, self.town, *self.slots}
         return [column for column in self.people.free if column not in used]
 
     @cached_property
@@ -205,6 +207,8 @@ class Candidate:
             projects=_one_called(self.projects),
             slots=_called(self.slots),
             meets=_one_called(self.meets),
+            couple=_one_called(self.couple),
+            town=_one_called(self.town),
         )
         return self.preferences.written_into(section)
 

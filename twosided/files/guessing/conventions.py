@@ -123,6 +123,8 @@ def _options_used(candidate: Candidate) -> int:
         (options.merit, candidate.merit),
         (options.slots, candidate.slots),
         (options.meets, candidate.meets),
+        (options.couple, candidate.couple),
+        (options.town, candidate.town),
     )
     return sum(bool(asked and found) for asked, found in asked_and_found)
 

@@ -38,6 +38,8 @@ def completed(candidate: Candidate, others: Known | None, role: str) -> list[Can
     if options.shape == "names":
         naming = []
     if role == "left":
+        headed = (column for column in candidate.unused if column.says(headings.COUPLE))
+        candidate = replace(candidate, couple=_first(candidate.frame.told(options.couple), headed))
         found = [each for placed in places(candidate) for each in _identities(placed)]
     elif naming:
         found = seats(candidate)
@@ -168,6 +170,8 @@ def seats(candidate: Candidate, needed: bool = False) -> list[Candidate]:
     """Find the seats, the minimums and the supervisors. With `needed`, there must be seats."""
     frame, options = candidate.frame, candidate.options
     candidate = _with_times(candidate)
+    towns = (column for column in candidate.unused if column.says(headings.TOWN))
+    candidate = replace(candidate, town=_first(frame.told(options.town), towns))
     minimums = (c for c in candidate.unused if c.says(headings.MINIMUM) and c.holds_counts)
     candidate = replace(candidate, minimum=_first(frame.told(options.minimum), minimums))
     staff = (column for column in candidate.unused if column.says(headings.SUPERVISOR))

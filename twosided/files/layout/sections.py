@@ -58,6 +58,8 @@ class Section:
     projects: str | None = None
     slots: Columns = ()  # one column of names, or a column of ticks for each slot
     meets: str | None = None
+    couple: str | None = None  # a label that two people share, or the partner's name
+    town: str | None = None
 
 
 @dataclass(frozen=True)

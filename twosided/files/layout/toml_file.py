@@ -24,9 +24,9 @@ LISTS = (
     *("choices", "list", "list_separator", "grid", "grid_names", "partner", "value", "values"),
     *("scale", "part", "unacceptable", "blanks", "vetoes", "drop_brackets"),
 )
-SEATS = ("capacity", "repeated_seats", "minimum", "supervisor", "slots", "meets")
+SEATS = ("capacity", "repeated_seats", "minimum", "supervisor", "slots", "meets", "town")
 KEYS = {
-    "left": (*PLACE, *LISTS, "carry", "unlisted", "places", "merit", "merit_order"),
+    "left": (*PLACE, *LISTS, "carry", "unlisted", "places", "merit", "merit_order", "couple"),
     "right": (*PLACE, *LISTS, "carry", "unlisted", *SEATS),
     "capacities": (*PLACE, *SEATS),
     "supervisors": (*PLACE, *LISTS, "capacity", "projects"),

@@ -31,10 +31,20 @@ def run_record(
         "options": {name: short(str(value)) for name, value in (options or {}).items()},
         **({"rules": list(solution.rules)} if solution.rules else {}),
         **({} if solution.stability == "weak" else {"stability": solution.stability}),
+        **({"added_seats": _added_seats(market)} if market.origin.added_seats else {}),
         "inputs": [{"file": PurePath(path).name, "sha256": inputs[path]} for path in inputs],
         "notes": list(map(short, market.notes)),
         "allocation_sha256": digest(solution.matching or ()),
     }
+
+
+def _added_seats(market: Market) -> list[dict[str, Any]]:
+    """List the right agents that have more seats than their files give, with both numbers."""
+    rows = []
+    for name, added in market.origin.added_seats.items():
+        seats = int(market.capacities[market.right.index(name)])
+        rows.append({"right": str(name), "from": seats - added, "to": seats})
+    return rows
 
 
 def digest(pairs: Iterable[Sequence[object]]) -> str:
@@ -65,6 +75,7 @@ def read_record(source: Source) -> dict[str, Any] | None:
         return {item.removeprefix(prefix): value for item, value in rows if item.startswith(prefix)}
 
     found = {"options": under("option "), "rules": [v for item, v in rows if item == "rule"]}
+    found["added_seats"] = under("seats of ")
     inputs = [(item[11:], value) for item, value in rows if item.startswith("SHA-256 of ")]
     return dict(rows) | found | {"inputs": inputs} if "objective" in dict(rows) else None
 
@@ -80,6 +91,8 @@ def record_rows(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "rule", rule
     for name, value in record["options"].items():
         yield f"option {name}", value
+    for each in record.get("added_seats", ()):
+        yield f"seats of {each['right']}", f"from {each['from']} to {each['to']}"
     for each in record["inputs"]:
         yield f"SHA-256 of {each['file']}", each["sha256"]
     if "allocation_sha256" in record:

@@ -16,6 +16,7 @@ from twosided.markets import Market
 from twosided.runtime import MarketError
 from twosided.solving import Solution
 from twosided.solving.roommates import shown
+from twosided.solving.solution import solved_market
 
 FORMAT = 1
 SUFFIXES = (".csv", ".xlsx", ".json")
@@ -54,6 +55,7 @@ def write_result(
     if solution.matching is None:
         raise MarketError(f"cannot write {path}: the solution is {solution.status}")
     check_output(path, market.origin.checksums)
+    market = solved_market(market, solution)
     allocation = shown(market, solution.matching)
     solution, record = (
         replace(solution, _allocation=allocation),

@@ -38,6 +38,7 @@ def sheets(
     return {
         FIRST: list(allocation.rows(hide_ranks=hide_ranks)),
         **({} if isinstance(allocation, Rooms) else sided),
+        **({"couples": list(couples(allocation))} if allocation.couples else {}),
         **({} if solution.moves is None else {"moves": list(moves(market, solution))}),
         SHEET: [
             ["record of the run", ""],
@@ -56,6 +57,8 @@ def about_right(market: Market, allocation: Allocation) -> list[Row]:
         columns["supervisor"] = [owners[owner] for owner in staff.owner.tolist()]
     if Feature.MINIMUMS in market.features:
         columns["minimum"] = market.minimums.tolist()
+    if added := market.origin.added_seats:
+        columns["seats added"] = [added.get(name, 0) for name in market.right.names]
     columns |= {"seats": market.capacities.tolist(), "placed": allocation.loads.tolist()}
     rows = zip(map(str, market.right.names), *columns.values(), strict=True)
     return [[market.right.label, *columns], *map(list, rows)]
@@ -100,6 +103,16 @@ def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
             yield [*row, f"its supervisor {staff.side.names[staff.owner[right]]} is full"]
         else:
             yield row if not market.features & PROJECTS else [*row, ""]
+
+
+def couples(allocation: Allocation) -> Iterator[Row]:
+    """Yield a header, and for each couple its places and which entry of its list those are."""
+    yield ["couple", "places", "entry of the joint list"]
+    for couple, places, position in allocation.couple_places():
+        if position is not None:
+            yield [str(couple), str(places), choice(position)]
+        else:
+            yield [str(couple), "unplaced", ""]
 
 
 def moves(market: Market, solution: Solution) -> Iterator[Row]:

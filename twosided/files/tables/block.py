@@ -23,7 +23,10 @@ from twosided.files.tables.roster import DROPPED, Roster, roster
 from twosided.markets import Floats, Ints
 from twosided.runtime.errors import MarketError, counted, some
 
-SINGLE_PARTS = ("timestamp", "capacity", "minimum", "supervisor", "projects", "places", "meets")
+SINGLE_PARTS = (
+    *("timestamp", "capacity", "minimum", "supervisor", "projects", "places", "meets"),
+    *("couple", "town"),
+)
 SPARE_COLUMNS = 50  # that a rules file can name
 
 
@@ -217,7 +220,7 @@ class Block:
             yield f"merit in {table.title(column)} ({order or 'low-first'})"
         if self.slots:
             yield f"slots in {', '.join(map(table.title, self.slots[:6]))}"
-        for part in ("minimum", "places", "meets"):
+        for part in ("minimum", "places", "meets", "couple", "town"):
             if part in self.columns:
                 yield f"{part} in {table.title(self.columns[part])}"
         for column in self.vetoes:

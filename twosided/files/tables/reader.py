@@ -77,6 +77,7 @@ def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> N
     for role in ("right", "capacities"):
         _add_about_right_agents(drafts, blocks[role], role == "capacities", findings)
     _add_staff(drafts, blocks, findings)
+    drafts.couple_cells = _column(blocks["left"], "couple")
     if ranked := [block for block in blocks["left"] + blocks["merit"] if block.merits]:
         drafts.merit = _merit(ranked, drafts.left.names, findings)
     if blocks["places"]:
@@ -100,8 +101,10 @@ def _add_about_right_agents(
         drafts.slots = slots
     if meetings := _column(blocks, "meets"):
         drafts.meetings = meetings
+    if towns := _column(blocks, "town"):
+        drafts.towns = towns
     for block in blocks:
-        for heading, cells in block.carry(spare=True, parts=["supervisor"]).items():
+        for heading, cells in block.carry(spare=True, parts=["supervisor", "town"]).items():
             by_name = dict(zip(block.roster.names, cells, strict=True))
             by_name |= drafts.right_columns.get(heading, {})
             drafts.right_columns = {**drafts.right_columns, heading: by_name}
@@ -210,7 +213,7 @@ def _joined(drafts: Sequence[Draft]) -> Draft:
 
 
 def carried(blocks: Sequence[Block], spare: bool = False) -> dict[str, list[str]]:
-    each = [(block.carry(spare), [""] * len(block.roster.names)) for block in blocks]
+    each = [(block.carry(spare, ["couple"]), [""] * len(block.roster.names)) for block in blocks]
     headings = dict.fromkeys(heading for columns, _ in each for heading in columns)
     return {
         h: [cell for columns, blank in each for cell in columns.get(h, blank)] for h in headings

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from twosided.files import seats
+from twosided.files.couples import joint_rows_in_json
 from twosided.files.draft import Draft, Drafts, Staff
 from twosided.files.output.atomic import AnyPath, writing
 from twosided.files.seats import Given
@@ -22,7 +23,7 @@ KEYS = (
     *("format", "sides", "left", "right", "capacities"),
     *("minimums", "supervisors"),  # from format 2, which may also leave out "right"
     "places",  # from format 3
-    *("slots", "clashes"),  # from format 4
+    *("slots", "clashes", "couples"),  # from format 4
 )
 
 _dump = json.JSONEncoder(ensure_ascii=False).encode
@@ -62,6 +63,7 @@ def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
         labels=(labels[0], labels[1]),
         slots=_slots(source, data.get("slots", {})),
         clashes=_clashes(source, data.get("clashes", [])),
+        joint_rows=joint_rows_in_json(source, data.get("couples", [])),
     )
 
 
@@ -143,7 +145,15 @@ def market_lines(market: Market) -> Iterator[str]:
         yield from _section("slots", list(map(_dump, slots)), map(_dump, slots.values()))
     if market.clashes:
         yield f',\n "clashes": {_dump([list(map(str, names)) for names in market.clashes])}'
+    if market.couples:
+        couples = ",\n  ".join(_couple_text(*each) for each in market.couples.items())
+        yield f',\n "couples": [\n  {couples}\n ]'
     yield "\n}\n"
+
+
+def _couple_text(members: Iterable[Any], entries: Iterable[Iterable[Any]]) -> str:
+    joint_list = [[None if name is None else str(name) for name in entry] for entry in entries]
+    return _dump({"members": list(map(str, members)), "list": joint_list})
 
 
 def _lists_and_counts(market: Market) -> Iterator[str]:
@@ -165,7 +175,7 @@ def _lists_and_counts(market: Market) -> Iterator[str]:
 
 def _oldest_format(market: Market) -> int:
     """Return the first format that can hold the market, so that older releases can read it."""
-    if market.slots or market.clashes:
+    if market.slots or market.clashes or market.couples:
         return 4
     if Feature.PLACES in market.features:
         return 3

@@ -1,0 +1,55 @@
+"""What extra seats buy: solve without them first, and compare."""
+
+from dataclasses import replace
+
+from fairmatch_engine.options import Method, RunOptions
+from fairmatch_engine.routing import solve_task
+from twosided import Market, Matching, Solution, Status
+from twosided.matchings import ranked_pairs
+from twosided.runtime.errors import some
+from twosided.solving import Clock, Task
+from twosided.solving.solution import SeatGain, with_notes
+
+SHARE = 0.25  # of the time limit, for the solve without the seats
+
+
+def without_seats(task: Task, options: RunOptions) -> Solution:
+    """Solve the task with no seats added, within a share of its time."""
+    clock = Clock(task.clock.left * SHARE)
+    plain = replace(task, budget=None, clock=clock, watch=task.watch.silenced())
+    return solve_task(plain, replace(options, method=Method.AUTO, log=False))
+
+
+def with_seat_gain(market: Market, solution: Solution, without: Solution) -> Solution:
+    """Add to a solution what its seats buy, against the solution without them."""
+    matching = solution.matching
+    if matching is None:
+        return solution
+    opened = [
+        name for name in solution.added_seats if not market.capacities[market.right.index(name)]
+    ]
+    if opened:
+        note = f"{some(opened)} had no seats, and gained some: a seat limit of 0 would prevent that"
+        solution = with_notes(solution, note)
+    if without.status is Status.INFEASIBLE:
+        return with_notes(solution, "without the extra seats, no matching meets what was asked")
+    if without.matching is None:
+        return with_notes(solution, "no matching without the extra seats was found in time")
+    better = worse = 0
+    both = zip(_ranks(market, without.matching), _ranks(market, matching), strict=True)
+    for before, after in both:
+        is_worse = len(after) < len(before) or sum(after[: len(before)]) > sum(before)
+        worse += is_worse
+        better += not is_worse and sum(after[: len(before)]) < sum(before)
+    placed = len(matching) - len(without.matching)
+    proved = without.status is Status.OPTIMAL
+    return replace(solution, seat_gain=SeatGain(placed, better, worse, proved))
+
+
+def _ranks(market: Market, matching: Matching) -> list[list[int]]:
+    """Return the ranks of each left agent's partners, best first."""
+    matched = ranked_pairs(market, matching)
+    ranks: list[list[int]] = [[] for _ in market.left.names]
+    for left, rank in zip(matched.left.tolist(), matched.left_rank.tolist(), strict=True):
+        ranks[left].append(rank)
+    return ranks
