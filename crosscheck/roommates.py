@@ -43,6 +43,9 @@ class Group(Definitions):
             if b in self.left[a] and a in self.left[b]
         ]
 
+    def added_seats(self, pairs: Assignment) -> dict[Hashable, int]:
+        return {}
+
     def why_invalid(self, pairs: Assignment) -> str | None:
         if any(b not in self.left.get(a, ()) or a not in self.left[b] for a, b in pairs):
             return "two are paired who do not both list each other"

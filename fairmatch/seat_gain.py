@@ -7,7 +7,7 @@ from fairmatch_engine.routing import solve_task
 from twosided import Market, Matching, Solution, Status
 from twosided.matchings import ranked_pairs
 from twosided.runtime.errors import some
-from twosided.solving import Clock, Task
+from twosided.solving import Task
 from twosided.solving.solution import SeatGain, with_notes
 
 SHARE = 0.25  # of the time limit, for the solve without the seats
@@ -15,7 +15,7 @@ SHARE = 0.25  # of the time limit, for the solve without the seats
 
 def without_seats(task: Task, options: RunOptions) -> Solution:
     """Solve the task with no seats added, within a share of its time."""
-    clock = Clock(task.clock.left * SHARE)
+    clock = task.clock.part(SHARE)
     plain = replace(task, budget=None, clock=clock, watch=task.watch.silenced())
     return solve_task(plain, replace(options, method=Method.AUTO, log=False))
 

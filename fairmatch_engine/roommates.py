@@ -9,7 +9,7 @@ from twosided import MarketError, Matching, Solution, Status
 from twosided.markets import Feature
 from twosided.matchings import Stability, ranked_pairs
 from twosided.runtime import one_of
-from twosided.solving import Clock, Task
+from twosided.solving import Task
 from twosided.solving.conflicts import no_pairing_note
 from twosided.solving.roommates import paired, watching_pairs
 from twosided.solving.solution import finishing, with_last_step
@@ -46,7 +46,7 @@ def _fairest(task: Task, options: RunOptions) -> Solution:
     if may_choose and task.stability is Stability.ALMOST and start is not None and not task.rules:
         solved = replace(task, stability=Stability.WEAK)  # none need block, so only those compete
     if start is None and task.stability.allows_blocking:
-        start = nearly_stable(task.market, options.seed, Clock(task.clock.left * MENDING_SHARE))
+        start = nearly_stable(task.market, options.seed, task.clock.part(MENDING_SHARE))
     opening = _opening_step(task, start)
 
     def finish(solution: Solution) -> Solution:

@@ -13,7 +13,7 @@ from formulations.goals.plan import Total, plan
 from formulations.solver import prove
 from twosided import Matching, Solution
 from twosided.markets.arrays import Rotations
-from twosided.solving import Clock, End, Ledger, Task
+from twosided.solving import End, Ledger, Task
 
 
 def solve_two_sums(task: Task, settings: Settings, start: Matching | None) -> Solution:
@@ -33,7 +33,7 @@ def solve_two_sums(task: Task, settings: Settings, start: Matching | None) -> So
         search = opening(task)
         assert search is not None
         try:
-            search.run(Clock(task.clock.left / 2), PARTS, take if task.watch.is_active else None)
+            search.run(task.clock.part(0.5), PARTS, take if task.watch.is_active else None)
         except KeyboardInterrupt:
             end = End.INTERRUPTED
         take(search)

@@ -17,7 +17,7 @@ from twosided import Interrupted, Matching, Solution
 from twosided.markets import UNEVEN
 from twosided.matchings import ranked_pairs
 from twosided.solving import Clock, End, Ledger, Task
-from twosided.solving.ledger import Verdict
+from twosided.solving.ledger import RACED, Verdict
 from twosided.solving.steps import Effort, Step
 from twosided.solving.watch import Progress
 
@@ -171,6 +171,8 @@ class Chain:
         else:
             cause = end.value.format("the solver")
             more = self._doubts or [f"{cause} before it proved {self.links[unproved[0]].name}"]
+        if not unproved and self.stages.backend.clock_took_part:
+            more.append(RACED)
         standing = self._standing()
         solution = self.task.answer(
             self.best.matching,

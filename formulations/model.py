@@ -362,6 +362,7 @@ class Model:
             return print_steps(solution) if log else solution
 
         self._best = None
+        self._backend.clock_took_part = False
         try:
             return finishing(lambda: solve(task, settings, hint, notes), finish)
         finally:

@@ -98,7 +98,11 @@ class Stages:
             )
             ledger.method = self.method
             self.backend.effort = ledger.effort
-            outcome = descent.run(self._findings(ledger, stage), run)
+            own = [] if ledger.best is None else [ledger.best]
+            outcome = descent.run(self._findings(ledger, stage, own), run)
+        ledger.clock_took_part |= self.backend.clock_took_part
+        if meanwhile is not None and outcome.end is End.DONE:
+            ledger.prefer(own, stage)  # whatever `meanwhile` found depends on timing
         if outcome.end is End.INFEASIBLE and ledger.best is not None:
             doubt = f"{self.method} called a model infeasible that has a solution"
             outcome = Outcome(End.DONE, doubt=doubt)
@@ -135,13 +139,17 @@ class Stages:
             end = descent.run(
                 findings, Run(settings, seconds, [], report=partial(_report, goal))
             ).end
+        ledger.clock_took_part |= self.backend.clock_took_part
+        if end is End.INFEASIBLE and stage == 1:  # so the one cap is too low
+            ledger.prove(0, caps[0] + 1, [])
         return End.DONE if end is End.INFEASIBLE else end
 
-    def _findings(self, ledger: Ledger, stage: int) -> Findings:
-        """Make a descent's findings go straight into the ledger."""
+    def _findings(self, ledger: Ledger, stage: int, solutions: list[Matching]) -> Findings:
+        """Make a descent's findings go straight into the ledger, and list them, newest first."""
 
         def take_solution() -> int:
-            if ledger.offer(self.decoded(ledger.task), on_a_par=True):
+            solutions.insert(0, self.decoded(ledger.task))
+            if ledger.offer(solutions[0], on_a_par=True):
                 self.on_taken()
             return ledger.cost(stage)
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -247,7 +246,7 @@ def _cost_scaling(job: tuple[Ints, ...], clock: Clock) -> tuple[str, Ints | None
     """Solve a minimum-cost flow with OR-Tools: a large one in a process that can be killed."""
     if len(job[0]) <= BRIEF:
         return cost_scaling.solve(job)
-    with hired(Path(cost_scaling.__file__)) as worker:
+    with hired(cost_scaling) as worker:
         worker.submit(job)
         while (reply := worker.reply(0.05))[0] == "none":
             clock.check()

@@ -4,7 +4,7 @@ from combinatorial.poset import Poset
 from combinatorial.search.minimax import Minimax
 from twosided import Matching
 from twosided.objectives.built_in import Sums
-from twosided.solving import Clock, Task
+from twosided.solving import Task
 
 PARTS = 200  # that it examines
 
@@ -21,5 +21,5 @@ def good_start(task: Task) -> Matching | None:
     """Search briefly, and return the best matching. What the search has proved is not passed on."""
     if (search := opening(task)) is None:
         return None
-    search.run(Clock(task.clock.left / 2), PARTS)
+    search.run(task.clock.part(0.5), PARTS)
     return Poset(task.market).matching(search.best)

@@ -1,8 +1,9 @@
 """A minimum-cost assignment that is mended, not solved anew, when a few costs change.
 
-Successive shortest paths, on the right agents alone. Each has a price, and each left agent always
-sits in its pair of least cost plus price. The last right agent is *outside*: it holds the unplaced,
-and every seat in use leads to it. Shortest paths carry each excess to a shortage.
+It runs successive shortest paths on *nodes*: the right agents, then any supervisors, and last
+*outside*, which holds the unplaced. Each node has a price, and each left agent always sits in its
+pair of least cost plus price. A seat in use leads to the node's parent, which is its supervisor or
+outside. Shortest paths carry each excess to a shortage.
 """
 
 from typing import NamedTuple
@@ -24,18 +25,21 @@ class Assignment(NamedTuple):
     left: Ints  # per pair
     right: Ints
     cost: Ints
-    seats: Ints  # per right agent
+    seats: Ints  # per node
+    parent: Ints
+    child_starts: Ints  # into `children`
+    children: Ints
     vacancy: Ints  # what each of its empty seats costs
     price: Ints
-    used: Ints  # how many of its seats lead outside
+    used: Ints  # how many of its seats lead to its parent
     excess: Ints  # its holders, less `used`
     first: Ints  # its first holder
     chosen: Ints  # per left agent: its pair
     links: Ints  # per left agent: the holder before it, and the one after it
     moves: Ints  # rows of (left agent, its earlier pair), to undo
     moved: Ints  # per left agent: 1 if it has a row there
-    distance: Ints  # per right agent, during one search
-    came_by: Ints  # a pair, or -1 - the right agent from which a seat's arc came
+    distance: Ints  # per node, during one search
+    came_by: Ints  # a pair, or -1 - the node from which a seat's arc came
     reached: Ints
     queue: Ints  # a heap with rows of (distance, right agent)
     slot: Ints  # per right agent: its row in the heap, or NIL
@@ -49,8 +53,11 @@ def spread(pairs: Pairs, agents: int, values: Ints, outside: int) -> Ints:
     return column
 
 
-def empty(pairs: Pairs, agents: int, seats: Ints) -> Assignment:
-    """Everyone is outside, and every cost and price is 0."""
+def empty(pairs: Pairs, agents: int, seats: Ints, parent: Ints) -> Assignment:
+    """Put everyone outside, with every cost and price at 0.
+
+    `seats` and `parent` have an item for each node but outside.
+    """
     starts, nodes = offsets(np.bincount(pairs.left, minlength=agents) + 1), len(seats) + 1
     left = np.repeat(np.arange(agents), np.diff(starts))
     links = np.c_[np.arange(agents) - 1, np.arange(agents) + 1]
@@ -63,6 +70,9 @@ def empty(pairs: Pairs, agents: int, seats: Ints) -> Assignment:
         right=spread(pairs, agents, pairs.right, len(seats)),
         cost=np.zeros(len(left), np.int64),
         seats=np.append(seats, 0),
+        parent=np.append(parent, len(seats)),
+        child_starts=offsets(np.bincount(parent, minlength=nodes)),
+        children=np.argsort(parent, kind="stable"),
         vacancy=per_right[0],
         price=per_right[1],
         used=per_right[2],
@@ -121,10 +131,9 @@ def choose_again(a: Assignment, agent: int, paid: int) -> None:
 
 @step
 def set_vacancy(a: Assignment, right: int, cost: int) -> None:
-    outside = len(a.price) - 1
     a.counters[VALUE] += (cost - a.vacancy[right]) * (a.seats[right] - a.used[right])
     a.vacancy[right] = cost
-    worth = cost + a.price[right] - a.price[outside]  # of using one more seat
+    worth = cost + a.price[right] - a.price[a.parent[right]]  # of using one more seat
     change = 0 if worth == 0 else a.seats[right] * (worth > 0) - a.used[right]
     a.counters[VALUE] -= worth * change
     _use(a, right, change)
@@ -134,7 +143,7 @@ def set_vacancy(a: Assignment, right: int, cost: int) -> None:
 def _use(a: Assignment, right: int, seats: int) -> None:
     a.used[right] += seats
     a.excess[right] -= seats
-    a.excess[len(a.price) - 1] += seats
+    a.excess[a.parent[right]] += seats
 
 
 @step
@@ -152,7 +161,6 @@ def balance(a: Assignment, ceiling: int, stop_work: int) -> bool:
 @step
 def _nearest_shortage(a: Assignment, source: int) -> int:
     """Dijkstra's search, which ends as soon as a shortage is as near as the node being scanned."""
-    outside = len(a.price) - 1
     a.counters[QUEUED] = a.counters[REACHED] = 0
     _reach(a, source, whole(0), whole(0))
     while True:
@@ -160,20 +168,21 @@ def _nearest_shortage(a: Assignment, source: int) -> int:
         here = a.distance[node]
         if a.excess[node] < 0:
             return node
-        if node == outside:
-            a.counters[WORK] += outside
-            for right in range(outside):
-                far = here + a.vacancy[right] + a.price[right] - a.price[outside]
-                if a.used[right] > 0 and far < a.distance[right]:
-                    _reach(a, right, far, -1 - node)
-                    if far == here and a.excess[right] < 0:
-                        return right
-        elif a.used[node] < a.seats[node]:
-            far = here + a.price[outside] - a.price[node] - a.vacancy[node]
-            if far < a.distance[outside]:
-                _reach(a, outside, far, -1 - node)
-                if far == here and a.excess[outside] < 0:
-                    return outside
+        a.counters[WORK] += a.child_starts[node + 1] - a.child_starts[node]
+        for at in range(a.child_starts[node], a.child_starts[node + 1]):
+            child = a.children[at]
+            far = here + a.vacancy[child] + a.price[child] - a.price[node]
+            if a.used[child] > 0 and far < a.distance[child]:
+                _reach(a, child, far, -1 - node)
+                if far == here and a.excess[child] < 0:
+                    return int(child)
+        if a.used[node] < a.seats[node]:
+            parent = a.parent[node]
+            far = here + a.price[parent] - a.price[node] - a.vacancy[node]
+            if far < a.distance[parent]:
+                _reach(a, parent, far, -1 - node)
+                if far == here and a.excess[parent] < 0:
+                    return int(parent)
         agent = a.first[node]
         while agent != NIL:
             base = here - a.cost[a.chosen[agent]] - a.price[node]
@@ -192,7 +201,7 @@ def _nearest_shortage(a: Assignment, source: int) -> int:
 @step
 def _augment(a: Assignment, source: int, end: int) -> None:
     """Raise the prices of all that is nearer than the end, and move one agent along the path."""
-    outside, length = len(a.price) - 1, a.distance[end]
+    length = a.distance[end]
     for node in a.reached[: a.counters[REACHED]]:
         if a.distance[node] < length:
             a.price[node] += length - a.distance[node]
@@ -204,8 +213,12 @@ def _augment(a: Assignment, source: int, end: int) -> None:
             end = a.right[a.chosen[a.left[arc]]]
             seat(a, arc)
         else:
-            _use(a, -1 - arc if end == outside else end, 1 if end == outside else -1)
-            end = -1 - arc
+            before = -1 - arc
+            if a.parent[before] == end:
+                _use(a, before, whole(1))
+            else:
+                _use(a, end, whole(-1))
+            end = before
 
 
 @step

@@ -4,16 +4,17 @@ A right agent's cut-off is one of its levels. It takes nobody below that level. 
 has a *claim*, and must get something at least as good. A matching that honours all claims and
 fills every right agent with a cut-off is stable, and the cheapest such matching is a flow. Here a
 claim left outside and an empty seat are only fined, so the search can pass through both.
+
+Supervisors without lists only add capacities to the flow. An empty seat may then be no fault, so it
+is not fined, and `fill_vacancies` makes the matching stable.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from combinatorial.ties import assignment as flow
 from combinatorial.ties.assignment import BARRED, MOVES, VALUE, WORK, Assignment
 from twosided.markets import Bools, Floats, Ints
-from twosided.runtime.jit import kernel, step
+from twosided.runtime.jit import kernel, step, whole
 
 # The cost of being outside; the fine for a claim, and for an empty seat; the best value so far.
 OUTSIDE, CLAIM, VACANCY, BEST = range(4)
@@ -161,30 +162,42 @@ def _is_fined(state: Annealing) -> bool:
 
 @kernel
 def fill_vacancies(state: Annealing, chosen: Ints) -> None:
-    """Make a matching that honours all claims stable, and no smaller: give each empty seat to the
-    best left agent who wants it, then the seat that this frees, and so on.
+    """Make a matching that honours all claims stable, and no smaller. This changes `chosen`.
+
+    Each empty seat goes to the best left agent who wants it, then the seat that this frees, and so
+    on. A supervisor who gains room may have empty seats that were passed over, so it is repeated.
     """
     a, rights = state.flow, len(state.cutoff)
-    free, next_pair = a.seats.copy(), np.empty(rights, np.int64)
+    free = a.seats.copy()
+    free[len(free) - 1] = BARRED  # outside always has room
     for pair in chosen:
-        free[a.right[pair]] -= 1
-    for right in range(rights):
-        next_pair[right] = state.level_starts[state.first_level[right]]
-    for origin in range(rights):
-        while (
-            free[origin] > 0
-            and next_pair[origin] < state.level_starts[state.first_level[origin + 1]]
-        ):
+        _take(a, free, a.right[pair], whole(1))
+    next_pair = state.level_starts[state.first_level[:-1]]
+    moves = 1
+    while moves:
+        moves = 0
+        for origin in range(rights):
             right = origin
-            while (
-                right < rights
-                and next_pair[right] < state.level_starts[state.first_level[right + 1]]
-            ):
+            while right < rights and _can_offer(state, free, next_pair, right):
                 pair = state.order[next_pair[right]]
                 next_pair[right] += 1
                 old = chosen[a.left[pair]]
                 if state.rank[pair] < state.rank[old]:
                     chosen[a.left[pair]] = pair
-                    free[right] -= 1
+                    _take(a, free, right, whole(1))
                     right = a.right[old]
-                    free[right] += 1
+                    _take(a, free, right, whole(-1))
+                    moves += 1
+
+
+@step
+def _take(a: Assignment, free: Ints, right: int, seats: int) -> None:
+    free[right] -= seats
+    free[a.parent[right]] -= seats
+
+
+@step
+def _can_offer(state: Annealing, free: Ints, next_pair: Ints, right: int) -> bool:
+    """Say whether a right agent and its parent have room, and it has someone left to ask."""
+    has_room = free[right] > 0 and free[state.flow.parent[right]] > 0
+    return bool(has_room and next_pair[right] < state.level_starts[state.first_level[right + 1]])

@@ -18,6 +18,7 @@ from combinatorial.ties.cutoffs import BEST, Annealing
 from twosided import Matching
 from twosided.markets.arrays import UNMATCHED, Floats, Ints, Pairs
 from twosided.markets.levels import are_coarse, levels
+from twosided.markets.supervisors import NOBODY
 from twosided.matchings import ranked_pairs
 from twosided.matchings.matching import loads
 from twosided.rules import ANYONE, ruled_out
@@ -30,7 +31,7 @@ STRIDE = 16  # a step passes up to this share of a right agent's levels
 
 
 class Schedule(NamedTuple):
-    """In UNITs. The values are those that measured best on the school family and the WPI data."""
+    """In UNITs. The values measured best on the school and graded families and the WPI data."""
 
     outside: float
     claim: float
@@ -41,6 +42,7 @@ class Schedule(NamedTuple):
 
 FOR_SIZE = Schedule(1, 1, 0.2, 0.3, 0.1)
 FOR_SIZE_COARSE = Schedule(1, 1, 0, 0.6, 0.15)
+FOR_SIZE_SUPERVISED = Schedule(1, 1, 0, 0.2, 0.08)
 FOR_OBJECTIVE = Schedule(8, 2, 0.5, 0.2, 0.02)
 FOR_OBJECTIVE_COARSE = Schedule(16, 16, 16, 0.5, 0.03)  # a step moves many, so fines must bite
 
@@ -58,21 +60,23 @@ def search(
     `pairs` must hold every pair of any stable matching. What is yielded may break a house rule.
     """
     coarse, rng = are_coarse(pairs, len(task.market.right)), np.random.default_rng(seed)
+    if for_size and task.market.staff is not None:
+        return _by_weights(task, pairs, start, FOR_SIZE_SUPERVISED, rng)
     if for_size and not coarse:
-        return _by_weights(task, pairs, start, rng)
+        return _by_weights(task, pairs, start, FOR_SIZE, rng)
     costs = np.zeros(len(pairs.left), np.int64) if for_size else guide_costs(task, pairs)
     schedule = FOR_SIZE_COARSE if for_size else FOR_OBJECTIVE_COARSE if coarse else FOR_OBJECTIVE
     return _anneal(task, _annealing(task, pairs, costs, start), schedule, rng)
 
 
 def _by_weights(
-    task: Task, pairs: Pairs, start: Matching, rng: Generator
+    task: Task, pairs: Pairs, start: Matching, schedule: Schedule, rng: Generator
 ) -> Iterator[Matching | None]:
     """Search for the size in short runs. Whoever stays unplaced weighs more in the next run."""
     weights, length = np.zeros(len(task.market.left)), RUN
     while True:
         state = _annealing(task, pairs, (-UNIT * weights[pairs.left]).astype(np.int64), start)
-        for found in islice(_anneal(task, state, FOR_SIZE, rng), length):
+        for found in islice(_anneal(task, state, schedule, rng), length):
             start = start if found is None else found
             yield found
         weights = weights * FADING + (loads(task.market, start, 0) == 0)
@@ -84,6 +88,8 @@ def _anneal(
 ) -> Iterator[Matching | None]:
     """Anneal without end, and yield after each chunk. Each round is twice as long as the last."""
     work = chunk(len(state.order))
+    if task.market.staff is not None:
+        schedule = schedule._replace(vacancy=0)
     *state.terms[:BEST], hot, cold = (round(UNIT * each) for each in schedule)
     state.terms[BEST] = BARRED
     cutoffs.set_up(state)
@@ -130,13 +136,21 @@ def _annealing(task: Task, pairs: Pairs, costs: Ints, start: Matching) -> Anneal
     worst, cutoff = np.zeros(rights, np.int64), np.zeros(rights, np.int64)
     np.maximum.at(worst, matched.right, matched.right_rank)
     np.maximum.at(cutoff, pairs.right, np.where(pairs.right_rank <= worst[pairs.right], level, 0))
-    full = np.bincount(matched.right, minlength=rights) == market.capacities
+    held = np.bincount(matched.right, minlength=rights)
+    full = held == market.capacities
     needed = np.zeros(agents, np.bool_)
     for rule in task.pair_rules:
         if rule.required and rule.left_index != ANYONE:
             needed[rule.left_index] = True
     seats = np.minimum(market.capacities, np.bincount(pairs.right, minlength=rights) + 1)
-    flow = assignment.empty(pairs, agents, seats)
+    parent = np.full(rights, rights)
+    if (staff := market.staff) is not None:
+        outside = rights + len(staff.side)
+        seats = np.r_[seats, staff.capacities]
+        parent = np.where(staff.owner == NOBODY, outside, rights + staff.owner)
+        parent = np.r_[parent, np.full(len(staff.side), outside)]
+        full |= np.append(staff.loads(held) >= staff.capacities, False)[staff.owner]
+    flow = assignment.empty(pairs, agents, seats, parent)
     return Annealing(
         flow=flow,
         plain=spread(np.where(ruled_out(pairs, task.pair_rules), BARRED, costs), 0),
@@ -147,7 +161,7 @@ def _annealing(task: Task, pairs: Pairs, costs: Ints, start: Matching) -> Anneal
         first_level=by_right.first,
         cutoff=np.where(full, cutoff, np.diff(by_right.first)),
         needed=needed,
-        saved=np.zeros((2, rights + 1), np.int64),
+        saved=np.zeros((2, len(flow.price)), np.int64),
         best=flow.chosen.copy(),
         terms=np.zeros(4, np.int64),
     )
@@ -157,4 +171,4 @@ def _matching(task: Task, state: Annealing) -> Matching:
     chosen = state.best.copy()
     cutoffs.fill_vacancies(state, chosen)
     partner = state.flow.right[chosen]
-    return Matching(task.market, np.where(partner == len(state.cutoff), UNMATCHED, partner))
+    return Matching(task.market, np.where(partner >= len(state.cutoff), UNMATCHED, partner))

@@ -16,7 +16,7 @@ from twosided.markets.market import acceptable_pairs, altered
 from twosided.matchings import Stability
 from twosided.matchings.matching import loads, matching_of
 from twosided.matchings.settling import settled_from_nothing
-from twosided.solving import Clock, Task
+from twosided.solving import Task
 
 SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
 
@@ -36,7 +36,7 @@ def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | 
         task, rules=task.pair_rules, stability=Stability.WEAK, roommates=False, budget=None
     )
     if not task.features & OBSTACLES:
-        clock = Clock(min(task.clock.left / 20, SEARCH_SECONDS))
+        clock = task.clock.part(0.05, SEARCH_SECONDS)
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching
     return left_best(shuffle_ties(task.market, seed, favoured))
 

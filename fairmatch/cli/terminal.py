@@ -101,7 +101,8 @@ def status() -> Iterator[None]:
     logger.setLevel(logging.DEBUG)
     logger.addHandler(_status)
     _status.started = _status.shown = time.monotonic()
-    threading.Thread(target=_status.watch, args=[ended], daemon=True).start()
+    with suppress(RuntimeError):  # with no thread to be had, the work goes on unseen
+        threading.Thread(target=_status.watch, args=[ended], daemon=True).start()
     try:
         yield
     finally:

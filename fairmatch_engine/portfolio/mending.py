@@ -9,7 +9,7 @@ from twosided import Matching
 from twosided.markets import Pairs
 from twosided.matchings.matching import matching_of, ranked_pairs
 from twosided.objectives.built_in import chain
-from twosided.solving import Clock, Task
+from twosided.solving import Task
 
 ROUNDS = 60
 SHARE = 0.05  # of the time that is left
@@ -21,7 +21,7 @@ def mended(task: Task, seed: int) -> Matching:
     It may miss a rule that asks for someone to be placed.
     """
     trial = replace(task, objectives=chain("left-optimal"), rules=())
-    clock = Clock(task.clock.left * SHARE)
+    clock = task.clock.part(SHARE)
     for _ in range(ROUNDS):
         drawn = lottery(trial, seed)
         assert drawn is not None

@@ -35,6 +35,7 @@ from fairmatch_engine.portfolio.steps import (
     RuleKeepingFlows,
     SizeBound,
     SolveAtBounds,
+    SolveForOneMore,
     SolverStep,
     Step,
 )
@@ -203,6 +204,17 @@ def _bounds_are_likely_met(case: Case) -> bool:
     return is_solved and goal.opens_the_objectives and goal.is_additive
 
 
+def _search_finds_the_size(case: Case) -> bool:
+    market = case.market
+    return market.is_graded and market.solves_whole_model and not market.is_tiny
+
+
+def _one_more_is_unlikely(case: Case) -> bool:
+    market, goal = case
+    is_plain_sum = goal.opens_the_objectives and goal.is_additive
+    return _search_finds_the_size(case) and is_plain_sum and not market.is_large
+
+
 def _heuristics_work_alone(case: Case) -> bool:
     market = case.market
     return not (market.solves_whole_model or market.is_trial or market.strategy is Strategy.FLOW)
@@ -211,6 +223,8 @@ def _heuristics_work_alone(case: Case) -> bool:
 def _search_opens_for_solver(case: Case) -> bool:
     market, goal = case
     if not (market.solves_whole_model and goal.suits_search) or market.is_tiny:
+        return False
+    if goal.is_first and _search_finds_the_size(case):  # it has already run
         return False
     lp_is_often_integral = market.one_seat_each and not goal.is_first and not market.is_large
     return not lp_is_often_integral
@@ -253,6 +267,8 @@ def _solver_works_alone(case: Case) -> bool:
 def _counted_chunks(market: MarketProfile) -> int:
     """Return the search's work. It is counted and not timed, so that the seed fixes the result."""
     steps = SEARCH_STEPS_PER_PAIR * min(market.pair_count, MOST_PAIRS_COUNTED)
+    if market.is_graded:  # it gains most in its first moments, and the solver soon overtakes it
+        steps //= 3
     return 1 + steps // chunk(market.pair_count)
 
 
@@ -338,6 +354,12 @@ OPENING = [
         lambda case: [GuidedLotteries(share=0.15, rounds=8)],
     ),
     Row(
+        "search for the size",
+        _search_finds_the_size,
+        "With supervisors who only limit their loads, the search soon finds the largest size.",
+        lambda case: [CutOffSearch(share=0.3, rounds=_counted_chunks(case.market))],
+    ),
+    Row(
         "stability aside",
         _stability_comes_nearly_free,
         "The right side is indifferent, so the best timetable of all is likely to be stable.",
@@ -363,6 +385,12 @@ SHORTCUTS = [
         _bounds_are_likely_met,
         "A timetable can mostly meet the flows' bounds, and then one solve proves several goals.",
         lambda case: [_on_solver(SolveAtBounds, case, BET_SHARE)],
+    ),
+    Row(
+        "one more",
+        _one_more_is_unlikely,
+        "No larger matching is likely, and an LP with costs shows that sooner than one without.",
+        lambda case: [_on_solver(SolveForOneMore, case, 0.4)],
     ),
 ]
 
@@ -490,7 +518,11 @@ SOLVERS = [
     ),
     SolverChoice(
         "ties alone",
-        lambda case: case.market.search_can_run and case.market.pair_count > FEW,
+        lambda case: (
+            case.market.search_can_run
+            and case.market.pair_count > FEW
+            and not case.market.has_supervisors
+        ),
         "HiGHS suits markets whose only complication is ties, because their LP is often integral.",
         "highs",
     ),

@@ -17,6 +17,7 @@ from twosided.solving.methods import takes
 # All thresholds count the pairs that are left after the reduction.
 FEW = 300  # up to here, CP-SAT is done before the process for HiGHS has started
 TINY = 1_500  # up to here, a solver is done before a heuristic would have started up
+TINY_WITH_SUPERVISORS = 600  # the same, where the solver is slow to find a large matching
 MANY_BLOCKING = 3_000  # above this, neighbourhoods find fewer blocking pairs than a solver alone
 LARGE = 10_000  # above this, a solver seldom ends in a minute, unless priorities are coarse
 TOO_MANY_FOR_A_MODEL = 20_000  # above this, neighbourhoods gain more in a minute than a solver
@@ -101,7 +102,12 @@ class MarketProfile:
     @property
     def is_tiny(self) -> bool:
         """Whether a solver needs no help."""
-        return self.pair_count <= TINY
+        return self.pair_count <= (TINY_WITH_SUPERVISORS if self.is_graded else TINY)
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether right agents rank with ties, and supervisors only limit their loads."""
+        return self.has_supervisors and self.search_can_run and not self.priorities_are_idle
 
     @property
     def is_large(self) -> bool:
@@ -147,7 +153,7 @@ class MarketProfile:
     def search_needs_no_start(self) -> bool:
         """Whether the cut-off search does as well from a plain lottery as from a guided one."""
         is_huge = self.pair_count > TOO_MANY_BESIDE_SEARCH
-        return self.search_can_run and (self.priorities_are_coarse or is_huge)
+        return self.search_can_run and (self.priorities_are_coarse or self.is_graded or is_huge)
 
 
 def _every_seat_helps(task: Task) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fairmatch_engine.portfolio.state import State
 from fairmatch_engine.portfolio.steps import Step
-from twosided.solving import Clock, End
+from twosided.solving import End
 
 
 def run_steps(steps: Iterable[Step], state: State) -> End:
@@ -15,7 +15,7 @@ def run_steps(steps: Iterable[Step], state: State) -> End:
             if not step.is_due(state):
                 continue
             with state.ledger.step(step.name(state), step.reason):
-                outcome = step.run(state, Clock(state.task.clock.left * step.share))
+                outcome = step.run(state, state.task.clock.part(step.share))
             if outcome in (End.INFEASIBLE, End.INTERRUPTED):
                 return outcome
             if outcome is not End.DONE:

@@ -13,7 +13,7 @@ from formulations.goals.plan import plan as goals_of
 from formulations.solver import finish
 from twosided import Matching, Solution, Status
 from twosided.markets import Feature
-from twosided.solving import Clock, End, Ledger, Task
+from twosided.solving import End, Ledger, Task
 from twosided.solving.reordering import in_drawn_order
 from twosided.solving.solution import finishing, with_last_step
 
@@ -26,7 +26,7 @@ def solve_by_portfolio(
 ) -> Solution:
     """Solve any task. The result is never worse than `start`, nor than this seed's lottery."""
     clock = task.clock
-    given = replace(task, clock=Clock(clock.left * (1 - CLOSING_SHARE)))
+    given = replace(task, clock=clock.part(1 - CLOSING_SHARE))
 
     def solve_drawn(drawn: Task, start: Matching | None) -> Solution:
         return _solve(drawn, given, strategy, settings, start)
@@ -67,7 +67,7 @@ def _solve(
             ledger.notes.append(TOO_LARGE)
         if not task.clock.left:
             ledger.clock_took_part = True
-        if end is End.DONE and ledger.clock_took_part:
+        if end is End.DONE and (ledger.clock_took_part or task.clock.has_steered):
             end = End.LIMIT
     if form is None:
         return ledger.conclude(end)

@@ -62,7 +62,7 @@ class State:
     def neighbourhoods(self, stage: int) -> Iterator[None]:
         """Return the neighbourhood search for a goal. Each item is one more neighbourhood."""
         if stage not in self._neighbourhoods:
-            self._neighbourhoods[stage] = self._improve(stage)
+            self._neighbourhoods[stage] = improving(self.ledger, stage, self.settings)
         return self._neighbourhoods[stage]
 
     def model(self, solver: str) -> Stages:
@@ -85,9 +85,4 @@ class State:
                     raise SolverError("the search gave a matching that is not stable")
                 if ledger.offer(found) and not for_size:
                     self.bound_by_flows(len(found))  # it may have placed more by the way
-            yield None
-
-    def _improve(self, stage: int) -> Iterator[None]:
-        for _ in improving(self.ledger, stage, self.settings):
-            self.ledger.clock_took_part = True  # neighbourhoods are sized by the clock
             yield None

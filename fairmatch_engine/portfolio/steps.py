@@ -18,6 +18,8 @@ from twosided.markets.market import with_capacities
 from twosided.solving import Clock, End
 
 HEAD_START = 2.0  # seconds that a solver runs before its companion starts
+# Seconds that a solver may go on once its companion has the answer. The solver's answer repeats.
+GRACE = 2.0
 IDLE_WAIT = 0.002  # seconds between two looks at a solver that works alone
 
 
@@ -153,7 +155,6 @@ class Heuristic(Step):
             if self.has_nothing_to_gain(state):
                 break
             if not clock.left:
-                state.ledger.clock_took_part = True
                 return End.LIMIT
         return End.DONE
 
@@ -207,7 +208,7 @@ class GreedySeats(Heuristic):
     def work(self, state: State) -> Iterator[object]:
         assert state.lottery is not None
         task, ledger = state.task, state.ledger
-        clock = Clock(task.clock.left * self.share)
+        clock = task.clock.part(self.share)
         found = starts.with_extra_seats(
             task, ledger.pairs, state.lottery, state.settings.seed, clock
         )
@@ -232,6 +233,7 @@ class NeighbourhoodSearch(Heuristic):
     needs_a_matching = True
 
     def work(self, state: State) -> Iterator[object]:
+        state.ledger.clock_took_part = True  # neighbourhoods are sized by the clock
         return state.neighbourhoods(self.stage)
 
 
@@ -291,8 +293,12 @@ class SolveAtBounds(SolverStep):
             return False
         return not all(ledger.settled(stage) for stage in range(self.stage + 1))
 
+    def caps(self, state: State) -> list[int] | None:
+        """Return the costs at which the earlier goals are held."""
+        return state.ledger.best_case(self.stage)
+
     def run(self, state: State, clock: Clock) -> End:
-        caps = state.ledger.best_case(self.stage)
+        caps = self.caps(state)
         assert caps is not None
         model = state.model(self.solver)
         state.solver_has_run = True
@@ -300,6 +306,19 @@ class SolveAtBounds(SolverStep):
         if end is End.LIMIT:
             state.ledger.clock_took_part = True
         return end
+
+
+class SolveForOneMore(SolveAtBounds):
+    """Solve the objective among the matchings that are larger than the best, if there are any."""
+
+    title = "exact solve among larger matchings"
+
+    def is_due(self, state: State) -> bool:
+        ledger = state.ledger
+        return bool(state.task.clock.left) and ledger.best is not None and not ledger.settled(0)
+
+    def caps(self, state: State) -> list[int] | None:
+        return [state.ledger.cost(0) - 1]
 
 
 class PropagationSolve(SolverStep):
@@ -339,6 +358,7 @@ class _Beside:
         self.companion = companion
         self.head_start = Clock(HEAD_START)
         self.found: Matching | None = None  # the companion's latest improvement
+        self.grace: Clock | None = None  # it starts when the companion has settled the goal
 
     @property
     def leads(self) -> bool:
@@ -349,11 +369,13 @@ class _Beside:
         """Do one round, or wait a moment. Return True if the solver is no longer needed."""
         ledger = self.state.ledger
         before = ledger.best
-        if not self._one_round():
+        if self.grace is not None or not self._one_round():
             time.sleep(IDLE_WAIT)
         if ledger.best is not before:
             self.found = ledger.best
-        return self.leads and ledger.settled(self.stage)
+        if self.grace is None and self.leads and ledger.settled(self.stage):
+            self.grace = Clock(GRACE)
+        return self.grace is not None and not self.grace.left
 
     def _one_round(self) -> bool:
         """Let the companion do one round. Return False if it had nothing to do."""

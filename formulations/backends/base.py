@@ -26,7 +26,7 @@ FOREIGN = (
 
 @dataclass(frozen=True)
 class Settings:
-    """How a solver is to run. The last six are set by the encoding or the portfolio."""
+    """How a solver is to run. All but the first three are set by the encoding or the portfolio."""
 
     workers: int | None = None
     seed: int = 0
@@ -37,6 +37,8 @@ class Settings:
     only_propagate: bool = False  # on CP-SAT: one worker and no LP, whatever the model
     only_bound: bool = False  # on HiGHS: the model is too large to solve, so bound its LP
     lp_is_tight: bool = False  # on HiGHS: the LP's solution is degenerate, and nearly integral
+
+    follow_lp: bool = False  # on CP-SAT: the LP is tight, so one worker branches as it suggests
 
     def __post_init__(self) -> None:
         at_least("the number of workers", 1 if self.workers is None else self.workers, 1)
@@ -107,6 +109,7 @@ class Outcome(NamedTuple):
     # is exact. A float may be a little too high, so `Descent.proved_cost` must round it.
     bound: float | None = None
     doubt: str | None = None  # why the solver's own verdict was not taken
+    raced: bool = False  # the clock cut some of the work short, though the solver went on to end
 
 
 class Backend(ABC):
@@ -123,6 +126,7 @@ class Backend(ABC):
         self.late_checks: list[LateCheck] = []
         self.effort = Effort()  # the solver's work is added to it
         self.combs: list[Comb] = []
+        self.clock_took_part = False  # in some outcome so far
 
     @abstractmethod
     def variable(
@@ -188,6 +192,7 @@ class Backend(ABC):
         run = run.passing_on_only_if(lambda: not self._cuts_due())._replace(combs=self.combs)
         while True:
             outcome = self._solve_once(run._replace(seconds=clock.left))
+            self.clock_took_part |= outcome.raced
             cuts = self._cuts_due() if outcome.found else []
             if not cuts:
                 return outcome

@@ -30,6 +30,11 @@ from twosided.solving import Clock, End
 ENDS = {cp_model.OPTIMAL: End.DONE, cp_model.INFEASIBLE: End.INFEASIBLE}  # else a limit
 
 
+PORTFOLIO = 8  # workers, with which CP-SAT runs all its strategies
+BATCH = 4  # pieces of work between two exchanges of results
+SHORT_TRY = 0.5  # in CP-SAT's own measure of work, which is about a second
+
+
 class CpSat(Backend):
     name = "cpsat"
     log_unit, exact = 1, True
@@ -38,6 +43,7 @@ class CpSat(Backend):
         super().__init__()
         self.native = cp_model.CpModel()
         self._solution: list[int] = []
+        self._was_stopped = False  # the last search was, by the clock or by `meanwhile`
 
     def variable(
         self, name: str, low: float = 0, high: float = 1, *, whole: bool = True
@@ -116,7 +122,32 @@ class CpSat(Backend):
         return str(proto.objective) if proto.has_objective() else None
 
     def _solve_once(self, run: Run) -> Outcome:
-        solver = _configured(run.settings, run.seconds)
+        """Solve on one worker, or on several after one has had a short try.
+
+        Several workers end only when their batch of work does, which may be long after the proof.
+        """
+        settings, clock = run.settings, Clock(run.seconds)
+        workers = settings.workers or (
+            PORTFOLIO if settings.portfolio and not settings.follow_lp else 1
+        )
+        if workers == 1:
+            return self._search(run, _configured(settings, run.seconds, 1))
+        alone = _configured(settings, run.seconds, 1)
+        alone.parameters.max_deterministic_time = SHORT_TRY
+        first = self._search(run, alone)
+        if first.end is not End.LIMIT or self._was_stopped:
+            return first
+        best = self._solution, alone.objective_value if first.found else math.inf
+        several = _configured(settings, clock.left, workers)
+        second = self._search(run._replace(seconds=clock.left), several)
+        if second.end is not End.LIMIT:
+            return second._replace(raced=self._was_stopped or not clock.left)
+        if not second.found or best[1] < several.objective_value:
+            self._solution = best[0]
+        bounds = [each.bound for each in (first, second) if each.bound is not None]
+        return Outcome(End.LIMIT, first.found or second.found, max(bounds, default=None))
+
+    def _search(self, run: Run, solver: Any) -> Outcome:
         model = self._started(run, solver.parameters.interleave_search)
         status, interrupted = self._supervised(solver, model, run)
         if status == cp_model.MODEL_INVALID:
@@ -184,6 +215,9 @@ class CpSat(Backend):
         clock, interrupted = Clock(run.seconds), False
         try:
             Thread(target=work, daemon=True).start()
+        except RuntimeError:  # no thread is to be had, so only its own time limit can stop it
+            work()
+        try:
             # An untimed wait ignores Ctrl-C on Windows.
             while clock.left and not wait([result], timeout=0 if run.meanwhile else 0.05).done:
                 if run.on_solution is not None and reporter.latest:
@@ -194,6 +228,7 @@ class CpSat(Backend):
         except KeyboardInterrupt:
             interrupted = True
         finally:
+            self._was_stopped = not (result.done() and clock.left)
             while not result.done():  # a solver that is still starting up misses the first request
                 solver.stop_search()
                 wait([result], timeout=0.05)
@@ -244,13 +279,13 @@ class CpSat(Backend):
             raise OSError("CP-SAT could not write the model")
 
 
-def _configured(settings: Settings, seconds: float) -> Any:
+def _configured(settings: Settings, seconds: float, workers: int) -> Any:
     """Make a CP-SAT solver with our settings and this time limit."""
     solver = cp_model.CpSolver()
     parameters = solver.parameters
-    # The whole portfolio needs eight workers. Interleaved, they give the same answer on every run.
-    parameters.num_workers = settings.workers or (8 if settings.portfolio else 1)
-    parameters.interleave_search = parameters.num_workers > 1
+    parameters.num_workers = workers
+    parameters.interleave_search = workers > 1  # so that every run gives the same answer
+    parameters.interleave_batch_size = settings.workers or BATCH
     parameters.random_seed = settings.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
@@ -264,6 +299,10 @@ def _configured(settings: Settings, seconds: float) -> Any:
         parameters.linearization_level, parameters.use_sat_inprocessing = 0, False
     elif settings.portfolio and parameters.num_workers == 1:
         parameters.linearization_level = 2  # else its LP lacks the clauses, and proves little
+    if settings.follow_lp and parameters.num_workers == 1:
+        parameters.search_branching = cp_model.LP_SEARCH
+        parameters.add_lp_constraints_lazily = False
+        parameters.root_lp_iterations = 100_000
     if math.isfinite(seconds):
         parameters.max_time_in_seconds = seconds
     if settings.log:

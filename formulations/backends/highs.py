@@ -2,12 +2,13 @@
 
 import math
 import sys
+import time
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from formulations.backends import highs_worker
 from formulations.backends.base import Comb, Outcome, Run
 from formulations.backends.matrix import matrix_of
 from twosided import SolverError
@@ -24,7 +25,7 @@ ENDS = {
     "kUnbounded": End.UNBOUNDED,
     **{f"k{name}": End.LIMIT for name in [*LIMITS.split(), "Interrupt", "HighsInterrupt"]},
 }
-SCRIPT = Path(__file__).with_name("highs_worker.py")
+
 GRACE = 0.5  # seconds that HiGHS gets to stop, once its time is up
 WHOLE_GAP = 0.9  # of a step: HiGHS cannot see that a sum of continuous columns will be whole
 HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
@@ -67,7 +68,7 @@ def solve_on_highs(
         _assign(variables, news.columns)
     if end is End.DONE and (solver.gapRel or solver.gapAbs):  # its owner let it stop early
         end = End.LIMIT
-    return Outcome(end, news.columns is not None, bound)
+    return Outcome(end, news.columns is not None, bound, raced=news.timed_out and end is End.DONE)
 
 
 def _assign(variables: list[Any], columns: Floats) -> None:
@@ -82,6 +83,7 @@ class _News:
     status: str | None = None
     bound: float | None = None
     nodes: int = 0
+    timed_out: bool = False  # one of the job's runs of HiGHS used up its share of the time
     value: float = math.inf  # of the best solution
     columns: Floats | None = None  # the best solution
 
@@ -89,15 +91,18 @@ class _News:
 def _follow(problem: Any, variables: list[Any], solver: Any, run: Run, news: _News) -> None:
     """Start the job, and gather its news until it ends, the time is up, or the run stops it."""
     clock = Clock(run.seconds + GRACE)
-    with hired(SCRIPT) as worker:
+    with hired(highs_worker) as worker:
         job = _job(problem, variables, solver, run, clock)
-        worker.submit(job | {"seconds": max(clock.left - GRACE, 0)})
+        # A moment, and not a duration, because the worker may start late.
+        worker.submit(job | {"deadline": time.monotonic() + clock.left - GRACE})
         while news.status is None:
             kind, content = worker.reply(0 if run.meanwhile else 0.05)
             if kind == "log":
                 sys.stderr.write(content)
             elif kind == "bound":
                 news.bound = content if news.bound is None else max(news.bound, content)
+            elif kind == "timed out":
+                news.timed_out = True
             elif kind == "nodes":
                 news.nodes += content
             elif kind in ("done", "failed"):

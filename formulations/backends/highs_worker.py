@@ -1,7 +1,7 @@
 """What runs in HiGHS's own process, as a script of `twosided.runtime.worker`.
 
-It sends ("log", text), ("bound", number), ("solution", (value, columns)) and ("nodes", how many
-more it has searched), and returns the name of HiGHS's status.
+It sends ("log", text), ("bound", number), ("solution", (value, columns)), ("nodes", how many more
+it has searched) and ("timed out", None). It returns the name of HiGHS's status.
 """
 
 import math
@@ -27,8 +27,10 @@ NODES_PER_MESSAGE = 20
 CUT_ROUNDS = 30
 LEAST_GAIN = 1e-3  # of what the cuts have gained so far, for another round to be worth its time
 
-# Importing the package would take longer than most jobs.
-broken_rows = runpy.run_path(str(Path(__file__).with_name("combs.py")))["broken_rows"]
+if __package__:
+    from formulations.backends.combs import broken_rows
+else:  # in a worker, importing the package would take longer than most jobs
+    broken_rows = runpy.run_path(str(Path(__file__).with_name("combs.py")))["broken_rows"]
 
 Send = Callable[[str, Any], None]
 
@@ -37,10 +39,10 @@ def solve(job: dict[str, Any], send: Send) -> str:
     highspy.Highs.resetGlobalScheduler(True)  # the number of threads may differ from job to job
     if job["only_bound"]:
         return _bound(job, send)
-    stop, status = time.monotonic() + job["seconds"], _by_degrees(job, send)
+    status = _by_degrees(job, send)
     if status == "kSolveError":  # the presolved model's answer may miss this one's tolerances
         options = job["options"] | {"presolve": "off"}
-        job = job | {"options": options, "seconds": stop - time.monotonic()}
+        job = job | {"options": options}
         status = _by_degrees(job, send)
     if status not in ("kUnbounded", "kUnboundedOrInfeasible"):
         return status
@@ -55,7 +57,8 @@ def _bound(job: dict[str, Any], send: Send) -> str:
     """
     options = {"solver": "hipdlp", "presolve": "off", "pdlp_optimality_tolerance": 1e-6}
     first_order = job | {"options": job["options"] | options, "hint": None}
-    highs = _run(first_order, np.zeros_like(job["whole"]), job["seconds"], lambda *_: None, False)
+    seconds = max(job["deadline"] - time.monotonic(), 0)
+    highs = _run(first_order, np.zeros_like(job["whole"]), seconds, lambda *_: None, False)
     prices = np.array(highs.getSolution().row_dual)
     if len(prices) == len(job["rows"][0]) and math.isfinite(bound := weak_duality(job, prices)[0]):
         send("bound", bound)
@@ -83,7 +86,7 @@ def _by_degrees(job: dict[str, Any], send: Send) -> str:
     come out so, make them whole: with all other whole columns fixed, and then, if that loses
     anything, in the full model.
     """
-    stop, whole, loose = time.monotonic() + job["seconds"], job["whole"], job["loose"]
+    stop, whole, loose = job["deadline"], job["whole"], job["loose"]
 
     def run(job: dict[str, Any], integral: Any, share: float = 1, proving: bool = True) -> Any:
         return _run(job, integral, max(stop - time.monotonic(), 0) * share, send, proving)
@@ -103,6 +106,7 @@ def _by_degrees(job: dict[str, Any], send: Send) -> str:
             good_enough = relaxed.getObjectiveValue() + job["options"]["mip_abs_gap"] + WHOLE
             seconds = (stop - time.monotonic()) * LP_SHARE
             cost = _rounded(job, relaxed, seconds, lambda near: run(near, whole, CORE_SHARE, False))
+            _report_time_out(relaxed, send)
             if cost <= good_enough:
                 return "kOptimal"
         if solved and not loose.any():
@@ -316,6 +320,7 @@ def _run(job: dict[str, Any], integral: Any, seconds: float, send: Send, proving
         lambda event: solution(event.data_out.objective_function_value, event.data_out.mip_solution)
     )
     highs.run()
+    _report_time_out(highs, send)
     if _has_solution(highs):
         solution(highs.getObjectiveValue(), highs.getSolution().col_value)
     if not integral.any() and highs.getModelStatus().name == "kOptimal":
@@ -324,6 +329,11 @@ def _run(job: dict[str, Any], integral: Any, seconds: float, send: Send, proving
         bound(highs.getInfo().mip_dual_bound)
         nodes(highs.getInfo().mip_node_count)
     return highs
+
+
+def _report_time_out(highs: Any, send: Send) -> None:
+    if highs.getModelStatus().name == "kTimeLimit":
+        send("timed out", None)
 
 
 def _has_solution(highs: Any) -> bool:

@@ -57,6 +57,7 @@ class Milp(Backend):
             raise SolverError(f"the PuLP solver {self._solver.name} is not installed: {what}")
         self.native = pulp.LpProblem("fairmatch", pulp.LpMinimize)
         self._mark = object()
+        self._made: list[Variable] = []
         self._solved_variables: list[Variable] = []
         self._own_rows: list[_Row] = []
         # Model files drop an objective's constant, so constants are multiples of this variable.
@@ -69,6 +70,7 @@ class Milp(Backend):
         self.clock.check()
         variable = self.native.add_variable(name, low, high, "Integer" if whole else "Continuous")
         variable.made_for = self._mark  # PuLP 3 does not know a variable's problem
+        self._made.append(variable)
         return variable
 
     def linear(
@@ -195,7 +197,7 @@ class Milp(Backend):
 
     def _solve_once(self, run: Run) -> Outcome:
         solver = self._configured(run)
-        variables = self._solved_variables = self.native.variables()
+        variables = self._solved_variables = self._columns()
         self.effort.variables, self.effort.rows = len(variables), self.native.numConstraints()
         run = run.passing_on_only_if(self._keeps_own_rows)
         try:
@@ -216,10 +218,20 @@ class Milp(Backend):
             return Outcome(End.DONE, doubt=doubt)
         return outcome
 
+    def _columns(self) -> list[Variable]:
+        """List the variables in an order that is the same on PuLP 3 and 4, and so is the answer.
+
+        PuLP 3 sorts them by name and omits those in no row. PuLP 4 keeps all, as they were made.
+        """
+        by_key = {hash(variable): variable for variable in self._made}
+        for variable in self.native.variables():
+            by_key.setdefault(hash(variable), variable)
+        return sorted(by_key.values(), key=lambda variable: variable.name)
+
     def relaxed(self) -> float | None:
         run = Run(Settings(), math.inf, [])
         solver = pulp.HiGHS(mip=False, msg=False, gapRel=0, gapAbs=0)
-        outcome = solve_on_highs(self.native, self.native.variables(), solver, run, Effort())
+        outcome = solve_on_highs(self.native, self._columns(), solver, run, Effort())
         if outcome.end is End.INTERRUPTED:
             raise KeyboardInterrupt
         if outcome.end in (End.INFEASIBLE, End.UNBOUNDED):

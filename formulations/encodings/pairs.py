@@ -15,21 +15,23 @@ from functools import partial
 import numpy as np
 
 from formulations.backends.base import Backend, Expression, Hint, Settings, Terms, Variable
+from formulations.encodings import combs
 from formulations.encodings.base import Encoding, Which
 from formulations.encodings.exclusive import ExclusiveSets
 from formulations.encodings.families.base import Core, Family
 from formulations.encodings.families.clashes import Clashes
 from formulations.encodings.families.couples import Couples
 from formulations.encodings.families.minimums import Minimums
-from formulations.encodings.families.supervisors import Supervision
+from formulations.encodings.families.supervisors import Supervision, shared_by_supervisors
 from formulations.encodings.seats import Filling, Flags, Seats, hinted, nobody_below
 from twosided import Market
 from twosided.markets import NO_POSET, Bools, Feature, Ints, Pairs
 from twosided.markets.extra_seats import SeatBudget
-from twosided.markets.levels import both_sides
+from twosided.markets.levels import COARSE, both_sides
 from twosided.matchings import Stability
 from twosided.matchings.obstacles import Obstacle, obstacles
 
+WITHOUT_COMBS = Feature.PLACES | Feature.MINIMUMS | Feature.CLASHES | Feature.COUPLES
 FAMILIES: dict[Feature, type[Family]] = {
     Feature.MINIMUMS: Minimums,
     Feature.SUPERVISORS: Supervision,
@@ -72,7 +74,8 @@ class PairsEncoding(Encoding):
         left_levels, right_levels = both_sides(pairs, market.places, market.capacities)
         self.left = Seats(backend, self.x, left_levels, "l", filling)
         most_seats = None if budget is None else budget.most
-        self.right = Seats(backend, self.x, right_levels, "r", right_filling, most_seats)
+        shared = shared_by_supervisors(market, pairs)
+        self.right = Seats(backend, self.x, right_levels, "r", right_filling, most_seats, shared)
         if budget is not None:
             backend.add(backend.linear(*self.extra_seats()) <= budget.total)
         if on_cut_offs:
@@ -85,6 +88,7 @@ class PairsEncoding(Encoding):
         self._counter: PairsEncoding | None = None  # of blocking pairs, where any number may block
         self._has_one_place: list[bool] = (market.places[pairs.left] == 1).tolist()
         self.within: Flags = [None] * len(self.right.full)
+        self._combs_tighten = False
         self._other_blocks: list[Variable] = []  # for what blocks and is no pair
         if stability is not Stability.NONE:
             self._add_stability()
@@ -102,8 +106,19 @@ class PairsEncoding(Encoding):
             self._no_displacement_blocks()
         if self.stability.is_stricter:
             self._no_indifference_blocks()
-        if not (self.families or self.stability.allows_blocking) and all(self._has_one_place):
-            self.backend.combs += self.right.combs(self.left)
+        if not (self.market.features & WITHOUT_COMBS or self.stability.allows_blocking):
+            self._add_combs()
+
+    def _add_combs(self) -> None:
+        """Tighten the LP at the right agents where it is weak: those that grow, or share."""
+        level_counts = np.diff(self.right.levels.first)
+        is_ranked = self.market.staff and self.market.staff.ranked
+        for right in np.flatnonzero(level_counts).tolist():
+            if self.right.shares(right) and level_counts[right] <= COARSE:
+                combs.add_likely_rows(self.left, self.right, right)
+                self._combs_tighten = True
+            elif right in self.right.added and not (is_ranked is not None and is_ranked[right]):
+                self.backend.combs.append(combs.comb_of(self.left, self.right, right))
 
     def _content(self, pair: int) -> Expression:
         """Return what is 1 or more if the left agent has this pair, or cannot take it.
@@ -203,7 +218,8 @@ class PairsEncoding(Encoding):
         if market.couples and not market.has_ties:
             is_hard = False
         searches = (is_hard or self.budget is not None) and not settings.only_propagate
-        return replace(settings, use_lp=searches, portfolio=searches)
+        follows_lp = self._combs_tighten and settings.use_lp and searches
+        return replace(settings, use_lp=searches, portfolio=searches, follow_lp=follows_lp)
 
     def terms(self, weights: Ints, which: Which = slice(None)) -> Terms:
         x = self.x[which] if isinstance(which, slice) else [self.x[at] for at in which.tolist()]

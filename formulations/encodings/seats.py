@@ -5,15 +5,18 @@
     added[r] >= 0   the seats that right agent r gains
 
 A left agent's seats are its places. Supervisors fill up in the same way. A seat is added only to be
-filled, so an agent that may gain seats is full once it has filled those that it has today.
+filled, so an agent that may gain seats is full once it has filled those that it has today. A right
+agent whose supervisor has no list also counts as full while that supervisor is.
 """
 
+from collections.abc import Callable
 from enum import Enum, auto
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from formulations.backends.base import Backend, Comb, Expression, Hint, Variable
+from formulations.backends.base import Backend, Expression, Hint, Variable
 from twosided.markets import Bools, Ints
 from twosided.markets.levels import Levels
 
@@ -32,6 +35,13 @@ class Filling(Enum):
     TIGHT = auto()  # cut-offs for all, with a row for each that makes the rest a flow
 
 
+class Shared(NamedTuple):
+    """The agents that also count as full when something that they share is. A family says when."""
+
+    agents: Bools
+    is_used_up: Callable[[Bools], Bools]  # per agent, given which pairs are matched
+
+
 class Seats:
     """One side's capacities, and `full` for each of its levels."""
 
@@ -43,15 +53,17 @@ class Seats:
         tag: str,
         filling: Filling,
         most_seats: Ints | None = None,
+        shared: Shared | None = None,
     ) -> None:
         self.backend = backend
         self.x = x
         self.levels = levels
         self.filling = filling
         self._most_seats = levels.seats if most_seats is None else most_seats
+        self._shared = shared
         self.full: Flags = []
         self.added: dict[int, Variable] = {}
-        self._empty: dict[int, Variable] = {}  # `full` above the first level, with no seats today
+        self._empty: dict[int, Variable] = {}  # `full` above the first level, where that can be
         for agent, by_level in self.x_by_agent().items():
             room = min(self.most(agent), len(flattened(by_level))) - int(levels.seats[agent])
             if room > 0:
@@ -70,6 +82,31 @@ class Seats:
         agents = np.unique(levels.agent).tolist()
         return {a: by_level[levels.first[a] : levels.first[a + 1]] for a in agents}
 
+    def pairs_of(self, agent: int) -> list[int]:
+        """Return an agent's pairs, best first."""
+        first, stop = self.levels.starts[self.levels.first[agent : agent + 2]]
+        pairs: list[int] = self.levels.order[first:stop].tolist()
+        return pairs
+
+    def as_good_as(self, pair: int) -> list[Variable]:
+        """Return x for the agent's other pairs that it likes at least as much."""
+        level = self.levels.level
+        its_pairs = self.pairs_of(self.levels.agent[pair])
+        return [self.x[each] for each in its_pairs if level[each] <= level[pair] and each != pair]
+
+    def shares(self, agent: int) -> bool:
+        """Say whether the agent can count as full with seats to spare."""
+        return self._shared is not None and bool(self._shared.agents[agent])
+
+    def _has_just_one_seat(self, agent: int) -> bool:
+        return bool(self.levels.seats[agent] == 1) and not (
+            agent in self.added or self.shares(agent)
+        )
+
+    def gate(self, pair: int) -> Variable | None:
+        """Return the `full` that stands in `full_without`."""
+        return self.full_above(pair) if self._is_alone(pair) else self.full_at(pair)
+
     def full_at(self, pair: int) -> Variable | None:
         """Return `full` of the pair's agent, at the pair's own rank."""
         return self.full[self.levels.level[pair]]
@@ -82,7 +119,7 @@ class Seats:
 
     def excludes_itself(self, pair: int) -> bool:
         """Say whether `full_without` is sure to be 0 if the pair is matched."""
-        return self._is_alone(pair) or self.most(self.levels.agent[pair]) == 1
+        return self._is_alone(pair) or self._has_just_one_seat(self.levels.agent[pair])
 
     def _is_alone(self, pair: int) -> bool:
         level = self.levels.level[pair]
@@ -94,61 +131,46 @@ class Seats:
         If the pair is alone at its rank k, that is full[k - 1]. Otherwise it is full[k], less the
         pair's own x if the agent has one seat.
         """
-        levels = self.levels
-        if self._is_alone(pair):
-            return self.backend.sum([self.full_above(pair)])
-        full = self.backend.sum([self.full_at(pair)])
-        agent = levels.agent[pair]
-        has_running_sums = levels.seats[agent] == 1 and agent not in self.added
-        return full - self.x[pair] if has_running_sums else full
+        full = self.backend.sum([self.gate(pair)])
+        if self._is_alone(pair) or not self._has_just_one_seat(self.levels.agent[pair]):
+            return full
+        return full - self.x[pair]
 
-    def combs(self, other_side: "Seats") -> list[Comb]:
-        """Return the comb of each agent that may gain seats.
-
-        While an agent is not full at some rank, everyone up to there is content. Those of them who
-        are not content elsewhere are with it, and need seats. These are Baïou and Balinski's rows,
-        with cut-offs and extra seats.
-        """
-        levels, combs = self.levels, []
-        for agent in sorted(self.added):
-            first, stop = levels.starts[levels.first[agent : agent + 2]]
-            its_pairs = levels.order[first:stop].tolist()
-            reach_of: dict[int, tuple[Variable, int]] = {}
-            for count, pair in enumerate(its_pairs, 1):
-                gate = self.full_above(pair) if self._is_alone(pair) else self.full_at(pair)
-                if gate is not None:
-                    reach_of[self.backend.key(gate)] = gate, count
-            gates, reaches = zip(*reach_of.values(), strict=True)
-            x = [self.x[pair] for pair in its_pairs]
-            content = [other_side.full_at(pair) for pair in its_pairs]
-            combs.append(
-                Comb(x, content, gates, reaches, int(levels.seats[agent]), [self.added[agent]])
-            )
-        return combs
+    def _loads(self, matched: Bools) -> tuple[Ints, Bools]:
+        """Return how many each agent holds, and whether it counts as full."""
+        loads = np.bincount(self.levels.agent[matched], minlength=len(self.levels.seats))
+        is_full = loads >= self.levels.seats
+        if self._shared is not None:
+            is_full |= self._shared.agents & self._shared.is_used_up(matched)
+        return loads, is_full
 
     def fullness(self, matched: Bools) -> Bools:
         """Say for each level whether its agent is full there, in this matching."""
         levels = self.levels
-        loads = np.bincount(levels.agent[matched], minlength=len(levels.seats))
+        loads, is_full = self._loads(matched)
         agent = np.repeat(np.arange(len(loads)), np.diff(levels.first))
-        return np.asarray((levels.held(matched) == loads[agent]) & (loads >= levels.seats)[agent])
+        return np.asarray((levels.held(matched) == loads[agent]) & is_full[agent])
 
     def hint(self, matched: Bools) -> Hint:
         """Give each variable its value in this matching."""
-        loads = np.bincount(self.levels.agent[matched], minlength=len(self.levels.seats))
+        loads, is_full = self._loads(matched)
         beyond = (loads - self.levels.seats).clip(0)
         return [
             *hinted(self.full, self.fullness(matched)),
             *((added, int(beyond[agent])) for agent, added in self.added.items()),
-            *((empty, int(loads[agent] == 0)) for agent, empty in self._empty.items()),
+            *(
+                (empty, int(is_full[agent] and not loads[agent]))
+                for agent, empty in self._empty.items()
+            ),
         ]
 
     def _fill(self, name: str, by_level: ByLevel, agent: int) -> Flags:
         if self.filling is Filling.SEATS_ONLY:
             self._keep_capacity(by_level, agent)
             return [None] * len(by_level)
-        has_one_seat = self.levels.seats[agent] == 1 and agent not in self.added
-        if self.filling is Filling.COMPACT and has_one_seat:
+        if self.shares(agent) or not self.levels.seats[agent]:
+            return self._bare_cut_offs(name, by_level, agent)
+        if self.filling is Filling.COMPACT and self._has_just_one_seat(agent):
             return self._running_sums(name, by_level)
         return self._cut_offs(name, by_level, agent)
 
@@ -168,6 +190,16 @@ class Seats:
             self.backend.add(full[k] == total)
         return full
 
+    def _bare_cut_offs(self, name: str, by_level: ByLevel, agent: int) -> Flags:
+        """Add only that nobody is below a cut-off, for an agent that can be full with nobody."""
+        full: Flags = [self.backend.variable(f"{name}_{k}") for k in range(len(by_level))]
+        nobody_below(self.backend, full, by_level)
+        if len(by_level[0]) == 1 or not self.shares(agent):
+            self._empty[agent] = self.backend.variable(f"{name}_none")
+            nobody_below(self.backend, [self._empty[agent], full[0]], [[], by_level[0]])
+        self._keep_capacity(by_level, agent)
+        return full
+
     def _cut_offs(self, name: str, by_level: ByLevel, agent: int) -> Flags:
         """Add, for c seats:  c * full[last] <= sum of x,  and nobody below a cut-off."""
         seats = int(self.levels.seats[agent])
@@ -180,10 +212,7 @@ class Seats:
         if full[-1] is None:  # it has fewer pairs than seats
             return full
         self._keep_capacity(by_level, agent)
-        if not seats:
-            self._empty[agent] = self.backend.variable(f"{name}_none")
-            nobody_below(self.backend, [self._empty[agent], full[0]], [[], by_level[0]])
-            return full
+
         self.backend.add(self.backend.sum(flattened(by_level)) >= seats * full[-1])
         if self.filling is Filling.TIGHT:
             self._fill_each_cut_off(full, by_level, seats)

@@ -1,5 +1,6 @@
 """What large markets get, tried on small ones; and a planted fault in each bound."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -63,10 +64,11 @@ def test_choosing_who_opens_places_everyone():
 
 def in_the_worker(old, new):
     def plant(patch, folder):
-        text = highs.SCRIPT.read_text()
+        text = Path(highs.highs_worker.__file__).read_text()
         assert old in text
         Path(folder, "worker.py").write_text(text.replace(old, new))
-        patch.setattr(highs, "SCRIPT", Path(folder, "worker.py"))
+        shutil.copy(Path(highs.__file__).with_name("combs.py"), folder)
+        patch.setattr(highs.highs_worker, "__file__", str(Path(folder, "worker.py")))
 
     return plant
 

@@ -31,6 +31,7 @@ PLAIN_GOAL = GoalProfile(stage=0, is_last=True, is_additive=True, is_gap=False, 
 SIZED = {"size_comes_first": True}
 IDLE = {**SIZED, "priorities_are_idle": True, "pair_count": 1501}
 
+GRADED = {"search_can_run": True, "has_supervisors": True, "pair_count": 601}
 TIMETABLE = {"has_clashes": True, "stability_is_asked": False}
 
 # For each row: the facts that set it off, and the steps that it gives. Without the last of those
@@ -44,6 +45,8 @@ ROWS = {
     "minimums": ({**IDLE, "has_minimums": True}, "ChooseWhoOpens"),
     "group rules": ({**IDLE, "has_group_rules": True}, "RuleKeepingFlows"),
     "ties": ({**SIZED, "has_ties": True, "pair_count": 1501}, "GuidedLotteries"),
+    "search for the size": (GRADED, "CutOffSearch"),
+    "one more": ({**GRADED, "opens_the_objectives": True}, "SolveForOneMore"),
     "stability aside": ({"priorities_are_idle": True, "has_clashes": True}, "WithoutStability"),
     "bet on the bounds": ({**TIMETABLE, "opens_the_objectives": True}, "SolveAtBounds"),
     "blocked by rules": ({**IDLE, "has_clashes": True}, "RemoveBlockingPairs"),

@@ -14,7 +14,8 @@ import formulations
 from benchmarks.seats import market_of
 from crosscheck.markets import allocation_market
 from fairmatch import Market, MarketError, generate
-from formulations.encodings.seats import Seats
+from formulations.backends.base import Comb
+from formulations.encodings import combs
 
 DATA = ROOT.parent / "shared/data/seats"
 SOLVES = {
@@ -99,8 +100,7 @@ def test_the_combs_and_the_proof_of_the_fewest_seats_agree_with_cp_sat(seed, mon
     assert sum(found.added_seats.values()) == sum(expected.added_seats.values())
     assert found.steps[-1].name == "every seat helps"
 
-    combs = Seats.combs
-    monkeypatch.setattr(Seats, "combs", lambda *given: [c._replace(seats=0) for c in combs(*given)])
+    monkeypatch.setattr(combs, "Comb", lambda **fields: Comb(**fields)._replace(seats=0))
     with pytest.raises(fairmatch.SolverError, match="excludes a checked matching"):
         formulations.solve(market, "left-optimal", extra_seats=4, solver="highs")
 

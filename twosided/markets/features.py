@@ -10,6 +10,7 @@ class Feature(Flag):
     TIES = auto()
     SUPERVISORS = auto()
     LISTLESS_SUPERVISORS = auto()
+    RANKING_SUPERVISORS = auto()
     MINIMUMS = auto()
     PLACES = auto()  # some left agent takes several partners, or none
     CLASHES = auto()  # there are slots, or right agents that nobody may hold together

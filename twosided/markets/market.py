@@ -246,6 +246,7 @@ class Market:
             Feature.TIES: any(len(each.ranks) for each in (self.left.lists, *ranking)),
             Feature.SUPERVISORS: staff is not None,
             Feature.LISTLESS_SUPERVISORS: staff is not None and not staff.ranking.all(),
+            Feature.RANKING_SUPERVISORS: staff is not None and staff.ranking.any(),
             Feature.MINIMUMS: (self.minimums > 1).any(),
             Feature.PLACES: (self.places != 1).any(),
             Feature.CLASHES: self.schedule is not None,

@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache, cached_property, update_wrapper
+from functools import cache, cached_property, partial, update_wrapper
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -110,7 +110,22 @@ class _Kernel:
                 file.unlink()
         if cache := getattr(compiled, "_cache", None):  # a full disk must not end a solve
             cache.save_overload = _forgiving(cache.save_overload)
+            cache.load_overload = self._mending(cache.load_overload, compiled)
         return compiled
+
+    def _mending(self, load: Callable[..., Any], compiled: Any) -> Callable[..., Any]:
+        """Wrap a function that loads from the cache, so that damaged files are compiled anew."""
+
+        def attempt(*given: Any) -> Any:
+            try:
+                return load(*given)
+            except Exception:  # unpickling a damaged file can raise almost anything
+                for file in self._cache_files(compiled):
+                    with suppress(OSError):
+                        file.unlink()
+                return None
+
+        return attempt
 
     @property
     def _numba_type_(self) -> Any:
@@ -131,7 +146,7 @@ def _forgiving(save: Callable[..., None]) -> Callable[..., None]:
     """Wrap a function that saves to the cache, so that a failed write is ignored."""
 
     def attempt(*given: Any) -> None:
-        with suppress(OSError):
+        with suppress(Exception):  # it also reads the index, which may be damaged and read-only
             save(*given)
 
     return attempt
@@ -179,17 +194,26 @@ def in_threads(work: Callable[[int, int], T], agents: int, entries: int) -> list
     if threads < 2:
         return [work(0, agents)]
     ranges = pairwise(agents * share // threads for share in range(threads + 1))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda each: work(*each), ranges))
+    return _together([partial(work, *each) for each in ranges])
 
 
 def side_by_side(one: Callable[[], T], other: Callable[[], U], entries: int) -> tuple[T, U]:
     """Call both, on two cores if the lists are long enough for that to pay."""
     if _threads(entries) < 2:
         return one(), other()
-    with ThreadPoolExecutor(1) as pool:
-        second = pool.submit(other)
-        return one(), second.result()
+    first, second = _together([one, other])
+    return first, second
+
+
+def _together(works: list[Callable[[], Any]]) -> list[Any]:
+    """Call each function in a thread of its own, or in turn if no thread is to be had."""
+    with ThreadPoolExecutor(len(works) - 1) as pool:
+        try:
+            others = [pool.submit(work) for work in works[1:]]
+        except RuntimeError:
+            pool.shutdown(cancel_futures=True)
+            return [work() for work in works]
+        return [works[0](), *(each.result() for each in others)]
 
 
 def _threads(entries: int) -> int:

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import TypeVar
 
 from twosided.runtime.errors import MarketError, SolverError, at_least
+from twosided.runtime.worker import can_start_python
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -31,6 +32,8 @@ def in_order(
     """
     at_least("the number of workers", 1 if workers is None else workers, 1)
     jobs = iter(jobs)
+    if not can_start_python():
+        workers = 1
     if executor is None:
         # The first job runs here, so that kernels are compiled once, not once in every worker.
         yield from map(work, jobs if workers == 1 else islice(jobs, 1))

@@ -1,6 +1,6 @@
 """A process for a library that can ignore a request to stop: a process can be killed.
 
-A *script* is a file that imports nothing of the package, and has `solve(job, send)`. Whatever it
+A *script* is a module that imports nothing of the package, and has `solve(job, send)`. Whatever it
 sends arrives as (kind, content). Last comes ("done", what it returned), or ("failed", why).
 """
 
@@ -12,12 +12,16 @@ import runpy
 import signal
 import subprocess
 import sys
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread
+from types import ModuleType
 from typing import Any
+
+# The worker sends this line first. Whatever comes before it was printed while Python started.
+READY = b"fairmatch worker ready\n"
 
 
 class Worker:
@@ -33,11 +37,18 @@ class Worker:
             start_new_session=True,  # Ctrl-C is for the parent
         )
         self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
-        Thread(target=self._listen, daemon=True).start()
+        try:
+            Thread(target=self._listen, daemon=True).start()
+        except RuntimeError:
+            self.kill()
+            raise
 
     def _listen(self) -> None:
         assert self.process.stdout
         with self.process.stdout, suppress(EOFError, pickle.UnpicklingError):
+            for line in self.process.stdout:
+                if line.endswith(READY):
+                    break
             while True:
                 self._replies.put(pickle.load(self.process.stdout))
         self._replies.put(("failed", "its process ended, perhaps for lack of memory"))
@@ -70,6 +81,35 @@ class Worker:
         self.process.wait()
 
 
+class StandIn:
+    """Runs a script's job in this process, where it cannot be killed, if no worker is to be had."""
+
+    def __init__(self, script: ModuleType) -> None:
+        self._solve = script.solve
+        self._replies: deque[tuple[str, Any]] = deque()
+
+    def submit(self, job: Any) -> None:
+        """Do the whole job now. Its messages wait for `reply`."""
+        try:
+            outcome = "done", self._solve(job, lambda *message: self._replies.append(message))
+        except Exception as error:
+            outcome = "failed", str(error)
+        self._replies.append(outcome)
+
+    def reply(self, seconds: float) -> tuple[str, Any]:
+        """Return the next message."""
+        return self._replies.popleft()
+
+
+def can_start_python() -> bool:
+    """Say whether `sys.executable` is Python. In a frozen application it is the application."""
+    return (
+        bool(sys.executable)
+        and not getattr(sys, "frozen", False)
+        and "__compiled__" not in globals()
+    )
+
+
 _idle: dict[Path, list[Worker]] = defaultdict(list)  # starting one takes a fifth of a second
 
 
@@ -81,16 +121,23 @@ def _dismiss() -> None:
 
 
 @contextmanager
-def hired(script: Path) -> Iterator[Worker]:
+def hired(script: ModuleType) -> Iterator[Worker | StandIn]:
     """Lend a worker that runs this script. If it is still busy when the block ends, kill it."""
-    worker = _idle_worker(script) or Worker(script)
+    path = Path(script.__file__ or "")
+    worker = _idle_worker(path)
+    if worker is None and can_start_python() and path.is_file():
+        with suppress(OSError, RuntimeError):  # there may be a limit on processes and threads
+            worker = Worker(path)
+    if worker is None:
+        yield StandIn(script)
+        return
     try:
         yield worker
     finally:
         if worker.busy:
             worker.kill()
         else:
-            _idle[script].append(worker)
+            _idle[path].append(worker)
 
 
 def _idle_worker(script: Path) -> Worker | None:
@@ -108,6 +155,7 @@ def _serve(script: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever the library prints must not land among the replies
+    replies.write(READY)
     jobs: queue.Queue[Any] = queue.Queue()
 
     def listen() -> None:

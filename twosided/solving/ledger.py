@@ -23,7 +23,7 @@ from twosided.solving.watch import Progress
 CUT_SHORT = (
     "the time limit cut part of the search short, so another run may give a different allocation"
 )
-RACED = "the time limit steered the search, so another run may give another equally good allocation"
+RACED = "the search was racing the clock, so another run may give another equally good allocation"
 # What a note calls each method. Any other is "the solver".
 METHOD_NOUNS = {"flow": "the flow", "search": "the search", "combinatorial": "the search"}
 
@@ -119,7 +119,7 @@ class _Proof(NamedTuple):
 class Ledger:
     """The one place that decides a solve's status.
 
-    `best` only improves, and has been checked. A bound, once proved, is never dropped. A *stage*
+    `best` has been checked, and only improves. A bound, once proved, is never dropped. A *stage*
     is an index into `goals`.
 
     Args:
@@ -166,14 +166,29 @@ class Ledger:
                 return False
         if not self.task.allows(matching):
             return False
+        self._take(matching, loss)
+        log.debug("%s placed", f"{len(matching):,}")
+        self._report_progress()
+        return True
+
+    def _take(self, matching: Matching, loss: tuple[Any, ...] | None) -> None:
         self.best = matching
         self.matched = ranked_pairs(self.task.market, matching)
         self._loss = loss
         self._costs = []
         self._evident_bounds = {}
-        log.debug("%s placed", f"{len(matching):,}")
-        self._report_progress()
-        return True
+
+    def prefer(self, matchings: Sequence[Matching], stage: int) -> None:
+        """Take the best of these checked matchings, if it equals the best so far up to this stage.
+
+        It may be worse at a later stage, on which no work has yet been done.
+        """
+        matching = min(matchings, key=self.task.loss, default=self.best)
+        if matching is None or matching is self.best:
+            return
+        matched = ranked_pairs(self.task.market, matching)
+        if [goal.cost(matched) for goal in self.goals[: stage + 1]] == self.costs(stage + 1):
+            self._take(matching, None)
 
     def costs(self, stages: int) -> list[int]:
         """Return the best matching's cost at each of the first stages."""
@@ -352,7 +367,8 @@ class Ledger:
             if goal.tolerance
         ]
         notes += dict.fromkeys(self.notes)
-        if self.clock_took_part and not (unproved and self.finished):
+        clock_took_part = self.clock_took_part or self.task.clock.has_steered
+        if clock_took_part and not (unproved and self.finished):
             notes.append(CUT_SHORT if unproved else RACED)
         size_bound = self._bound_on(None)
         return self.task.answer(

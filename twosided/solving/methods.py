@@ -15,7 +15,9 @@ TEXTBOOK = (
     | Feature.PLACES
 )
 TIED = TEXTBOOK | Feature.TIES
-STAFFED = Feature.SUPERVISORS | Feature.LISTLESS_SUPERVISORS
+LISTLESS = Feature.SUPERVISORS | Feature.LISTLESS_SUPERVISORS
+RANKING = Feature.SUPERVISORS | Feature.RANKING_SUPERVISORS
+STAFFED = LISTLESS | RANKING
 
 
 class Abilities(NamedTuple):
@@ -30,7 +32,7 @@ class Abilities(NamedTuple):
 
 METHODS = {
     "combinatorial": Abilities(
-        [TIED, Feature.PRIORITIES | Feature.TIES | Feature.SUPERVISORS],
+        [TIED, Feature.PRIORITIES | Feature.TIES | RANKING],
         "no minimums, clashes, couples or extra seats; supervisors only if all have lists, for a "
         "side's optimum without house rules",
         "without ties; with ties it draws a lottery",
@@ -44,8 +46,9 @@ METHODS = {
         unsure=Feature.HOUSE_RULES | Feature.OWN_NUMBERS,
     ),
     "search": Abilities(
-        [TIED & ~Feature.PLACES],
-        "ties, one place each, and no supervisors, minimums, clashes, couples or extra seats",
+        [(TIED | LISTLESS) & ~Feature.PLACES],
+        "ties, one place each, and no supervisors' lists, minimums, clashes, couples or extra "
+        "seats",
         "only if it meets the flow's bound",
         unsure=Feature.TIES,
         needs=Feature.TIES,

@@ -12,9 +12,16 @@ from twosided.solving.solution import Solution, solved_market, with_notes
 
 
 def with_vacancy_note(market: Market, solution: Solution) -> Solution:
-    """Add a note that says why some left agents are unplaced although seats are free."""
+    """Add a note that says why some left agents are unplaced, as far as that is known."""
     if solution.matching is None:
         return solution
+    more = (solution.size_bound or 0) - len(solution.matching)
+    if more > 0:  # the search may be the reason, and not the market
+        return with_notes(
+            solution,
+            f"the search did not finish: up to {more:,} more might be placed, and more time "
+            f"({Option('time_limit')}) may place them",
+        )
     has_rules = len(solution.rules) > len(market.origin.amendments)
     if has_rules or solution.blocking_pairs:  # the note would miss the real reason
         return solution

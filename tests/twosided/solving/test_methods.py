@@ -12,7 +12,7 @@ from twosided.solving.task import Task
     [
         (case("paper-1"), "priorities"),
         (tied(), "priorities and ties"),
-        (supervised(), "priorities and ties and supervisors"),
+        (supervised(), "priorities and ties and supervisors and ranking supervisors"),
         (with_minimum(), "ties and minimums"),
     ],
 )

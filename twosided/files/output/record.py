@@ -16,16 +16,24 @@ from twosided.solving import Solution
 SHEET, CHECKSUM = "run", "checksum of the allocation"
 
 
+SOLVERS = "ortools", "highspy", "pulp"
+
+
+def installed(package: str) -> str:
+    """Return the version of a package."""
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "not installed"
+
+
 def run_record(
     market: Market, solution: Solution, options: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    try:
-        version = metadata.version("fairmatch")
-    except metadata.PackageNotFoundError:
-        version = "not installed"
     short, inputs = market.origin.without_folders, market.origin.checksums
     return {
-        "version": version,
+        "version": installed("fairmatch"),
+        "solvers": {name: installed(name) for name in SOLVERS},
         "objective": solution.objective,
         "seed": solution.seed,
         "options": {name: short(str(value)) for name, value in (options or {}).items()},
@@ -83,6 +91,8 @@ def read_record(source: Source) -> dict[str, Any] | None:
 def record_rows(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Word a record as rows of item and value, without its notes."""
     yield "fairmatch version", record["version"]
+    for name, version in record.get("solvers", {}).items():
+        yield f"{name} version", version
     yield "objective", record["objective"]
     yield "seed", "not recorded" if record["seed"] is None else str(record["seed"])
     if "stability" in record:
