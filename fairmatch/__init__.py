@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fairmatch.experiment.results import Study
     from fairmatch.experiment.running import study
     from fairmatch.explanation import Explanation, explain
+    from fairmatch.letter_writing import letters
     from fairmatch.pairing import roommates
     from fairmatch.publishing import publish
     from fairmatch.report.allocation import solution_html
@@ -49,7 +50,7 @@ if TYPE_CHECKING:
         write_result,
     )
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Apart",
     "AtLeast",
@@ -79,6 +80,7 @@ __all__ = [
     "generate",
     "inspect",
     "is_stable",
+    "letters",
     "measure",
     "publish",
     "read",
@@ -104,6 +106,7 @@ _HOMES = {
     "compare": "fairmatch.comparison",
     "explain": "fairmatch.explanation",
     "frontier": "fairmatch.trade_off",
+    "letters": "fairmatch.letter_writing",
     "publish": "fairmatch.publishing",
     "read_rules": "fairmatch.rules_file",
     "roommates": "fairmatch.pairing",

@@ -1,23 +1,30 @@
 """`verify`: audit a matching that was made elsewhere, or edited by hand."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fairmatch.faults import WORDS, Clash, Load, fault_lines, faults, sift
 from fairmatch.report.allocation import allocation_page
-from fairmatch.solver import solve
+from fairmatch.solver import solve, solve_with
+from fairmatch_engine.options import RunOptions
+from fairmatch_engine.roommates import solve_group
 from twosided import Market, Measures, Solution, Status, measure
+from twosided.files.output.record import Record
 from twosided.markets import NamedPair
 from twosided.matchings import Allocation, ranked_pairs
-from twosided.matchings.matching import AnyMatching, links
+from twosided.matchings.matching import AnyMatching, links, pairs_of
 from twosided.matchings.measures import measures_line, squares
 from twosided.matchings.stability import Stability, indifferent_blocks
 from twosided.objectives.built_in import AnyObjective
 from twosided.rules import AnyRule
 from twosided.rules.amendments import why_barred
-from twosided.runtime import counted, inert, number
+from twosided.runtime import Remark, counted, inert, number
 from twosided.solving import Conditions, Task
+from twosided.solving.roommates import Pairing, Rooms, task_of
+from twosided.solving.vacancies import vacancy_note
+
+EDITED = "The allocation was edited: it differs from the one that the run wrote."
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,8 @@ class Audit:
         overfull_supervisors: (supervisor, load, capacity) for each that holds too many.
         clashes: (left agent, partner, partner) for each two partners that nobody may both hold.
         split_couples: (couple, places) for each couple whose places are no entry of its list.
+        edited: Whether it differs from what the run wrote. It is None where no record tells.
+        notes: What else you should know about this matching.
     """
 
     blocking_pairs: list[NamedPair]
@@ -58,6 +67,8 @@ class Audit:
     _spread_alike: bool = field(default=True, repr=False)
     clashes: list[Clash] = field(default_factory=list)
     split_couples: list[NamedPair] = field(default_factory=list)
+    edited: bool | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def _may_block(self) -> bool:
@@ -85,20 +96,31 @@ class Audit:
         return best.value - self.value if self._highest else self.value - best.value
 
     def __str__(self) -> str:
-        return "\n".join(map(inert, self._lines()))
+        return "\n".join([*self.verdict_lines(), self.distance()])
+
+    def verdict_lines(self) -> list[str]:
+        """Word all that is known without a search."""
+        return list(map(inert, self._lines()))
 
     def _lines(self) -> Iterator[str]:
         yield "stable" if self.stable else "NOT STABLE"
         yield from fault_lines(vars(self))
-        one_sided = False
-        if self._subject is not None:
-            market, allocation = self._subject
-            one_sided = market.one_sided
-            yield from allocation.summary()
-        yield measures_line(self.measures, one_sided)
-        yield self._distance()
+        if self.edited:
+            yield EDITED
+        if self._subject is None:
+            yield measures_line(self.measures, one_sided=False)
+            return
+        _, allocation = self._subject
+        yield from allocation.summary()
+        yield measures_line(self.measures, allocation.one_sided, allocation.idle)
 
-    def _distance(self) -> str:
+    def notes_on_the_best(self) -> list[str]:
+        """Return the notes of `best`, each of which says what it is about."""
+        about = "about the best allocation found, and not the audited one: "
+        kind = str if self.best.status is not Status.OPTIMAL else Remark
+        return [kind(about + note) for note in self.best.notes]
+
+    def distance(self) -> str:
         """Say how the matching compares with the best that was found."""
         best = self.best
         if best.measures is None:
@@ -127,15 +149,28 @@ class Audit:
             "gap": self.gap,
             "best": self.best.to_dict(),
             **{kind: getattr(self, kind) for kind in WORDS if kind not in first},
+            "edited": self.edited,
+            "notes": list(self.notes),
         }
 
-    def html(self, *, hide_ranks: bool = False) -> str:
-        """One self-contained page that shows the audited allocation, and what is wrong with it."""
+    def html(self, *, hide_ranks: bool = False, title: str | None = None) -> str:
+        """Make one self-contained page of the audited allocation, and of what is wrong with it.
+
+        Args:
+            hide_ranks: Leave out how the right side ranked each person.
+            title: The page's title.
+        """
         assert self._subject, "only `verify` makes an audit that can be shown"
+        market, allocation = self._subject
+        record = Record.of(market, replace(self.best, matching=allocation.matching))
+        verdict = [f"Against the best that was found: {self.distance()}."]
         return allocation_page(
             *self._subject,
             self.best,
-            verdict=[f"Against the best that was found: {self._distance()}."],
+            record,
+            verdict=[EDITED, *verdict] if self.edited else verdict,
+            notes=self.notes,
+            title=title,
             faults=[] if self.passes else list(fault_lines(vars(self))),
             blocking=self.blocking_pairs if self.passes else [],
             hide_ranks=hide_ranks,
@@ -173,30 +208,84 @@ def verify(
     [('Ann', 'X')]
     """
     conditions = Conditions.of(require, forbid, rules, stability)
-    task = Task.of(market, objective, conditions)
-    market = task.market
-    sifted = sift(market, matching)
-    valid = sifted.valid
-    broken = [str(rule) for rule in task.broken_rules(links(market, sifted.first))]
-    for left, right in sifted.unacceptable:
-        if line := why_barred(market, left, right):
-            broken.append(f"{line}: {left} is not eligible for {right}")
-    if task.stability.is_stricter:
-        for left, right in indifferent_blocks(market, valid, task.stability):
-            broken.append(
-                f"{stability} stability: {left} and {right} would lose nothing by meeting"
-            )
-    start = valid if task.allows(valid) else None
-    best = solve(market, objective, start=start, **conditions.as_keywords(), **options)
-    spreads = {squares(ranked_pairs(market, each)) for each in (valid, best.matching or valid)}
-    allocation = Allocation(market, valid)
-    return Audit(
-        **faults(market, sifted),
-        broken_rules=broken,
-        measures=measure(market, valid),
-        value=task.objectives[0].value(market, allocation.matched),
-        best=best,
-        _spread_alike=len(spreads) == 1,
-        _highest=task.objectives[0].highest,
-        _subject=(market, allocation),
-    )
+    auditor = Auditor(market, matching, objective, conditions)
+    best = solve(market, objective, start=auditor.start, **conditions.as_keywords(), **options)
+    return auditor.compared(auditor.verdict(), best)
+
+
+class Auditor:
+    """An audit in two steps: the verdict, which is quick, and the distance from the optimum.
+
+    Attributes:
+        start: The matching, if a search for the optimum may start from it.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        matching: AnyMatching,
+        objective: AnyObjective,
+        conditions: Conditions,
+        roommates: bool = False,
+    ) -> None:
+        self.task = (task_of if roommates else Task.of)(market, objective, conditions)
+        pairs = pairs_of(matching)
+        if roommates:
+            pairs = [each for one, other in pairs for each in ((one, other), (other, one))]
+        self.sifted = sift(self.task.market, pairs)
+        self.start = self.sifted.valid if self.task.allows(self.sifted.valid) else None
+
+    def verdict(self) -> Audit:
+        """Check the matching. There is as yet no optimum to compare it with."""
+        task, market, valid = self.task, self.task.market, self.sifted.valid
+        found = faults(market, self.sifted)
+        allocation = Allocation(market, valid)
+        measures = measure(market, valid)
+        note = None
+        if task.roommates:
+            matched = allocation.matched
+            allocation = Rooms(market, Pairing(market, matched.right, matched.left), matched)
+            measures = allocation.measures(market)
+            for kind in ("blocking_pairs", "unacceptable"):
+                found[kind] = self._each_once(found[kind])
+            found["over_capacity"] = []  # it is among the double bookings
+        elif not any(found.values()) and not task.rules:
+            note = vacancy_note(market, valid)
+        return Audit(
+            **found,
+            broken_rules=list(self._broken_rules()),
+            measures=measures,
+            value=task.objectives[0].value(market, allocation.matched),
+            best=task.no_answer(Status.UNKNOWN, "none"),
+            notes=() if note is None else (note,),
+            _highest=task.objectives[0].highest,
+            _subject=(market, allocation),
+        )
+
+    def best(self, options: RunOptions) -> Solution:
+        """Search for the optimum."""
+        if self.task.roommates:
+            return solve_group(self.task, options)
+        return solve_with(self.task, options, self.start)
+
+    def compared(self, verdict: Audit, best: Solution) -> Audit:
+        """Complete a verdict with the best matching that was found."""
+        both = self.sifted.valid, best.matching or self.sifted.valid
+        spreads = {squares(ranked_pairs(self.task.market, each)) for each in both}
+        return replace(verdict, best=best, _spread_alike=len(spreads) == 1)
+
+    def _each_once(self, pairs: list[NamedPair]) -> list[NamedPair]:
+        index = self.task.market.left.index
+        return list(dict.fromkeys((a, b) if index(a) < index(b) else (b, a) for a, b in pairs))
+
+    def _broken_rules(self) -> Iterator[str]:
+        task, market = self.task, self.task.market
+        yield from map(str, task.broken_rules(links(market, self.sifted.first)))
+        for left, right in self.sifted.unacceptable:
+            if line := why_barred(market, left, right):
+                yield f"{line}: {left} is not eligible for {right}"
+        if task.stability.is_stricter:
+            pairs = indifferent_blocks(market, self.sifted.valid, task.stability)
+            for left, right in self._each_once(pairs) if task.roommates else pairs:
+                kind = f"{task.stability} stability"
+                yield f"{kind}: {left} and {right} would lose nothing by meeting"

@@ -4,13 +4,16 @@ from collections.abc import Hashable
 from dataclasses import replace
 from itertools import zip_longest
 
+import numpy as np
+
 from fairmatch.faults import sift
-from twosided import Market, MarketError, Matching, Offering, Solution
-from twosided.markets import Side, derived
+from twosided import Market, Matching, Offering, Solution
+from twosided.markets import Links, Side, derived
+from twosided.markets.market import acceptable_pairs, covered
 from twosided.matchings.allocation import UNLISTED, written_lists
 from twosided.matchings.matching import AnyMatching, links, pairs_of
 from twosided.objectives.own import Unmoved
-from twosided.rules import NotMovedDown
+from twosided.rules import ANYONE, NotMovedDown
 from twosided.runtime.errors import counted, some
 from twosided.solving import Task
 from twosided.solving.solution import Move, with_notes
@@ -25,9 +28,7 @@ class Published:
         self.partners: dict[Hashable, list[Hashable]] = {}
         for left, right in given:
             self.partners.setdefault(left, []).append(right)
-        for name in self.sifted.matched_twice:
-            raise MarketError(f"the allocation to keep gives {name!r} more partners than places")
-        self.objective = Unmoved(self.sifted.valid.pairs)
+        self.objective = Unmoved(self.sifted.pairs)
 
     def start(self, task: Task, seed: int) -> Matching | None:
         """Find a stable matching near this one: itself, or a lottery's that favours its pairs."""
@@ -38,24 +39,65 @@ class Published:
         usable = [each for each in (earlier, drawn) if each is not None and task.allows(each)]
         return min(usable, key=task.loss, default=None)
 
-    def _choices(self, name: Hashable) -> dict[Hashable, int]:
-        """Map a left agent's entries to their places as written: from 0, or UNLISTED."""
-        market, agent = self.market, self.market.left.index(name)
-        lists = derived(market, written_lists)[0]
-        side = market.left if lists is None else Side(market.left.label, market.left.names, lists)
-        written = side.ranking(agent)[::-1]
-        places = dict.fromkeys(dict(market.left.ranking(agent)), UNLISTED) | dict(written)
-        return {market.right.names[each]: place for each, place in places.items() if each >= 0}
+    def nobody_down(self, task: Task) -> tuple[list[NotMovedDown], list[Hashable]]:
+        """Make a rule for each place that is still there. Also list who had one that is not."""
+        market = self.market
+        required: dict[int, list[int]] = {}
+        for rule in task.pair_rules:
+            if rule.required and rule.left_index != ANYONE:
+                held = self.partners.get(rule.left, ())
+                rights = rule.scope.right.tolist()
+                right = next((r for r in rights if market.right.names[r] in held), rights[0])
+                required.setdefault(rule.left_index, []).append(right)
+        still_there: dict[int, list[int]] = {}
+        for left, right in zip(*(each.tolist() for each in self._still_there(task)), strict=True):
+            still_there.setdefault(left, []).append(right)
 
-    def nobody_down(self) -> list[NotMovedDown]:
-        """Make a rule for each place that someone had. Whoever is now placed by hand is exempt."""
-        placed_by_hand = dict(self.market.origin.placed)
-        return [
-            NotMovedDown(name, partner, count).on(self.market)
-            for name in self.market.left.names
-            if name not in placed_by_hand
-            for count, partner in enumerate(self.sifted.valid.partners(name), 1)
-        ]
+        rules, exempt = [], []
+        for left, name in enumerate(market.left.names):
+            places = still_there.get(left, [])
+            rules += self._rules_for(left, places, required.get(left, []))
+            if len(places) < len(self.partners.get(name, ())):
+                exempt.append(name)
+        return rules, exempt
+
+    def _still_there(self, task: Task) -> Links:
+        """Return the earlier pairs that are still allowed, and that still have room."""
+        market = self.market
+        earlier = covered(market, self.sifted.pairs)[0]
+        is_allowed = acceptable_pairs(market).links.hold(*earlier)
+        for rule in task.pair_rules:
+            if not rule.required:
+                is_theirs = (earlier.left == rule.left_index) | (rule.left_index == ANYONE)
+                is_allowed &= ~(is_theirs & np.isin(earlier.right, rule.scope.right))
+        earlier = earlier.take(np.flatnonzero(is_allowed))
+        loads = np.bincount(earlier.right, minlength=len(market.right))
+        has_room = loads <= task.most_seats
+        if staff := market.staff:
+            is_within_limit = staff.loads(np.minimum(loads, task.most_seats)) <= staff.capacities
+            has_room &= np.append(is_within_limit, True)[staff.owner]
+        return earlier.take(np.flatnonzero(has_room[earlier.right]))
+
+    def _rules_for(self, left: int, earlier: list[int], required: list[int]) -> list[NotMovedDown]:
+        """Protect a left agent's best earlier places, as many as fit beside the required ones."""
+        market = self.market
+        ranks = dict(market.left.ranking(left))
+        held = list(dict.fromkeys(required))
+        rules = []
+        for right in sorted(set(earlier) - set(required), key=lambda each: (ranks[each], each)):
+            if len(held) >= market.places[left] or self._clashes(left, [*held, right]):
+                continue
+            held.append(right)
+            count = sum(each in ranks and ranks[each] <= ranks[right] for each in held)
+            rule = NotMovedDown(market.left.names[left], market.right.names[right], count)
+            rules.append(rule.on(market))
+        return rules
+
+    def _clashes(self, left: int, rights: list[int]) -> bool:
+        schedule = self.market.schedule
+        if schedule is None:
+            return False
+        return bool(len(schedule.clashing(Links(np.full(len(rights), left), np.array(rights)))))
 
     def with_moves(self, solution: Solution) -> Solution:
         """Add to a solution who moves from where to where, compared with this matching."""
@@ -68,18 +110,40 @@ class Published:
             lost = [partner for partner in before if partner not in after]
             gained = [partner for partner in after if partner not in before]
             moves += [(name, old, new) for old, new in _exchanges(lost, gained)]
-        if gone := self.sifted.unknown:
-            names = counted(len(gone), "name")
-            note = f"{names} in the earlier allocation taken to have left: {some(gone, 20)}"
-            solution = with_notes(solution, note)
         choices = tuple(self._numbered(*move) for move in moves)
-        return replace(solution, moves=tuple(moves), move_choices=choices)
+        solution = replace(solution, moves=tuple(moves), move_choices=choices)
+        return with_notes(solution, *self._notes())
+
+    def _notes(self) -> list[str]:
+        """Say who in the earlier matching no longer fits the market."""
+        notes = []
+        withdrawn = {str(name) for side in self.market.origin.withdrawn for name in side}
+        if gone := [name for name in self.sifted.unknown if str(name) not in withdrawn]:
+            names = counted(len(gone), "name")
+            notes.append(f"{names} in the earlier allocation taken to have left: {some(gone, 20)}")
+        if lowered := self.sifted.matched_twice:
+            notes.append(f"{some(lowered, 20)} had more places than they may have now")
+        return notes
 
     def _numbered(self, name: Hashable, *both: Hashable | None) -> tuple[int | None, int | None]:
         """Say which choices of this agent two partners are, counted from 1."""
         choices = self._choices(name)
         old, new = (choices[each] + 1 if each in choices else None for each in both)
         return old, new
+
+    def _choices(self, name: Hashable) -> dict[Hashable, int]:
+        """Map a left agent's entries to their places as written: from 0, or UNLISTED."""
+        market, agent = self.market, self.market.left.index(name)
+        lists = derived(market, written_lists)[0]
+        side = market.left if lists is None else Side(market.left.label, market.left.names, lists)
+        written = side.ranking(agent)[::-1]
+        places = dict.fromkeys(dict(market.left.ranking(agent)), UNLISTED) | dict(written)
+        return {market.right.names[each]: place for each, place in places.items() if each >= 0}
+
+
+def moved(solution: Solution) -> int:
+    """Count the places of the earlier allocation that a solution changes."""
+    return sum(old is not None for _, old, _ in solution.moves or ())
 
 
 def _exchanges(

@@ -1,8 +1,7 @@
 """`publish`: a list that is fit to send to everyone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from unicodedata import normalize
 
 from fairmatch.report import page
 from twosided import Market, MarketError, Matching, Solution
@@ -11,7 +10,8 @@ from twosided.files.output.results import write_csv
 from twosided.files.output.sheets import PUBLISHED
 from twosided.files.output.xlsx import write_workbook
 from twosided.matchings import Allocation
-from twosided.runtime.display import Markup, plural, tag
+from twosided.runtime.display import Markup, alphabetical, tag
+from twosided.solving.solution import solved_market
 
 Rows = list[list[str]]
 
@@ -23,15 +23,25 @@ def check_public(path: AnyPath) -> str:
     return suffix
 
 
-def publish(market: Market, solution: Solution, path: AnyPath) -> None:
+def publish(
+    market: Market,
+    solution: Solution,
+    path: AnyPath,
+    *,
+    title: str | None = None,
+    hide_unplaced: bool = False,
+) -> None:
     """Write only who is where, sorted by name: no choices, rules, notes or other columns.
 
     A market with slots gets a timetable and, except in a .csv file, a register for each offering.
+    A page also gives each right agent's supervisor.
 
     Args:
         market: The market that was solved.
         solution: Its solution.
         path: A file whose name ends in .csv, .xlsx or .html.
+        title: The title of a page.
+        hide_unplaced: Leave out the names of those who have no place.
 
     Raises:
         MarketError: The solution has no matching, or the file cannot be written or is an input.
@@ -40,10 +50,16 @@ def publish(market: Market, solution: Solution, path: AnyPath) -> None:
     if found is None:
         raise MarketError(f"cannot write {path}: the solution is {solution.status}")
     check_output(path, market.origin.checksums)
-    tables = _timetables(market, found) if market.slots else {PUBLISHED: _pairs(market, found)}
+    market = solved_market(market, solution)
+    header, *rows = _timetable(market, found) if market.slots else _pairs(market, found)
+    rows = _by_name(row for row in rows if any(row[1:]) or not hide_unplaced)
     if suffix == ".html":
-        write_text(path, page.page("Who is where", _page_parts(tables, bool(market.slots))))
+        parts = _page_parts(market, found, header, rows)
+        write_text(path, page.page(title or "Who is where", parts))
         return
+    tables = {PUBLISHED: [header, *rows]}
+    if market.slots:
+        tables["registers"] = [[market.right.label, market.left.many], *_registers(market, found)]
     with writing(path) as draft:
         if suffix == ".csv":
             write_csv(tables[PUBLISHED], draft)
@@ -51,30 +67,46 @@ def publish(market: Market, solution: Solution, path: AnyPath) -> None:
             write_workbook(tables, draft)
 
 
-def _alphabetical(rows: Iterable[list[str]]) -> Rows:
-    return sorted(rows, key=lambda row: [normalize("NFKD", cell).casefold() for cell in row])
-
-
-def _timetables(market: Market, matching: Matching) -> dict[str, Rows]:
-    """Make the timetable, and the registers with a row for each offering."""
-    allocation = Allocation(market, matching)
-    header, *rows = allocation.timetable(choices=False, carry=False)
-    registers = [[market.right.label, plural(market.left.label)]]
-    for right, members in allocation.registers().items():
-        names = _alphabetical([str(name)] for name in members)
-        if names:
-            registers.append([str(right), "; ".join(name for (name,) in names)])
-    return {PUBLISHED: [header, *_alphabetical(rows)], "registers": registers}
-
-
-def _page_parts(tables: dict[str, Rows], has_slots: bool) -> list[Markup]:
-    if not has_slots:
-        return [page.table([left, right or "unplaced"] for left, right in tables[PUBLISHED])]
-    registers = page.table(tables["registers"], "members")
-    return [page.table(tables[PUBLISHED], "timetable"), tag("h2", "Registers"), registers]
+def _by_name(rows: Iterable[list[str]]) -> Rows:
+    return sorted(rows, key=lambda row: list(map(alphabetical, row)))
 
 
 def _pairs(market: Market, matching: Matching) -> Rows:
-    pairs = [*matching.pairs, *((name, "") for name in matching.unmatched_left)]
-    rows = _alphabetical([str(left), str(right)] for left, right in pairs)
-    return [[market.left.label, market.right.label], *rows]
+    rows = [[market.left.label, market.right.label]]
+    for name in market.left.names:
+        rows += [[str(name), str(partner)] for partner in matching.partners(name) or [""]]
+    return rows
+
+
+def _timetable(market: Market, matching: Matching) -> Rows:
+    return list(Allocation(market, matching).timetable(choices=False, carry=False))
+
+
+def _registers(market: Market, matching: Matching) -> Rows:
+    """Return a row for each offering that holds anyone."""
+    return [
+        [str(right), "; ".join(map(str, sorted(members, key=alphabetical)))]
+        for right, members in Allocation(market, matching).registers().items()
+        if members
+    ]
+
+
+def _page_parts(market: Market, found: Matching, header: list[str], rows: Rows) -> Iterator[Markup]:
+    supervisor_of = {
+        str(project): str(name)
+        for name, entry in market.supervisors.items()
+        for project in entry["projects"]
+    }
+    staff = ["supervisor"] if supervisor_of else []
+
+    def supervisor(right: str) -> list[str]:
+        return [supervisor_of.get(right, "")] if staff else []
+
+    if not market.slots:
+        rows = [[left, right or "unplaced", *supervisor(right)] for left, right in rows]
+        yield page.table([[market.left.one, market.right.one, *staff], *rows])
+        return
+    yield page.table([[market.left.one, *header[1:]], *rows], "timetable")
+    yield tag("h2", "Registers")
+    registers = ([right, *supervisor(right), who] for right, who in _registers(market, found))
+    yield page.table([[market.right.one, *staff, market.left.many], *registers], "members")

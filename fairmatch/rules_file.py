@@ -1,41 +1,49 @@
-"""Rules as a person types them, one to a line. docs/guide.md has the forms."""
+"""Rules and decisions as a person types them, one to a line. docs/guide.md has the forms."""
 
 import csv
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from os import PathLike
+from typing import NamedTuple
 
+from fairmatch.stated_names import LEFT, RIGHT, StatedNames
 from twosided import Apart, AtLeast, AtMost, Market, MarketError, Quota, Together
 from twosided.files.containers.source import load
 from twosided.files.names import Names, key
+from twosided.files.output.record import Record
 from twosided.files.values import BLANKS
-from twosided.markets import Side
-from twosided.markets.market import right_names
+from twosided.markets import NamedPair, Side
 from twosided.markets.schedule import checked_clashes
-from twosided.rules import AnyRule, NobodyBelow
-from twosided.rules.amendments import Clash, Eligibility
-from twosided.runtime import Option
+from twosided.rules import AnyRule, Forbid, NobodyBelow, Require, Rule
+from twosided.rules.amendments import Clash, Eligibility, Exclusion, Placing, Withdrawal
 from twosided.runtime.errors import some, suggestion
 
 NUMBERS = "no one two three four five six seven eight nine ten".split()  # noqa: SIM905
 LIMIT = rf"(at least|at most|exactly) (-?\d{{1,9}}|{'|'.join(NUMBERS)})"
 QUOTA = re.compile(rf"{LIMIT}(?: and {LIMIT})? (of each|of|with) (.+)", re.IGNORECASE)
 SEVERAL = re.compile(r"(together|apart)(?:: ?| )(with |by )?(.+)", re.IGNORECASE)
-
 CLASH = re.compile(r"clash(?:es)?(?:: ?| )(by )?(.+)", re.IGNORECASE)
 ONLY = re.compile(r"only:? (with )?(.+ in .+)", re.IGNORECASE)
 BOUND = re.compile(r"([a-z][a-z _-]{0,30}?):? at (most|least) (\S+)", re.IGNORECASE)
 NOBODY_BELOW = re.compile(
     r"(?:nobody|no[ -]one) below (?:their )?(?:choice (\w+)|(\d+)\w\w choice)", re.IGNORECASE
 )
+WITHDRAW = re.compile(r"withdraw( left| right)? ?: ?(.+)", re.IGNORECASE)
+PAIR = re.compile(r"(exclude|forbid|require|place|place new) ?: ?(.+)", re.IGNORECASE)
 EVERYWHERE = re.compile(r"(?:any|each|every)(?: \w+)?", re.IGNORECASE)
-FORMS = "'at most 2 with Year = 1', 'at least 1 of Di, Ed in Kelp' or 'together: Flo, Gus'"
+FORMS = "'at most 2 with Year = 1', 'together: Flo, Gus' or 'exclude: Di = Kelp'"
 LONGEST = 100_000  # characters in a line
-Groups = list[
-    tuple[str, list[Hashable]]
-]  # each with the suffix that tells its rule from the others
+
+Groups = list[tuple[str, list[Hashable]]]  # each with a suffix that tells its rule from the others
+
+
+class Line(NamedTuple):
+    """One line of a rules file, or of a record."""
+
+    where: str
+    text: str
 
 
 def read_rules(market: Market, path: str | PathLike[str]) -> list[AnyRule]:
@@ -43,101 +51,145 @@ def read_rules(market: Market, path: str | PathLike[str]) -> list[AnyRule]:
 
     Args:
         market: The market, as it was read from its files.
-        path: A text file with lines such as "at most 2 with Year = 1" or "together: Flo, Gus".
+        path: A text file with lines such as "at most 2 with Year = 1" or "withdraw: Flo".
 
     Returns:
-        The rules, for the argument `rules` of `solve`. Those about clashes and eligibility change
-        the market, and each function that takes rules makes that change first.
+        The rules, for the argument `rules` of `solve`. Some of them change the market, as a
+        withdrawal does, and each function that takes rules makes that change first.
 
     Raises:
         MarketError: A line is no rule, or names someone unknown. The message gives the line.
     """
-    source, rules = load(path, "rules"), list[AnyRule]()
+    return rules_of(lines_in(path), StatedNames(market, None))
+
+
+def lines_in(path: str | PathLike[str]) -> list[Line]:
+    """Return the lines of a rules file, without its comments."""
+    source, lines = load(path, "rules"), []
     if source.text is None:
         raise MarketError(f"{source.name} must be plain text, with one rule to a line")
-    reader = _Reader(market)
-    for number, line in enumerate(source.text.splitlines(), 1):
-        try:
-            if len(line) > LONGEST:
-                raise MarketError(f"it is longer than {LONGEST:,} characters")
-            if (line := " ".join(line.split())) and not line.startswith("#"):
-                rules += reader.rules(line)
-        except MarketError as error:
-            raise MarketError(f"{source.name}, line {number}: {error}") from None
-    if not rules:
-        raise MarketError(f"{source.name} holds no rules: write lines such as {FORMS}")
-    return rules
-
-
-def recorded_rules(market: Market, lines: Sequence[str], where: str) -> list[AnyRule]:
-    """Read the rules in a result's record. One for a value of a column has that in brackets."""
+    for number, text in enumerate(source.text.splitlines(), 1):
+        if (text := " ".join(text.split())) and not text.startswith("#"):
+            lines.append(Line(f"{source.name}, line {number}", text))
     if not lines:
-        return []
-    reader, found = _Reader(market), dict[str, list[AnyRule]]()
-    for line in lines:
-        several = re.fullmatch(r"(.*?(?: of each|^together by|^apart by) .*?) \(.*\)", line, re.I)
-        line = several[1] if several else line
+        raise MarketError(f"{source.name} holds no rules: write lines such as {FORMS}")
+    return lines
+
+
+def rules_of(lines: Sequence[Line], names: StatedNames) -> list[AnyRule]:
+    """Read the lines. Withdrawals and placings go first, since they decide who is there."""
+    reader = _Reader(names)
+    rules: list[AnyRule] = []
+    for line in sorted(lines, key=_turn):
         try:
-            found[line] = found.get(line) or reader.rules(line[:LONGEST])
+            rules += reader.rules(line.text)
         except MarketError as error:
-            raise MarketError(f"{where}: {error}; give the rules with {Option('rules')}") from None
-    return [rule for rules in found.values() for rule in rules]
+            raise MarketError(f"{line.where}: {error}") from None
+    return [*reader.decisions(), *rules]
+
+
+def _turn(line: Line) -> tuple[bool, bool]:
+    is_placing = line.text.lower().startswith("place") and PAIR.fullmatch(line.text)
+    return not WITHDRAW.fullmatch(line.text), not is_placing
 
 
 class _Reader:
-    def __init__(self, market: Market) -> None:
-        self.market = market
-        self.known = {
-            id(market.left): Names(market.left.names),
-            id(market.right): Names(right_names(market)),
-        }
+    """Reads lines one by one. It gathers the withdrawals, exclusions and placings."""
+
+    def __init__(self, names: StatedNames) -> None:
+        self.market, self.names = names.market, names
+        self.record: Record | None = names.record
+        self._withdrawals: list[str] = []
+        self._pairs: dict[str, dict[str, NamedPair]] = {"exclude": {}, "place": {}}
 
     def rules(self, line: str) -> list[AnyRule]:
         """Read one line. It gives several rules if it names the groups by a column."""
-        if found := SEVERAL.fullmatch(line):
-            return self._together_or_apart(found)
-        if found := QUOTA.fullmatch(line):
-            return self._quotas(found)
-        if found := CLASH.fullmatch(line):
-            return [self._clash(found)]
-        if found := ONLY.fullmatch(line):
-            return [self._eligibility(found)]
-        if found := NOBODY_BELOW.fullmatch(line):
-            choice = _number(found[1] or found[2])
-            if not isinstance(choice, int):
-                raise MarketError(f"a choice is a whole number, not {choice}")
-            return [NobodyBelow(choice)]
-        if found := BOUND.fullmatch(line):
-            kind = AtMost if found[2].lower() == "most" else AtLeast
-            return [kind(found[1].lower(), _number(found[3]))]
+        if len(line) > LONGEST:
+            raise MarketError(f"it is longer than {LONGEST:,} characters")
+        forms: dict[re.Pattern[str], Callable[[re.Match[str]], Sequence[AnyRule]]] = {
+            WITHDRAW: self._withdrawal,
+            PAIR: self._pair,
+            SEVERAL: self._together_or_apart,
+            QUOTA: self._quotas,
+            CLASH: self._clash,
+            ONLY: self._eligibility,
+            NOBODY_BELOW: _nobody_below,
+            BOUND: _bound,
+        }
+        for pattern, read in forms.items():
+            if found := pattern.fullmatch(line):
+                with self.names.reading(
+                    line, self.record is not None and line in self.record.lines
+                ):
+                    rules = list(read(found))
+                for rule in rules:
+                    if isinstance(rule, Rule):
+                        object.__setattr__(rule, "stated", line)  # it may be a frozen dataclass
+                return rules
         raise MarketError(f"{line[:80]!r} is no rule: write one such as {FORMS}")
 
-    def _clash(self, found: re.Match[str]) -> Clash:
-        right = self.market.right
-        if not found[1] or self.known[id(right)].find(f"by {found[2].partition(',')[0]}") >= 0:
-            names = self._names((found[1] or "") + found[2], right)
-            return Clash(found[0], checked_clashes([names]))
-        columns = self.market.origin.right_columns
-        by_value: dict[str, list[Hashable]] = {}
-        for name, cell in columns[_heading(found[2], list(columns), right)].items():
-            if key(cell) not in ("", *BLANKS) and self.known[id(right)].find(name) >= 0:
-                by_value.setdefault(key(cell), []).append(self.known[id(right)].get(name, "known"))
-        return Clash(found[0], tuple(tuple(names) for names in by_value.values() if len(names) > 1))
+    def decisions(self) -> Iterator[AnyRule]:
+        """Yield one amendment for all the lines of each kind, so that the market changes once."""
+        lefts, rights = self.names.withdrawn
+        if lefts or rights:
+            yield Withdrawal("\n".join(self._withdrawals), tuple(lefts), tuple(rights))
+        for kind, pairs in zip((Exclusion, Placing), self._pairs.values(), strict=True):
+            if pairs:
+                yield kind("\n".join(pairs), tuple(dict.fromkeys(pairs.values())))
 
-    def _eligibility(self, found: re.Match[str]) -> Eligibility:
+    def _withdrawal(self, found: re.Match[str]) -> list[AnyRule]:
+        sides = {" left": [LEFT], " right": [RIGHT]}.get((found[1] or "").lower(), [LEFT, RIGHT])
+        is_one_name = any(self.names.knows(side, found[2]) for side in sides)
+        for text in [found[2]] if is_one_name else _parts(found[2]):
+            fitting = [side for side in sides if self.names.knows(side, text)]
+            if len(fitting) > 1:
+                raise MarketError(
+                    f"both sides have {text!r}: write 'withdraw left:' or 'withdraw right:'"
+                )
+            if not fitting:
+                everyone = Names([name for side in sides for name in self.names.of(side).names])
+                raise MarketError(everyone.complaint(text, "in this market"))
+            self.names.withdraw(fitting[0], text)
+        self._withdrawals.append(found[0])
+        return []
+
+    def _pair(self, found: re.Match[str]) -> list[AnyRule]:
+        option, _, new = found[1].lower().partition(" ")
+        pair = self.names.pair(option, found[2], is_new=bool(new))
+        if not self.names.are_there(pair):
+            return []
+        if option in self._pairs:
+            self._pairs[option][found[0]] = pair
+            return []
+        return [Require(*pair) if option == "require" else Forbid(*pair)]
+
+    def _clash(self, found: re.Match[str]) -> list[AnyRule]:
+        if not found[1] or self.names.knows(RIGHT, f"by {found[2].partition(',')[0]}"):
+            named = self._named(RIGHT, (found[1] or "") + found[2])
+            sets = [self.names.those_there(RIGHT, each) for each in checked_clashes([named])]
+        else:
+            columns = self.market.origin.right_columns
+            by_value: dict[str, list[Hashable]] = {}
+            for name, cell in columns[_heading(found[2], list(columns), self.market.right)].items():
+                if key(cell) not in ("", *BLANKS) and self.names.is_there(RIGHT, name):
+                    by_value.setdefault(key(cell), []).append(name)
+            sets = list(by_value.values())
+        return [Clash(found[0], tuple(tuple(names) for names in sets if len(names) > 1))]
+
+    def _eligibility(self, found: re.Match[str]) -> list[AnyRule]:
         groups, rights = self._who_and_where("with" if found[1] else "of", found[2])
         if rights is None:
             raise MarketError("say where only they may go, as in 'only with Year = 9 in Archery'")
         ((_, eligible),) = groups
-        return Eligibility(found[0], frozenset(eligible), tuple(rights))
+        return [Eligibility(found[0], frozenset(eligible), tuple(rights))]
 
     def _together_or_apart(self, found: re.Match[str]) -> list[AnyRule]:
         kind = Together if found[1].lower() == "together" else Apart
         how = {"with ": "with", "by ": "of each"}.get((found[2] or "").lower(), "of")
-        groups = list(self._groups(how, found[3]))
-        if how != "of":  # a column's value may be one person's alone
-            groups = [(suffix, group) for suffix, group in groups if len(group) > 1]
-        return [kind(*group, name=found[0] + suffix) for suffix, group in groups]
+        if how == "of":
+            kind(*self._named(LEFT, found[3]))  # refuses a line with fewer than two names
+        groups = self._groups(how, found[3])
+        return [kind(*group, name=found[0] + suffix) for suffix, group in groups if len(group) > 1]
 
     def _quotas(self, found: re.Match[str]) -> list[AnyRule]:
         least = most = None
@@ -153,6 +205,7 @@ class _Reader:
         return [
             Quota(group, right, at_least=least, at_most=most, name=found[0] + suffix)
             for suffix, group in groups
+            if group and right != []
         ]
 
     def _who_and_where(self, how: str, text: str) -> tuple[Groups, list[Hashable] | None]:
@@ -164,23 +217,25 @@ class _Reader:
         errors = []
         for who, where in [*cuts, (text, "")]:
             try:
-                named = self.known[id(self.market.right)].find(where) >= 0
-                everywhere = not (where and (named or not EVERYWHERE.fullmatch(where)))
-                groups = list(self._groups(how, who))
-                return groups, None if everywhere else self._names(where, self.market.right)
+                groups = self._groups(how, who)
+                if not where or (
+                    EVERYWHERE.fullmatch(where) and not self.names.knows(RIGHT, where)
+                ):
+                    return groups, None
+                return groups, self.names.those_there(RIGHT, self._named(RIGHT, where))
             except MarketError as error:
                 errors.append(error)
         raise errors[0]
 
-    def _names(self, text: str, side: Side) -> list[Hashable]:
-        known = self.known[id(side)]
-        parts = [text] if known.find(text) >= 0 else _parts(text)
-        return [known.get(part, f"among the {side.label} agents") for part in parts]
+    def _named(self, side: int, text: str) -> list[Hashable]:
+        """Read a list of names. Some of those agents may no longer be there."""
+        parts = [text] if self.names.knows(side, text) else _parts(text)
+        return [self.names.get(side, part) for part in parts]
 
     def _groups(self, how: str, text: str) -> Groups:
         """Find the groups that follow the words "of", "with" or "of each"."""
         if how == "of":
-            return [("", self._names(text, self.market.left))]
+            return [("", self.names.those_there(LEFT, self._named(LEFT, text)))]
         if how == "of each":
             by_value = self._by_value(text.strip())
             return [(f" ({cell})", names) for value, (cell, names) in by_value.items() if value]
@@ -188,12 +243,16 @@ class _Reader:
         if not equals:
             raise MarketError(f"write COLUMN = VALUE in place of {text[:80]!r}")
         by_value = self._by_value(heading)
-        values = [wanted] if key(wanted) in by_value or not wanted else _parts(wanted)
-        for value in values:
-            if key(value) not in by_value:
+        group = []
+        for value in [wanted] if key(wanted) in by_value or not wanted else _parts(wanted):
+            if key(value) in by_value:
+                group += by_value[key(value)][1]
+            elif self.names.is_recorded and not re.search("(?i) in ", value):
+                self.names.notes.append(f"nobody has {value!r} in {heading!r} any more")
+            else:
                 near = suggestion(value, [cell for cell, _ in by_value.values()])
                 raise MarketError(f"nobody has {value!r} in {heading!r}{near}")
-        return [("", [name for value in values for name in by_value[key(value)][1]])]
+        return [("", group)]
 
     def _by_value(self, heading: str) -> dict[str, tuple[str, list[Hashable]]]:
         """Group the left agents by a column. Each value maps to its spelling and its agents."""
@@ -201,8 +260,22 @@ class _Reader:
         cells = columns[_heading(heading, list(columns), left)]
         by_value: dict[str, tuple[str, list[Hashable]]] = {}
         for name, cell in zip(left.names, cells, strict=True):
-            by_value.setdefault(key(cell), (cell, []))[1].append(name)
+            _, members = by_value.setdefault(key(cell), (cell, []))
+            if self.names.is_there(LEFT, name):
+                members.append(name)
         return by_value
+
+
+def _nobody_below(found: re.Match[str]) -> list[AnyRule]:
+    choice = _number(found[1] or found[2])
+    if not isinstance(choice, int):
+        raise MarketError(f"a choice is a whole number, not {choice}")
+    return [NobodyBelow(choice)]
+
+
+def _bound(found: re.Match[str]) -> list[AnyRule]:
+    kind = AtMost if found[2].lower() == "most" else AtLeast
+    return [kind(found[1].lower(), _number(found[3]))]
 
 
 def _number(text: str) -> float:
@@ -225,5 +298,5 @@ def _heading(text: str, headings: list[str], side: Side) -> str:
     column = Names(headings).find(text)
     if column < 0:
         spare = f"it has {some(headings, 10)}" if headings else "it has no spare columns"
-        raise MarketError(f"the {side.label} table has no column {text!r}: {spare}")
+        raise MarketError(f"the {side.one} table has no column {text!r}: {spare}")
     return headings[column]

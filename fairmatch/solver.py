@@ -4,16 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from fairmatch.keeping import Published
+from fairmatch.keeping import Published, moved
 from fairmatch.seat_gain import with_seat_gain, without_seats
 from fairmatch_engine.options import Method, RunOptions
 from fairmatch_engine.routing import choose_route, solve_task
 from twosided import Interrupted, Market, MarketError, Solution, Status
-from twosided.markets import NO_POSET, NamedPair
+from twosided.markets import NO_POSET, UNEVEN, NamedPair
 from twosided.matchings import AnyMatching, Stability
 from twosided.objectives.built_in import AnyObjective
 from twosided.rules import AnyRule
 from twosided.runtime import Option
+from twosided.runtime.errors import some
 from twosided.solving import Clock, Conditions, Task
 from twosided.solving.solution import finishing, print_steps, with_notes
 from twosided.solving.task import lacks_stability
@@ -21,6 +22,8 @@ from twosided.solving.vacancies import with_vacancy_note
 from twosided.solving.watch import OnProgress, Watch
 
 PRICING_SECONDS = 2.0  # at least, to find the stable matching beside one that need not be stable
+# To find what `move_fewest` would do: a share of the limit is kept back, and so long is allowed.
+GENTLER_SHARE, GENTLER_SECONDS = 0.2, 5.0
 
 
 def solve(
@@ -43,6 +46,7 @@ def solve(
     on_progress: OnProgress | None = None,
     extra_seats: int | str | None = None,
     seat_limits: Any = None,
+    move_fewest: bool = False,
 ) -> Solution:
     """Find the stable matching that is best for an objective, or for a chain of them.
 
@@ -65,7 +69,7 @@ def solve(
         rules: `Quota`, `Together`, `Apart`, `AtMost` and `AtLeast`, or what `read_rules` returns.
         stability: "weak", "strong", "super", "almost" (the fewest blocking pairs come first) or
             "none". With "none", a note gives the price of stability.
-        nobody_down: With `keep`, nobody may get less than they had.
+        nobody_down: With `keep`, nobody may get less than they had, unless their place has gone.
         gap: Stop, with the status "feasible", once the size is proved and the bound is within
             this share of the value.
         on_progress: Is called with a `Progress` for each new value or bound.
@@ -73,6 +77,7 @@ def solve(
             "enough" adds the fewest that place the most, and only then looks at the objective.
         seat_limits: The most seats that a right agent may have in all: a mapping, one number, or
             the heading of a spare column of the right side's table.
+        move_fewest: With `keep`, move the fewest first, and only then place the most.
 
     Returns:
         The solution, which has been checked and scored again outside the solver.
@@ -90,10 +95,11 @@ def solve(
     conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
     task = Task.of(market, objective, conditions, time_limit, Watch(gap, on_progress))
     if keep is not None:
-        return _solve_keeping(task, options, start, Published(task.market, keep), nobody_down)
-    if nobody_down:
-        cause = f"{Option('nobody_down')} needs the earlier allocation"
-        raise MarketError(cause, remedy=Option("keep"))
+        published = Published(task.market, keep)
+        return _solve_keeping(task, options, start, published, nobody_down, move_fewest)
+    if nobody_down or move_fewest:
+        asked = Option("nobody_down" if nobody_down else "move_fewest")
+        raise MarketError(f"{asked} needs the earlier allocation", remedy=Option("keep"))
     return solve_with(task, options, start)
 
 
@@ -108,14 +114,59 @@ def _solve_keeping(
     start: AnyMatching | None,
     published: Published,
     nobody_down: bool,
+    move_fewest: bool,
 ) -> Solution:
     """Solve with as few moves from the published matching as possible."""
-    task = replace(options.timed(task), objectives=(published.objective, *task.objectives))
+    sizes_differ = bool(task.features & UNEVEN)
+    task = replace(
+        options.timed(task),
+        objectives=(published.objective, *task.objectives),
+        objective_leads=move_fewest and sizes_differ,
+    )
+    notes = []
     if nobody_down:
-        task = replace(task, rules=(*task.rules, *published.nobody_down()))
+        rules, exempt = published.nobody_down(task)
+        task = replace(task, rules=(*task.rules, *rules))
+        if exempt:
+            notes.append(f"{some(exempt, 20)} had a place that has gone, and so may move down")
     if start is None and task.features & NO_POSET:
         start = published.start(task, options.seed)
-    return finishing(lambda: _solve_timed(task, options, start), published.with_moves)
+
+    def finish(solution: Solution) -> Solution:
+        asked = replace(solution._asked, nobody_down=nobody_down, move_fewest=move_fewest)
+        return with_notes(published.with_moves(replace(solution, _asked=asked)), *notes)
+
+    if move_fewest or not sizes_differ:
+        return finishing(lambda: _solve_timed(task, options, start), finish)
+    hurried = replace(task, clock=task.clock.part(1 - GENTLER_SHARE))
+    solution = finishing(lambda: _solve_timed(hurried, options, start), finish)
+    return _with_gentler_way(solution, task, options, published)
+
+
+def _with_gentler_way(
+    solution: Solution, task: Task, options: RunOptions, published: Published
+) -> Solution:
+    """Add a note if some people move only so that more are placed."""
+    if solution.matching is None or solution.value == len(published.sifted.valid):
+        return solution
+    clock = Clock(min(task.clock.left, max(GENTLER_SECONDS, task.clock.elapsed / 2)))
+    gently = replace(task, objective_leads=True, clock=clock, watch=task.watch.silenced())
+    unbiased = replace(options, method=Method.AUTO, log=False)
+    try:
+        found = solve_task(gently, unbiased, published.start(gently, options.seed))
+    except KeyboardInterrupt:
+        raise Interrupted(solution) from None
+    gentler = published.with_moves(found)
+    if gentler.matching is None or moved(gentler) >= moved(solution):
+        return solution
+    fewer = len(solution.matching) - len(gentler.matching)
+    why = "some move only so that more are placed" if fewer > 0 else "fewer need move"
+    outcome = f"would move {moved(gentler):,} in place of {moved(solution):,}"
+    if gentler.status is not Status.OPTIMAL:
+        outcome = f"would move at most {moved(gentler):,} in place of {moved(solution):,}"
+    if fewer > 0:
+        outcome += f", and place {fewer:,} fewer"
+    return with_notes(solution, f"{why}: {Option('move_fewest', True)} {outcome}")
 
 
 def _solve_timed(task: Task, options: RunOptions, start: AnyMatching | None) -> Solution:

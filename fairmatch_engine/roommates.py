@@ -11,7 +11,7 @@ from twosided.matchings import Stability, ranked_pairs
 from twosided.runtime import one_of
 from twosided.solving import Task
 from twosided.solving.conflicts import no_pairing_note
-from twosided.solving.roommates import paired, watching_pairs
+from twosided.solving.roommates import paired, watching_pairs, with_advice
 from twosided.solving.solution import finishing, with_last_step
 from twosided.solving.steps import Step
 
@@ -27,7 +27,8 @@ def solve_group(task: Task, options: RunOptions) -> Solution:
     task = options.timed(task)
 
     def finish(solution: Solution) -> Solution:
-        return task.watch.report_last(replace(paired(task.market, solution), seed=options.seed))
+        pairing = replace(paired(task.market, solution), seed=options.seed)
+        return task.watch.report_last(with_advice(task.market, pairing))
 
     if options.method is Method.COMBINATORIAL:
         return task.watch.report_last(_by_irving_alone(task, options.seed))

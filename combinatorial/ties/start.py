@@ -35,6 +35,7 @@ def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | 
     task = replace(
         task, rules=task.pair_rules, stability=Stability.WEAK, roommates=False, budget=None
     )
+    task = replace(task, objective_leads=False)
     if not task.features & OBSTACLES:
         clock = task.clock.part(0.05, SEARCH_SECONDS)
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from fairmatch import __version__
-from fairmatch.cli import allocate, experiments, research, roommates
+from fairmatch.cli import allocate, defend, experiments, research, roommates
 from fairmatch.cli.groups import with_groups
 from fairmatch.cli.running import guarded, run
 
@@ -45,8 +45,8 @@ for _command in (
     allocate.solve,
     allocate.compare,
     allocate.frontier,
-    allocate.verify,
-    allocate.explain,
+    defend.verify,
+    defend.explain,
     roommates.roommates,
     research.enumerate_,
     research.generate,

@@ -40,6 +40,44 @@ Gap = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 
+Html = Annotated[Text, text("FILE", "Write a page for a committee.")]
+Publish = Annotated[Text, text("FILE", "Write only who is where, for all: .csv, .xlsx or .html.")]
+NoRecord = Annotated[
+    bool, Option("--no-record", help="Do not take the options and rules that the result records.")
+]
+AllNotes = Annotated[bool, Option("--log", help="Also show the notes that need no action.")]
+HideRanks = Annotated[
+    bool,
+    Option("--hide-ranks/--show-ranks", help="Leave out how the right side ranked each person."),
+]
+
+
+@dataclass
+class Showing:
+    hide_ranks: HideRanks = False
+    title: Annotated[Text, text("TEXT", "The title of the pages.")] = None
+
+
+@dataclass
+class Publishing:
+    hide_unplaced: Annotated[
+        bool,
+        Option("--hide-unplaced/--show-unplaced", help="With --publish: do not name the unplaced."),
+    ] = False
+
+
+@dataclass
+class Gentleness:
+    nobody_down: Annotated[
+        bool,
+        Option("--nobody-down/--allow-down", help="With --keep: nobody gets less than they had."),
+    ] = False
+    move_fewest: Annotated[
+        bool,
+        Option("--move-fewest/--place-most", help="With --keep: moving few comes before placing."),
+    ] = False
+
+
 @dataclass
 class Solving:
     method: Annotated[

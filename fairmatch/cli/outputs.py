@@ -9,11 +9,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fairmatch.cli import terminal
+from fairmatch.cli.decisions import PAIR_OPTIONS
 from fairmatch.cli.options import Text
 from fairmatch.cli.reading import Reading
 
 if TYPE_CHECKING:
-    from twosided import Market
+    from fairmatch.cli.rules import Rules
+    from twosided import Market, Solution
+    from twosided.files.output.record import Record
+
+# The options that may name a file, beside those for pairs.
+FILE_OPTIONS = (
+    *("capacities", "places", "supervisors", "merit", "couples", "rules"),
+    *("costs", "left_utilities", "right_utilities"),
+)
 
 
 def guarded_market(
@@ -42,19 +51,45 @@ def guarded_market(
     return market
 
 
-def given_options(*groups: Any, **more: Any) -> dict[str, str]:
-    """Return the options that differ from their defaults, by flag."""
+def record_of(
+    market: "Market",
+    solution: "Solution",
+    files: list[str],
+    rules: "Rules",
+    *groups: Any,
+    **more: Any,
+) -> "Record":
+    """Make the record of a run, with the options that differ from their defaults."""
+    from twosided.files.output.record import Record
+
     given = {}
-    for group in groups:
+    for group in (rules, *groups):
         for option in fields(group):
-            if (value := getattr(group, option.name)) != option.default:
+            if (value := getattr(group, option.name)) not in (option.default, []):
                 given[option.name] = value
     given |= {name: value for name, value in more.items() if value}
-    return {f"--{name.replace('_', '-')}": in_words(value) for name, value in given.items()}
+    record = Record.of(market, solution, {flag_of(n): in_words(v) for n, v in given.items()})
+    index = {each.path: at for at, each in enumerate(record.inputs)}
+
+    def setting(name: str, value: Any) -> Any:
+        if isinstance(value, list):  # the pairs that were typed are in the record already
+            kept = (each for each in value if name not in PAIR_OPTIONS or each in index)
+            return [setting(name, each) for each in kept]
+        if name in (*FILE_OPTIONS, *PAIR_OPTIONS, "keep", "seat_limits") and value in index:
+            return {"input": index[value]}
+        return str(value) if isinstance(value, float) else value  # JSON has no infinity
+
+    settings = {name: setting(name, value) for name, value in given.items()}
+    record = replace(record, settings=settings, files=[index[each] for each in files])
+    return rules.decisions.added_to(record)
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def in_words(value: Any) -> str:
-    """Write an option's value as the record of a run holds it."""
+    """Write an option's value for people."""
     if isinstance(value, list):
         plain = not any("; " in each or each.startswith('["') for each in value)
         return "; ".join(value) if plain else json.dumps(value)

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from fairmatch.cli import asking, terminal
+from fairmatch.cli.decisions import Decisions
 from fairmatch.cli.options import Text, Texts, text
 
 if TYPE_CHECKING:
     from twosided import Market
     from twosided.files.options import Arguments
-    from twosided.markets import NamedPair
+
 
 SHAPES = "choices, headerless, columns, one-cell, long, grid, grid-by-column or names."
 SIDED = "values", "shape", "name_column", "sheet", "encoding", "unlisted"
@@ -22,10 +23,6 @@ SIDED = "values", "shape", "name_column", "sheet", "encoding", "unlisted"
 SCALE = "The words of a grid or of a table of pairs, best first: Keen,Willing. Or repeat it."
 # The options whose names differ from those of the library's arguments.
 OPTION_OF = {"ignore_columns": "ignore_column", "veto_columns": "veto_column"}
-
-
-class Recorded(str):
-    """A pair from a result's record. One of the two may have left since."""
 
 
 @dataclass
@@ -93,6 +90,10 @@ class Reading:
         Texts, text("LEFT=RIGHT", "Place someone by hand, on or off their list. Likewise.")
     ] = None
 
+    def __post_init__(self) -> None:
+        self.decisions = Decisions()
+        self.is_group = False  # the one file holds roommates' lists
+
     def arguments(self, files: list[str]) -> dict[str, Any]:
         """Return the keyword arguments of `twosided.read`."""
         from twosided import MarketError
@@ -102,7 +103,7 @@ class Reading:
                 f"give one file with a whole market, or one for each side, not {len(files)} files"
             )
         given = dict(vars(self), **dict(zip(("left", "right"), files, strict=False)))
-        del given["exclude"], given["place"]
+        del given["exclude"], given["place"], given["decisions"], given["is_group"]
         for argument, option in OPTION_OF.items():
             given[argument] = given.pop(option) or ()
         if self.scale and len(self.scale) == 1:
@@ -123,9 +124,13 @@ class Reading:
         """Read the market, and show its notes."""
         from twosided.files.options import Arguments
 
-        market = self.finished(self.read(Arguments(**self.arguments(files))))
+        market = self.read(Arguments(**self.arguments(files), group=self.is_group))
+        if self.is_group:
+            from twosided.files.roommates import as_group
+
+            market = as_group(market)
         terminal.notes(market.notes)
-        return market
+        return self.finished(market)
 
     def read(self, arguments: "Arguments") -> "Market":
         """Read the files. At a terminal, ask what they leave open, and keep the answers."""
@@ -166,20 +171,18 @@ class Reading:
         return [Remedy(name, each).as_flag() for each in texts]
 
     def finished(self, market: "Market") -> "Market":
-        """Apply the exclusions and the placings by hand."""
-        from twosided import MarketError
+        """Apply the exclusions and the placings by hand, and show their notes."""
+        from twosided.rules.amendments import excluding, placing
 
-        struck, placed = pairs(market, self.exclude), pairs(market, self.place)
-        for left, right in set(struck) & set(placed):
-            raise MarketError(f"{left!r} with {right!r} is both excluded and placed by hand")
-        market = market.without(struck) if struck else market
-        return market.with_placed(placed) if placed else market
+        struck = self.decisions.pairs(market, "exclude", self.exclude)
+        placed = self.decisions.pairs(market, "place", self.place)
+        finished = placing(excluding(market, struck), placed)
+        terminal.notes(finished.notes[len(market.notes) :])
+        return finished
 
     @property
     def paths(self) -> list[Text]:
-        listed = (
-            e for e in (*(self.exclude or ()), *(self.place or ())) if type(e) is not Recorded
-        )
+        listed = *(self.exclude or ()), *(self.place or ())
         return [self.capacities, self.supervisors, self.merit, self.places, self.couples, *listed]
 
 
@@ -189,22 +192,3 @@ def _per_side(given: Texts | str) -> Any:
         return given
     parts = given[0].split(",") if given and len(given) == 1 else given
     return parts[0] if parts and len(parts) == 1 else parts or None
-
-
-def pairs(market: "Market", given: Texts, *, anyone: bool = False) -> list["NamedPair"]:
-    """Read the pairs of an option, each of which is LEFT=RIGHT or a file of pairs."""
-    from twosided import MarketError
-    from twosided.files.pair_lists import parse_pair, read_pairs
-
-    found = []
-    for each in given or ():
-        if isinstance(each, Recorded):
-            try:
-                found.append(parse_pair(market, each, anyone=anyone))
-            except MarketError as error:
-                terminal.notes([f"left out the recorded {each}: {error}"])
-        elif os.path.isfile(each):
-            found += read_pairs(market, each)
-        else:
-            found.append(parse_pair(market, each, anyone=anyone))
-    return found

@@ -1,7 +1,7 @@
 """Take the options and rules that a result records. What is on the command line wins.
 
-A record is data. It reaches only the fields that say how the market is read and solved, and a file
-that it names is looked for by its bare name, in the folders of the files that were given.
+A record is data. It reaches only the fields that say how the market is read, solved and shown. A
+file that it names is looked for near the result, and beside the files that were given.
 """
 
 import hashlib
@@ -9,21 +9,22 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import Field, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairmatch.cli import terminal
+from fairmatch.cli.decisions import PAIR_OPTIONS, Decisions
 from fairmatch.cli.options import Solving, Text
-from fairmatch.cli.outputs import in_words
-from fairmatch.cli.reading import Reading, Recorded
+from fairmatch.cli.outputs import FILE_OPTIONS, flag_of, in_words
+from fairmatch.cli.reading import Reading
 from fairmatch.cli.rules import Rules
 
-FILES = (
-    *("capacities", "supervisors", "merit", "couples", "rules"),
-    *("costs", "left_utilities", "right_utilities"),
-)
-PAIRS = "exclude", "place", "require", "forbid"  # a file, or LEFT=RIGHT
+if TYPE_CHECKING:
+    from twosided import Market
+    from twosided.files.output.record import Input
+
+NO_FILE = re.compile(r"\d+|even|scores")  # values of the options that may also name a file
 
 
 class Recall:
@@ -31,123 +32,273 @@ class Recall:
 
     def __init__(self, path: Text, objective: Text, ignore: bool = False) -> None:
         from twosided.files.containers.source import load
-        from twosided.files.output.record import read_record
+        from twosided.files.records import read_record
 
         self.path, self.objective = path, objective
         self.record = None if path is None or ignore else read_record(load(path, "result"))
-        self.kept = bool(self.record and self.record["objective"].startswith("unmoved,"))
+        self.kept = bool(self.record and self.record.objective.startswith("unmoved,"))
+        self.decisions = Decisions(self.record, path)
+        self._folders = [Path(path or "").parent, Path()]
         if path is not None and self.record is None and not ignore:
             terminal.notes([f"{path} has no record of its run: give the same options and rules"])
 
+    def files(self) -> list[str]:
+        """Find the market's own files."""
+        from twosided import MarketError
+
+        inputs = list(self.record.inputs) if self.record else []
+        if self.record and self.record.files:
+            inputs = [inputs[at] for at in self.record.files]
+        elif self.record and inputs and inputs[0].file.lower().endswith(".toml"):
+            inputs = inputs[:1]
+        elif self.record:
+            words = "; ".join(self.record.options.values()).split("; ")
+            inputs = [each for each in inputs if each.file not in words]
+        if not 1 <= len(inputs) <= 2:
+            raise MarketError(
+                f"{self.path} does not say which files hold the market: give them, and the "
+                "matching with --matching FILE"
+            )
+        found = [self._find(each) for each in inputs]
+        for each, path in zip(inputs, found, strict=True):
+            if path is None:
+                raise MarketError(
+                    f"{self.path} was made from {each.file}, which is not beside it: put it there, "
+                    "or give the market's files first"
+                )
+        return [path for path in found if path is not None]
+
     def fill(
-        self, context: Any, files: list[str], reading: Reading, rules: Rules, solving: Solving
+        self,
+        context: Any,
+        files: list[str],
+        reading: Reading,
+        rules: Rules,
+        solving: Solving,
+        *more: Any,
     ) -> None:
         """Set each option that the record has and the command line does not, and say which."""
         from twosided.runtime import counted
 
-        if self.record is None or self.path is None:
+        reading.decisions = rules.decisions = self.decisions
+        if self.record is None:
             return
-        self.folders = [*(Path(each).parent for each in (self.path, *files)), Path()]
-        options = self._recorded_options(files)
-        settable = [(g, f.name, f.type) for g in (reading, rules) for f in fields(g)]
+        self._folders[1:1] = [Path(each).parent for each in files]
+        groups: list[Any] = [reading, rules, *more]
+        settable = [(group, each) for group in groups for each in fields(group)]
+        settable += [(solving, each) for each in fields(solving) if each.name == "seed"]
+        settings = self._settings([each for _, each in settable], files)
         taken = []
-        for group, name, kind in [*settable, (solving, "seed", "int")]:
-            flag = f"--{name.replace('_', '-')}"
-            text = options.get(flag)
-            if text is None:
-                continue
-            if context.get_parameter_source(name).name == "DEFAULT":
-                setattr(group, name, self._value(name, str(kind), text))
-                if getattr(group, name) is not None:
-                    taken.append(f"{flag} {text}".removesuffix(" yes"))
-            elif Path(given := in_words(getattr(group, name))).name != Path(text).name:
-                terminal.notes([f"{flag} {given} replaces the recorded {flag} {text}"])
-        taken += self._take_objective(self.record["objective"].removeprefix("unmoved,"), rules)
-        if rules.rules is None and self.record["rules"]:
-            rules.recorded = self.record["rules"], f"the record in {self.path}"
-            taken.append(f"its {counted(len(self.record['rules']), 'rule')}")
+        for group, option in settable:
+            is_given = context.get_parameter_source(option.name).name != "DEFAULT"
+            if option.name in settings and is_given:
+                self._note_replacement(option.name, getattr(group, option.name), settings)
+            elif option.name in settings:
+                setattr(group, option.name, self._value(option, settings[option.name]))
+                self.decisions.recalled.add(option.name)
+                if option.name != "rules" or rules.rules is not None:
+                    taken.append(self._as_typed(option.name, settings[option.name]))
+        taken += self._take_objective(self.record.objective.removeprefix("unmoved,"), rules)
+        if rules.rules is None and self.record.lines:
+            taken.append(f"its {counted(len(self.record.lines), 'rule')}")
         if taken:
             terminal.notes([f"from the record in {self.path}: {', '.join(taken)}"])
 
-    def _recorded_options(self, files: list[str]) -> dict[str, Any]:
-        """Return the recorded options that still apply to these files, by flag."""
+    def _settings(self, options: list[Field[Any]], files: list[str]) -> dict[str, Any]:
+        """Return the recorded values that still apply to these files, by the options' names."""
         assert self.record
-        options = dict(self.record["options"])
-        options.setdefault("--stability", self.record.get("stability"))
-        if self.record.get("seed") not in (None, "0", "not recorded"):
-            options.setdefault("--seed", self.record["seed"])
-        if "--reading" in options and not all(map(self._is_unchanged, files)):
-            number = options.pop("--reading")
+        record = self.record
+        settings = dict(record.settings or {})
+        if record.settings is None:
+            for option in options:
+                if (text := record.options.get(flag_of(option.name))) is not None:
+                    settings[option.name] = self._from_words(option, text)
+        for option_name in {pair.option for pair in record.pairs}:
+            if record.settings is None or option_name not in settings:
+                settings[option_name] = []
+        if record.stability != "weak":
+            settings.setdefault("stability", record.stability)
+        if record.seed:
+            settings.setdefault("seed", record.seed)
+        if "reading" in settings and not all(map(self._is_unchanged, files)):
+            number = settings.pop("reading")
             terminal.notes([f"the files have changed, so --reading {number} is not taken"])
-        return options
+        return settings
+
+    def _from_words(self, option: Field[Any], text: str) -> Any:
+        """Make a setting of an option that a record has only in words, as format 1 does."""
+        assert self.record
+        kind = _kind_of(option)
+        if kind in (bool, int):
+            return text == "yes" or (int(text) if re.fullmatch(r"\d{1,18}", text) else text)
+        items = text.split("; ") if kind is list else [text]
+        if kind is list and text.startswith('["'):
+            with suppress(ValueError):
+                items = list(map(str, json.loads(text)))
+        names = [each.file for each in self.record.inputs]
+        values: list[Any] = []
+        for item in items:
+            bare = re.split(r"[/\\]", item)[-1]
+            if option.name in (*FILE_OPTIONS, *PAIR_OPTIONS) and bare in names:
+                values.append({"input": names.index(bare)})
+                names[names.index(bare)] = "" if names.count(bare) > 1 else bare
+            else:
+                values.append(item)
+        return values if kind is list else values[0]
+
+    def _value(self, option: Field[Any], setting: Any) -> Any:
+        """Check a setting against its option's type, and find the files that it names."""
+        kind = _kind_of(option)
+        if kind is list:
+            items = setting if isinstance(setting, list) else [setting]
+            return [text for each in items if (text := self._text(option.name, each)) is not None]
+        if kind is str:
+            return self._text(option.name, setting)
+        if type(setting) is not kind:
+            raise self._unfit(option.name, setting)
+        return setting
+
+    def _text(self, name: str, setting: Any) -> str | None:
+        """Return one value as the command line would give it. None if the record can do without."""
+        from twosided import MarketError
+        from twosided.files.output.record import Input
+
+        assert self.record
+        if isinstance(setting, str):
+            if name not in FILE_OPTIONS or name == "places" or NO_FILE.fullmatch(setting):
+                return setting
+            wanted = Input(re.split(r"[/\\]", setting)[-1], "")
+        elif isinstance(setting, dict) and setting.get("input") in range(len(self.record.inputs)):
+            wanted = self.record.inputs[int(setting["input"])]
+        else:
+            raise self._unfit(name, setting)
+        if (path := self._find(wanted)) is not None:
+            return path
+        if name == "rules" and self.record.lines:
+            return None
+        if name in PAIR_OPTIONS and self.record.settings is not None:
+            self.decisions.missing.add(setting["input"])
+            return None
+        raise MarketError(
+            f"{self.path} was made with {flag_of(name)} {wanted.file}, which is not beside it: put "
+            "it there, give that option, or give --no-record"
+        )
+
+    def _unfit(self, name: str, setting: object) -> Exception:
+        from twosided import MarketError
+
+        return MarketError(
+            f"{self.path} records {str(setting)[:60]!r} for {name}: give --no-record"
+        )
+
+    def _find(self, wanted: "Input") -> str | None:
+        """Return the path of a recorded file. One that has not changed is preferred."""
+        from twosided.files.output.record import is_near
+
+        assert self.record
+        paths = [folder / wanted.file for folder in self._folders]
+        if is_near(wanted.path):
+            paths.insert(0, self._folders[0] / wanted.path)
+        checksums = {str(path): _checksum(path) for path in paths if path.is_file()}
+        unchanged = [path for path, checksum in checksums.items() if checksum == wanted.sha256]
+        namesakes = [each.path for each in self.record.inputs if each.file == wanted.file]
+        changed = list(checksums)
+        if len(namesakes) > 1:  # then only its own path can tell which file it is
+            is_told_apart = is_near(wanted.path) and namesakes.count(wanted.path) == 1
+            changed = [path for path in changed if is_told_apart and path == str(paths[0])]
+        return next(iter(unchanged + changed), None)
+
+    def _as_typed(self, name: str, setting: Any) -> str:
+        """Word a recorded option."""
+        assert self.record
+        pairs = [str(pair) for pair in self.record.pairs if pair.option == name]
+        words = self.record.options.get(flag_of(name)) or in_words(pairs or setting)
+        return flag_of(name) if setting is True else f"{flag_of(name)} {words}"
+
+    def _note_replacement(self, name: str, given: Any, settings: Mapping[str, Any]) -> None:
+        """Say that the command line replaces a recorded value. `Decisions` does so for its own."""
+        assert self.record
+        has_contents = any(pair.option == name for pair in self.record.pairs)
+        if has_contents or (name == "rules" and self.record.lines):
+            return
+        recorded = settings[name] if isinstance(settings[name], list) else [settings[name]]
+        now = given if isinstance(given, list) else [given]
+        if len(now) != len(recorded) or not all(map(self._is_same, now, recorded)):
+            typed = (
+                f"{flag_of(name)} {in_words(given)}" if given is not False else "the command line"
+            )
+            terminal.notes(
+                [f"{typed} replaces the recorded {self._as_typed(name, settings[name])}"]
+            )
+
+    def _is_same(self, given: Any, setting: Any) -> bool:
+        assert self.record
+        if isinstance(setting, dict) and setting.get("input") in range(len(self.record.inputs)):
+            return Path(given).name == self.record.inputs[int(setting["input"])].file
+        return bool(given == setting)
 
     def _take_objective(self, recorded: str, rules: Rules) -> list[str]:
         from twosided.objectives.built_in import OBJECTIVES
 
-        if self.objective is None and set(recorded.split(",")) - set(OBJECTIVES) == set(
-            rules.with_numbers
-        ):
+        needs_numbers = set(recorded.split(",")) - set(OBJECTIVES)
+        if self.objective is None and needs_numbers == set(rules.with_numbers):
             self.objective = recorded
             return [f"--objective {recorded}"]
         if (used := self.objective or ",".join(rules.with_numbers) or "nash") != recorded:
             terminal.notes([f"--objective {used} replaces the recorded --objective {recorded}"])
         return []
 
-    def _value(self, name: str, kind: str, text: str) -> Any:
-        """Turn an option's recorded text into a value of the type that `kind` spells."""
-        from twosided import MarketError
-
-        if re.search(r"\b(bool|int)\b", kind.partition(",")[0]):
-            if not re.fullmatch(r"yes|\d{1,18}", text):
-                raise MarketError(f"{self.path} records {text[:60]!r} for {name}: give --no-record")
-            return text == "yes" or int(text)
-        if "list[" not in kind.partition(",")[0]:
-            return self._item(name, text)
-        items = text.split("; ")
-        with suppress(ValueError):
-            items = list(map(str, json.loads(text))) if text.startswith('["') else items
-        return [self._item(name, each) for each in items]
-
-    def _item(self, name: str, text: str) -> str | None:
-        """Return one recorded value. If it names a file, find that file."""
-        from twosided import MarketError
-
-        assert self.record
-        bare = re.split(r"[/\\]", text)[-1]
-        named = name in (*PAIRS, "places") and bare in dict(self.record["inputs"])
-        if not (named or (name in FILES and not re.fullmatch(r"\d+|even|scores", text))):
-            return Recorded(text) if name in PAIRS else text
-        found = [str(folder / bare) for folder in self.folders if (folder / bare).is_file()]
-        if found:
-            return max(found, key=self._is_unchanged)
-        if name == "rules" and self.record["rules"]:
-            return None  # the record holds them in words
-        raise MarketError(
-            f"{self.path} was made with --{name.replace('_', '-')} {bare}, which is not beside it: "
-            "put it there, give that option, or give --no-record"
-        )
-
     def _is_unchanged(self, path: str) -> bool:
         assert self.record
-        known = {checksum for _, checksum in self.record["inputs"]}
-        return Path(path).is_file() and hashlib.sha256(Path(path).read_bytes()).hexdigest() in known
+        known = {each.sha256 for each in self.record.inputs}
+        return Path(path).is_file() and _checksum(Path(path)) in known
 
-    def enlarged(self, market: Any) -> Any:
-        """Return the market with the extra seats that the record has."""
-        from twosided.files.names import Names
+    def enlarged(self, market: "Market") -> "Market":
+        """Return the market with the record's extra seats, where the files' seats are as then."""
+        from twosided.files.identities import rolls
 
-        known, added = Names(market.right.names), {}
-        for name, counts in (self.record["added_seats"] if self.record else {}).items():
-            right, (before, after) = known.find(name), map(int, re.findall(r"\d+", counts))
-            if right >= 0 and market.capacities[right] == before:
-                added[known.names[right]] = after - before
-        return market.with_added_seats(added) if added else market
+        if self.record is None or not self.record.added_seats:
+            return market
+        now, added = rolls(market, self.record)[1].now, {}
+        for name, before, after in self.record.added_seats:
+            right = now.get(name)
+            if right in market.right and market.capacities[market.right.index(right)] == before:
+                added[right] = after - before
+        return market.with_added_seats(added)
 
     def changes(self, checksums: Mapping[str, str]) -> Iterator[str]:
         """Say which of this run's inputs are not those that made the result."""
-        recorded = self.record["inputs"] if self.record else []
-        names, known = dict(recorded), {checksum for _, checksum in recorded}
+        inputs = self.record.inputs if self.record else ()
+        names, known = {each.file for each in inputs}, {each.sha256 for each in inputs}
         for path, checksum in checksums.items():
             if known and checksum not in known and path != self.path:
                 how = "has changed since" if Path(path).name in names else "was not an input when"
                 yield f"{path} {how} {self.path} was made"
+
+    def other_versions(self) -> Iterator[str]:
+        """Say which programs have another version than when the result was made."""
+        from twosided.files.output.record import installed_versions
+
+        recorded = self.record.versions if self.record else {}
+        differences = [
+            f"{name} {recorded[name]} (now {version})"
+            for name, version in installed_versions().items()
+            if recorded.get(name, version) != version
+        ]
+        if differences:
+            yield (
+                f"{self.path} was made with {', '.join(differences)}, so a new run may choose "
+                "another allocation that is equally good"
+            )
+
+
+def _kind_of(option: Field[Any]) -> type:
+    """Return whether an option takes a list, a switch, a whole number or a text."""
+    spelled = str(option.type).partition(",")[0]
+    kinds = (kind for kind in (list, bool, int) if re.search(rf"\b{kind.__name__}\b", spelled))
+    return next(kinds, str)
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

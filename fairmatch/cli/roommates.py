@@ -7,10 +7,23 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fairmatch.cli import terminal
-from fairmatch.cli.allocate import print_solution
-from fairmatch.cli.options import Gap, Json, Seed, Text, Texts, Workers, text
-from fairmatch.cli.outputs import given_options, saved
-from fairmatch.cli.reading import SCALE, SHAPES, Reading, pairs
+from fairmatch.cli.options import (
+    AllNotes,
+    Gap,
+    Html,
+    Json,
+    Publish,
+    Publishing,
+    Seed,
+    Showing,
+    Text,
+    Texts,
+    Workers,
+    text,
+)
+from fairmatch.cli.outputs import guarded_market, record_of
+from fairmatch.cli.reading import SCALE, SHAPES, Reading
+from fairmatch.cli.results import Results, print_solution
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, NEGATIVE
 
@@ -46,7 +59,12 @@ def roommates(
     forbid: Annotated[Texts, text("A=B", "Only pairings without it. Repeatable.")] = None,
     costs: Annotated[Texts, text("FILE", "Rows of two names and a cost.")] = None,
     out: Annotated[Text, text("FILE", "Write the pairing as .csv, .xlsx or .json.")] = None,
+    html: Html = None,
+    publish: Publish = None,
+    title: Annotated[Text, text("TEXT", "The title of the pages.")] = None,
+    publishing: Publishing,
     json: Json = False,
+    log: AllNotes = False,
     method: Annotated[Text, text("NAME", "auto, combinatorial, cpsat or milp.")] = None,
     time_limit: Annotated[
         float | None, text("SECONDS", "[default: 60 with ties or almost]")
@@ -59,23 +77,19 @@ def roommates(
     """Pair one group among itself: find the best stable pairing."""
     from fairmatch_engine.options import RunOptions
     from fairmatch_engine.roommates import solve_group
-    from twosided import Interrupted, write_result
-    from twosided.files.options import Arguments
-    from twosided.files.output.atomic import check_output
-    from twosided.files.output.results import check_suffix
-    from twosided.files.roommates import as_group
-    from twosided.solving import Conditions
+    from twosided import Interrupted
     from twosided.solving.roommates import task_of
     from twosided.solving.watch import Watch
 
     rules = Rules(require, forbid, stability=stability, costs=costs)
-    if out is not None:
-        check_suffix(out)
-        check_output(out, filter(None, [file, *rules.paths]))
+    terminal.hide_remarks(unless=log)
+    results = Results(out, html, publish, Showing(title=title), publishing)
+    results.check_suffixes()
     reading = Reading(**vars(table))
-    group = as_group(reading.read(Arguments(**reading.arguments([file]), group=True)))
+    reading.is_group = True
+    group = guarded_market([file], reading, rules.paths, *results.paths)
     chain = rules.objective(group, objective)
-    conditions = Conditions.of(pairs(group, require), pairs(group, forbid), (), stability or "weak")
+    conditions = rules.conditions(group)
     task = task_of(group, chain, conditions, time_limit, Watch(gap))
     terminal.working("solving")
     try:
@@ -84,11 +98,12 @@ def roommates(
         if stop.solution.matching is None:
             raise
         solution = stop.solution
-    terminal.notes(solution.notes)
     solution = replace(solution, notes=solution.notes[len(group.notes) :])
-    options, written = given_options(reading, rules, method=method), True
-    if out is not None and solution.matching is not None:
-        written = saved(out, lambda to: write_result(group, solution, to, options=options))
+    terminal.notes(solution.notes)
+    written = True
+    if solution.matching is not None:
+        record = record_of(group, solution, [file], rules, reading, method=method, title=title)
+        written = results.write(group, solution, record)
     print_solution(group, solution, json, table=out is None or not written, hide_ranks=False)
     if solution.matching is None or not written:
         sys.exit(NEGATIVE if written else BAD_INPUT)

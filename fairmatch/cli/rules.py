@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import TYPE_CHECKING, Annotated, Any
 
-import fairmatch
 from fairmatch.cli import terminal
+from fairmatch.cli.decisions import Decisions
 from fairmatch.cli.options import Text, Texts, text
-from fairmatch.cli.reading import Recorded, pairs
 
 if TYPE_CHECKING:
     from twosided import Market
@@ -30,7 +29,7 @@ class Rules:
     forbid: Annotated[
         Texts, text("LEFT=RIGHT", "Only stable matchings without this pair. Likewise.")
     ] = None
-    rules: Annotated[Text, text("FILE", "Quotas, teams, bounds, clashes and eligibility.")] = None
+    rules: Annotated[Text, text("FILE", "Rules and decisions, one to a line.")] = None
     stability: Annotated[
         Text, text("KIND", "weak, strong, super, almost or none. [default: weak]")
     ] = None
@@ -42,25 +41,21 @@ class Rules:
     right_utilities: Annotated[Text, text("FILE", "The same for the right side.")] = None
 
     def __post_init__(self) -> None:
-        self.recorded: tuple[list[str], str] = [], ""  # a result's rules in words, and from where
+        self.decisions = Decisions()
 
     def conditions(self, market: "Market") -> "Conditions":
         """Read the options that say which matchings count."""
-        from fairmatch.rules_file import recorded_rules
         from twosided.solving import Conditions
 
-        require = pairs(market, self.require, anyone=True)
-        forbid = pairs(market, self.forbid, anyone=True)
-        if self.rules is not None:
-            rules = fairmatch.read_rules(market, self.rules)
-        else:
-            rules = recorded_rules(market, *self.recorded)
+        require = self.decisions.pairs(market, "require", self.require)
+        forbid = self.decisions.pairs(market, "forbid", self.forbid)
+        rules = self.decisions.rules(market, self.rules)
         return Conditions.of(
             require, forbid, rules, "weak" if self.stability is None else self.stability
         )
 
     def amended(self, market: "Market") -> tuple["Market", "Conditions"]:
-        """Return the market with the rules file's clashes and eligibility, and the conditions."""
+        """Return the market with the changes that the rules file makes, and the conditions."""
         conditions = self.conditions(market)
         amended = conditions.amended(market)
         terminal.notes(amended.notes[len(market.notes) :])
@@ -114,7 +109,5 @@ class Rules:
     @property
     def paths(self) -> list[Text]:
         numbers = *(self.costs or ()), self.left_utilities, self.right_utilities
-        listed = (
-            e for e in (*(self.require or ()), *(self.forbid or ())) if type(e) is not Recorded
-        )
+        listed = *(self.require or ()), *(self.forbid or ())
         return [*numbers, self.rules, *listed]

@@ -25,6 +25,8 @@ class _Status(logging.Handler):
         self.live: Any = None  # the rich Progress that is on the screen
         self.started = self.shown = time.monotonic()
 
+        self.hidden: int | None = None  # how many remarks were held back; None shows them all
+
     def emit(self, record: logging.LogRecord) -> None:
         (tell if record.levelno > logging.DEBUG else working)(record.getMessage())
 
@@ -84,8 +86,24 @@ def tell(line: str) -> None:
 
 
 def notes(lines: Iterable[str]) -> None:
+    from twosided.runtime import Remark
+
     for line in lines:
-        tell(f"note: {line}")
+        if _status.hidden is not None and isinstance(line, Remark):
+            _status.hidden += 1
+        else:
+            tell(f"note: {line}")
+
+
+def hide_remarks(unless: bool) -> None:
+    """From now on, show only the notes that may call for action."""
+    _status.hidden = None if unless else 0
+
+
+def mention_remarks() -> None:
+    """Say how many notes were held back."""
+    if _status.hidden:
+        tell(f"(--log shows {_status.hidden} more, which need no action)")
 
 
 def show(result: Any, as_json: bool = False) -> None:
@@ -101,6 +119,7 @@ def status() -> Iterator[None]:
     logger.setLevel(logging.DEBUG)
     logger.addHandler(_status)
     _status.started = _status.shown = time.monotonic()
+    _status.hidden = None
     with suppress(RuntimeError):  # with no thread to be had, the work goes on unseen
         threading.Thread(target=_status.watch, args=[ended], daemon=True).start()
     try:

@@ -1,16 +1,17 @@
 """The page for one allocation: the outcome first, then who goes where."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from fairmatch.report import page, words
-from twosided import Market, MarketError, Solution
+from twosided import Market, MarketError, Solution, measure
 from twosided.files.output import sheets
-from twosided.files.output.record import record_rows, run_record
+from twosided.files.output.record import Record
 from twosided.markets import UNEVEN, Feature, NamedPair
 from twosided.matchings import Allocation, Stability
 from twosided.runtime import counted
-from twosided.runtime.display import Markup, plural, tag
+from twosided.runtime.display import Markup, alphabetical, tag
+from twosided.solving.roommates import Rooms, shown
 from twosided.solving.solution import seat_lines, solved_market
 
 
@@ -20,6 +21,7 @@ def solution_html(
     *,
     hide_ranks: bool = False,
     options: Mapping[str, Any] | None = None,
+    title: str | None = None,
 ) -> str:
     """Make one self-contained page of an allocation, for a committee.
 
@@ -28,25 +30,33 @@ def solution_html(
         solution: Its solution.
         hide_ranks: Leave out how the right side ranked each person.
         options: What to add to the record of the run, as for `write_result`.
+        title: The page's title.
 
     Raises:
         MarketError: The solution has no matching.
     """
+    market = solved_market(market, solution)
+    return solution_page(market, solution, Record.of(market, solution, options), hide_ranks, title)
+
+
+def solution_page(
+    market: Market, solution: Solution, record: Record, hide_ranks: bool, title: str | None
+) -> str:
+    """Make the page with this record. The market is the one that was solved."""
     if solution.matching is None:
         raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
-    market = solved_market(market, solution)
     verdict = [_aim(market, solution), f"This one: {words.certainty(solution)}."]
     verdict += seat_lines(solution)
-    allocation = Allocation(market, solution.matching)
     return allocation_page(
         market,
-        allocation,
+        shown(market, solution.matching),
         solution,
+        record,
         verdict=verdict,
         blocking=solution.blocking_pairs,
         notes=solution.notes,
         hide_ranks=hide_ranks,
-        options=options,
+        title=title,
     )
 
 
@@ -56,12 +66,16 @@ def _aim(market: Market, solution: Solution) -> str:
     goals = []
     if stability is Stability.ALMOST:
         goals.append("has the fewest blocking pairs")
+    names = solution.objective
+    if solution._asked.move_fewest:
+        goals.append(f"moves the fewest {market.left.many}")
+        names = names.removeprefix("unmoved,")
     if market.features & UNEVEN or stability.allows_blocking or solution.added_seats:
         if Feature.PLACES in market.features:
             goals += ["fills the most places", "spreads them most evenly"]
         else:
             goals.append("places the most")
-    objective = f"gives {words.aim(market, solution.objective)}"
+    objective = f"gives {words.aim(market, names)}"
     goals.append(f"and then {objective}" if goals else objective)
     kind = "allocation" if stability.allows_blocking else f"{stability.adjective} allocation"
     return f"The aim was the {kind} that {', '.join(goals)}."
@@ -71,16 +85,17 @@ def allocation_page(
     market: Market,
     allocation: Allocation,
     run: Solution,
+    record: Record,
     *,
     verdict: Sequence[str],
     faults: Sequence[str] = (),
     blocking: Sequence[NamedPair] = (),
     notes: Sequence[str] = (),
     hide_ranks: bool = False,
-    options: Mapping[str, Any] | None = None,
+    title: str | None = None,
 ) -> str:
     """Make the page. `run` is the solve that made the allocation, or with which it was compared."""
-    left, right = plural(market.left.label), plural(market.right.label)
+    is_pairing = isinstance(allocation, Rooms)
     parts = [tag("p", line, attributes='class="lead"') for line in allocation.summary()]
     if faults:
         lines = (tag("p" if line.startswith(" ") else "h3", line) for line in faults)
@@ -90,33 +105,77 @@ def allocation_page(
         pairs = counted(len(blocking), "pair")
         verdict = [f"The allocation is NOT STABLE: {pairs} would rather be together.", *verdict]
     else:
-        verdict = [f"The allocation is stable: {words.stability(market)}.", *verdict]
+        meaning = words.STABLE_PAIRING if is_pairing else words.stability(market)
+        verdict = [f"The allocation is stable: {meaning}.", *verdict]
     parts.append(tag("p", " ".join(verdict)))
     if blocking:
-        sides = [market.left.label, market.right.label]
+        sides = [market.left.one, market.right.one]
         parts += [tag("h2", "Who would rather be together"), page.table([sides, *blocking])]
     if market.couples:
         parts += [tag("h2", "The couples"), page.table(sheets.couples(allocation))]
     if run.moves is not None:
         parts += _who_moves(market, run)
-    free = list(sheets.free_seats(market, allocation))
+    if is_pairing:
+        parts += _pairing(market, allocation)
+    else:
+        parts += _two_sides(market, allocation, not (hide_ranks or market.one_sided))
     parts += [
-        *page.choices(market, {"number": allocation}),
-        *_who_goes_where(market, allocation, not (hide_ranks or market.one_sided)),
-        tag("h2", "Free seats"),
-        page.table(free) if len(free) > 1 else tag("p", "No seat is free."),
-        *page.figures(market, {"value": allocation.measures(market)}),
         *page.notes(market, notes),
         tag("h2", "Record of the run"),
-        page.table([["item", "value"], *record_rows(run_record(market, run, options))], "record"),
+        page.table([["item", "value"], *record.rows()], "record"),
     ]
-    return page.page(f"Allocation of {left} to {right}", parts)
+    usual = f"Allocation of {market.left.many} to {market.right.many}"
+    return page.page(title or ("Who is paired with whom" if is_pairing else usual), parts)
+
+
+def _pairing(group: Market, allocation: Allocation) -> Iterator[Markup]:
+    yield from page.choices(group, {"number": allocation}, both_sides=False)
+    header, *rows = allocation.rows()
+    yield tag("h2", "The pairs")
+    listed = ([name, partner or "alone", which] for name, partner, which in rows)
+    yield page.table([header, *sorted(listed, key=lambda row: alphabetical(row[0]))])
+
+
+def _two_sides(market: Market, allocation: Allocation, both_ranks: bool) -> Iterator[Markup]:
+    yield from page.choices(market, {"number": allocation})
+    yield from _who_goes_where(market, allocation, both_ranks)
+    if market.staff:
+        yield tag("h2", "The supervisors")
+        loads = sheets.supervisors_loads(market, allocation)
+        yield page.table([["supervisor", "limit", "load"], *loads], "brief")
+    yield tag("h2", "Free seats")
+    header, *free = sheets.free_seats(market, allocation)
+    if free:
+        yield page.table([[market.right.one, *header[1:]], *_by_name(free)], "brief")
+    else:
+        yield tag("p", "No seat is free.")
+    yield from _figures(market, allocation)
+
+
+def _figures(market: Market, allocation: Allocation) -> Iterator[Markup]:
+    """Show the measures, in two columns if the two ways of counting them differ."""
+    as_written, as_solved = allocation.measures(market), measure(market, allocation.matching)
+    if all(getattr(as_written, name) == getattr(as_solved, name) for name in words.MEASURES):
+        yield from page.figures(market, {"value": as_written})
+        return
+    yield from page.figures(market, {"as written": as_written, "as solved": as_solved})
+    yield tag(
+        "p",
+        "The second column has the figures that were optimised, and that the terminal prints. It "
+        "counts everyone who stands higher on a list, so a 2nd choice is three places down if "
+        "three share the 1st. It does not count entries that were struck out.",
+    )
+
+
+def _by_name(rows: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
+    return sorted(rows, key=lambda row: alphabetical(row[0]))
 
 
 def _who_moves(market: Market, run: Solution) -> Iterator[Markup]:
     yield tag("h2", "Who moves")
     if run.moves:
-        yield page.table(sheets.moves(market, run))
+        header, *moves = sheets.moves(market, run)
+        yield page.table([[market.left.one, *header[1:]], *_by_name(moves)])
         yield tag("p", f"Worse off than before: {len(run.worse_off):,}.")
     else:
         yield tag("p", "Nobody.")
@@ -124,21 +183,27 @@ def _who_moves(market: Market, run: Solution) -> Iterator[Markup]:
 
 def _who_goes_where(market: Market, allocation: Allocation, both_ranks: bool) -> Iterator[Markup]:
     names, (header, *about) = market.left.names, sheets.about_right(market, allocation)
-    held = ("; ".join(str(names[left]) for left, _ in each) for each in sheets.members(allocation))
+    held = (_listed(names[left] for left, _ in each) for each in sheets.members(allocation))
     rows = ([*row, who] for row, who in zip(about, held, strict=True) if who)
     if unplaced := allocation.matching.unmatched_left:
         yield tag("h2", "Unplaced")
-        yield tag("p", "; ".join(map(str, unplaced)))
-    yield tag("h2", f"The {plural(market.right.label)}")
-    yield page.table([[*header, plural(market.left.label)], *rows], "members")
-    yield tag("h2", f"The {plural(market.left.label)}")
+        yield tag("p", _listed(unplaced))
+    yield tag("h2", f"The {market.right.many}")
+    header = [market.right.one, *header[1:], market.left.many]
+    yield page.table([header, *_by_name(rows)], "members")
+    yield tag("h2", f"The {market.left.many}")
     yield tag("p", page.ranks_legend(market, both_ranks))
     if allocation.slots:
-        yield page.table(_timetable(allocation, both_ranks), "timetable")
+        slots, *days = _timetable(allocation.in_nouns(), both_ranks)
+        yield page.table([slots, *_by_name(days)], "timetable")
         return
-    placed = allocation.by_left()
+    placed = sorted(allocation.by_left(), key=lambda places: alphabetical(places[0].left))
     items = (tag("li", tag("b", e[0].left), ": ", page.partners(e, both_ranks)) for e in placed)
     yield tag("ul", *items, attributes='class="roll"')
+
+
+def _listed(names: Iterable[object]) -> str:
+    return "; ".join(map(str, sorted(names, key=alphabetical)))
 
 
 def _timetable(allocation: Allocation, both_ranks: bool) -> Iterator[list[object]]:

@@ -7,7 +7,7 @@ from twosided import Market, Matching, Measures, Solution
 from twosided.markets import NO_POSET, Feature
 from twosided.matchings import Allocation
 from twosided.runtime import counted
-from twosided.runtime.display import Markup, plural, tag
+from twosided.runtime.display import Markup, tag
 
 MAX_COUNT = 1_000_000  # stable matchings
 
@@ -37,7 +37,7 @@ def comparison_page(
             *_side_by_side(market, shown, not (hide_ranks or market.one_sided)),
         ]
     parts += [*_poset(market), *page.notes(market, notes)]
-    left, right = plural(market.left.label), plural(market.right.label)
+    left, right = market.left.many, market.right.many
     return page.page(f"Allocations of {left} to {right}, compared", parts)
 
 
@@ -48,7 +48,7 @@ def _outcome(
     lead = "No allocation was found that meets what was asked."
     if sizes:
         placed = f"{sizes[0]:,} to {sizes[-1]:,}" if len(sizes) > 1 else f"{sizes[0]:,}"
-        what = f"placing {placed} of {len(market.left):,} {plural(market.left.label)}"
+        what = f"placing {placed} of {len(market.left):,} {market.left.many}"
         if Feature.PLACES in market.features:
             what = f"filling {placed} of {market.places.sum():,} places"
         lead = (
@@ -77,7 +77,7 @@ def _how_sure(solution: Solution) -> str:
 def _side_by_side(
     market: Market, shown: Mapping[str, Allocation], both_ranks: bool
 ) -> Iterator[Markup]:
-    rows: list[list[object]] = [[market.left.label, *shown]]
+    rows: list[list[object]] = [[market.left.one, *shown]]
     columns = [each.by_left() for each in shown.values()]
     for name, *across in zip(market.left.names, *columns, strict=False):
         cells = ((page.partners(places, both_ranks), places != across[0]) for places in across)
@@ -100,13 +100,13 @@ def _poset(market: Market) -> Iterator[Markup]:
         yield tag("p", "There is only one stable allocation, so all aims agree.")
         return
     if len(poset) <= MAX_DRAWN:
-        count, left = poset.count(MAX_COUNT), plural(market.left.label)
+        count, left = poset.count(MAX_COUNT), market.left.many
         how_many = f"at least {count:,}" if count == MAX_COUNT else f"{count:,}"
         yield tag(
             "p",
             f"There are {how_many} stable allocations. Each is "
             f"reached from the best for the {left} by some of these exchanges, which move {left} "
-            f"down their lists and {plural(market.right.label)} up theirs. An arrow leads to an "
+            f"down their lists and {market.right.many} up theirs. An arrow leads to an "
             "exchange that is possible only afterwards.",
         )
     yield Markup(poset._repr_html_())

@@ -1,6 +1,7 @@
 """What both reports are made of. A page has no scripts and no links, and `tag` escapes all text."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from importlib.resources import files
 
 from fairmatch.report import words
@@ -9,16 +10,19 @@ from twosided.markets import Feature
 from twosided.markets.collapsing import without_slots
 from twosided.matchings.allocation import Allocation, Placement, choice
 from twosided.matchings.measures import meaningful
-from twosided.runtime.display import Markup, html_table, number, plural, tag
+from twosided.runtime.display import Markup, html_table, number, tag
 
 
 def page(title: str, parts: Iterable[Markup]) -> str:
+    """Put the parts together under a title and today's date."""
+    today = date.today()
     style = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
     return "\n".join(
         [
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"{tag('title', title)}<style>{style}</style></head><body>{tag('h1', title)}",
+            tag("p", f"{today.day} {today:%B %Y}", attributes='class="date"'),
             *parts,
             "</body></html>\n",
         ]
@@ -33,21 +37,23 @@ def bullets(items: Iterable[object]) -> Markup:
     return tag("ul", *(tag("li", item) for item in items))
 
 
-def choices(market: Market, shown: Mapping[str, Allocation]) -> Iterator[Markup]:
+def choices(
+    market: Market, shown: Mapping[str, Allocation], both_sides: bool = True
+) -> Iterator[Markup]:
     """Chart who got which choice, for each side that has preferences and each allocation."""
     yield tag("h2", "Who got which choice")
     left_has_ties = len(without_slots(market).left.lists.ranks)
     if left_has_ties or (len(market.right.lists.ranks) and not market.one_sided):
         yield tag("p", "Tied choices share a place.")
-    people, places = plural(market.left.label), int(market.places.sum())
+    people, places = market.left.many, int(market.places.sum())
     if Feature.PLACES in market.features:
         yield tag("h3", f"The {people}, counted by place")
         yield _bars(shown, 0, places, "unfilled places")
     else:
         yield tag("h3", f"The {people}")
         yield _bars(shown, 0, places, "unplaced")
-    if not market.one_sided:
-        yield tag("h3", f"The {plural(market.right.label)}, counted by seat")
+    if both_sides and not market.one_sided:
+        yield tag("h3", f"The {market.right.many}, counted by seat")
         yield _bars(shown, 1, int(market.capacities.sum()), "free seats")
 
 
@@ -57,7 +63,7 @@ def _bars(shown: Mapping[str, Allocation], side: int, total: int, unused: str) -
     tallies = [each.tally(side, worst) for each in shown.values()]
     bands = dict.fromkeys(band for tally in tallies for band in tally)
     counts = {band: [tally.get(band, 0) for tally in tallies] for band in bands}
-    counts[unused] = [max(total - len(each.matching), 0) for each in shown.values()]
+    counts[unused] = [max(total - len(each.matched.left), 0) for each in shown.values()]
     rows = ([band, *(_bar(count, total) for count in row)] for band, row in counts.items())
     return table([["choice", *shown], *rows], "bars")
 
@@ -105,7 +111,7 @@ def partners(rows: Sequence[Placement], both_ranks: bool) -> Markup:
 
 
 def ranks_legend(market: Market, both_ranks: bool) -> str:
-    left, right = plural(market.left.label), plural(market.right.label)
+    left, right = market.left.many, market.right.many
     second = f", and then for the {right}" if both_ranks else ""
     return f"After each name stands which choice that was for the {left}{second}."
 

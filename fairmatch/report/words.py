@@ -2,7 +2,7 @@
 
 from twosided import Market, Solution, Status
 from twosided.markets import Feature
-from twosided.runtime.display import number, plural
+from twosided.runtime.display import number
 
 # {left} and {right} stand for the sides' names.
 OBJECTIVES = {
@@ -23,6 +23,7 @@ OBJECTIVES = {
     "cost": "the lowest total of the costs that were given",
     "unmoved": "the fewest {left} moved from the earlier allocation",
 }
+STABLE_PAIRING = "no two people would both rather be together than with what they got"
 MEASURES = {
     "size": "placed",
     "nash": "overall satisfaction (Nash welfare)",
@@ -35,7 +36,7 @@ MEASURES = {
 
 
 def worded(market: Market, text: str) -> str:
-    return text.format(left=plural(market.left.label), right=plural(market.right.label))
+    return text.format(left=market.left.many, right=market.right.many)
 
 
 def aim(market: Market, objective: str) -> str:

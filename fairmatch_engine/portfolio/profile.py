@@ -78,7 +78,7 @@ class MarketProfile:
             strategy=strategy,
             pair_count=len(pairs.left),
             has_time_limit=task.clock.left < math.inf,
-            size_comes_first=bool(features & UNEVEN) and not almost,
+            size_comes_first=bool(features & UNEVEN) and not (almost or task.objective_leads),
             blocking_comes_first=almost,
             priorities_are_idle=(
                 Feature.PRIORITIES not in features or task.stability is Stability.NONE

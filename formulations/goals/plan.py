@@ -50,6 +50,14 @@ class Total(Goal):
 
 
 @dataclass(frozen=True, eq=False)
+class TotalAtAnySize(Total):
+    """A total that is minimised before the size is."""
+
+    def evident_bound(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
+        return self.span(market, pairs)[0]
+
+
+@dataclass(frozen=True, eq=False)
 class Logarithms(Total):
     """A total that stands for a product, to a tolerance."""
 
@@ -198,7 +206,7 @@ SIZE = Total(None, lambda pairs: [np.full(len(pairs.left), -1)])
 def plan(task: Task, pairs: Pairs) -> list[Goal]:
     """List the task's goals, in the order in which they are minimised."""
     goals = leading_goals(task)
-    for objective in task.objectives:
+    for objective in task.objectives[int(task.objective_leads) :]:
         goals += goals_of(objective, task.market, pairs)
     return goals + trailing_goals(task)
 
@@ -208,6 +216,10 @@ def leading_goals(task: Task) -> list[Goal]:
     goals: list[Goal] = []
     if task.stability is Stability.ALMOST:
         goals.append(Blocking(Blocked(), task.market))
+    if task.objective_leads:
+        first = task.objectives[0]
+        assert isinstance(first, Sums)
+        goals.append(TotalAtAnySize(first, partial(first.costs, task.market)))
     if task.features & UNEVEN:
         goals.append(SIZE)
         if Feature.PLACES in task.features:

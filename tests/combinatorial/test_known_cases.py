@@ -68,7 +68,7 @@ def test_near_ties(name, best, worst):
     ("n", "markets", "published"),
     [
         (100, 400, [22.7, 54.8, 1745.9, 47.1, 32.6]),
-        (1000, 60, [156.7, 1077.5, 60806.5, 231.5, 265]),
+        pytest.param(1000, 60, [156.7, 1077.5, 60806.5, 231.5, 265], marks=pytest.mark.long),
     ],
 )
 def test_the_means_of_cooper_and_manlove(n, markets, published):
@@ -98,6 +98,7 @@ def test_degenerate_markets(left, right, seats, pairs, objective):
     assert solve(Market.from_lists(left, right, seats), objective).matching.pairs == pairs
 
 
+@pytest.mark.long
 def test_a_national_scale_market():
     market = generate(63_000, "sparse", right=3_500)
     left, nash, right = (solve(market, each) for each in ("left-optimal", "nash", "right-optimal"))

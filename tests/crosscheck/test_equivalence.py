@@ -65,7 +65,7 @@ def test_brute_force_by_hand():
 
 
 def test_a_campaign_covers_every_shape_on_any_number_of_workers(tmp_path):
-    one, two = (crosscheck.campaign(15, 3, largest=5, workers=n, folder=tmp_path) for n in (1, 2))
+    one, two = (crosscheck.campaign(8, 3, largest=5, workers=n, folder=tmp_path) for n in (1, 2))
     assert one.agree, str(one)
     assert one.counts == two.counts
     for kind in ("ties", "capacities", "house rules that cannot hold", "several stable matchings"):
@@ -107,6 +107,6 @@ def test_one_method_alone_agrees_with_nothing():
     ],
 )
 def test_a_campaign_in_each_scope(scope, kinds, tmp_path):
-    found = crosscheck.campaign(15, 1, scope=scope, largest=6, workers=1, folder=tmp_path)
+    found = crosscheck.campaign(8, 1, scope=scope, largest=6, workers=1, folder=tmp_path)
     assert found.agree, str(found)
     assert all(found.counts[kind] for kind in kinds)

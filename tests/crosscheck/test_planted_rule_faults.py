@@ -59,6 +59,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.long
 def test_it_is_caught_and_replayed(fault, tmp_path):
     options = {"scope": "rules", "methods": ["cpsat-pairs", "brute-force"], "objectives": ["nash"]}
     with pytest.MonkeyPatch.context() as patch:

@@ -49,6 +49,7 @@ def test_neighbourhoods_improve_a_lottery_and_propose_only_stable_matchings(proj
     assert gained >= 5
 
 
+@pytest.mark.long
 def test_an_optimum_with_ties_is_that_of_the_textbooks_model():
     market = Market.from_lists(**smti(100, 0.5, 0.5, 0))
     found = fairmatch.solve(market, "egalitarian")
@@ -98,6 +99,7 @@ def cut_offs_that_cannot_fall_here(patch, folder):
     ],
     ids=["reach", "offers", "tight rows", "prices"],
 )
+@pytest.mark.long
 def test_a_fault_in_a_bound_is_caught(plant, method, tmp_path):
     def faults(market):
         return crosscheck.check(market, ["egalitarian"], [method, "brute-force"]).faults
@@ -108,6 +110,7 @@ def test_a_fault_in_a_bound_is_caught(plant, method, tmp_path):
     assert faults(market) == []
 
 
+@pytest.mark.long
 def test_a_wrong_fixing_by_reduced_costs_is_caught(tmp_path):
     def faults(market):
         return crosscheck.check(market, ["egalitarian"], ["milp-pairs", "cpsat-pairs"]).faults

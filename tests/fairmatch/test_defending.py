@@ -106,13 +106,19 @@ def test_no_record_and_an_exclusion_of_someone_who_left():
 def test_a_record_is_data(tmp_path):
     places("--out", "r.json")
     data = json.loads(Path("r.json").read_text())
-    data["run"]["options"] = {"--out": "x.csv", "--html": "x.html", "--solver": "os:abort"}
+    data["run"]["settings"] = {"out": "x.csv", "html": "x.html", "solver": "os:abort"}
     Path("r.json").write_text(json.dumps(data))
     places("--keep", "r.json")
     assert not list(tmp_path.glob("x.*"))
     (tmp_path / "away").mkdir()
     Path("away/seats.csv").write_text("Project,Places\nAlgae,9\n")
-    data["run"]["options"] = {"--capacities": str(tmp_path / "away/seats.csv")}
+    data["run"]["inputs"].append(
+        {"file": "x", "path": str(tmp_path / "away/seats.csv"), "sha256": ""}
+    )
+    data["run"]["settings"] = {"capacities": {"input": 2}}
+    Path("r.json").write_text(json.dumps(data))
+    assert "not beside it" in run("verify", *FILES, "r.json").err
+    data["run"]["settings"] = {"capacities": str(tmp_path / "away/seats.csv")}
     Path("r.json").write_text(json.dumps(data))
     assert "not beside it" in run("verify", *FILES, "r.json").err
 

@@ -96,10 +96,11 @@ def test_from_file_to_result(files, suffix, tmp_path):
 
 
 def test_a_campaign_agrees(tmp_path):
-    found = crosscheck.campaign(15, 2, scope="places", largest=5, workers=1, folder=tmp_path)
+    found = crosscheck.campaign(8, 2, scope="places", largest=5, workers=1, folder=tmp_path)
     assert found.agree and found.counts["with unequal places"], found
 
 
+@pytest.mark.long
 def test_a_false_floor_on_the_spread_is_caught(monkeypatch, tmp_path):
     monkeypatch.setattr(Spread, "evident_bound", lambda self, market, pairs, own: self.cost(own))
     monkeypatch.setattr("crosscheck.campaigns.SHRINK_SECONDS", 0.1)

@@ -34,7 +34,7 @@ def test_the_workbook(save, tmp_path):
     right = save("p.csv", "Project,Places,Choice 1,Choice 2\nKelp,1,Ivo,Wim\nMoss,2,Wim,\n")
     assert run("solve", left, right, "--seed", 7, "--out", tmp_path / "r.xlsx").status == 0
     book = sheets(tmp_path / "r.xlsx")
-    assert list(book) == ["allocation", "by project", "unplaced", "run"]
+    assert list(book) == ["allocation", "by project", "unplaced", "run", "record"]
     assert book["allocation"][1] == ("Ivo", "Kelp", "1st", "1st", "i@example.org")
     assert book["by project"][1] == ("Kelp", 1, 1, "Ivo", "1st", "i@example.org")
     assert {("Wim", "w@example.org"), ("Moss", 2)} <= set(book["unplaced"])
@@ -64,7 +64,7 @@ def hostile(save):
 def test_text_stays_text_in_every_sheet(hostile, tmp_path):
     twosided.write_result(*hostile, tmp_path / "r.xlsx", options={EVIL: EVIL})
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    assert len(book.worksheets) == 5
+    assert len(book.worksheets) == 7
     for sheet in book:
         kinds = {cell.data_type for row in sheet for cell in row if EVIL in str(cell.value)}
         assert kinds == {"s"}

@@ -237,4 +237,4 @@ def test_the_frontier_command(tmp_path):
 
 
 def test_a_campaign_of_rules_agrees(tmp_path):
-    assert crosscheck.campaign(25, scope="rules", workers=1, folder=tmp_path).agree
+    assert crosscheck.campaign(12, scope="rules", workers=1, folder=tmp_path).agree

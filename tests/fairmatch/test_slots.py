@@ -168,6 +168,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.long
 def test_a_planted_fault_is_caught(fault, monkeypatch, tmp_path):
     monkeypatch.setattr("crosscheck.campaigns.SHRINK_SECONDS", 0.2)
     monkeypatch.setattr("crosscheck.campaigns.MAX_FINDINGS", 1)

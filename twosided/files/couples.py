@@ -55,7 +55,7 @@ def _from_joint_rows(
                 continue
         try:
             couple = tuple(
-                people.get(text, f"among the {market.left.label} agents") for text in row.members
+                people.get(text, f"among the {market.left.many}") for text in row.members
             )
             entries = [
                 tuple(_place(text, places, market) for text in entry)
@@ -82,7 +82,7 @@ def _is_unknown(text: str | None, places: Names) -> bool:
 def _place(text: str | None, places: Names, market: Market) -> Hashable | None:
     if text is None or (key(text) in NO_PLACE and places.find(text) < 0):
         return None
-    return places.get(text, f"among the {market.right.label} agents")
+    return places.get(text, f"among the {market.right.many}")
 
 
 def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> dict[Any, list[Any]]:

@@ -65,7 +65,7 @@ def _about(market: Market, name: Hashable, on_right: bool, start: int) -> str:
     """Describe one agent: its counts, and its list from near the position `start`."""
     side, _ = _sides(market, on_right)
     if name not in side:
-        return f"{str(name)[:60]}: is not among the {side.label} agents"
+        return f"{str(name)[:60]}: is not among the {side.many}"
     agent = side.index(name)
     if on_right:
         counts = counted(int(market.capacities[agent]), "seat")

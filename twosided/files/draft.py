@@ -24,6 +24,7 @@ class Draft:
     place: Callable[[int], str]  # where an entry is in the file
     scored: bool = False  # the levels are scores with their signs turned
     first: int | None = None  # the level of a 1st choice, if the levels number the choices
+    noun: str | None = None  # what sentences call one agent, if not by the label
 
 
 class Staff(NamedTuple):
@@ -54,6 +55,7 @@ class Drafts:
     last: Sequence[bool] = (False, False)  # per side: the unlisted come last
     carried: tuple[Mapping[str, Sequence[str]], ...] = field(default_factory=lambda: ({}, {}))
     labels: tuple[str, str] | None = None
+    nouns: tuple[str | None, str | None] = (None, None)  # from the headings, if there are no labels
     from_tables: bool = False
     capacities_are_apart: bool = False  # they come from a file or a mapping of their own
     slots: Sequence[Given] = ()  # where it stands, the right agent, and one of its slots

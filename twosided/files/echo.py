@@ -9,9 +9,9 @@ from twosided.files.tables.reader import Blocks
 from twosided.markets import Feature, Market, Side
 from twosided.markets.collapsing import without_slots
 from twosided.markets.market import SIDES
-from twosided.runtime import counted
-from twosided.runtime.display import plural
+from twosided.runtime import Remark, counted
 
+ONE_EACH = " (one each, as none are given)"
 ENTRIES = 6  # of a list
 
 
@@ -32,8 +32,8 @@ def _telling(side: Side, other: Side) -> list[str]:
 
 
 def _how_many(side: Side) -> str:
-    one = f"{side.label} agent" if side.label in SIDES else side.label
-    return counted(len(side), one, plural(side.label))
+    one = f"{side.one} agent" if side.one in SIDES else side.one
+    return counted(len(side), one, side.many)
 
 
 def market(found: Market, seats: str) -> list[str]:
@@ -50,11 +50,14 @@ def market(found: Market, seats: str) -> list[str]:
     )
     if staff is not None:
         sizes += f", and {counted(len(staff.side), 'supervisor')}"
-    return [sizes, *_telling(written.left, written.right)]
+    return [sizes if seats == ONE_EACH else Remark(sizes), *_telling(written.left, written.right)]
 
 
 def group(found: Market) -> list[str]:
-    return [counted(len(found.left), "person", "people"), *_telling(found.left, found.right)]
+    return [
+        Remark(counted(len(found.left), "person", "people")),
+        *_telling(found.left, found.right),
+    ]
 
 
 def replies(found: Market) -> list[str]:
@@ -68,7 +71,7 @@ def seats_from(blocks: Blocks, given: Any, listed: bool) -> str:
     for block in blocks["capacities"] + blocks["right"]:
         if "capacity" in block.columns:
             return f" (from {block.table.title(block.columns['capacity'])} of {block.table.source})"
-    return " (as given)" if listed else " (one each, as none are given)"
+    return " (as given)" if listed else ONE_EACH
 
 
 def left_out(blocks: Blocks) -> Iterator[str]:

@@ -168,6 +168,14 @@ def kind_of_values(heading: str) -> str | None:
     return "ranks" if says(RANKS, heading) else "scores" if says(SCORES, heading) else None
 
 
+def noun(heading: str) -> str | None:
+    """Return what a heading of names calls one agent, or None if it says only "name" or so."""
+    word = role(heading) or re.sub(r" (?:name|title|id|code)$", "", key(heading))
+    is_generic = role(heading) is None and says(NAME, word)
+    is_one_word = re.fullmatch(r"[a-z]{4,20}", word) and word not in ("email", "option", "choice")
+    return word if is_one_word and not is_generic else None
+
+
 def role(heading: str) -> str | None:
     """The "student" of "Student name"."""
     found = re.match(ROLE, key(heading))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache
 
 from twosided.runtime.errors import MarketError, some, suggestion
@@ -39,11 +39,14 @@ FORMS: Sequence[Callable[[str], str]] = spelling, key, unpadded  # from the stri
 
 
 class Names:
-    """Finds an agent by its exact name or, failing that, by the only name that is alike."""
+    """Finds an agent by its exact name or, failing that, by the only name that is alike.
 
-    def __init__(self, names: Sequence[Hashable]) -> None:
+    `aliases` maps further spellings to indices. They come before the agents' own names.
+    """
+
+    def __init__(self, names: Sequence[Hashable], aliases: Mapping[str, int] | None = None) -> None:
         self.names = names
-        self._exact = {str(name): index for index, name in enumerate(names)}
+        self._exact = {str(name): index for index, name in enumerate(names)} | dict(aliases or {})
         self._loose: list[dict[str, int]] = []
 
     def find(self, text: str) -> int:
@@ -54,7 +57,7 @@ class Names:
             self._loose = [{} for _ in FORMS]
             for known, form in zip(self._loose, FORMS, strict=True):
                 for name, index in zip(map(form, self._exact), self._exact.values(), strict=True):
-                    known[name] = UNCLEAR if name in known else index
+                    known[name] = index if known.get(name, index) == index else UNCLEAR
         found = (known.get(form(text)) for known, form in zip(self._loose, FORMS, strict=True))
         return next((index for index in found if index is not None), UNKNOWN)
 

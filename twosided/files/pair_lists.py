@@ -2,29 +2,32 @@
 
 import logging
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
-from twosided.files import seats, values
+from twosided.files import headings, seats, values
 from twosided.files.containers.source import Source, load
 from twosided.files.containers.table import Table
 from twosided.files.findings import Findings
+from twosided.files.identities import rolls
 from twosided.files.names import UNKNOWN, Names, key
-from twosided.files.output.record import CHECKSUM, digest, read_record
+from twosided.files.output.record import Record, digest
 from twosided.files.output.results import FORMAT, FORMULA
-from twosided.files.output.sheets import FIRST, PUBLISHED
+from twosided.files.output.sheets import BY_SUPERVISOR, FIRST, PUBLISHED
+from twosided.files.records import read_record
 from twosided.files.timetables import slot_name
 from twosided.markets import Market, NamedPair
 from twosided.markets.market import right_names
 from twosided.markets.schedule import Offering
 from twosided.matchings.allocation import WITHOUT_SLOT
 from twosided.objectives.own import PairCosts, Utilities
-from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, suggestion
 
 NOBODY = frozenset({"", "-", "none", "unmatched", "(unmatched)", "unassigned", "n/a"})
 
 TITLE_ROWS = 5  # in which a timetable's header is looked for
+log = logging.getLogger("fairmatch")
+
 Row = tuple[str, str, str, list[str]]  # where it stands, the two names, and the other cells
 
 
@@ -47,7 +50,25 @@ def read_pairs(
     Raises:
         MarketError: The file cannot be read, or holds an unknown name. The message gives the row.
     """
-    return [pair for _, pair, _ in _resolved(market, load(source, "pairs", encoding), keep_unknown)]
+    opened = load(source, "pairs", encoding)
+    return [pair for _, pair, _ in _resolved(market, opened, keep_unknown=keep_unknown)]
+
+
+def pairs_in_file(market: Market, path: str, known: Sequence[Names]) -> list[NamedPair]:
+    """Read a file of pairs, whose names may be any of those that are `known` on each side."""
+    return [pair for _, pair, _ in _resolved(market, load(path, "pairs"), known)]
+
+
+def was_edited(market: Market, pairs: Sequence[NamedPair], record: Record) -> bool | None:
+    """Say whether a result's pairs are not those that were written. None if that is not known."""
+    if record.allocation_sha256 is None:
+        return None
+    then = [{new: old for old, new in roll.now.items()} for roll in rolls(market, record)]
+    spelled = [(then[0].get(left, left), then[1].get(right, right)) for left, right in pairs]
+    if record.roommates:  # each pair was counted once, from its earlier row
+        row = {name: at for at, name in enumerate(record.agents[0] or market.left.names)}
+        spelled = [(a, b) if row.get(a, 0) < row.get(b, 0) else (b, a) for a, b in spelled]
+    return digest(spelled) != record.allocation_sha256
 
 
 def read_costs(
@@ -108,50 +129,42 @@ def _numbers(market: Market, source: Source, what: str) -> dict[NamedPair, float
     return found
 
 
-def parse_pair(market: Market, text: str, *, anyone: bool = False) -> NamedPair:
-    """Read "LEFT=RIGHT". The names may hold = themselves. With `anyone`, RIGHT may stand alone."""
-    left, right = Names(market.left.names), Names(right_names(market))
-    splits = [(text[:at], text[at + 1 :]) for at, char in enumerate(text) if char == "="]
-    fitting = [(a, b) for a, b in splits if left.find(a) >= 0 and right.find(b) >= 0]
-    if anyone and not fitting and right.find(text) >= 0:
-        return None, right.names[right.find(text)]
-    if not splits or len(fitting) > 1:
-        fault = f"{text!r} is neither one pair, as LEFT=RIGHT, nor a file of pairs"
-        if anyone:
-            fault += f", nor a {market.right.label} agent{suggestion(text, right.names)}"
-        raise MarketError(fault)
-    a, b = (fitting or splits)[0]
-    return left.get(a, f"among the {market.left.label} agents"), right.get(
-        b, f"among the {market.right.label} agents"
-    )
-
-
 def _resolved(
-    market: Market, source: Source, keep_unknown: bool = False
+    market: Market, source: Source, known: Sequence[Names] | None = None, keep_unknown: bool = False
 ) -> list[tuple[str, NamedPair, list[str]]]:
+    """Return each row that names a pair: where it stands, the pair, and the cells that follow."""
     sides = market.left, market.right
-    known = [Names(market.left.names), Names(right_names(market))]
-    rows = _json_rows(source) if source.is_json else _sheet_rows(source, market, known)
+    record = read_record(source)
+    takes_the_absent = keep_unknown or known is not None
+    known = known or [roll.recorded for roll in rolls(market, record)]
+    there = [
+        {*names, *withdrawn}
+        for names, withdrawn in zip(
+            (market.left.names, right_names(market)), market.origin.withdrawn, strict=True
+        )
+    ]
+    rows = _json_rows(source) if source.is_json else _sheet_rows(source, market, known, record)
     findings, found = Findings(), []
     for where, left, right, rest in rows:
         pair: list[Hashable] = []
-        for text, names, side in zip((left, right), known, sides, strict=True):
-            if (agent := _find(names, text, source)) >= 0:
+        for text, names, side, present in zip((left, right), known, sides, there, strict=True):
+            agent = _find(names, text, source)
+            if agent >= 0 and (takes_the_absent or names.names[agent] in present):
                 pair.append(names.names[agent])
+            elif agent >= 0:
+                findings.fail([f"{where}: {text[:200]!r} is not among the {side.many}"])
             elif key(text) in NOBODY:
                 continue
             elif keep_unknown and agent == UNKNOWN:
                 pair.append(_unescaped(text, source) or text)
             else:
-                among = f"among the {side.label} agents"
+                among = f"among the {side.many}"
                 findings.fail(f"{where}: {names.complaint(each, among)}" for each in [text])
         if len(pair) == 2:
             right_name, rest = _in_its_slot(market, pair[1], rest)
             found.append((where, (pair[0], right_name), rest))
-    if found and not any(left in sides[0] for _, (left, _), _ in found):
-        findings.fail(
-            [f"{source.name} names none of the {plural(sides[0].label)}: is it the right file?"]
-        )
+    if keep_unknown and found and not any(left in there[0] for _, (left, _), _ in found):
+        findings.fail([f"{source.name} names none of the {sides[0].many}: is it the right file?"])
     findings.check()
     return found
 
@@ -263,14 +276,18 @@ def _names_in(cell: str, known: Names) -> list[str]:
     return [name for name in names if known.find(name) >= 0 or key(name) not in NOBODY]
 
 
-def _sheet_rows(source: Source, market: Market, known: list[Names]) -> Iterator[Row]:
+def _sheet_rows(
+    source: Source, market: Market, known: Sequence[Names], record: Record | None
+) -> Iterator[Row]:
     """Return a table's rows. Our workbooks have the allocation twice: the edited one counts."""
     sheet = next((title for title in (FIRST, PUBLISHED) if title in source.sheets), None)
     first = _timetable_rows(source, sheet, market)
     if first is None:
         first = list(_table_rows(source, sheet, market, known))
     title = next((name for name in source.sheets if name.startswith("by ")), None)
-    if title is None or FIRST not in source.sheets or (record := read_record(source)) is None:
+    if title == BY_SUPERVISOR and market.right.label != "supervisor":
+        title = None
+    if title is None or FIRST not in source.sheets or record is None:
         return iter(first)
     table = source.sheets[title]
     header = table.spell(table.cells[0])
@@ -285,16 +302,17 @@ def _sheet_rows(source: Source, market: Market, known: list[Names]) -> Iterator[
     if one == other or not left:
         return iter(first)
     both = f"{source.name}: the sheets {FIRST!r} and {title!r} differ"
-    if record.get(CHECKSUM) not in (one, other, None):
+    written = record.allocation_sha256
+    if written not in (one, other, None):
         raise MarketError(f"{both}, and both were edited: make them agree, or delete {title!r}")
-    edited = title if record.get(CHECKSUM) == one else FIRST
-    why = "was edited" if CHECKSUM in record else f"comes first (to use {title!r}, copy its edits)"
-    logging.getLogger("fairmatch").info("note: %s; %r %s, and is used", both, edited, why)
+    edited = title if written == one else FIRST
+    why = "was edited" if written else f"comes first (to use {title!r}, copy its edits)"
+    log.info("note: %s; %r %s, and is used", both, edited, why)
     return iter(first if edited == FIRST else second)
 
 
 def _table_rows(
-    source: Source, sheet: str | None, market: Market, known: list[Names]
+    source: Source, sheet: str | None, market: Market, known: Sequence[Names]
 ) -> Iterator[Row]:
     """Yield the two columns that hold the most names, from the first row that names anyone."""
     labels = [key(market.left.label), key(market.right.label)]
@@ -324,15 +342,29 @@ def _table_rows(
         ),
         1,
     )
-    for row in range(min(first, max(table.starts()) + 1), len(rows)):
+    first = min(first, max(table.starts()) + 1)
+    if first and list(map(key, rows[first - 1])) != labels:
+        where = f"{table.source}, {table.place(first - 1)}"
+        first -= _is_a_misspelt_pair(where, rows[first - 1], known)
+    for row in range(first, len(rows)):
         cells = table.spell(table.cells[row])
         rest = cells[max(a, b) + 1 :] or cells[: min(a, b)]
         yield f"{table.source}, {table.place(row)}", *rows[row], rest
 
 
+def _is_a_misspelt_pair(where: str, texts: Sequence[str], known: Sequence[Names]) -> bool:
+    """Judge the row above the first pair. If it is a doubtful header, say so."""
+    if not all(texts) or any(headings.says(headings.NAME, text) for text in texts):
+        return False
+    if all(suggestion(text, names.names) for text, names in zip(texts, known, strict=True)):
+        return True
+    log.info("note: %s: took %r and %r for headings", where, texts[0][:60], texts[1][:60])
+    return False
+
+
 def read_limits(market: Market, path: str) -> dict[Hashable, float]:
     """Read a number for each right agent: a JSON object, or rows of a name and a number."""
-    source, known = load(path, "seat limits"), Names(right_names(market))
+    source, known = load(path, "seat limits"), rolls(market, None)[1].current
     if source.is_json:
         rows = seats.in_json(source.name, source.json(), "seat limits")
     else:
@@ -346,7 +378,7 @@ def read_limits(market: Market, path: str) -> dict[Hashable, float]:
     limits: dict[Hashable, float] = {}
     for where, name, text in rows:
         if known.find(name) < 0:
-            raise MarketError(f"{where}: {known.complaint(name, 'among the right agents')}")
+            raise MarketError(f"{where}: {known.complaint(name, f'among the {market.right.many}')}")
         limit = values.number(text)
         if not text:
             continue
@@ -354,4 +386,4 @@ def read_limits(market: Market, path: str) -> dict[Hashable, float]:
             raise MarketError(
                 f"{where}: the seat limit of {name!r} must be one number, not {text!r}"
             )
-    return limits
+    return {name: n for name, n in limits.items() if name not in market.origin.withdrawn[1]}

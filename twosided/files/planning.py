@@ -29,7 +29,7 @@ from twosided.files.seats import Given
 from twosided.files.tables.reader import open_blocks, side_drafts
 from twosided.files.whole.formats import whole_market
 from twosided.markets.market import SIDES, side_labels
-from twosided.runtime import FileOption
+from twosided.runtime import FileOption, Remark
 from twosided.runtime.errors import MarketError, counted, some
 
 log = logging.getLogger("fairmatch")
@@ -150,7 +150,7 @@ def _switched(layout: Layout, arguments: Arguments) -> Layout:
 
 
 def _notes_on_options(likeliest: Plan, both: Sequence[Options]) -> list[str]:
-    notes = [f"ignored the column {name!r}, as asked" for name in both[0].ignore]
+    notes: list[str] = [Remark(f"ignored the column {name!r}, as asked") for name in both[0].ignore]
     right_has_lists = likeliest.layout.right or likeliest.whole or likeliest.group
     if both[1].unlisted == "last" and not right_has_lists:
         notes.append("the right side has no lists, so it already accepts all who list it")

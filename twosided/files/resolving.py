@@ -18,7 +18,7 @@ from twosided.markets.arrays import Bools, Ints, Lists, ranked_lists
 from twosided.markets.market import Market, left_view, scheduled
 from twosided.markets.origin import Origin, Written
 from twosided.markets.supervisors import NOBODY, Supervisors
-from twosided.runtime import FileOption
+from twosided.runtime import FileOption, Remark
 from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, counted, some, suggestion
 
@@ -42,6 +42,8 @@ def resolve(
     left, (right, silent) = drafts.left, _right_side(drafts, keep, findings)
     if drafts.labels:
         left, right = replace(left, label=drafts.labels[0]), replace(right, label=drafts.labels[1])
+    else:
+        left, right = replace(left, noun=drafts.nouns[0]), replace(right, noun=drafts.nouns[1])
     one, written, vetoed = _side(left, right, drop, findings, may_keep=True)
     other, replied, refused = _side(right, left, drop, findings)
     if capacities is None:
@@ -74,7 +76,7 @@ def resolve(
     market = Market(one, other, capacities, (), minimums, staff, one_sided, origin, places)
     if one_sided:
         findings.notes.append(
-            f"the {other.label} side has no preferences: each of its agents accepts all who list it"
+            Remark(f"the {other.many} have no preferences: each accepts all who list it")
         )
     _note_unreturned(market, (left, right), drafts.from_tables, findings)
     if drafts.joint_rows and slots:
@@ -149,9 +151,9 @@ def _right_side(drafts: Drafts, keep: bool, findings: Findings) -> tuple[Draft, 
         elif new and drafts.from_tables:
             one_each = f", with 1 seat each unless {FileOption('capacities')} says more"
             seated_note = "" if drafts.capacities else one_each
+            named = counted(len(new), drafts.nouns[1] or "right agent")
             findings.notes.append(
-                f"{left.source}: its lists name {counted(len(new), 'right agent')}{seated_note}: "
-                f"{some([*new.values()], 8)}"
+                f"{left.source}: its lists name {named}{seated_note}: {some([*new.values()], 8)}"
             )
             findings.notes += _near_misses(left.source, list(new.values()))
     return right, np.array(silent, np.bool_)
@@ -205,7 +207,7 @@ def _side(
     if draft.first is not None and single.ranks.any():  # a tier of two is one choice
         written = written._replace(altered=True)
     record = written if written.altered or draft.scored else None
-    return Side(draft.label, tuple(draft.names), single), record, vetoes
+    return Side(draft.label, tuple(draft.names), single, noun=draft.noun), record, vetoes
 
 
 def _report_unknown(
@@ -226,7 +228,7 @@ def _report_unknown(
             f"with an unknown name: {some([draft.texts[text] for text in texts[dropped][:6]])}"
         )
     among = (
-        f"among the {plural(other.label)}"
+        f"among the {plural(other.noun or other.label)}"
         if draft.source == other.source
         else f"among the names in {other.source}"
     )
@@ -269,9 +271,8 @@ def _supervisors(
         if at == UNKNOWN and drop:
             findings.notes.append(f"{where}: dropped the unknown project {project!r}")
         elif at < 0:
-            findings.fail(
-                [f"{where}: {projects.complaint(project, f'among the {right.label} agents')}"]
-            )
+            among = f"among the {plural(right.noun or right.label)}"
+            findings.fail([f"{where}: {projects.complaint(project, among)}"])
         elif supervisor < 0:
             findings.fail([f"{where}: {people.complaint(name, 'among the supervisors')}"])
         elif owner[at] not in (NOBODY, supervisor):
@@ -325,10 +326,11 @@ def _note_unreturned(
         if strangers := [side.names[agent] for agent in np.flatnonzero(listed == 0).tolist()]:
             findings.notes.append(
                 f"{draft.source}: nobody on the other side lists {len(strangers):,} of the "
-                f"{plural(side.label)}: {some(strangers)}"
+                f"{side.many}: {some(strangers)}"
             )
         if unreturned := len(side.lists.choices) - returned:
-            findings.notes.append(
-                f"{draft.source}: {counted(unreturned, 'entry', 'entries')} in the {side.label} "
+            note = (
+                f"{draft.source}: {counted(unreturned, 'entry', 'entries')} in the {side.one} "
                 "lists cannot be matched, as the one named does not list the chooser"
             )
+            findings.notes.append(note if side is market.left else Remark(note))

@@ -7,7 +7,7 @@ from twosided.files import meetings
 from twosided.files.draft import Drafts
 from twosided.files.findings import Findings
 from twosided.files.names import Names, key
-from twosided.runtime import FileOption, counted
+from twosided.runtime import FileOption, Remark, counted
 from twosided.runtime.errors import some
 
 BETWEEN_SLOTS = re.compile(r"[;,|\n]| and | & ")
@@ -43,7 +43,7 @@ def slots(
     if by_agent and drafts.from_tables:
         offerings = counted(sum(map(len, by_agent.values())), "offering")
         found = f"{counted(len(spelled), 'slot')}: {some(list(spelled.values()), 12)}"
-        findings.notes.append(f"there are {offerings} in {found}")
+        findings.notes.append(Remark(f"there are {offerings} in {found}"))
         if outside := [name for name in names if name not in by_agent]:
             findings.notes.append(
                 f"these have no slot, so they can be held beside any other: {some(outside)}. "

@@ -31,7 +31,7 @@ def without_slots(market: Market) -> Market:
     return altered(
         market,
         left=replace(market.left, lists=left),
-        right=Side(market.right.label, tuple(schedule.agents), right),
+        right=Side(market.right.label, tuple(schedule.agents), right, noun=market.right.noun),
         capacities=market.capacities[firsts],
         minimums=market.minimums[firsts],
         staff=market.staff and market.staff._replace(owner=market.staff.owner[firsts]),

@@ -53,7 +53,7 @@ class Expansion:
         entry, offering = self._copies(lists.owners())
         choices, ranks = lists.choices[entry], lists.all_ranks()[entry]
         copied = ranked_lists(len(self.names), offering, choices, ranks)
-        return Side(side.label, tuple(self.names), copied)
+        return Side(side.label, tuple(self.names), copied, noun=side.noun)
 
     def origin(self, origin: Origin) -> Origin:
         """Return the record of how the market was written, in terms of the offerings."""

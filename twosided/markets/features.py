@@ -22,6 +22,7 @@ class Feature(Flag):
     STRICTER_STABILITY = auto()  # strong or super, where there are ties
     LOOSER_STABILITY = auto()  # almost or none
     ROOMMATES = auto()  # both sides are one group, and each pair stands twice
+    FEWEST_MOVES_FIRST = auto()  # keeping an earlier matching's pairs comes before the size
     OWN_NUMBERS = auto()  # costs or utilities
     FAIRNESS = auto()  # any objective but one side's optimum
 
@@ -42,4 +43,4 @@ UNEVEN |= Feature.CLASHES | Feature.COUPLES | Feature.EXTRA_SEATS
 NOT_WITH_COUPLES = PROJECTS | Feature.PLACES | Feature.CLASHES
 # Only the models know these.
 MODELLED = Feature.GROUP_RULES | Feature.STRICTER_STABILITY | Feature.LOOSER_STABILITY
-MODELLED |= Feature.ROOMMATES
+MODELLED |= Feature.ROOMMATES | Feature.FEWEST_MOVES_FIRST

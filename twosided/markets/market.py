@@ -28,7 +28,7 @@ from twosided.markets.schedule import (
 )
 from twosided.markets.side import Side
 from twosided.markets.supervisors import Supervisors
-from twosided.runtime import MarketError, counted
+from twosided.runtime import MarketError, Remark, counted
 from twosided.runtime.limits import check_side
 
 T = TypeVar("T")
@@ -329,9 +329,11 @@ class Market:
         Raises:
             MarketError: A name is not in the market.
         """
-        given = list(pairs)
-        note = f"{counted(len(given), 'pair')} excluded: struck from both agents' lists"
-        return with_struck(self, covered(self, given)[0], note)
+        named = [spelled_as_in(self, pair) for pair in pairs]
+        note = Remark(f"{counted(len(named), 'pair')} excluded: struck from both lists")
+        market = with_struck(self, covered(self, named)[0], note)
+        market.origin = replace(market.origin, excluded=(*self.origin.excluded, *named))
+        return market
 
     def with_placed(self, pairs: Iterable[NamedPair]) -> "Market":
         """Return the market with each (left, right) pair placed by hand, listed or not.
@@ -350,7 +352,8 @@ class Market:
         )
         written = filling.as_written((self.left, self.right), (True, True), self.origin.written)
         origin = replace(self.origin, written=written, placed=(*self.origin.placed, *named))
-        notes = *self.notes, f"placed by hand: {'; '.join(f'{a} in {b}' for a, b in named)}"
+        placings = "; ".join(f"{a} in {b}" for a, b in named)
+        notes = *self.notes, Remark(f"placed by hand: {placings}")
         couples = coupling.with_members_placed(self.couples, dict(origin.placed))
         return altered(
             self, left=left, right=right, staff=staff, notes=notes, origin=origin, couples=couples
@@ -566,9 +569,10 @@ def covered(market: Market, pairs: Iterable[NamedPair]) -> tuple[Links, Ints]:
     """Return the pairs of indices that these named pairs cover, and which named pair each is from.
 
     They come in no order of the agents. Those whose offering was named alone come first, so that
-    `look_up` prefers them.
+    `look_up` prefers them. A pair that names someone who was withdrawn covers none.
     """
-    located = [_located(market, pair) for pair in pairs]
+    is_void = market.origin.names_the_withdrawn
+    located = [(0, []) if is_void(pair) else _located(market, pair) for pair in pairs]
     rows = [(left, right, at) for at, (left, rights) in enumerate(located) for right in rights]
     if market.schedule is not None:
         rows.sort(key=lambda row: len(located[row[2]][1]) > 1)

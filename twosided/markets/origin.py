@@ -57,6 +57,16 @@ class Origin:
     amendments: tuple[Any, ...] = ()  # the lines of a rules file that have changed the market
     # By right agent: how many of its seats were added to those that the files give.
     added_seats: Mapping[Any, int] = field(default_factory=dict)
+    excluded: tuple[tuple[Any, Any], ...] = ()  # the pairs that were struck by hand
+    # Per side: the agents that were withdrawn, each with its cells of the carried columns.
+    withdrawn: tuple[Mapping[Any, Sequence[str]], ...] = field(default_factory=lambda: ({}, {}))
+    newcomers: tuple[Any, ...] = ()  # the left agents who were placed, but filled in no form
+
+    def names_the_withdrawn(self, pair: Any) -> bool:
+        """Say whether either half of a (left name, right name) pair was withdrawn."""
+        if not any(self.withdrawn) or not isinstance(pair, tuple) or len(pair) != 2:
+            return False
+        return pair[0] in self.withdrawn[0] or pair[1] in self.withdrawn[1]
 
     def without_folders(self, text: str) -> str:
         """For whatever is sent out: each input's path is cut to its file name."""

@@ -87,7 +87,7 @@ class Schedule:
             if name in self.agents:
                 return self.agents[name]
         near = suggestion(name, self.right.names if isinstance(name, Offering) else self.agents)
-        raise MarketError(f"{name!r} is not among the {self.right.label} agents{near}")
+        raise MarketError(f"{name!r} is not among the {self.right.many}{near}")
 
     def _clashing(self, names: Sequence[Hashable]) -> list[int]:
         try:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from twosided.markets.arrays import Ints, Lists
+from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, suggestion
 
 
@@ -21,6 +22,18 @@ class Side:
     lists: Lists
     # Each entry's rank, where a right agent's offerings count once. None without offerings.
     written_ranks: Ints | None = None
+    # What sentences call one agent, where the label is only "left" or "right".
+    noun: str | None = None
+
+    @property
+    def one(self) -> str:
+        """What a heading calls one agent of this side."""
+        return self.noun or self.label
+
+    @property
+    def many(self) -> str:
+        """What a sentence calls the agents of this side."""
+        return plural(self.one)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -41,7 +54,7 @@ class Side:
             return self._indices[name]
         except (KeyError, TypeError):
             near = suggestion(name, self.names)
-            raise MarketError(f"{name!r} is not among the {self.label} agents{near}") from None
+            raise MarketError(f"{name!r} is not among the {self.many}{near}") from None
 
     def indices(self, names: Iterable[Hashable]) -> Ints:
         """Return the place of each of these agents in `names`."""

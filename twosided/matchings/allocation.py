@@ -1,10 +1,11 @@
 """A matching as people read it: who got which choice, counted as each of them wrote it."""
 
+import copy
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class Allocation:
         self.matching = matching
         self.matched = ranked_pairs(market, matching) if matched is None else matched
         self.labels = market.left.label, market.right.label
+        self.nouns = market.left.one, market.right.one
         self.names = market.left.names, market.right.names
         self.capacities, self.minimums = market.capacities, market.minimums
         self.places = market.places
@@ -59,6 +61,12 @@ class Allocation:
             as_written(market, 0, left, right, left_rank),
             as_written(market, 1, right, left, right_rank),
         )
+
+    def in_nouns(self) -> Self:
+        """Return the same allocation with headings for people, and not for programs."""
+        worded = copy.copy(self)
+        worded.labels = self.nouns
+        return worded
 
     @property
     def loads(self) -> Ints:
@@ -190,7 +198,7 @@ class Allocation:
 
     def summary(self) -> list[str]:
         """Say in plain sentences how many were placed, and who got which choice."""
-        people, places = map(plural, self.labels)
+        people, places = map(plural, self.nouns)
         placed = f"Placed {len(run_starts(self.matched.left)):,} of {len(self.names[0]):,} {people}"
         if (self.places != 1).any():
             placed += f", in {len(self.matched.left):,} of their {self.places.sum():,} places"

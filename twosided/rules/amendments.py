@@ -1,22 +1,27 @@
 """The lines of a rules file that change the market itself, and so change which pairs block."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from twosided.markets import Links, Market
+from twosided.markets import Links, Market, NamedPair
 from twosided.markets.market import altered, covered, right_indices, with_struck
+from twosided.markets.membership import with_newcomers, without_agents
 from twosided.markets.schedule import agent_name
-from twosided.runtime import counted
+from twosided.runtime import MarketError, Remark, counted
+from twosided.runtime.errors import some
 
 
 @dataclass(frozen=True)
 class Amendment(ABC):
     """A change to the market that is given among the rules. It is made before any rule applies."""
 
-    line: str  # as the user wrote it
+    line: str  # as the user wrote it, with a line break between several
+
+    turn: ClassVar[int] = 3  # amendments with a lower turn are made first
 
     def __str__(self) -> str:
         return self.line
@@ -26,6 +31,8 @@ class Amendment(ABC):
         if self in market.origin.amendments:
             return market
         changed = self._changed(market)
+        if changed is market:
+            changed = altered(market)
         changed.origin = replace(changed.origin, amendments=(*market.origin.amendments, self))
         return changed
 
@@ -36,6 +43,68 @@ class Amendment(ABC):
     def bars(self, left: Hashable, right: Hashable) -> bool:
         """Say whether the amendment makes this left agent ineligible for this right agent."""
         return False
+
+
+@dataclass(frozen=True)
+class Withdrawal(Amendment):
+    """These agents take no part, as if their rows were deleted."""
+
+    lefts: tuple[Hashable, ...]
+    rights: tuple[Hashable, ...]
+
+    turn = 0
+
+    def _changed(self, market: Market) -> Market:
+        smaller = without_agents(market, set(self.lefts), self.rights)
+        names = some([*self.lefts, *map(str, self.rights)], 20)
+        smaller.notes = *smaller.notes, Remark(f"withdrawn, and left out of every rule: {names}")
+        return smaller
+
+
+@dataclass(frozen=True)
+class Exclusion(Amendment):
+    """These pairs are struck from both lists."""
+
+    pairs: tuple[NamedPair, ...]
+
+    turn = 1
+
+    def _changed(self, market: Market) -> Market:
+        return excluding(market, self.pairs)
+
+
+@dataclass(frozen=True)
+class Placing(Amendment):
+    """These pairs are made by hand. A left agent who is not in the market is added to it."""
+
+    pairs: tuple[NamedPair, ...]
+
+    turn = 2
+
+    def _changed(self, market: Market) -> Market:
+        return placing(market, self.pairs)
+
+
+def excluding(market: Market, pairs: Sequence[NamedPair]) -> Market:
+    """Return the market with these pairs struck. Someone who has no list yet is passed over."""
+    _refuse_both(pairs, market.origin.placed)
+    return market.without(pair for pair in pairs if pair[0] in market.left) if pairs else market
+
+
+def placing(market: Market, pairs: Sequence[NamedPair]) -> Market:
+    """Return the market with these pairs placed by hand, and with any newcomers added."""
+    _refuse_both(market.origin.excluded, pairs)
+    if newcomers := list(dict.fromkeys(left for left, _ in pairs if left not in market.left)):
+        market = with_newcomers(market, newcomers)
+        note = f"added {some(newcomers, 20)}, who filled in no form, to be placed by hand"
+        market.notes = *market.notes, note
+    fresh = [pair for pair in pairs if pair not in market.origin.placed]
+    return market.with_placed(fresh) if fresh else market
+
+
+def _refuse_both(excluded: Sequence[NamedPair], placed: Sequence[NamedPair]) -> None:
+    for left, right in set(excluded) & set(placed):
+        raise MarketError(f"{left!r} with {right!r} is both excluded and placed by hand")
 
 
 @dataclass(frozen=True)

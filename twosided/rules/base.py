@@ -46,6 +46,7 @@ class Rule(ABC):
     binds_members: ClassVar[bool] = False
 
     scope: Scope
+    stated: str | None = None  # the line of a rules file that it came from
 
     @abstractmethod
     def locate(self, market: Market) -> Scope:

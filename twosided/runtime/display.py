@@ -40,6 +40,13 @@ def number(value: float | None) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.4f}"
 
 
+def alphabetical(name: object) -> list[str | int]:
+    """Return a key that sorts names as people expect: Émile under E, and 9 before 10."""
+    letters = (c for c in unicodedata.normalize("NFKD", str(name)) if not unicodedata.combining(c))
+    parts = re.split(r"([0-9]{1,18})", "".join(letters).casefold())
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
+
+
 def plural(label: str) -> str:
     """Name a side's agents as a group. A label that is no plain English noun stays as it is."""
     if label in ("left", "right"):

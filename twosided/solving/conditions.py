@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from typing import Any
 
 from twosided.markets import Market, NamedPair
@@ -9,7 +10,7 @@ from twosided.markets.extra_seats import ExtraSeats
 from twosided.markets.market import given_market
 from twosided.matchings import Stability
 from twosided.matchings.matching import pairs_of
-from twosided.rules import Amendment, AnyRule, Forbid, Require, Rule
+from twosided.rules import Amendment, AnyRule, Forbid, PairRule, Require, Rule
 from twosided.runtime import MarketError
 
 
@@ -45,10 +46,18 @@ class Conditions:
                     "a rule must be a Quota, a Together, an Apart, an AtMost or an AtLeast, "
                     f"not {rule!r}"
                 )
-        proper = tuple(rule for rule in listed if isinstance(rule, Rule))
-        amendments = tuple(rule for rule in listed if isinstance(rule, Amendment))
-        seats = ExtraSeats.of(extra_seats, seat_limits)
-        return cls(_pairs(require), _pairs(forbid), proper, kind, amendments, seats)
+        required = [(rule.left, rule.right) for rule in listed if isinstance(rule, Require)]
+        forbidden = [(rule.left, rule.right) for rule in listed if isinstance(rule, Forbid)]
+        proper = [rule for rule in listed if not isinstance(rule, Amendment | PairRule)]
+        amendments = [rule for rule in listed if isinstance(rule, Amendment)]
+        return cls(
+            require=(*_pairs(require), *required),
+            forbid=(*_pairs(forbid), *forbidden),
+            rules=tuple(proper),
+            stability=kind,
+            amendments=tuple(sorted(amendments, key=lambda amendment: amendment.turn)),
+            extra_seats=ExtraSeats.of(extra_seats, seat_limits),
+        )
 
     def amended(self, market: Market) -> Market:
         """Return the market with the amendments made. Doing it again changes nothing."""
@@ -58,15 +67,21 @@ class Conditions:
         return market
 
     def with_placed(self, market: Market) -> "Conditions":
-        """Also require the pairs that were placed by hand in this market."""
-        placed = [pair for pair in given_market(market).origin.placed if pair not in self.require]
-        return replace(self, require=(*self.require, *placed))
+        """Also require the pairs that were placed by hand, and drop those of the withdrawn."""
+        origin = given_market(market).origin
+        placed = [pair for pair in origin.placed if pair not in self.require]
+        return replace(
+            self,
+            require=tuple(filterfalse(origin.names_the_withdrawn, (*self.require, *placed))),
+            forbid=tuple(filterfalse(origin.names_the_withdrawn, self.forbid)),
+        )
 
     def rules_on(self, market: Market) -> tuple[Rule, ...]:
         """Apply all the rules to a market, those about pairs first."""
+        current = self.with_placed(market)
         return (
-            *(Require.of(market, pair) for pair in self.with_placed(market).require),
-            *(Forbid.of(market, pair) for pair in self.forbid),
+            *(Require.of(market, pair) for pair in current.require),
+            *(Forbid.of(market, pair) for pair in current.forbid),
             *(rule.on(market) for rule in self.rules),
         )
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from twosided.markets import Market, Pairs
 from twosided.matchings import Matching, Stability, ranked_pairs
 from twosided.objectives.built_in import Objective
-from twosided.runtime import number
+from twosided.runtime import Remark, number
 from twosided.runtime.errors import SolverError
 from twosided.solving.clock import Clock
 from twosided.solving.solution import Interrupted, Solution, Status
@@ -158,7 +158,8 @@ class Ledger:
             return False
         loss = None  # a product of many utilities is expensive, so it waits for a rival
         if self.best is not None:
-            if len(matching) < len(self.best) and self.task.stability is not Stability.ALMOST:
+            size_can_wait = self.task.stability is Stability.ALMOST or self.task.objective_leads
+            if len(matching) < len(self.best) and not size_can_wait:
                 return False
             loss = self.task.loss(matching)
             self._loss = self._loss or self.task.loss(self.best)
@@ -281,7 +282,7 @@ class Ledger:
         if self.best is None or not self.task.watch.gap:
             return False
         objectives = [goal.objective for goal in self.goals]
-        leading = range(objectives.index(self.task.objectives[0]))
+        leading = range(objectives.index(self.task.objectives[int(self.task.objective_leads)]))
         if stage in leading or not all(map(self.proved, leading)):
             return False
         value = self.goals[stage].value(self.task.market, self.matched)
@@ -362,7 +363,7 @@ class Ledger:
                 note = f"{why} before it proved {goal.name}: the bound is {bound}"
                 unproved[goal.objective] = note
         notes = list(unproved.values()) or [
-            f"{goal.name} is optimal to a relative tolerance of {goal.tolerance:g}"
+            Remark(f"{goal.name} is optimal to a relative tolerance of {goal.tolerance:g}")
             for goal in self.goals
             if goal.tolerance
         ]

@@ -94,7 +94,9 @@ def insist(method: str, task: Task) -> None:
             f"the {method} encoding cannot model {unclaimed}: it needs {needs}; use the pairs "
             "encoding"
         )
-    if task.features & MODELLED:
+    if Feature.FEWEST_MOVES_FIRST in task.features:
+        needs = "the size to come first"
+    elif task.features & MODELLED:
         needs = "weak stability, and no rules about groups and no bounds"
     others = ", ".join(["auto", *(name for name in able if name not in ENCODINGS), "cpsat"])
     raise MarketError(

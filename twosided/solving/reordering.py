@@ -80,6 +80,7 @@ def _reordered(market: Market, left_order: Ints, right_order: Ints, rng: Generat
             reordered=(market, to_left, to_right),
             placed=market.origin.placed,
             amendments=market.origin.amendments,
+            withdrawn=market.origin.withdrawn,
         ),
         places=market.places[left_order],
         clashes=market.clashes,

@@ -20,16 +20,17 @@ from twosided.matchings.measures import Measures, geometric_mean
 from twosided.objectives.built_in import OBJECTIVES as TWO_SIDED
 from twosided.objectives.built_in import AnyObjective, Nash, Objective, Profile, RankSums, chain
 from twosided.objectives.own import PairCosts
-from twosided.runtime import MarketError, counted
+from twosided.runtime import FileOption, MarketError, counted
 from twosided.runtime.errors import some
 from twosided.solving.conditions import Conditions
-from twosided.solving.solution import Solution, Status
+from twosided.solving.solution import Solution, Status, with_notes
 from twosided.solving.steps import Step
 from twosided.solving.task import Task
 from twosided.solving.watch import NO_WATCH, Progress, Watch
 
 LABELS = "person", "roommate"
 
+MANY_ALONE = 0.1  # as a share of the group
 MAX_NAMED = 20  # people left alone whom the summary names
 
 
@@ -153,6 +154,9 @@ class Rooms(Allocation):
             else:
                 yield [str(row.left), str(row.right), choice(row.left_choice - 1)][:width]
 
+    def measures(self, market: Market) -> Measures:
+        return measures_of(market, self.matched.left_rank)
+
     def summary(self) -> list[str]:
         people = counted(len(self.names[0]), "person", "people")
         made = f"{counted(len(self.matching), 'pair')} among {people}."
@@ -181,11 +185,24 @@ def paired(group: Market, solution: Solution) -> Solution:
     return replace(
         solution,
         matching=pairing,
-        measures=_measures(group, matched.left_rank),
+        measures=measures_of(group, matched.left_rank),
         size_bound=_half(solution.size_bound),
         blocking_pairs=[(a, b) for a, b in solution.blocking_pairs if index(a) < index(b)],
         notes=(*group.notes, *notes),
         _allocation=Rooms(group, pairing, matched),
+    )
+
+
+def with_advice(group: Market, solution: Solution) -> Solution:
+    """Add a note if many are left alone only because they did not list each other."""
+    alone = 0 if solution.matching is None else len(solution.matching.unmatched_left)
+    if alone < max(2, MANY_ALONE * len(group.left)) or solution.blocking_pairs:
+        return solution
+    if len(group.left.lists.choices) == len(group.left) * (len(group.left) - 1):
+        return solution
+    remedy = FileOption("unlisted", "last")
+    return with_notes(
+        solution, f"{alone:,} are alone: {remedy} lets them pair with those whom they did not list"
     )
 
 
@@ -208,7 +225,7 @@ def _halved(step: Step) -> Step:
     return replace(step, size=_half(step.size), size_bound=_half(step.size_bound))
 
 
-def _measures(group: Market, ranks: Ints) -> Measures:
+def measures_of(group: Market, ranks: Ints) -> Measures:
     """Score a pairing from the rank that each paired person gives the other."""
     others = len(group.left) - 1
     total = int(ranks.sum())

@@ -13,6 +13,7 @@ from twosided.markets.extra_seats import enlarged_for
 from twosided.matchings import Allocation, Matching, Stability, links
 from twosided.matchings.allocation import choice
 from twosided.matchings.measures import Measures, measures_line
+from twosided.rules import Amendment
 from twosided.runtime import MarketError, counted
 from twosided.runtime.display import html_table, inert, number, tag
 from twosided.solving.steps import Step, sentences
@@ -53,6 +54,18 @@ class SeatGain:
     better: int
     worse: int
     proved: bool
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What a solve was asked beyond its objective, for the record of the run."""
+
+    require: tuple[NamedPair, ...] = ()
+    forbid: tuple[NamedPair, ...] = ()
+    lines: tuple[str, ...] = ()  # the other rules, as a rules file states them
+    amendments: tuple[Amendment, ...] = ()
+    nobody_down: bool = False
+    move_fewest: bool = False
 
 
 @dataclass(frozen=True)
@@ -106,6 +119,7 @@ class Solution:
     _departure: Departure | None = field(default=None, repr=False, compare=False)
     added_seats: dict[Hashable, int] = field(default_factory=dict, hash=False)
     seat_gain: SeatGain | None = None
+    _asked: Asked = field(default=Asked(), repr=False, compare=False)
 
     @property
     def worse_off(self) -> list[Hashable]:
@@ -231,7 +245,9 @@ def finishing(run: Callable[[], Solution], finish: Callable[[Solution], Solution
 
 
 def solved_market(market: Market, solution: Solution) -> Market:
-    """Return the market with the solution's extra seats, whether or not it has them already."""
+    """Return the market with the solution's amendments and extra seats, if it lacks them."""
+    for amendment in solution._asked.amendments:
+        market = amendment.applied_to(market)
     if not solution.added_seats or solution.matching is None:
         return market
     return enlarged_for(market, links(market, solution.matching).right)

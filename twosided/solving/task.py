@@ -20,7 +20,7 @@ from twosided.runtime import Option
 from twosided.runtime.errors import MarketError, SolverError
 from twosided.solving.clock import Clock
 from twosided.solving.conditions import NO_CONDITIONS, Conditions
-from twosided.solving.solution import Solution, Status
+from twosided.solving.solution import Asked, Solution, Status
 from twosided.solving.watch import NO_WATCH, Watch
 
 
@@ -36,6 +36,7 @@ class Task:
     roommates: bool = False  # both sides are one group, and a holds b exactly if b holds a
     watch: Watch = NO_WATCH
     budget: SeatBudget | None = None  # of extra seats
+    objective_leads: bool = False  # the first objective, a sum, comes before the size
 
     @classmethod
     def of(
@@ -71,6 +72,8 @@ class Task:
             features |= Feature.ROOMMATES
         if self.budget is not None:
             features |= Feature.EXTRA_SEATS
+        if self.objective_leads:
+            features |= Feature.FEWEST_MOVES_FIRST
         if any(objective.holds_own_numbers for objective in self.objectives):
             features |= Feature.OWN_NUMBERS
         if favoured_side(self.objectives) is None:
@@ -96,22 +99,38 @@ class Task:
     @property
     def listed_rules(self) -> tuple[str, ...]:
         """The rules that a solution lists, in words."""
-        listed = (rule for rule in self.rules if rule.is_listed)
-        return tuple(map(str, (*self.market.origin.amendments, *listed)))
+        amendments = (each.line.split("\n") for each in self.market.origin.amendments)
+        listed = (str(rule) for rule in self.rules if rule.is_listed)
+        return *(line for lines in amendments for line in lines), *listed
+
+    @property
+    def asked(self) -> Asked:
+        """The rules, as the record of a run holds them."""
+        by_hand = set(self.market.origin.placed)
+        required = [(rule.left, rule.right) for rule in self.pair_rules if rule.required]
+        lines = (rule.stated or rule.as_line() for rule in self.rules if rule.is_listed)
+        return Asked(
+            require=tuple(pair for pair in required if pair not in by_hand),
+            forbid=tuple((rule.left, rule.right) for rule in self.pair_rules if not rule.required),
+            lines=tuple(dict.fromkeys(lines)),
+            amendments=self.market.origin.amendments,
+        )
 
     def loss(self, matching: Matching) -> tuple[Any, ...]:
         """Return a key that orders matchings exactly, best first.
 
         It holds the size with the spread of places, and then each objective's loss. For "almost",
         the number of blocking pairs comes before those. The number of extra seats comes before the
-        objectives or after them.
+        objectives or after them. An objective that leads comes just before the size.
         """
         matched = ranked_pairs(self.market, matching)
         key: list[Any] = []
         if self.stability is Stability.ALMOST:
             key.append(len(blocking_pairs(self.market, matching)))
-        key.append((-len(matched.left), squares(matched)))
         losses = [objective.loss(self.market, matched) for objective in self.objectives]
+        if self.objective_leads:
+            key.append(losses.pop(0))
+        key.append((-len(matched.left), squares(matched)))
         if self.budget is not None:
             added = int(seats_added(self.market, matched.right).sum())
             losses = [added, *losses] if self.budget.before_objectives else [*losses, added]
@@ -198,6 +217,7 @@ class Task:
             stability=self.stability.value,
             rules=self.listed_rules,
             seconds=self.clock.elapsed,
+            _asked=self.asked,
         )
 
     def shown(self, matching: Matching, matched: Pairs | None = None) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def with_vacancy_note(market: Market, solution: Solution) -> Solution:
             f"the search did not finish: up to {more:,} more might be placed, and more time "
             f"({Option('time_limit')}) may place them",
         )
-    has_rules = len(solution.rules) > len(market.origin.amendments)
+    has_rules = bool(solution._asked.lines)
     if has_rules or solution.blocking_pairs:  # the note would miss the real reason
         return solution
     note = vacancy_note(solved_market(market, solution), solution.matching)

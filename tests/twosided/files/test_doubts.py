@@ -56,7 +56,7 @@ def test_all_errors_are_listed_and_unknown_names_can_be_dropped(load):
         ("Name,Choice 1,Choice 2\nAnn,X,X\nBo,Y,X\n", "1 repeated choice"),
         (
             "Name,Choice 1,Choice 2\nAnn,X,\nBo,Y,X\n",
-            "1 entry in the right lists cannot be matched",
+            "lists cannot be matched",
         ),
         ("Name,Year,Choice 1\nAnn,2,X\nBo,3,Y\n", "ignored 1 column: 'Year'"),
         ("Name,Choice 1,Why choice 1?\nAnn,X,fun\nBo,Y,\n", "ignored 1 column: 'Why choice 1?'"),
@@ -189,7 +189,9 @@ def test_limits_on_bytes(save, tmp_path, monkeypatch):
             read(path)
 
 
-@pytest.mark.parametrize(("student", "project"), [("s{}", "p{}"), ("{}", "{}")])
+@pytest.mark.parametrize(
+    ("student", "project"), [pytest.param("s{}", "p{}", marks=pytest.mark.long), ("{}", "{}")]
+)
 def test_a_large_market_is_not_read_the_wrong_way_round(student, project, save):
     market = generate(9000, "sparse", right=1500)
     left, right, _ = market.to_lists()

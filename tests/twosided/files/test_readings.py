@@ -19,7 +19,7 @@ def files(save):
 
 
 def test_a_run_echoes_a_row_the_counts_the_seats_and_what_went_unused(files):
-    err = run("solve", *files, "--capacity-column", "Desks").err
+    err = run("solve", *files, "--capacity-column", "Desks", "--log").err
     for words in ("Ada: 1 Kelp, 2 Algae", "with 6 seats (from column B ('Desks')", "'Year'"):
         assert words in err
 
@@ -27,8 +27,8 @@ def test_a_run_echoes_a_row_the_counts_the_seats_and_what_went_unused(files):
 def test_readings_are_numbered_and_each_can_be_taken_or_saved(files, tmp_path):
     stopped = run("solve", *files)
     assert stopped.status == 2
-    assert "1. 3 left agents and 3 right agents, with 6 seats" in stopped.err
-    assert "2. 3 left agents and 3 right agents, with 3 seats" in stopped.err
+    assert "1. 3 people and 3 projects, with 6 seats" in stopped.err
+    assert "2. 3 people and 3 projects, with 3 seats" in stopped.err
     found = inspect(*files).readings
     assert [list(each.market.capacities) for each in found[:2]] == [[2, 1, 3], [1, 1, 1]]
     for number, each in enumerate(found, 1):

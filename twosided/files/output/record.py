@@ -1,109 +1,240 @@
-"""The record of a run: enough to repeat it, and no path of the machine that made it."""
+"""The record of a run: enough to repeat it, as data, and with no path of the machine.
+
+Format 1 had only the keys up to `allocation_sha256`, and held the options and rules in words.
+"""
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
 from importlib import metadata
-from pathlib import PurePath
-from typing import Any
+from pathlib import Path, PurePath, PurePosixPath
+from typing import Any, NamedTuple
 
-from twosided.files.containers.source import Source
 from twosided.files.names import key
 from twosided.markets import Market
-from twosided.runtime import MarketError
+from twosided.markets.market import right_names
+from twosided.markets.membership import cells_by_name
+from twosided.rules.amendments import Exclusion, Placing
+from twosided.runtime import Option
 from twosided.solving import Solution
+from twosided.solving.roommates import Pairing
 
-SHEET, CHECKSUM = "run", "checksum of the allocation"
-
-
-SOLVERS = "ortools", "highspy", "pulp"
-
-
-def installed(package: str) -> str:
-    """Return the version of a package."""
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return "not installed"
+FORMAT = 2
+PACKAGES = "fairmatch", "ortools", "highspy", "pulp"
+CHECKSUM = "checksum of the allocation"
 
 
-def run_record(
-    market: Market, solution: Solution, options: Mapping[str, Any] | None = None
-) -> dict[str, Any]:
-    short, inputs = market.origin.without_folders, market.origin.checksums
-    return {
-        "version": installed("fairmatch"),
-        "solvers": {name: installed(name) for name in SOLVERS},
-        "objective": solution.objective,
-        "seed": solution.seed,
-        "options": {name: short(str(value)) for name, value in (options or {}).items()},
-        **({"rules": list(solution.rules)} if solution.rules else {}),
-        **({} if solution.stability == "weak" else {"stability": solution.stability}),
-        **({"added_seats": _added_seats(market)} if market.origin.added_seats else {}),
-        "inputs": [{"file": PurePath(path).name, "sha256": inputs[path]} for path in inputs],
-        "notes": list(map(short, market.notes)),
-        "allocation_sha256": digest(solution.matching or ()),
-    }
+class Input(NamedTuple):
+    """A file that the run read. Once it is recorded, its path starts from the result's folder."""
+
+    path: str
+    sha256: str
+
+    @property
+    def file(self) -> str:
+        """The file's name, without folders."""
+        return PurePath(self.path).name
 
 
-def _added_seats(market: Market) -> list[dict[str, Any]]:
-    """List the right agents that have more seats than their files give, with both numbers."""
-    rows = []
-    for name, added in market.origin.added_seats.items():
-        seats = int(market.capacities[market.right.index(name)])
-        rows.append({"right": str(name), "from": seats - added, "to": seats})
-    return rows
+class StatedPair(NamedTuple):
+    """A pair that was excluded, placed, required or forbidden by an option."""
+
+    option: str
+    left: str | None  # None is anyone
+    right: str
+    input: int | None = None  # the file of pairs that holds it, as an index into the inputs
+
+    def __str__(self) -> str:
+        return self.right if self.left is None else f"{self.left}={self.right}"
+
+
+class AddedSeats(NamedTuple):
+    """A right agent that has more seats than its files give."""
+
+    right: str
+    before: int
+    after: int
+
+
+@dataclass(frozen=True)
+class Record:
+    """How a result was made.
+
+    Attributes:
+        versions: Of fairmatch and of its solvers.
+        options: Each option in words, by its flag.
+        rules: Each rule in words, as the solution lists them.
+        allocation_sha256: By this a later run can tell whether the allocation was edited.
+        roommates: Whether one group was paired among itself.
+        files: The market's own files, as indices into the inputs.
+        settings: Each option's value, by its name. A file is {"input": index}. It is None where
+            the options are known only in words.
+        pairs: The pairs of the options, with those that stood in files.
+        lines: The lines of the rules file, as they were stated.
+        spellings: Per side, the agent that each name in those lines stood for.
+        agents: Per side, each agent's name and its other ids, such as an e-mail address.
+        newcomers: The left agents who were placed by hand, and are in no file.
+    """
+
+    versions: Mapping[str, str]
+    objective: str
+    seed: int | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+    rules: Sequence[str] = ()
+    stability: str = "weak"
+    inputs: Sequence[Input] = ()
+    notes: Sequence[str] = ()
+    allocation_sha256: str | None = None
+    date: str | None = None
+    added_seats: Sequence[AddedSeats] = ()
+    roommates: bool = False
+    files: Sequence[int] = ()
+    settings: Mapping[str, Any] | None = None
+    pairs: Sequence[StatedPair] = ()
+    lines: Sequence[str] = ()
+    spellings: Sequence[Mapping[str, str]] = field(default_factory=lambda: ({}, {}))
+    agents: Sequence[Mapping[str, Sequence[str]]] = field(default_factory=lambda: ({}, {}))
+    newcomers: Sequence[str] = ()
+
+    @classmethod
+    def of(
+        cls, market: Market, solution: Solution, options: Mapping[str, Any] | None = None
+    ) -> "Record":
+        """Record all that the solved market and its solution know about the run."""
+        origin, asked = market.origin, solution._asked
+        switches = {"nobody_down": asked.nobody_down, "move_fewest": asked.move_fewest}
+        given = {Option(name).as_flag(): "yes" for name, is_on in switches.items() if is_on}
+        given |= options or {}
+        by_option = {
+            "exclude": origin.excluded,
+            "place": origin.placed,
+            "require": asked.require,
+            "forbid": asked.forbid,
+        }
+        others = (each for each in origin.amendments if not isinstance(each, Exclusion | Placing))
+        people = {**cells_by_name(market), **origin.withdrawn[0]}
+        return cls(
+            versions=installed_versions(),
+            objective=solution.objective,
+            seed=solution.seed,
+            options={flag: origin.without_folders(str(value)) for flag, value in given.items()},
+            rules=solution.rules,
+            stability=solution.stability,
+            inputs=[Input(*each) for each in origin.checksums.items()],
+            notes=list(map(origin.without_folders, market.notes)),
+            allocation_sha256=digest(solution.matching or ()),
+            date=date.today().isoformat(),
+            added_seats=list(_added_seats(market)),
+            roommates=isinstance(solution.matching, Pairing),
+            pairs=[
+                StatedPair(option, None if left is None else str(left), str(right))
+                for option, pairs in by_option.items()
+                for left, right in pairs
+            ],
+            lines=[*(line for each in others for line in each.line.split("\n")), *asked.lines],
+            agents=(
+                {str(name): cells for name, cells in people.items()},
+                {str(name): [] for name in (*right_names(market), *origin.withdrawn[1])},
+            ),
+            newcomers=list(map(str, origin.newcomers)),
+        )
+
+    def seen_from(self, folder: Path) -> "Record":
+        """Return the record as a result in this folder holds it."""
+        inputs = [each._replace(path=_short_path(each.path, folder)) for each in self.inputs]
+        return replace(self, inputs=inputs)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the record as plain data."""
+        solvers = dict(self.versions)
+        return {
+            "version": solvers.pop("fairmatch"),
+            "objective": self.objective,
+            "seed": self.seed,
+            "options": self.options,
+            **({"rules": self.rules} if self.rules else {}),
+            **({} if self.stability == "weak" else {"stability": self.stability}),
+            "inputs": [{"file": each.file, **each._asdict()} for each in self.inputs],
+            "notes": self.notes,
+            "allocation_sha256": self.allocation_sha256,
+            "format": FORMAT,
+            "solvers": solvers,
+            "date": self.date,
+            "added_seats": [each._asdict() for each in self.added_seats],
+            "roommates": self.roommates,
+            "files": self.files,
+            "settings": self.settings,
+            "pairs": [each._asdict() for each in self.pairs],
+            "lines": self.lines,
+            "spellings": self.spellings,
+            "agents": self.agents,
+            "newcomers": self.newcomers,
+        }
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        """Word the record for people, as rows of item and value."""
+        for name, version in self.versions.items():
+            yield f"{name} version", version
+        if self.date is not None:
+            yield "date", self.date
+        yield "objective", self.objective
+        yield "seed", "not recorded" if self.seed is None else str(self.seed)
+        if self.stability != "weak":
+            yield "stability", self.stability
+        for line in self.lines:
+            yield "rule", line
+        for flag, value in self.options.items():
+            yield f"option {flag}", value
+        for pair in self.pairs:
+            if pair.input is not None:
+                yield f"{pair.option}, from {self.inputs[pair.input].file}", str(pair)
+            elif Option(pair.option).as_flag() not in self.options:
+                yield pair.option, str(pair)
+        for seats in self.added_seats:
+            yield f"seats of {seats.right}", f"from {seats.before} to {seats.after}"
+        for each in self.inputs:
+            yield f"SHA-256 of {each.file}", each.sha256
+        if self.allocation_sha256 is not None:
+            yield CHECKSUM, self.allocation_sha256
+
+
+def installed_versions() -> dict[str, str]:
+    """Return the versions of fairmatch and of its solvers."""
+    versions = {}
+    for package in PACKAGES:
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            versions[package] = "not installed"
+    return versions
 
 
 def digest(pairs: Iterable[Sequence[object]]) -> str:
-    """Return a checksum of an allocation, by which a later run can tell whether it was edited."""
+    """Return a checksum of an allocation."""
     spelled = sorted({tuple(key(str(name)) for name in pair) for pair in pairs})
     return hashlib.sha256(json.dumps(spelled).encode()).hexdigest()
 
 
-def read_record(source: Source) -> dict[str, Any] | None:
-    """The record in a result file, with all its values as text; None if it has none."""
-    if source.is_json:
-        data = source.json()
-        run = data.get("run") if isinstance(data, dict) else None
-        try:
-            rows = [] if run is None else list(record_rows(run))
-        except (KeyError, TypeError, AttributeError):
-            raise MarketError(f'{source.name}: its "run" is no record of a run') from None
-    else:
-        table = source.sheets.get(SHEET)
-        rows = (
-            list(zip(table.column(0), table.column(1), strict=True))
-            if table and table.width > 1
-            else []
-        )
-    rows = [(item, str(value)) for item, value in rows]
-
-    def under(prefix: str) -> dict[str, str]:
-        return {item.removeprefix(prefix): value for item, value in rows if item.startswith(prefix)}
-
-    found = {"options": under("option "), "rules": [v for item, v in rows if item == "rule"]}
-    found["added_seats"] = under("seats of ")
-    inputs = [(item[11:], value) for item, value in rows if item.startswith("SHA-256 of ")]
-    return dict(rows) | found | {"inputs": inputs} if "objective" in dict(rows) else None
+def is_near(path: str) -> bool:
+    """Say whether a path stays within the result's folder, or within the folder above it."""
+    parts = PurePosixPath(path).parts
+    is_relative = not path.startswith("/") and not set(path) & set(":\\")
+    return is_relative and ".." not in parts[1:]
 
 
-def record_rows(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """Word a record as rows of item and value, without its notes."""
-    yield "fairmatch version", record["version"]
-    for name, version in record.get("solvers", {}).items():
-        yield f"{name} version", version
-    yield "objective", record["objective"]
-    yield "seed", "not recorded" if record["seed"] is None else str(record["seed"])
-    if "stability" in record:
-        yield "stability", record["stability"]
-    for rule in record.get("rules", ()):
-        yield "rule", rule
-    for name, value in record["options"].items():
-        yield f"option {name}", value
-    for each in record.get("added_seats", ()):
-        yield f"seats of {each['right']}", f"from {each['from']} to {each['to']}"
-    for each in record["inputs"]:
-        yield f"SHA-256 of {each['file']}", each["sha256"]
-    if "allocation_sha256" in record:
-        yield CHECKSUM, record["allocation_sha256"]
+def _short_path(path: str, folder: Path) -> str:
+    """Return the way from a folder to a file that is near it, and else the file's bare name."""
+    try:
+        way = PurePath(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # it is on another drive
+        return PurePath(path).name
+    return way if is_near(way) else PurePath(path).name
+
+
+def _added_seats(market: Market) -> Iterator[AddedSeats]:
+    for name, added in market.origin.added_seats.items():
+        seats = int(market.capacities[market.right.index(name)])
+        yield AddedSeats(str(name), seats - added, seats)

@@ -10,7 +10,7 @@ from typing import Any
 
 from twosided.files.output import sheets
 from twosided.files.output.atomic import AnyPath, check_output, writing
-from twosided.files.output.record import run_record
+from twosided.files.output.record import Record
 from twosided.files.output.xlsx import write_workbook
 from twosided.markets import Market
 from twosided.runtime import MarketError
@@ -51,16 +51,21 @@ def write_result(
     Raises:
         MarketError: The solution has no matching, or the file cannot be written or is an input.
     """
+    market = solved_market(market, solution)
+    write_recorded(market, solution, path, Record.of(market, solution, options), hide_ranks)
+
+
+def write_recorded(
+    market: Market, solution: Solution, path: AnyPath, record: Record, hide_ranks: bool
+) -> None:
+    """Write a result with this record. The market is the one that was solved."""
     suffix = check_suffix(path)
     if solution.matching is None:
         raise MarketError(f"cannot write {path}: the solution is {solution.status}")
     check_output(path, market.origin.checksums)
-    market = solved_market(market, solution)
     allocation = shown(market, solution.matching)
-    solution, record = (
-        replace(solution, _allocation=allocation),
-        run_record(market, solution, options),
-    )
+    solution = replace(solution, _allocation=allocation)
+    record = record.seen_from(Path(path).parent)
     with writing(path) as draft:
         if suffix == ".json":
             rows = [row._asdict() for row in allocation.placements()]
@@ -69,8 +74,9 @@ def write_result(
                 "format": FORMAT,
                 **solution.to_dict(),
                 "allocation": [r | hidden for r in rows],
+                "run": record.to_dict(),
             }
-            text = json.dumps(data | {"run": record}, ensure_ascii=False, indent=1, default=str)
+            text = json.dumps(data, ensure_ascii=False, indent=1, default=str)
             draft.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
         elif suffix == ".xlsx":
             write_workbook(sheets.sheets(market, solution, allocation, record, hide_ranks), draft)

@@ -1,21 +1,27 @@
 """The tables of a result that is sent out. The workbook and the page show the same ones."""
 
+import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from twosided.files.output.record import SHEET, record_rows
+from twosided.files.output.record import Record
 from twosided.markets import PROJECTS, Feature, Market
 from twosided.matchings.allocation import Allocation, choice, why_closed
 from twosided.runtime import inert
+from twosided.runtime.display import alphabetical
 from twosided.solving.roommates import Rooms
 from twosided.solving.solution import Solution, outcome_lines
 
 FIRST = "allocation"  # the sheet from which a result is read back
 
 PUBLISHED = "who is where"  # the first sheet of a list for everyone
+BY_SUPERVISOR = "by supervisor"
+RUN, DATA = "run", "record"  # the record of the run: for people, and as JSON
+PIECE = 20_000  # characters of JSON in one cell
+EDGE = "|"  # at both ends of each piece, so that none is trimmed or taken for a number
 SHEET_NAME = r"(?:[^\W_]| ){1,25}"
 Row = list[Any]
 
@@ -24,29 +30,69 @@ def sheets(
     market: Market,
     solution: Solution,
     allocation: Allocation,
-    record: Mapping[str, Any],
+    record: Record,
     hide_ranks: bool,
 ) -> dict[str, list[Row]]:
+    """Return the sheets of a result's workbook, by their titles."""
     label = market.right.label
     outcome = [line for line in outcome_lines(solution) if not line.startswith(" ")]
-    notes = map(inert, [*solution.notes, *record["notes"]])
+    notes = map(inert, [*solution.notes, *record.notes])
     title = f"by {label if re.fullmatch(SHEET_NAME, label) else 'right'}"
     sided = {
         title: list(by_right(market, allocation)),
         "unplaced": [*unplaced(allocation), [], *free_seats(market, allocation)],
     }
+    staff_title = "supervisors' loads" if title == BY_SUPERVISOR else BY_SUPERVISOR
     return {
         FIRST: list(allocation.rows(hide_ranks=hide_ranks)),
         **({} if isinstance(allocation, Rooms) else sided),
         **({"couples": list(couples(allocation))} if allocation.couples else {}),
         **({} if solution.moves is None else {"moves": list(moves(market, solution))}),
-        SHEET: [
+        RUN: [
             ["record of the run", ""],
-            *(list(map(inert, row)) for row in record_rows(record)),
-            *(["outcome", line] for line in outcome),
+            *([inert(item), inert(value)[:10_000]] for item, value in record.rows()),
+            *(["outcome", line[:10_000]] for line in outcome),
             *(["note", note[:10_000]] for note in notes),
         ],
+        **({staff_title: list(by_supervisor(market, allocation))} if market.staff else {}),
+        DATA: list(_as_data(record)),
     }
+
+
+def _as_data(record: Record) -> Iterator[Row]:
+    yield ["fairmatch reads the record from this sheet. Do not edit it."]
+    text = json.dumps(record.to_dict(), separators=(",", ":")).replace("  ", r" \u0020")
+    for start in range(0, len(text), PIECE):
+        yield [f"{EDGE}{text[start : start + PIECE]}{EDGE}"]
+
+
+def supervisors_loads(market: Market, allocation: Allocation) -> list[Row]:
+    """Return a row for each supervisor, sorted by name: the name, the limit and the load."""
+    assert market.staff is not None
+    staff = market.staff
+    columns = staff.capacities.tolist(), staff.loads(allocation.loads).tolist()
+    rows = [
+        [str(name), *numbers] for name, *numbers in zip(staff.side.names, *columns, strict=True)
+    ]
+    return sorted(rows, key=lambda row: alphabetical(row[0]))
+
+
+def by_supervisor(market: Market, allocation: Allocation) -> Iterator[Row]:
+    """Yield a header, a row for each person whom a supervisor has, and one if that is nobody."""
+    assert market.staff is not None
+    carried = allocation.carried[0]
+    yield ["supervisor", "limit", "load", market.right.one, market.left.one, *carried]
+    held: dict[str, list[Row]] = {}
+    for right, each in enumerate(members(allocation)):
+        if (owner := market.staff.owner[right]) >= 0:
+            held.setdefault(str(market.staff.side.names[owner]), []).extend(
+                [str(market.right.names[right]), str(market.left.names[left])]
+                + [cells[left] for cells in carried.values()]
+                for left, _ in each
+            )
+    for about in supervisors_loads(market, allocation):
+        for row in held.get(about[0]) or [[]]:
+            yield [*about, *row]
 
 
 def about_right(market: Market, allocation: Allocation) -> list[Row]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ SPELLED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|\r")
 
 
 def write_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], path: Path) -> None:
-    """A sheet's first row, and any row after an empty one, is a header."""
+    """Write the sheets. The first row of each, and any row after an empty one, is a header."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -31,6 +31,9 @@ def write_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], path: Path) ->
             width = min(70, max(len(str(value)) for value in column) + 2)
             sheet.column_dimensions[get_column_letter(number)].width = width
         sheet.freeze_panes = "A2"
+        table = list(takewhile(len, rows))
+        if len(table) > 1 and len(table[0]) > 1:
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(table[0]))}{len(table)}"
         for above, row in zip([[], *rows], rows, strict=False):
             cells = [WriteOnlyCell(sheet, _spelled(value)) for value in row]
             for cell, value in zip(cells, row, strict=True):

@@ -21,6 +21,8 @@ from twosided.files.shapes.grid import Grid
 from twosided.files.tables.levels import ValueReader, note_blanks
 from twosided.files.tables.roster import DROPPED, Roster, roster
 from twosided.markets import Floats, Ints
+from twosided.runtime import Remark
+from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, counted, some
 
 SINGLE_PARTS = (
@@ -197,13 +199,9 @@ class Block:
     def summary(self, agents: str) -> Iterator[str]:
         """Yield one line on how the table was read, and one for each thing that was left out."""
         how = f"; {self.table.how}" if self.table.how else ""
-        count = counted(len(self.roster.names), agents)
-        lines = [
-            f"{count}, {', '.join(self._parts())}{how}",
-            *self._skipped_rows(),
-            *self._changes(),
-        ]
-        for line in lines:
+        count = counted(len(self.roster.names), agents, plural(agents))
+        yield Remark(f"{self.table.source}: {count}, {', '.join(self._parts())}{how}")
+        for line in (*self._skipped_rows(), *self._changes()):
             yield f"{self.table.source}: {line}"
         yield from self.whole.notes
 

@@ -7,7 +7,7 @@ from itertools import cycle
 
 import numpy as np
 
-from twosided.files import scales, seats, timetables, values
+from twosided.files import headings, scales, seats, timetables, values
 from twosided.files.containers.source import Shelf
 from twosided.files.draft import Draft, Drafts, Staff
 from twosided.files.findings import Findings
@@ -58,11 +58,28 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
     )
     if any(block.section.places is not None for block in left):
         drafts.places = [cell for block in left for cell in _places(block)]
+    drafts.nouns = _nouns(left, right)
+    words = layout.sides or drafts.nouns
     lines = [
-        line for role in SIDES for block in blocks[role] for line in block.summary(f"{role} agent")
+        line
+        for role, word in zip(SIDES, words, strict=True)
+        for block in blocks[role]
+        for line in block.summary(word or f"{role} agent")
     ]
     findings.notes[:0] = dict.fromkeys(lines)
     return drafts
+
+
+def _nouns(left: Sequence[Block], right: Sequence[Block]) -> tuple[str | None, str | None]:
+    """Say what to call an agent of each side, by the headings of their names."""
+    one, other = (
+        side[0].table.heading(side[0].name_column) if side else "" for side in (left, right)
+    )
+    if not one:
+        return None, None
+    people = headings.role(one) or "person"
+    places = headings.noun(other) or "option"
+    return (people, places) if people != places else (None, None)
 
 
 def _places(block: Block) -> Iterable[Given]:

@@ -7,7 +7,7 @@ from twosided.files.containers.source import Source
 from twosided.files.draft import Drafts
 from twosided.files.options import Options
 from twosided.files.whole import json_market, preflib, research
-from twosided.runtime import FileOption, MarketError
+from twosided.runtime import FileOption, MarketError, Remark
 
 
 def whole_market(
@@ -41,7 +41,7 @@ def whole_market(
     drafts.last = [each.unlisted == "last" for each in both]
     files = " and ".join(source.name for source in sources)
     sizes = (f"{len(side.names):,} {side.label}" for side in (drafts.left, drafts.right) if side)
-    return drafts, [f"{files}: {' x '.join(sizes)}; {how}", *notes]
+    return drafts, [Remark(f"{files}: {' x '.join(sizes)}; {how}"), *notes]
 
 
 def _as_two_sides(source: Source) -> list[Source]:

@@ -1,0 +1,196 @@
+"""The pairs and the rules of a run: from the command line, from files, and from a record."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from fairmatch.cli import terminal
+from fairmatch.cli.options import Text, Texts
+
+if TYPE_CHECKING:
+    from fairmatch.stated_names import StatedNames
+    from twosided import Market
+    from twosided.files.output.record import Record, StatedPair
+    from twosided.markets import NamedPair
+    from twosided.rules import AnyRule
+
+PAIR_OPTIONS = "exclude", "place", "require", "forbid"
+
+
+class Decision(NamedTuple):
+    """A pair of an option. One of the two may have gone."""
+
+    pair: "NamedPair"
+    file: str | None  # the file of pairs that holds it
+    is_recorded: bool
+
+
+class Decisions:
+    """Reads the pairs and the rules, and keeps them as they were stated for the next record.
+
+    Attributes:
+        record: That of the earlier result, if there is one.
+        recalled: The options that the command line leaves to that record.
+        missing: The record's files of pairs that were not found, as indices into its inputs.
+    """
+
+    def __init__(self, record: "Record | None" = None, result: Text = None) -> None:
+        self.record, self.result = record, result
+        self.recalled: set[str] = set()
+        self.missing: set[int] = set()
+        self._pairs: dict[str, list[Decision]] = {}
+        self._lines: list[str] = []
+        self._readers: list[StatedNames] = []
+
+    def pairs(self, market: "Market", option: str, given: Texts) -> list["NamedPair"]:
+        """Read an option's pairs. Each that is given is LEFT=RIGHT, or a file of pairs."""
+        recorded = self._recorded(option)
+        if not given and not recorded:
+            return []
+        names = self._names(market)
+        earlier = {_now(names, each): each for each in recorded}
+        decisions = []
+        if option in self.recalled:
+            kept = (each for each in recorded if each.input is None or each.input in self.missing)
+            decisions += [Decision(_now(names, each), None, True) for each in kept]
+        for each in given or ():
+            read = self._in_file if os.path.isfile(each) else self._typed
+            decisions += [
+                Decision(pair, each if os.path.isfile(each) else None, pair in earlier)
+                for pair in read(names, option, each)
+            ]
+        self._pairs[option] = decisions
+
+        stated = {each.pair for each in decisions}
+        if dropped := [str(each) for pair, each in earlier.items() if pair not in stated]:
+            now = "; ".join(given or ())
+            names.notes.append(
+                f"--{option} {now} replaces the recorded --{option} {'; '.join(dropped)}"
+            )
+        usable = [each.pair for each in decisions if _applies(names, option, each)]
+        _pass_on_notes(names, market)
+        return list(dict.fromkeys(usable))
+
+    def rules(self, market: "Market", path: Text) -> list["AnyRule"]:
+        """Read the rules file, or else the record's lines."""
+        from fairmatch.rules_file import Line, lines_in, rules_of
+
+        recorded = self.record.lines if self.record else ()
+        where = f"the record in {self.result} (--rules would replace it)"
+        lines = [Line(where, text) for text in recorded] if path is None else lines_in(path)
+        if not lines:
+            return []
+        names = self._names(market)
+        self._lines = [line.text for line in lines]
+        for text in recorded:
+            if text not in self._lines:
+                names.notes.append(f"{path} replaces the recorded rules, and drops: {text}")
+        rules = rules_of(lines, names)
+        _pass_on_notes(names, market)
+        return rules
+
+    def added_to(self, record: "Record") -> "Record":
+        """Return a new record with the pairs and the lines, also those that sleep."""
+        from twosided.files.output.record import StatedPair
+
+        index = {each.path: at for at, each in enumerate(record.inputs)}
+        pairs = [
+            StatedPair(
+                option, None if left is None else str(left), str(right), index.get(file or "")
+            )
+            for option, decisions in self._pairs.items()
+            for (left, right), file, _ in decisions
+        ]
+        spellings: list[dict[str, str]] = [{}, {}]
+        agents = [dict(side) for side in record.agents]
+        newcomers = dict.fromkeys(record.newcomers)
+        for names in self._readers:
+            for side, roll in enumerate(names.rolls):
+                spellings[side] |= names.spellings[side]
+                named = {*spellings[side].values(), *(pair[1 + side] for pair in pairs)}
+                agents[side] = {n: ids for n, ids in roll.absent.items() if n in named} | agents[
+                    side
+                ]
+                had_no_form = self.record.newcomers if self.record else ()
+                newcomers |= dict.fromkeys(
+                    n for n in had_no_form if n in roll.absent and n in named
+                )
+        return replace(
+            record,
+            pairs=pairs,
+            lines=self._lines,
+            spellings=spellings,
+            agents=agents,
+            newcomers=list(newcomers),
+        )
+
+    def _names(self, market: "Market") -> "StatedNames":
+        from fairmatch.stated_names import StatedNames
+
+        self._readers.append(StatedNames(market, self.record))
+        return self._readers[-1]
+
+    def _recorded(self, option: str) -> list["StatedPair"]:
+        return [
+            each for each in (self.record.pairs if self.record else ()) if each.option == option
+        ]
+
+    def _typed(self, names: "StatedNames", option: str, text: str) -> Iterator["NamedPair"]:
+        """Read LEFT=RIGHT. A record that has it only in words may name someone who has gone."""
+        from twosided import MarketError
+
+        is_recalled = option in self.recalled
+        words = self.record.options.get(f"--{option}", "") if self.record else ""
+        try:
+            with names.reading(text, is_recalled or text in words.split("; ")):
+                yield names.pair("exclude" if is_recalled and option == "place" else option, text)
+        except MarketError as error:
+            if not is_recalled:
+                raise
+            names.notes.append(f"left out the recorded {text}: {error}")
+
+    def _in_file(self, names: "StatedNames", option: str, path: str) -> list["NamedPair"]:
+        """Read a file of pairs, unless it is unchanged and the record has its contents."""
+        from twosided.files.pair_lists import pairs_in_file, read_pairs
+
+        if self.record is not None:
+            checksum = hashlib.sha256(Path(path).read_bytes()).hexdigest()
+            inputs = self.record.inputs
+            same = [
+                _now(names, each)
+                for each in self._recorded(option)
+                if each.input is not None and inputs[each.input].sha256 == checksum
+            ]
+            if same:
+                return same
+            if option in self.recalled and self.record.settings is None:
+                return read_pairs(names.market, path, keep_unknown=True)
+        return pairs_in_file(names.market, path, [roll.current for roll in names.rolls])
+
+
+def _now(names: "StatedNames", pair: "StatedPair") -> "NamedPair":
+    """Return a recorded pair under the names that its two agents have now."""
+    left, right = names.rolls
+    anyone = pair.left is None
+    return (
+        None if anyone else left.now.get(str(pair.left), pair.left),
+        right.now.get(pair.right, pair.right),
+    )
+
+
+def _applies(names: "StatedNames", option: str, decision: Decision) -> bool:
+    left, right = decision.pair
+    with names.reading(f"{left}={right}" if left is not None else str(right), decision.is_recorded):
+        if option == "place" and decision.file is None:
+            names.readmit(left)
+        return names.are_there(decision.pair)
+
+
+def _pass_on_notes(names: "StatedNames", market: "Market") -> None:
+    """Show the notes, and leave them with the market for the result."""
+    notes = list(dict.fromkeys(names.notes))
+    terminal.notes(notes)
+    market.notes = *market.notes, *notes

@@ -1,0 +1,197 @@
+"""The commands with which an allocation is defended."""
+
+import sys
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Option
+
+import fairmatch
+from fairmatch.cli import terminal
+from fairmatch.cli.options import (
+    AllNotes,
+    Html,
+    Json,
+    NoRecord,
+    OneObjective,
+    Showing,
+    Solving,
+    Text,
+    text,
+)
+from fairmatch.cli.outputs import guarded_market, saved, write_page
+from fairmatch.cli.reading import Reading
+from fairmatch.cli.recall import Recall
+from fairmatch.cli.rules import Rules
+from fairmatch.cli.running import BAD_INPUT, NEGATIVE
+
+if TYPE_CHECKING:
+    from twosided import Market
+    from twosided.markets import NamedPair
+    from twosided.solving import Conditions
+
+
+def verify(
+    context: Context,
+    files: Annotated[
+        list[str] | None,
+        Argument(metavar="FILE", help="The market's files, unless the result's record names them."),
+    ] = None,
+    *,
+    matching: Annotated[
+        Text, text("FILE", "The matching to audit. [default: the last FILE]")
+    ] = None,
+    objective: OneObjective = None,
+    roommates: Annotated[
+        bool, Option("--roommates", help="It pairs one group. A record says so by itself.")
+    ] = False,
+    html: Html = None,
+    no_record: NoRecord = False,
+    json: Json = False,
+    log: AllNotes = False,
+    showing: Showing,
+    solving: Solving,
+    rules: Rules,
+    reading: Reading,
+) -> None:
+    """Audit a matching: stability, capacities, and the distance from the optimum."""
+    from fairmatch.audit import Auditor
+    from fairmatch_engine.options import RunOptions
+    from twosided import MarketError, read_pairs
+    from twosided.files.pair_lists import was_edited
+
+    terminal.hide_remarks(unless=log)
+    files = list(files or ())
+    if matching is None and not files:
+        raise MarketError("give the matching to audit, with --matching FILE")
+    matching = matching or files.pop()
+    recall = Recall(matching, objective, no_record)
+    files = files or recall.files()
+    recall.fill(context, files, reading, rules, solving, showing)
+    reading.is_group = roommates or bool(recall.record and recall.record.roommates)
+    market = guarded_market(files, reading, [*rules.paths, matching], html)
+    terminal.notes([*recall.changes(market.origin.checksums), *recall.other_versions()])
+    market, conditions = rules.amended(recall.enlarged(market))
+    pairs = read_pairs(market, matching, keep_unknown=True)
+    chain = rules.objective(market, recall.objective)
+
+    auditor = Auditor(market, pairs, chain, conditions, roommates=reading.is_group)
+    edited = None if recall.record is None else was_edited(market, pairs, recall.record)
+    verdict = replace(auditor.verdict(), edited=edited)
+    terminal.notes(verdict.notes)
+    for line in verdict.verdict_lines()[: 1 if json else None]:
+        (terminal.tell if json else terminal.show)(line)
+
+    terminal.working("solving, to measure the distance from the optimum")
+    audit = auditor.compared(verdict, auditor.best(RunOptions.of(**vars(solving))))
+    terminal.notes(audit.notes_on_the_best())
+    if recall.kept:
+        terminal.notes(["it was made to move the fewest people, which may leave a gap"])
+    terminal.mention_remarks()
+    written = html is None or write_page(html, audit.html(**vars(showing)))
+    terminal.show(audit if json else audit.distance(), json)
+    if not (written and audit.passes):
+        sys.exit(NEGATIVE if written else BAD_INPUT)
+
+
+def explain(
+    context: Context,
+    words: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="NAME FILE",
+            help="An agent of either side, unless --all is given. Then the market's files, unless "
+            "the record of the matching names them.",
+        ),
+    ] = None,
+    *,
+    matching: Annotated[
+        Text, text("FILE", "The matching to explain. [default: solve anew]")
+    ] = None,
+    side: Annotated[Text, text("left|right", "Needed if both sides have the name.")] = None,
+    everyone: Annotated[bool, Option("--all", help="Write a letter to each person.")] = False,
+    out: Annotated[Text, text("FILE", "With --all: write the letters as .xlsx or .csv.")] = None,
+    no_record: NoRecord = False,
+    objective: OneObjective = None,
+    json: Json = False,
+    log: AllNotes = False,
+    solving: Solving,
+    rules: Rules,
+    reading: Reading,
+) -> None:
+    """Say why an agent did not get each choice that it prefers."""
+    from fairmatch.explanation import find_agent
+    from fairmatch.letter_writing import check_letters
+    from twosided import MarketError, read_pairs
+    from twosided.markets import NO_POSET
+
+    terminal.hide_remarks(unless=log)
+    files = list(words or ())
+    if not (everyone or files):
+        raise MarketError("give a name to explain, or --all")
+    name = "" if everyone else files.pop(0)
+    if out is not None and not everyone:
+        raise MarketError("--out writes the letters of --all: give both")
+    if out is not None:
+        check_letters(out)
+    if matching is None and files and _is_a_result(files[-1]):
+        matching = files.pop()
+    recall = Recall(matching, objective, no_record)
+    if recall.record and recall.record.roommates:
+        raise MarketError(f"{matching} pairs roommates, which explain cannot take: try verify")
+    if matching is not None and not files:
+        files = recall.files()
+    recall.fill(context, files, reading, rules, solving)
+    market = guarded_market(files, reading, [*rules.paths, matching], out)
+    terminal.notes(recall.changes(market.origin.checksums))
+    market, conditions = rules.amended(recall.enlarged(market))
+    chain = rules.objective(market, recall.objective)
+    if matching is None:
+        if not everyone:
+            find_agent(market, name, side)  # before a long solve
+        solution = fairmatch.solve(market, chain, **conditions.as_keywords(), **vars(solving))
+        terminal.notes([f"solved anew: {solution.summary()}", *solution.notes])
+        if solution.matching is None:
+            sys.exit(NEGATIVE)
+        if market.features & NO_POSET:
+            terminal.notes(["runs may differ: explain a published result with --matching"])
+        pairs = solution.matching.pairs
+    else:
+        pairs = read_pairs(market, matching, keep_unknown=True)
+    terminal.mention_remarks()
+    if everyone:
+        _send_letters(market, pairs, conditions, out, json)
+        return
+    terminal.working("trying the better choices")
+    explanation = fairmatch.explain(
+        market, pairs, name, side, objective=chain, kept=recall.kept, **conditions.as_keywords()
+    )
+    terminal.show(explanation, json)
+
+
+def _is_a_result(path: str) -> bool:
+    from twosided import MarketError
+    from twosided.files.containers.source import load
+    from twosided.files.records import read_record
+
+    try:
+        return path.lower().endswith((".xlsx", ".json")) and bool(read_record(load(path, "result")))
+    except MarketError:  # reading it as a market will say what is wrong
+        return False
+
+
+def _send_letters(
+    market: "Market", pairs: list["NamedPair"], conditions: "Conditions", out: Text, as_json: bool
+) -> None:
+    import json
+
+    from fairmatch.letter_writing import write_letters
+    from twosided.runtime import inert
+
+    letters = fairmatch.letters(market, pairs, **conditions.as_keywords())
+    if out is not None and not saved(out, lambda to: write_letters(market, pairs, letters, to)):
+        sys.exit(BAD_INPUT)
+    if as_json:
+        terminal.show(json.dumps({str(name): letter for name, letter in letters.items()}))
+    elif out is None:
+        terminal.show("\n".join(inert(f"{name}: {letter}") for name, letter in letters.items()))

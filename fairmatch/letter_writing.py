@@ -1,0 +1,198 @@
+"""`letters`: a few plain sentences for each person, which name nobody else."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from fairmatch.couple_reasons import couple_reasons, places_of
+from fairmatch.faults import fault_lines, faults, sift
+from twosided import Market, MarketError, Matching
+from twosided.files.output.atomic import AnyPath, writing
+from twosided.files.output.results import write_csv
+from twosided.files.output.xlsx import write_workbook
+from twosided.markets import NamedPair, Side, derived
+from twosided.markets.couples import Couple
+from twosided.markets.market import acceptable_pairs
+from twosided.markets.schedule import agent_name
+from twosided.matchings import AnyMatching, ranked_pairs
+from twosided.matchings.allocation import UNLISTED, choice, written_lists
+from twosided.matchings.obstacles import Obstacle, obstacles
+from twosided.rules import AnyRule
+from twosided.rules.amendments import why_barred
+from twosided.solving import Conditions
+from twosided.solving.task import lacks_stability
+
+MOST_CHOICES = 8  # that one letter accounts for
+SENTENCES = {
+    Obstacle.CLOSED: "It does not run, because it was not given the numbers that it needs.",
+    Obstacle.SUPERVISOR: "Its supervisor could take nobody more.",
+    Obstacle.NEEDED: "Moving you there would have left your group too small to run.",
+    Obstacle.CLASH: "It clashes with what you have.",
+    Obstacle.NONE: "It could not be given to you under the conditions of this allocation.",
+}
+
+
+def letters(
+    market: Market,
+    matching: AnyMatching,
+    *,
+    rules: Iterable[AnyRule] = (),
+    require: Iterable[NamedPair] = (),
+    forbid: Iterable[NamedPair] = (),
+    stability: str = "weak",
+) -> dict[Hashable, str]:
+    """Tell each left agent what they got, and why they did not get each better choice.
+
+    No letter names another person, and nothing is solved again.
+
+    Args:
+        market: The market.
+        matching: The allocation to explain.
+        rules: The rules under which it was made.
+        require: The pairs that were required.
+        forbid: The pairs that were forbidden.
+        stability: The kind of stability that was asked for.
+
+    Raises:
+        MarketError: The matching is not valid in this market, or is less stable than was asked.
+
+    >>> market = Market.from_lists({"Ann": ["X"], "Bo": ["X"]}, {"X": ["Ann", "Bo"]})
+    >>> letters(market, {"Ann": "X"})["Ann"]
+    'You have a place in X, your 1st choice.'
+    """
+    conditions = Conditions.of(require, forbid, rules, stability)
+    market = conditions.amended(market)
+    sifted = sift(market, matching)
+    found = faults(market, sifted)
+    if conditions.stability.allows_blocking or lacks_stability(market):
+        del found["blocking_pairs"]
+    if wrong := [line.strip() for line in fault_lines(found)]:
+        raise MarketError(f"no letters can be written for an allocation with {' '.join(wrong[:2])}")
+    writer = _Writer(market, sifted.valid)
+    return {name: " ".join(writer.sentences(left)) for left, name in enumerate(market.left.names)}
+
+
+class _Writer:
+    """Knows for every pair at once why it was not made."""
+
+    def __init__(self, market: Market, matching: Matching) -> None:
+        self.market, self.matching = market, matching
+        self.matched = ranked_pairs(market, matching)
+        pairs = acceptable_pairs(market)
+        keys = zip(pairs.left.tolist(), pairs.right.tolist(), strict=True)
+        self.obstacle = dict(
+            zip(keys, obstacles(market, pairs, self.matched).tolist(), strict=True)
+        )
+        self.loads = np.bincount(self.matched.right, minlength=len(market.right))
+        lists = derived(market, written_lists)[0]
+        self.written = market.left if lists is None else Side("left", market.left.names, lists)
+        self.by_hand = {(left, agent_name(right)) for left, right in market.origin.placed}
+        self.couple_of = {member: couple for couple in market.couples for member in couple}
+
+    def sentences(self, left: int) -> Iterator[str]:
+        """Yield one person's letter."""
+        market = self.market
+        name, entries = market.left.names[left], self.written.ranking(left)
+        held = [market.right.index(partner) for partner in self.matching.partners(name)]
+        place_of = dict(entries[::-1])
+        if not held:
+            yield "We are sorry that no place could be given to you."
+        for right in held:
+            yield self._what_they_have(name, right, place_of.get(right, UNLISTED))
+        if name in self.couple_of:
+            yield from self._as_a_couple(self.couple_of[name])
+            return
+        is_full = len(held) >= market.places[left]
+        if held and not is_full:
+            yield f"That is {len(held):,} of the {market.places[left]:,} places that you may have."
+        decided = [(name, agent_name(market.right.names[right])) in self.by_hand for right in held]
+        if is_full and all(decided):
+            return
+        worst = max((place_of.get(right, np.inf) for right in held), default=np.inf)
+        better = [(right, place) for right, place in entries if place < worst or not is_full]
+        yield from self._why_not(left, better, held)
+
+    def _what_they_have(self, name: Hashable, right: int, place: int) -> str:
+        partner = self.market.right.names[right]
+        if (name, agent_name(partner)) in self.by_hand:
+            return f"The organisers have given you a place in {partner}."
+        which = (
+            "which was not on your list" if place == UNLISTED else f"your {choice(place)} choice"
+        )
+        return f"You have a place in {partner}, {which}."
+
+    def _why_not(self, left: int, better: list[tuple[int, int]], held: list[int]) -> Iterator[str]:
+        names = self.market.right.names
+        has = {agent_name(names[right]) for right in held}
+        missed = [(r, place) for r, place in better if r < 0 or agent_name(names[r]) not in has]
+        for right, place in missed[:MOST_CHOICES]:
+            if right < 0:
+                yield f"Your {choice(place)} choice is not on offer."
+            else:
+                yield f"Your {choice(place)} choice was {names[right]}."
+                yield self._reason(left, right)
+        if len(missed) > MOST_CHOICES:
+            yield "The organisers can tell you about your other choices."
+
+    def _reason(self, left: int, right: int) -> str:
+        market = self.market
+        if why_barred(market, market.left.names[left], market.right.names[right]):
+            return "You are not eligible for it."
+        if right not in dict(market.left.ranking(left)):
+            return "The organisers ruled it out for you."
+        if (left, right) not in self.obstacle:
+            return "You were not on its list."
+        if not market.capacities[right]:
+            return "It has no places."
+        obstacle = Obstacle(self.obstacle[left, right])
+        if obstacle is Obstacle.CONTENT:  # a placing by hand heads the list
+            return "The place that the organisers gave you came first."
+        return self._is_full(right) if obstacle is Obstacle.FULL else SENTENCES[obstacle]
+
+    def _is_full(self, right: int) -> str:
+        market, count = self.market, int(self.loads[right])
+        places = {1: "Its one place", 2: "Both places"}.get(count, f"All {count:,} places")
+        many = "people" if market.left.one == "left" else market.left.many
+        whom = "someone" if count == 1 else many
+        if market.one_sided:
+            return f"{places} went to {'someone else' if count == 1 else 'others'}."
+        rater = "it" if market.right.one == "right" else f"the {market.right.one.removesuffix('s')}"
+        rated = f"{places} went to {whom} whom {rater} rated at least as highly as you"
+        name = agent_name(market.right.names[right])
+        if any(name == partner for _, partner in self.by_hand):
+            return f"{rated}, or whom the organisers placed there."
+        return f"{rated}."
+
+    def _as_a_couple(self, couple: Couple) -> Iterator[str]:
+        places = places_of(self.market, self.matched, couple)
+        if places in self.market.couples[couple]:
+            entry = choice(self.market.couples[couple].index(places))
+            yield f"You and your partner have the {entry} entry of your joint list."
+        causes = {reason.cause for reason in couple_reasons(self.market, self.matched, couple)}
+        if "blocking" in causes:
+            yield "No entry that you prefer could be given under the conditions of this allocation."
+        elif causes:
+            yield "In each entry that you prefer, there was no place for at least one of you."
+
+
+def check_letters(path: AnyPath) -> None:
+    """Refuse a file that letters cannot be written to."""
+    if Path(path).suffix.lower() not in (".xlsx", ".csv"):
+        raise MarketError(f"cannot write {path}: the name must end in .xlsx or .csv")
+
+
+def write_letters(
+    market: Market, matching: AnyMatching, texts: Mapping[Hashable, str], path: AnyPath
+) -> None:
+    """Write a row for each person, with their carried columns, for a mail merge."""
+    valid, carried = sift(market, matching).valid, market.origin.carried[0]
+    rows = [[market.left.one, *carried, market.right.one, "letter"]]
+    for left, name in enumerate(market.left.names):
+        places = "; ".join(map(str, valid.partners(name)))
+        rows.append([str(name), *(cells[left] for cells in carried.values()), places, texts[name]])
+    with writing(path) as draft:
+        if draft.suffix == ".csv":
+            write_csv(rows, draft)
+        else:
+            write_workbook({"letters": rows}, draft)
