@@ -104,7 +104,7 @@ def _page_parts(market: Market, found: Matching, header: list[str], rows: Rows) 
 
     if not market.slots:
         rows = [[left, right or "unplaced", *supervisor(right)] for left, right in rows]
-        yield page.table([[market.left.one, market.right.one, *staff], *rows])
+        yield page.table([[market.left.one, market.right.one, *staff], *rows], "stacked")
         return
     yield page.table([[market.left.one, *header[1:]], *rows], "timetable")
     yield tag("h2", "Registers")

@@ -13,7 +13,7 @@ MAY_NEVER_END = NO_POSET | Feature.LOOSER_STABILITY
 
 
 class Method(StrEnum):
-    """What a user can ask to run. README.md says what each takes."""
+    """What a user can ask to run. docs/reference.md says what each takes."""
 
     AUTO = "auto"
     COMBINATORIAL = "combinatorial"

@@ -13,7 +13,7 @@ import twosided
 from twosided.files.layout.sections import Section
 from twosided.solving.methods import METHODS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -67,9 +67,14 @@ def test_links(page):
 
 
 def test_the_table_of_methods_is_the_one_that_the_code_uses():
-    readme = PAGES[0].read_text(encoding="utf-8").lower()
+    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8").lower()
     for name, method in METHODS.items():
-        assert f"| `{name}` | {method.markets} | {method.proves} |" in readme
+        assert f"| `{name}` | {method.markets} | {method.proves} |" in reference
+
+
+def test_the_rules_files_in_the_guide_are_the_example_files():
+    examples = {path.read_text(encoding="utf-8") for path in (ROOT / "examples").glob("*.txt")}
+    assert set(blocks(ROOT / "docs/guide.md", "text")) <= examples
 
 
 def test_the_layout_page_has_every_key_and_a_true_example(save):

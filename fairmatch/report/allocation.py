@@ -133,7 +133,7 @@ def _pairing(group: Market, allocation: Allocation) -> Iterator[Markup]:
     header, *rows = allocation.rows()
     yield tag("h2", "The pairs")
     listed = ([name, partner or "alone", which] for name, partner, which in rows)
-    yield page.table([header, *sorted(listed, key=lambda row: alphabetical(row[0]))])
+    yield page.table([header, *_by_name(listed)], "stacked")
 
 
 def _two_sides(market: Market, allocation: Allocation, both_ranks: bool) -> Iterator[Markup]:
@@ -142,11 +142,11 @@ def _two_sides(market: Market, allocation: Allocation, both_ranks: bool) -> Iter
     if market.staff:
         yield tag("h2", "The supervisors")
         loads = sheets.supervisors_loads(market, allocation)
-        yield page.table([["supervisor", "limit", "load"], *loads], "brief")
+        yield page.table([["supervisor", "limit", "load"], *loads])
     yield tag("h2", "Free seats")
     header, *free = sheets.free_seats(market, allocation)
     if free:
-        yield page.table([[market.right.one, *header[1:]], *_by_name(free)], "brief")
+        yield page.table([[market.right.one, *header[1:]], *_by_name(free)])
     else:
         yield tag("p", "No seat is free.")
     yield from _figures(market, allocation)
@@ -175,7 +175,7 @@ def _who_moves(market: Market, run: Solution) -> Iterator[Markup]:
     yield tag("h2", "Who moves")
     if run.moves:
         header, *moves = sheets.moves(market, run)
-        yield page.table([[market.left.one, *header[1:]], *_by_name(moves)])
+        yield page.table([[market.left.one, *header[1:]], *_by_name(moves)], "stacked")
         yield tag("p", f"Worse off than before: {len(run.worse_off):,}.")
     else:
         yield tag("p", "Nobody.")

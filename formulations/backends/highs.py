@@ -1,4 +1,7 @@
-"""Hand a PuLP model to HiGHS, in a process of its own, and follow its progress."""
+"""Hand a PuLP model to HiGHS, in a process of its own, and follow its progress.
+
+The status and the bound are read from HiGHS itself, since PuLP 3 calls a timed-out run "Optimal".
+"""
 
 import math
 import sys
