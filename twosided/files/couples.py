@@ -33,7 +33,7 @@ def with_couples(market: Market, drafts: Drafts, drop: bool, findings: Findings)
         source = "those pairs of their own choices that share a town"
     findings.check()
     if couples:
-        findings.notes.append(f"there are {counted(len(couples), 'couple')}, who rank {source}")
+        findings.notes.append(f"found {counted(len(couples), 'couple')}, who rank {source}")
         if empty := [str(Couple(each)) for each, entries in couples.items() if not entries]:
             findings.notes.append(f"these couples have no entry, and stay unplaced: {some(empty)}")
     return altered(market, couples=couples) if couples else market

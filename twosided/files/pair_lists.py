@@ -134,7 +134,10 @@ def _resolved(
 ) -> list[tuple[str, NamedPair, list[str]]]:
     """Return each row that names a pair: where it stands, the pair, and the cells that follow."""
     sides = market.left, market.right
-    record = read_record(source)
+    try:
+        record = read_record(source)
+    except MarketError:  # the pairs can be read without it
+        record = None
     takes_the_absent = keep_unknown or known is not None
     known = known or [roll.recorded for roll in rolls(market, record)]
     there = [

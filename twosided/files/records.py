@@ -36,7 +36,7 @@ def read_record(source: Source) -> Record | None:
 
 def _data_in(source: Source) -> Any:
     if source.is_json:
-        has_record = isinstance(source.data, dict) and "run" in source.data
+        has_record = isinstance(source.data, dict) and {"run", "pairs"} <= source.data.keys()
         return json.loads(source.text or "")["run"] if has_record else None
     if DATA in source.sheets:
         pieces = source.sheets[DATA].column(0)[1:]
