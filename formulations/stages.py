@@ -98,11 +98,11 @@ class Stages:
             )
             ledger.method = self.method
             self.backend.effort = ledger.effort
-            own = [] if ledger.best is None else [ledger.best]
-            outcome = descent.run(self._findings(ledger, stage, own), run)
+            solutions = [] if ledger.best is None else [ledger.best]
+            outcome = descent.run(self._findings(ledger, stage, solutions), run)
         ledger.clock_took_part |= self.backend.clock_took_part
         if meanwhile is not None and outcome.end is End.DONE:
-            ledger.prefer(own, stage)  # whatever `meanwhile` found depends on timing
+            ledger.prefer(solutions, stage)  # whatever `meanwhile` found depends on timing
         if outcome.end is End.INFEASIBLE and ledger.best is not None:
             doubt = f"{self.method} called a model infeasible that has a solution"
             outcome = Outcome(End.DONE, doubt=doubt)

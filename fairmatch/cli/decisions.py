@@ -52,17 +52,7 @@ class Decisions:
             return []
         names = self._names(market)
         earlier = {_now(names, each): each for each in recorded}
-        decisions = []
-        if option in self.recalled:
-            kept = (each for each in recorded if each.input is None or each.input in self.missing)
-            decisions += [Decision(_now(names, each), None, True) for each in kept]
-        for each in given or ():
-            read = self._in_file if os.path.isfile(each) else self._typed
-            decisions += [
-                Decision(pair, each if os.path.isfile(each) else None, pair in earlier)
-                for pair in read(names, option, each)
-            ]
-        self._pairs[option] = decisions
+        decisions = self._pairs[option] = list(self._stated(names, option, given, set(earlier)))
 
         stated = {each.pair for each in decisions}
         if dropped := [str(each) for pair, each in earlier.items() if pair not in stated]:
@@ -73,6 +63,20 @@ class Decisions:
         usable = [each.pair for each in decisions if _applies(names, option, each)]
         _pass_on_notes(names, market)
         return list(dict.fromkeys(usable))
+
+    def _stated(
+        self, names: "StatedNames", option: str, given: Texts, earlier: set["NamedPair"]
+    ) -> Iterator[Decision]:
+        """Yield the pairs that only the record has, and then those that are typed or in files."""
+        if option in self.recalled:
+            for each in self._recorded(option):
+                if each.input is None or each.input in self.missing:
+                    yield Decision(_now(names, each), None, True)
+        for text in given or ():
+            file = text if os.path.isfile(text) else None
+            read = self._typed if file is None else self._in_file
+            for pair in read(names, option, text):
+                yield Decision(pair, file, pair in earlier)
 
     def rules(self, market: "Market", path: Text) -> list["AnyRule"]:
         """Read the rules file, or else the record's lines."""

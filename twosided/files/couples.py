@@ -187,11 +187,7 @@ def joint_rows_in_table(source: Source, drafts: Drafts) -> list[JointRow]:
     ranks = [at for at, heading in enumerate(header) if _holds_ranks(table, at, heading)]
     if ranks:
         rows.sort(key=lambda row: _rank(table, row, ranks[0]))
-    skipped = {at for at, heading in enumerate(header) if at in ranks or _is_aside(heading)}
-    # A table drops a column that is empty throughout, but here it leaves someone unplaced.
-    kept_at = {int(number): at for at, number in enumerate(table.columns)}
-    every_column = (kept_at.get(number) for number in range(min(kept_at), max(kept_at) + 1))
-    columns = [at for at in every_column if at not in skipped and (names_agents or at is not None)]
+    columns = _columns_of_names(table, header, ranks, has_header=not names_agents)
     if len(columns) < 3 or not rows:
         raise MarketError(
             f"{table.source}: each row needs a couple's two members, and then a choice for each"
@@ -204,6 +200,17 @@ def joint_rows_in_table(source: Source, drafts: Drafts) -> list[JointRow]:
             raise MarketError(f"{where}: the row must begin with the two members of a couple")
         found.append(JointRow(where, cells[:2], list(_entries(cells[2:], places))))
     return found
+
+
+def _columns_of_names(
+    table: Table, header: list[str], ranks: list[int], has_header: bool
+) -> list[int | None]:
+    """List the columns of members and entries. None stands for one that is empty throughout."""
+    skipped = {at for at, heading in enumerate(header) if at in ranks or _is_aside(heading)}
+    # A table drops such a column, but here it leaves someone unplaced.
+    kept_at = {int(number): at for at, number in enumerate(table.columns)}
+    every_column = (kept_at.get(number) for number in range(min(kept_at), max(kept_at) + 1))
+    return [at for at in every_column if at not in skipped and not (has_header and at is None)]
 
 
 def _holds_ranks(table: Table, column: int, heading: str) -> bool:

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from twosided.files import headings, seats, values
@@ -133,43 +134,58 @@ def _resolved(
     market: Market, source: Source, known: Sequence[Names] | None = None, keep_unknown: bool = False
 ) -> list[tuple[str, NamedPair, list[str]]]:
     """Return each row that names a pair: where it stands, the pair, and the cells that follow."""
-    sides = market.left, market.right
     try:
         record = read_record(source)
     except MarketError:  # the pairs can be read without it
         record = None
     takes_the_absent = keep_unknown or known is not None
     known = known or [roll.recorded for roll in rolls(market, record)]
-    there = [
-        {*names, *withdrawn}
-        for names, withdrawn in zip(
-            (market.left.names, right_names(market)), market.origin.withdrawn, strict=True
-        )
-    ]
+    cells = _NameCells(market, source, known, takes_the_absent, keep_unknown)
     rows = _json_rows(source) if source.is_json else _sheet_rows(source, market, known, record)
-    findings, found = Findings(), []
+    found = []
     for where, left, right, rest in rows:
-        pair: list[Hashable] = []
-        for text, names, side, present in zip((left, right), known, sides, there, strict=True):
-            agent = _find(names, text, source)
-            if agent >= 0 and (takes_the_absent or names.names[agent] in present):
-                pair.append(names.names[agent])
-            elif agent >= 0:
-                findings.fail([f"{where}: {text[:200]!r} is not among the {side.many}"])
-            elif key(text) in NOBODY:
-                continue
-            elif keep_unknown and agent == UNKNOWN:
-                pair.append(_unescaped(text, source) or text)
-            else:
-                among = f"among the {side.many}"
-                findings.fail(f"{where}: {names.complaint(each, among)}" for each in [text])
+        pair = [*cells.agents(0, left, where), *cells.agents(1, right, where)]
         if len(pair) == 2:
             right_name, rest = _in_its_slot(market, pair[1], rest)
             found.append((where, (pair[0], right_name), rest))
-    if keep_unknown and found and not any(left in there[0] for _, (left, _), _ in found):
-        findings.fail([f"{source.name} names none of the {sides[0].many}: is it the right file?"])
-    findings.check()
+    if keep_unknown and found and cells.there[0].isdisjoint(pair[0] for _, pair, _ in found):
+        many = market.left.many
+        cells.findings.fail([f"{source.name} names none of the {many}: is it the right file?"])
+    cells.findings.check()
     return found
+
+
+@dataclass
+class _NameCells:
+    """Reads the cells that name agents, and gathers the errors."""
+
+    market: Market
+    source: Source
+    known: Sequence[Names]
+    takes_the_absent: bool  # those whom a record knows, and who have left
+    keep_unknown: bool
+
+    def __post_init__(self) -> None:
+        market, withdrawn = self.market, self.market.origin.withdrawn
+        self.there = {*market.left.names, *withdrawn[0]}, {*right_names(market), *withdrawn[1]}
+        self.findings = Findings()
+
+    def agents(self, side: int, text: str, where: str) -> list[Hashable]:
+        """Return the one agent that a cell names, or none."""
+        names = self.known[side]
+        among = f"among the {(self.market.right if side else self.market.left).many}"
+        agent = _find(names, text, self.source)
+        if agent >= 0 and (self.takes_the_absent or names.names[agent] in self.there[side]):
+            return [names.names[agent]]
+        if agent >= 0:
+            self.findings.fail([f"{where}: {text[:200]!r} is not {among}"])
+        elif key(text) in NOBODY:
+            return []
+        elif self.keep_unknown and agent == UNKNOWN:
+            return [_unescaped(text, self.source) or text]
+        else:
+            self.findings.fail(f"{where}: {names.complaint(each, among)}" for each in [text])
+        return []
 
 
 def _in_its_slot(market: Market, right: Hashable, rest: list[str]) -> tuple[Hashable, list[str]]:
@@ -292,17 +308,14 @@ def _sheet_rows(
         title = None
     if title is None or FIRST not in source.sheets or record is None:
         return iter(first)
-    table = source.sheets[title]
-    header = table.spell(table.cells[0])
-    left = header.index("placed") + 1 if "placed" in header[:-1] else 0
-    columns = map(table.place, range(len(table))), table.column(left), table.column(0)
-    rows = list(zip(*columns, strict=True))[1:]
-    second: list[Row] = [(f"{table.source}, {at}", a, b, []) for at, a, b in rows]
+    second = _rows_by_right(source.sheets[title])
+    if second is None:
+        return iter(first)
     one, other = (
         digest(row[1:3] for row in rows if not {key(row[1]), key(row[2])} & {"", "-"})
         for rows in (first, second)
     )
-    if one == other or not left:
+    if one == other:
         return iter(first)
     both = f"{source.name}: the sheets {FIRST!r} and {title!r} differ"
     written = record.allocation_sha256
@@ -312,6 +325,18 @@ def _sheet_rows(
     why = "was edited" if written else f"comes first (to use {title!r}, copy its edits)"
     log.info("note: %s; %r %s, and is used", both, edited, why)
     return iter(first if edited == FIRST else second)
+
+
+def _rows_by_right(table: Table) -> list[Row] | None:
+    """Read the sheet that lists each right agent's members. Return None if it is no such sheet."""
+    header = table.spell(table.cells[0])
+    if "placed" not in header[:-1]:
+        return None
+    people, places = table.column(header.index("placed") + 1), table.column(0)
+    return [
+        (f"{table.source}, {table.place(row)}", people[row], places[row], [])
+        for row in range(1, len(table))
+    ]
 
 
 def _table_rows(

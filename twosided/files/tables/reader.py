@@ -59,15 +59,14 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
     if any(block.section.places is not None for block in left):
         drafts.places = [cell for block in left for cell in _places(block)]
     drafts.nouns = _nouns(left, right)
-    words = layout.sides or drafts.nouns
-    lines = [
-        line
-        for role, word in zip(SIDES, words, strict=True)
-        for block in blocks[role]
-        for line in block.summary(word or f"{role} agent")
-    ]
-    findings.notes[:0] = dict.fromkeys(lines)
+    findings.notes[:0] = dict.fromkeys(_summaries(blocks, layout.sides or drafts.nouns))
     return drafts
+
+
+def _summaries(blocks: Blocks, nouns: Sequence[str | None]) -> Iterator[str]:
+    for role, noun in zip(SIDES, nouns, strict=True):
+        for block in blocks[role]:
+            yield from block.summary(noun or f"{role} agent")
 
 
 def _nouns(left: Sequence[Block], right: Sequence[Block]) -> tuple[str | None, str | None]:
