@@ -1,10 +1,8 @@
 """The pairs and the rules of a run: from the command line, from files, and from a record."""
 
-import hashlib
 import os
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from fairmatch.cli import terminal
@@ -158,10 +156,11 @@ class Decisions:
 
     def _in_file(self, names: "StatedNames", option: str, path: str) -> list["NamedPair"]:
         """Read a file of pairs, unless it is unchanged and the record has its contents."""
+        from twosided.files.containers.source import checksum_of
         from twosided.files.pair_lists import pairs_in_file, read_pairs
 
         if self.record is not None:
-            checksum = hashlib.sha256(Path(path).read_bytes()).hexdigest()
+            checksum = checksum_of(path)
             inputs = self.record.inputs
             same = [
                 _now(names, each)

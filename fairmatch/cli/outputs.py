@@ -1,6 +1,5 @@
 """Guard a command's output files, and note what a record of the run needs."""
 
-import hashlib
 import json
 import os
 from collections.abc import Callable
@@ -33,6 +32,7 @@ def guarded_market(
     The market learns the checksums of the other `inputs`. Those that are no files are passed over.
     """
     from twosided import MarketError
+    from twosided.files.containers.source import checksum_of
     from twosided.files.output.atomic import check_output
 
     paths = [each for each in outputs if each is not None]
@@ -46,7 +46,7 @@ def guarded_market(
     for path in paths:
         check_output(path, checksums)
     for each in others:
-        checksums.setdefault(each, hashlib.sha256(Path(each).read_bytes()).hexdigest())
+        checksums.setdefault(each, checksum_of(each))
     market.origin = replace(market.origin, checksums=checksums)
     return market
 
@@ -85,7 +85,9 @@ def record_of(
 
 
 def flag_of(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+    from twosided.runtime import Option
+
+    return Option(name).as_flag()
 
 
 def in_words(value: Any) -> str:

@@ -4,7 +4,6 @@ A record is data. It reaches only the fields that say how the market is read, so
 file that it names is looked for near the result, and beside the files that were given.
 """
 
-import hashlib
 import json
 import re
 from collections.abc import Iterator, Mapping
@@ -193,13 +192,14 @@ class Recall:
 
     def _find(self, wanted: "Input") -> str | None:
         """Return the path of a recorded file. One that has not changed is preferred."""
+        from twosided.files.containers.source import checksum_of
         from twosided.files.output.record import is_near
 
         assert self.record
         paths = [folder / wanted.file for folder in self._folders]
         if is_near(wanted.path):
             paths.insert(0, self._folders[0] / wanted.path)
-        checksums = {str(path): _checksum(path) for path in paths if path.is_file()}
+        checksums = {str(path): checksum_of(path) for path in paths if path.is_file()}
         unchanged = [path for path, checksum in checksums.items() if checksum == wanted.sha256]
         namesakes = [each.path for each in self.record.inputs if each.file == wanted.file]
         changed = list(checksums)
@@ -249,9 +249,11 @@ class Recall:
         return []
 
     def _is_unchanged(self, path: str) -> bool:
+        from twosided.files.containers.source import checksum_of
+
         assert self.record
         known = {each.sha256 for each in self.record.inputs}
-        return Path(path).is_file() and _checksum(Path(path)) in known
+        return Path(path).is_file() and checksum_of(path) in known
 
     def enlarged(self, market: "Market") -> "Market":
         """Return the market with the record's extra seats, where the files' seats are as then."""
@@ -297,8 +299,3 @@ def _kind_of(option: Field[Any]) -> type:
     spelled = str(option.type).partition(",")[0]
     kinds = (kind for kind in (list, bool, int) if re.search(rf"\b{kind.__name__}\b", spelled))
     return next(kinds, str)
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

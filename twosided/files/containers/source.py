@@ -177,6 +177,12 @@ def load(given: Any, role: str, encoding: str | None = None) -> Source:
     return Shelf().open([given], [role], [encoding])[0]
 
 
+def checksum_of(path: str | os.PathLike[str]) -> str:
+    """Return a file's SHA-256, as the record of a run holds it."""
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def _read(name: str) -> bytes:
     try:
         with Path(name).open("rb") as file:
