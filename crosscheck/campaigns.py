@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosscheck import replay, roommates
-from crosscheck.cases import LARGEST, SCOPES, draw_case
+from crosscheck.cases import LARGEST, SCOPES, Case, draw_case
 from crosscheck.checking import Checker, chains
 from crosscheck.exhaustive import is_small
 from crosscheck.judge import broken_rule
 from crosscheck.methods import METHODS, Methods, Question, Solver, named
-from crosscheck.report import Report, Verdict
+from crosscheck.report import FaultKind, Report, Verdict, first_of_each_kind
 from crosscheck.shrinking import shrink
 from twosided import Market, MarketError
 from twosided.files.output.atomic import AnyPath, make_folder, write_text
@@ -28,7 +28,7 @@ from twosided.solving import Clock
 from twosided.solving.roommates import group_of
 
 BATCH = 5  # markets to a job
-MAX_FINDINGS = 3  # faults that are shrunk and saved; the rest are only counted
+MAX_FINDINGS = len(FaultKind)  # faults that are shrunk and saved; the rest are only counted
 SHRINK_SECONDS = 60
 
 
@@ -45,6 +45,7 @@ class Finding:
         original: The fault as the campaign first met it.
         recurred: False if the fault did not show again, so that it may depend on timing. The
             market is then as it was drawn, and `report` is `original`.
+        kind: The kind of fault, such as "wrong optimum".
     """
 
     index: int
@@ -54,6 +55,7 @@ class Finding:
     command: str
     original: Report | None = None
     recurred: bool = True
+    kind: FaultKind | None = None
 
     def __str__(self) -> str:
         if self.recurred:
@@ -64,7 +66,10 @@ class Finding:
         lines += [f"  {fault}" for fault in faults]
         first_faults = [] if self.original is None else map(str, self.original.faults)
         lines += [f"  at first: {fault}" for fault in first_faults if fault not in faults]
-        return "\n".join([*lines, f"  replay: {self.command}"])
+        lines.append(f"  replay: {self.command}")
+        if example := self.report.counter_example(self.kind):
+            lines += ["", example, ""]  # not indented, so that it can be pasted
+        return "\n".join(lines)
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ class Campaign:
     Attributes:
         markets: How many were checked.
         counts: How many were of each kind, and how many had each verdict.
-        findings: The first three faults.
+        findings: The first fault of each kind, wrong optima first.
         seconds: How long it took.
     """
 
@@ -115,11 +120,19 @@ class _Plan:
     time_limit: float | None
     largest: int
     scope: str
+    ties: bool
+
+    def case(self, index: int) -> Case:
+        return draw_case(self.seed, index, self.chains, self.largest, self.scope, self.ties)
+
+    def group(self, index: int) -> tuple[roommates.Lists, list[Question]]:
+        return roommates.draw_group(self.seed, index, self.chains, self.largest, self.ties)
 
 
 class _Fault(NamedTuple):
-    """The first report with a fault on one market."""
+    """A report with one kind of fault, and where the campaign met it."""
 
+    kind: FaultKind
     market_index: int
     question_index: int
     report: Report
@@ -138,8 +151,9 @@ def campaign(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[int], object] | None = None,
+    ties: bool = True,
 ) -> Campaign:
-    """Crosscheck many seeded markets of every shape. Faults are shrunk and saved.
+    """Crosscheck many seeded markets of every shape. One fault of each kind is shrunk and saved.
 
     Args:
         markets: How many to draw.
@@ -154,6 +168,7 @@ def campaign(
         workers: The number of processes. By default there is one for each core.
         executor: Runs the work instead, for example on a cluster.
         progress: Is called with the number of markets in each finished batch.
+        ties: With False, every list is strict.
 
     Raises:
         MarketError: An argument is wrong.
@@ -165,7 +180,8 @@ def campaign(
     if scope == "roommates" and list(named(methods)) != list(METHODS):
         raise MarketError("roommates are checked by all of our own methods, and by no others")
     Clock(time_limit)  # refuses a bad limit here, and not in each worker
-    clock, counts, findings = Clock(None), Counter[str](), list[Finding]()
+    clock, counts = Clock(None), Counter[str]()
+    findings: dict[FaultKind, Finding] = {}
     plan = _Plan(
         seed,
         None if objectives is None else chains(objectives),
@@ -173,37 +189,49 @@ def campaign(
         time_limit,
         largest,
         scope,
+        ties,
     )
     jobs = (range(first, min(first + BATCH, markets)) for first in range(0, markets, BATCH))
     for size, tally, faults in in_order(partial(_batch, plan), jobs, executor, workers):
         counts.update(tally)
         finding = _group_finding if scope == "roommates" else _finding
-        for fault in faults[: MAX_FINDINGS - len(findings)]:
-            path = make_folder(folder) / f"crosscheck-{seed}-{fault.market_index}.json"
-            findings.append(finding(plan, fault, path))
+        for fault in faults:
+            if fault.kind not in findings and len(findings) < MAX_FINDINGS:
+                path = make_folder(folder) / _file_name(seed, fault, findings.values())
+                findings[fault.kind] = finding(plan, fault, path)
         if progress:
             progress(size)
-    return Campaign(markets, counts, tuple(findings), clock.elapsed)
+    gravest_first = tuple(findings[kind] for kind in FaultKind if kind in findings)
+    return Campaign(markets, counts, gravest_first, clock.elapsed)
+
+
+def _file_name(seed: int, fault: _Fault, earlier: Iterable[Finding]) -> str:
+    """Name a finding's file. A market's second finding also has its kind in the name."""
+    stem = f"crosscheck-{seed}-{fault.market_index}"
+    if any(finding.index == fault.market_index for finding in earlier):
+        stem += "-" + fault.kind.replace(" ", "-")
+    return f"{stem}.json"
 
 
 def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[_Fault]]:
-    """Check these markets. Return their number, their tally, and each one's first fault."""
+    """Check these markets. Return their number, their tally, and the first fault of each kind."""
     tally: Counter[str] = Counter()
-    faults = []
+    faults: dict[FaultKind, _Fault] = {}
     for index in indices:
         if plan.scope == "roommates":
-            lists, questions = roommates.draw_group(plan.seed, index, plan.chains, plan.largest)
+            lists, questions = plan.group(index)
             reports = [roommates.check_roommates(lists, q, plan.time_limit) for q in questions]
             kinds = roommates.kinds_of(lists, reports)
         else:
-            case = draw_case(plan.seed, index, plan.chains, plan.largest, plan.scope)
+            case = plan.case(index)
             checker = Checker(case.market, plan.time_limit)
             reports = [checker.report(question, plan.solvers) for question in case.questions]
             kinds = _kinds(checker, case.questions, Report.joined(reports))
         tally.update({Report.joined(reports).verdict: 1, **kinds})
-        faulty = [_Fault(index, at, report) for at, report in enumerate(reports) if report.faults]
-        faults += faulty[:1]
-    return len(indices), tally, faults
+        for at, report in enumerate(reports):
+            for kind in first_of_each_kind(report.results):
+                faults.setdefault(kind, _Fault(kind, index, at, report))
+    return len(indices), tally, list(faults.values())
 
 
 def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> dict[str, int]:
@@ -255,15 +283,15 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
 
 def _finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
     """Shrink the market for as long as the same method fails in the same way, and save it."""
-    case = draw_case(plan.seed, fault.market_index, plan.chains, plan.largest, plan.scope)
+    case = plan.case(fault.market_index)
     market, question = case.market, case.questions[fault.question_index]
-    culprits = {(result.method, result.verdict) for result in fault.report.faults}
+    culprits = {result.method for result in fault.report.faults if result.kind is fault.kind}
     latest = fault.report
 
     def fails(market: Market, question: Question) -> bool:
         nonlocal latest
         report = Checker(market, plan.time_limit).report(question, plan.solvers)
-        if not any((result.method, result.verdict) in culprits for result in report.faults):
+        if not any(r.method in culprits and r.kind is fault.kind for r in report.faults):
             return False
         latest = report
         return True
@@ -272,13 +300,17 @@ def _finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
     if recurred:
         market, question = shrink(market, question, fails, SHRINK_SECONDS)
     command = replay.save_case(market, question, filter(None, plan.solvers.values()), path)
-    return Finding(fault.market_index, market, latest, path, command, fault.report, recurred)
+    return Finding(
+        fault.market_index, market, latest, path, command, fault.report, recurred, fault.kind
+    )
 
 
 def _group_finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
     """Save a group's lists as they were drawn. The campaign itself replays the questions."""
     index = fault.market_index
-    lists, _ = roommates.draw_group(plan.seed, index, plan.chains, plan.largest)
+    lists, _ = plan.group(index)
     write_text(path, json.dumps(lists))
-    command = replay.group_command(index, plan.seed, plan.largest, plan.chains)
-    return Finding(index, group_of(lists), fault.report, path, command, fault.report)
+    command = replay.group_command(index, plan.seed, plan.largest, plan.chains, plan.ties)
+    return Finding(
+        index, group_of(lists), fault.report, path, command, fault.report, kind=fault.kind
+    )

@@ -16,6 +16,7 @@ from crosscheck.markets import (
     many_to_many,
     small_market,
     timetable_market,
+    without_ties,
 )
 from crosscheck.methods import Question
 from crosscheck.rules import draw_rule, right_name
@@ -53,6 +54,7 @@ def draw_case(
     chains: Sequence[tuple[Objective, ...]] | None,
     largest: int,
     scope: str = "classic",
+    ties: bool = True,
 ) -> Case:
     """Draw one case of a campaign. The same arguments give the same case on any worker."""
     rng = np.random.default_rng([seed, index])
@@ -61,30 +63,39 @@ def draw_case(
         scope = TWO_SIDED_SCOPES[index % 4]
     elif scope == "all":
         scope = TWO_SIDED_SCOPES[index % len(TWO_SIDED_SCOPES)]
-    if scope == "rules":
-        return _with_rules(rng, chains, any_small_market(rng, min(largest, 6)))
-    if scope == "places" and rng.random() < 0.3:
-        market = any_small_market(rng, min(largest, 4))
-        market = altered(market, places=rng.integers(4, size=len(market.left)))
-        return _with_rules(rng, chains, market)
-    if scope == "slots" and rng.random() < 0.5:
-        return _with_rules(rng, chains, timetable_market(rng, min(largest, 3)))
     if scope == "seats":
-        return _with_extra_seats(rng, chains, largest)
-    if scope == "couples" and rng.random() < 0.5:
-        return _with_rules(rng, chains, couples_market(rng, min(largest, 6)))
-    market = _market_for(rng, scope, index, largest)
+        return _with_extra_seats(rng, chains, largest, ties)
+    small = _market_for_rules(rng, scope, largest, ties)
+    market = _market_for(rng, scope, index, largest, ties) if small is None else small
+    if not ties:
+        market = without_ties(market)
+    if small is not None:
+        return _with_rules(rng, chains, market)
     if chains is not None:
         return Case(market, tuple(map(Question, chains)))
     return Case(market, tuple(_questions(rng, market, scope, only_chains)))
 
 
-def _market_for(rng: Generator, scope: str, index: int, largest: int) -> Market:
+def _market_for_rules(rng: Generator, scope: str, largest: int, ties: bool) -> Market | None:
+    """Draw a market that is small enough for any stability, or None if this case has no rules."""
+    if scope == "rules":
+        return any_small_market(rng, min(largest, 6))
+    if scope == "places" and rng.random() < 0.3:
+        market = any_small_market(rng, min(largest, 4))
+        return altered(market, places=rng.integers(4, size=len(market.left)))
+    if scope == "slots" and rng.random() < 0.5:
+        return timetable_market(rng, min(largest, 3), slots=ties)
+    if scope == "couples" and rng.random() < 0.5:
+        return couples_market(rng, min(largest, 6))
+    return None
+
+
+def _market_for(rng: Generator, scope: str, index: int, largest: int, ties: bool) -> Market:
     """Draw a market of the scope's kind. Most are small enough for brute force."""
     if scope == "places":
         return many_to_many(rng, min(largest, 10 if rng.random() < 0.2 else 5))
     if scope == "slots":
-        return timetable_market(rng, min(largest, 8 if rng.random() < 0.15 else 4))
+        return timetable_market(rng, min(largest, 8 if rng.random() < 0.15 else 4), slots=ties)
     if scope == "couples":
         return couples_market(rng, min(largest, 20 if rng.random() < 0.15 else 7))
     if scope in ("priorities", "projects"):
@@ -134,16 +145,18 @@ def _with_rules(
 
 
 def _with_extra_seats(
-    rng: Generator, chains: Sequence[tuple[Objective, ...]] | None, largest: int
+    rng: Generator, chains: Sequence[tuple[Objective, ...]] | None, largest: int, ties: bool
 ) -> Case:
     """Draw a market of any kind that is short of seats, and questions that may add some."""
     kind = rng.random()
     if kind < 0.12:
-        market = timetable_market(rng, min(largest, 3))
+        market = timetable_market(rng, min(largest, 3), slots=ties)
     elif kind < 0.24:
         market = many_to_many(rng, min(largest, 3))
     else:
         market = allocation_market(rng, min(largest, 14 if kind > 0.9 else 6), projects=kind < 0.55)
+    if not ties:
+        market = without_ties(market)
     if not market.slots:  # a market file could not hold offerings that differ
         fewer = market.capacities - rng.integers(3, size=len(market.right))
         market = altered(market, capacities=np.maximum(fewer, market.minimums))

@@ -9,7 +9,8 @@ from typing import Any
 
 from crosscheck import exhaustive
 from crosscheck.definitions import Assignment, Definitions
-from crosscheck.judge import Answer, broken_rule, examine, judge
+from crosscheck.evidence import case_source, counter_examples
+from crosscheck.judge import Answer, Judgement, broken_rule, examine, judge
 from crosscheck.large import LargeDefinitions
 from crosscheck.methods import (
     BRUTE_FORCE,
@@ -24,7 +25,7 @@ from crosscheck.methods import (
     named,
     run,
 )
-from crosscheck.report import Report, Result, Verdict
+from crosscheck.report import FaultKind, Report, Result, Verdict
 from formulations.encodings.choice import TooLarge
 from twosided import Market, MarketError, Solution, is_stable
 from twosided.markets import NO_POSET, Feature, NamedPair
@@ -173,7 +174,10 @@ def confirm(
     alone = _stability_alone(market, solution, conditions, unseen).results[0]
     if first.value is not None and not math.isclose(first.value, solution.value or 0):
         return report  # it is scored wrongly, whatever else was asked
-    return Report((replace(first, verdict=alone.verdict, detail=alone.detail), *others))
+    first = replace(first, verdict=alone.verdict, detail=alone.detail, kind=alone.kind)
+    kinds = {result.kind for result in (first, *others)}
+    examples = tuple(example for example in report._examples if example.kind in kinds)
+    return Report((first, *others), examples)
 
 
 def _unseen_conditions(market: Market, solution: Solution, conditions: Conditions) -> str | None:
@@ -206,6 +210,8 @@ def _stability_alone(
             verdict, detail = Verdict.DISAGREE, fault
     method, status = f"{solution.method} (given)", str(solution.status)
     result = Result(solution.objective, method, status, size, solution.value, 0, verdict, detail)
+    if verdict is Verdict.DISAGREE:
+        result = replace(result, kind=FaultKind.INVALID_MATCHING)
     return Report((result,))
 
 
@@ -253,7 +259,9 @@ class Checker:
                 if question.rush is not None or is_heuristic(name, task):
                     answer.is_heuristic = answer.status in ("feasible", "unknown")
                 answers.append(answer)
-        return Report(tuple(judge(question, answers)))
+        results = tuple(judge(question, answers))
+        examples = counter_examples(results, answers, lambda: case_source(self.market, question))
+        return Report(results, examples)
 
     def _answer(self, question: Question, name: str, solver: Solver | None) -> Answer:
         started = time.perf_counter()
@@ -268,8 +276,7 @@ class Checker:
             examine(definitions, question, given, answer)
         except TooLarge as error:
             answer.status = "unknown"
-            answer.verdict = Verdict.UNDECIDED
-            answer.detail = str(error)
+            answer.judgement = Judgement(Verdict.UNDECIDED, str(error))
         except Exception as error:
             answer.fail(error)
         return answer

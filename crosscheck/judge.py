@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from crosscheck.definitions import HIGHEST, PRODUCTS, Assignment, Definitions
 from crosscheck.methods import Question
-from crosscheck.report import Result, Verdict
+from crosscheck.report import FaultKind, Result, Verdict
 from crosscheck.rules import keeps
 from formulations import NASH_TOLERANCE
 from twosided import Solution, Status
@@ -18,6 +18,24 @@ SEATS = "the extra seats"
 FIRST_GOALS = "blocking pairs", "size", "the spread of places", SEATS  # in a loss's first item
 
 
+class Judgement(NamedTuple):
+    """A verdict, its reason, and the kind of fault if there is one."""
+
+    verdict: Verdict
+    detail: str = ""
+    kind: FaultKind | None = None
+
+
+def disagreement(kind: FaultKind, detail: str) -> Judgement:
+    """Return the judgement on an answer that is wrong."""
+    return Judgement(Verdict.DISAGREE, detail, kind)
+
+
+def failure(error: Exception) -> Judgement:
+    """Return the judgement on a method that raised this exception."""
+    return Judgement(Verdict.FAILURE, f"{type(error).__name__}: {error}", FaultKind.of(error))
+
+
 @dataclass
 class Answer:
     """What one method said, and what the definitions make of it."""
@@ -25,6 +43,7 @@ class Answer:
     method: str
     seconds: float
     status: str = "error"
+    pairs: Assignment | None = None  # as they were given, valid or not
     loss: tuple[Any, ...] | None = None  # of a matching that is stable and keeps the rules
     size: int = 0
     value: float | None = None
@@ -33,18 +52,16 @@ class Answer:
     size_bound: int | None = None
     is_heuristic: bool = False  # it claims no more than a stable matching
     tolerant: bool = False  # its Nash optimum is one to NASH_TOLERANCE
-    verdict: Verdict | None = None
-    detail: str = ""
+    judgement: Judgement | None = None  # if it is settled without looking at other answers
 
     @property
     def proved(self) -> bool:
-        return self.verdict is None and self.status in (Status.OPTIMAL, Status.INFEASIBLE)
+        return self.judgement is None and self.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
     def fail(self, error: Exception) -> None:
         """Record that the method raised this exception."""
         self.status = "error"
-        self.verdict = Verdict.FAILURE
-        self.detail = f"{type(error).__name__}: {error}"
+        self.judgement = failure(error)
 
 
 def examine(market: Definitions, question: Question, given: Any, answer: Answer) -> None:
@@ -63,26 +80,23 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
         answer.size_bound = claim.size_bound
         answer.tolerant = claim.method.startswith(("cpsat", "milp", "flow", "search"))
     if matching is not None:
-        pairs = [(left, right) for left, right in pairs_of(matching)]
-        fault = _fault(market, question, pairs, claim) or _score(
-            market, question, pairs, claim, answer
-        )
+        pairs = answer.pairs = [(left, right) for left, right in pairs_of(matching)]
+        stability = question.conditions.stability
+        if fault := market.fault(pairs, stability) or broken_rule(market, question, pairs):
+            answer.judgement = disagreement(FaultKind.INVALID_MATCHING, fault)
+            return
+        fault = _misreport(market, question, pairs, claim)
+        if fault := fault or _score(market, question, pairs, claim, answer):
+            answer.judgement = disagreement(FaultKind.MISREPORTED, fault)
     elif answer.status in (Status.OPTIMAL, Status.FEASIBLE):
-        fault = "it gave no matching"
-    else:
-        fault = None
-    if fault is not None:
-        answer.verdict = Verdict.DISAGREE
-        answer.detail = fault
+        answer.judgement = disagreement(FaultKind.MISREPORTED, "it gave no matching")
 
 
-def _fault(
+def _misreport(
     market: Definitions, question: Question, pairs: Assignment, claim: Solution | None
 ) -> str | None:
-    """Say why the pairs are no answer to the question, or None if they are one."""
+    """Say how a solution misstates its seats or its blocking pairs, or None if it does not."""
     stability = question.conditions.stability
-    if fault := market.fault(pairs, stability) or broken_rule(market, question, pairs):
-        return fault
     if claim is not None and claim.added_seats != market.added_seats(pairs):
         return "it does not list the seats that it adds"
     if claim is None or not stability.allows_blocking:
@@ -128,40 +142,44 @@ def judge(question: Question, answers: Sequence[Answer]) -> list[Result]:
 
     Any checked matching is a witness: no proved optimum may be worse, and no bound may exclude it.
     """
-    witnesses = [answer for answer in answers if answer.loss is not None]
-    best = min(witnesses, key=lambda answer: answer.loss or (), default=None)
+    best = best_witness(answers)
     results = []
     for answer in answers:
-        verdict, detail = answer.verdict, answer.detail
-        if verdict is None:
-            verdict, detail = _against(question, answer, best)
-        if verdict is Verdict.AGREE and not any(a.proved for a in answers if a is not answer):
-            alone = not (answer.proved and any(a.is_heuristic for a in answers))
-            verdict, detail = (
-                (Verdict.UNDECIDED, "no other method proved a value")
-                if alone
-                else (verdict, detail)
-            )
+        judgement = answer.judgement or _against(question, answer, best)
+        others_proved = any(other.proved for other in answers if other is not answer)
+        beats_heuristic = answer.proved and any(other.is_heuristic for other in answers)
+        if judgement.verdict is Verdict.AGREE and not (others_proved or beats_heuristic):
+            judgement = Judgement(Verdict.UNDECIDED, "no other method proved a value")
         size = None if answer.loss is None else answer.size
         figures = size, answer.value, answer.seconds
         results.append(
-            Result(question.name, answer.method, str(answer.status), *figures, verdict, detail)
+            Result(question.name, answer.method, str(answer.status), *figures, *judgement)
         )
     return results
 
 
-def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[Verdict, str]:
-    """Judge one answer against the best witness. Return the verdict, and its reason."""
+def best_witness(answers: Sequence[Answer]) -> Answer | None:
+    """Return the answer with the best checked matching. Among equals, prefer one with no fault."""
+    witnesses = [answer for answer in answers if answer.loss is not None]
+    return min(
+        witnesses, key=lambda answer: (answer.loss, answer.judgement is not None), default=None
+    )
+
+
+def _against(question: Question, answer: Answer, best: Answer | None) -> Judgement:
+    """Judge one answer against the best witness."""
     if best is not None and _bound_excludes(question, answer, best):
-        return Verdict.DISAGREE, f"its bound excludes the matching of {best.method}"
+        detail = f"its bound excludes the matching of {best.method}"
+        return disagreement(FaultKind.WRONG_BOUND, detail)
     if answer.is_heuristic:
-        return Verdict.AGREE, "a lottery or a heuristic, which the exact methods must match or beat"
+        detail = "a lottery or a heuristic, which the exact methods must match or beat"
+        return Judgement(Verdict.AGREE, detail)
     if not answer.proved:
-        return Verdict.UNDECIDED, "stopped before a proof"
+        return Judgement(Verdict.UNDECIDED, "stopped before a proof")
     if best is None or answer.loss == best.loss:
-        return Verdict.AGREE, ""
+        return Judgement(Verdict.AGREE)
     if answer.loss is None or best.loss is None:
-        return Verdict.DISAGREE, f"{best.method} found a matching"
+        return disagreement(FaultKind.FALSE_INFEASIBLE, f"{best.method} found a matching")
     stage = next(at for at, loss in enumerate(answer.loss) if loss != best.loss[at])
     if stage == 0:
         both = zip(FIRST_GOALS, answer.loss[0], best.loss[0], strict=True)
@@ -171,8 +189,9 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> tuple[V
     if name in PRODUCTS and answer.tolerant:
         achieved, top = answer.values[stage - 1], best.values[stage - 1]
         if top <= achieved * (1 + NASH_TOLERANCE):
-            return Verdict.WITHIN_TOLERANCE, f"its product is just below that of {best.method}"
-    return Verdict.DISAGREE, f"{best.method} does better on {name}"
+            detail = f"its product is just below that of {best.method}"
+            return Judgement(Verdict.WITHIN_TOLERANCE, detail)
+    return disagreement(FaultKind.WRONG_OPTIMUM, f"{best.method} does better on {name}")
 
 
 def _bound_excludes(question: Question, answer: Answer, best: Answer) -> bool:

@@ -47,7 +47,7 @@ def many_to_many(rng: Generator, largest: int) -> Market:
     return Market.from_lists(left, right, seats, places=places)
 
 
-def timetable_market(rng: Generator, largest: int) -> Market:
+def timetable_market(rng: Generator, largest: int, slots: bool = True) -> Market:
     """Draw a market with several places, and any mix of slots, clashes and minimums."""
     n = int(rng.integers(min(largest, 2), largest + 1))
     m = int(rng.integers(2, 6))
@@ -60,7 +60,7 @@ def timetable_market(rng: Generator, largest: int) -> Market:
     if rng.random() < 0.5:
         more["minimums"] = rng.choice([0, 2, 3], size=m, p=[0.35, 0.55, 0.1]).tolist()
         seats = np.maximum(seats, more["minimums"]).tolist()
-    if rng.random() < 0.65:
+    if rng.random() < 0.65 and slots:
         names = ["am", "noon", "pm"][: rng.integers(2, 4)]
         counts = rng.choice([0, 1, 2], size=m, p=[0.15, 0.45, 0.4])
         more["slots"] = {b: rng.permutation(names)[: counts[b]].tolist() for b in range(m)}
@@ -131,6 +131,30 @@ def couples_market(rng: Generator, largest: int) -> Market:
     is_one_sided = rng.random() < 0.1
     return Market.from_lists(
         left, None if is_one_sided else right, dict(enumerate(seats)), couples=couples
+    )
+
+
+def without_ties(market: Market) -> Market:
+    """Break each tie of a market without slots, in the order in which the tie is written."""
+
+    def strict(row: list[Any]) -> list[Any]:
+        return [name for item in row for name in (item if isinstance(item, list) else [item])]
+
+    *sides, capacities = market.to_lists()
+    left, right = ({name: strict(row) for name, row in side.items()} for side in sides)
+    supervisors = market.supervisors
+    for entry in supervisors.values():
+        if "list" in entry:
+            entry["list"] = strict(entry["list"])
+    return Market.from_lists(
+        left,
+        right,
+        capacities,
+        minimums=market.minimums,
+        supervisors=supervisors or None,
+        places=market.places,
+        clashes=market.clashes,
+        couples=market.couples,
     )
 
 

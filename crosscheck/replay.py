@@ -35,7 +35,7 @@ def save_case(market: Market, question: Question, solvers: Iterable[Solver], pat
 
 
 def group_command(
-    index: int, seed: int, largest: int, chains: Sequence[tuple[Objective, ...]] | None
+    index: int, seed: int, largest: int, chains: Sequence[tuple[Objective, ...]] | None, ties: bool
 ) -> str:
     """Return the command of a campaign of roommates that ends with this group."""
     options = [
@@ -45,7 +45,7 @@ def group_command(
         Option("largest", largest),
         *(Option("objective", chain_name(each)) for each in chains or ()),
     ]
-    return _command([], options)
+    return _command([] if ties else ["--no-ties"], options)
 
 
 def _condition_options(question: Question, path: Path) -> Iterator[Option]:
@@ -86,8 +86,8 @@ def _saved(market_path: Path, ending: str, text: str) -> Path:
     return path
 
 
-def _command(files: list[str], options: Iterable[Option]) -> str:
-    words = [*COMMAND, *files]
+def _command(arguments: list[str], options: Iterable[Option]) -> str:
+    words = [*COMMAND, *arguments]
     for option in options:
         words += [Option(option.name).as_flag(), str(option.value)]
     return shlex.join(words)

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
+from twosided import MarketError
 from twosided.matchings.allocation import data_frame
 from twosided.runtime.display import columns, number
 
@@ -18,6 +19,35 @@ class Verdict(StrEnum):
     UNDECIDED = "undecided"  # stopped by a limit, or nothing to compare with
     FAILURE = "failure"  # it raised
     DISAGREE = "disagree"
+
+
+class FaultKind(StrEnum):
+    """What is wrong with an answer. The members run from the gravest to the mildest."""
+
+    WRONG_OPTIMUM = "wrong optimum"
+    FALSE_INFEASIBLE = "false infeasible"
+    WRONG_BOUND = "wrong bound"
+    INVALID_MATCHING = "invalid matching"  # it is unstable, or breaks a rule or a constraint
+    MISREPORTED = "misreported"  # the solution misstates its own matching
+    ERROR = "error"
+    REFUSAL = "refusal"  # a MarketError, as from a solver for strict lists that meets a tie
+
+    @classmethod
+    def of(cls, error: Exception) -> "FaultKind":
+        """Return the kind of fault that it is to raise this exception."""
+        return cls.REFUSAL if isinstance(error, MarketError) else cls.ERROR
+
+    @property
+    def order(self) -> int:
+        """Its place among the kinds, from 0 for the gravest."""
+        return list(FaultKind).index(self)
+
+
+class CounterExample(NamedTuple):
+    """The evidence for one fault, as Python that can be pasted."""
+
+    kind: FaultKind
+    script: str
 
 
 @dataclass(frozen=True)
@@ -33,6 +63,7 @@ class Result:
         seconds: How long the method took.
         verdict: How the answer stands against the others.
         detail: The reason for the verdict.
+        kind: The kind of fault, for a disagreement or a failure.
     """
 
     objective: str
@@ -43,21 +74,48 @@ class Result:
     seconds: float
     verdict: Verdict
     detail: str = ""
+    kind: FaultKind | None = None
 
     def __str__(self) -> str:
         return f"{self.objective}, {self.method}: {self.verdict}{self.detail and ': '}{self.detail}"
 
 
+def first_of_each_kind(results: Iterable[Result]) -> dict[FaultKind, Result]:
+    """Return the first result with each kind of fault, the gravest kind first."""
+    first: dict[FaultKind, Result] = {}
+    for result in results:
+        if result.kind is not None:
+            first.setdefault(result.kind, result)
+    return {kind: first[kind] for kind in FaultKind if kind in first}
+
+
 @dataclass(frozen=True)
 class Report:
-    """The results of a crosscheck. It is true if they agree, and printing it gives a table."""
+    """The results of a crosscheck. It is true if they agree.
+
+    Printing it gives a table, and a counter-example for the gravest fault.
+    """
 
     results: tuple[Result, ...]
+    _examples: tuple[CounterExample, ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def joined(cls, reports: Iterable["Report"]) -> "Report":
         """Make one report of several."""
-        return cls(tuple(result for report in reports for result in report.results))
+        reports = list(reports)
+        results = tuple(result for report in reports for result in report.results)
+        return cls(results, tuple(example for report in reports for example in report._examples))
+
+    def counter_example(self, kind: str | None = None) -> str | None:
+        """Return Python that states the market and both matchings, or None without a fault.
+
+        Args:
+            kind: The kind of fault to show, as in `Result.kind`. The default is the gravest.
+        """
+        examples = [example for example in self._examples if kind in (None, example.kind)]
+        if not examples:
+            return None
+        return min(examples, key=lambda example: example.kind.order).script
 
     @property
     def verdict(self) -> Verdict:
@@ -90,8 +148,11 @@ class Report:
         Raises:
             MarketError: pandas is not installed.
         """
-        rows = [asdict(result) | {"verdict": str(result.verdict)} for result in self.results]
-        return data_frame(rows, [field.name for field in fields(Result)])
+        rows = [
+            asdict(result) | {"verdict": str(result.verdict), "kind": str(result.kind or "")}
+            for result in self.results
+        ]
+        return data_frame(rows, [column.name for column in fields(Result)])
 
     def __str__(self) -> str:
         rows = [("objective", "method", "status", "size", "value", "seconds", "verdict")]
@@ -99,4 +160,7 @@ class Report:
             verdict = f"{r.verdict}: {r.detail}" if r.detail else r.verdict
             figures = number(r.size), number(r.value), f"{r.seconds:.2f}"
             rows.append((r.objective, r.method, r.status, *figures, verdict))
-        return f"{columns(rows, '<<<>>><')}\n{self.summary()}"
+        table, example = columns(rows, "<<<>>><"), self.counter_example()
+        if example is None:
+            return f"{table}\n{self.summary()}"
+        return f"{table}\n\n{example}\n\n{self.summary()}"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from crosscheck.definitions import SCORES, Assignment, Definitions, Exact, Score, ranks_of
+from crosscheck.evidence import counter_examples, group_source
 from crosscheck.judge import Answer, broken_rule, examine, judge
 from crosscheck.markets import roughen
 from crosscheck.methods import BRUTE_FORCE, FEW, Question
@@ -135,7 +136,9 @@ def check_roommates(lists: Lists, question: Question, time_limit: float | None =
         answer.seconds = time.perf_counter() - started
         answer.is_heuristic = name == "combinatorial" and answer.status != "infeasible"
         answers.append(answer)
-    return Report(tuple(judge(question, answers)))
+    results = tuple(judge(question, answers))
+    examples = counter_examples(results, answers, lambda: group_source(group, lists, question))
+    return Report(results, examples)
 
 
 def _solve(name: str, task: Task, time_limit: float | None) -> Solution:
@@ -152,12 +155,18 @@ def _solve(name: str, task: Task, time_limit: float | None) -> Solution:
 
 
 def draw_group(
-    seed: int, index: int, chains: Sequence[tuple[Objective, ...]] | None, largest: int
+    seed: int,
+    index: int,
+    chains: Sequence[tuple[Objective, ...]] | None,
+    largest: int,
+    with_ties: bool = True,
 ) -> tuple[Lists, list[Question]]:
     """Draw lists of any length, perhaps tied or naming their owners, and what to ask of them."""
     rng = np.random.default_rng([seed, index])
     n = min(largest, int(rng.integers(11, 41) if rng.random() < 0.15 else rng.integers(1, 9)))
     gaps, ties = rng.choice([0, 0, 0.1, 0.4]), rng.choice([0, 0, 0.2, 0.6]) * (n <= MAX_PEOPLE)
+    if not with_ties:
+        ties = 0
     distance = rng.random((n, n))
     distance -= distance.T * rng.choice([0, 0.9])  # opposed tastes give several pairings, or none
     rows = np.argsort(distance).tolist()

@@ -25,7 +25,8 @@ def markets(
 ) -> Market:
     """Draw small markets, whose agents are called l0, l1, ... and r0, r1, ...
 
-    Most have opposed tastes, since those have several stable matchings.
+    Most have opposed tastes, since those have several stable matchings. Most are near the largest
+    size, and a failure shrinks towards the smallest.
 
     Args:
         draw: Hypothesis supplies this.
@@ -39,7 +40,11 @@ def markets(
     def sometimes(allowed: bool) -> bool:
         return allowed and draw(st.integers(0, 3)) == 3
 
-    n = m = max_size - min(draw(st.integers(0, max_size - 1)) for _ in range(3))
+    # Hypothesis shrinks towards the front of this list, in which larger sizes recur more often.
+    sizes = [
+        size for size in range(1, max_size + 1) for _ in range(1 + 30 * size**3 // max_size**3)
+    ]
+    n = m = draw(st.sampled_from(sizes))
     seats = [1] * m
     if sometimes(capacities):
         m = draw(st.integers(min(2, n), n)) if unequal else n
@@ -48,7 +53,7 @@ def markets(
     elif sometimes(unequal):
         m = draw(st.integers(1, max_size))
         seats = [1] * m
-    left, right = _complete_lists(draw, n, m)
+    left, right = _complete_lists(draw, n, m, max_size)
     with_gaps, with_ties = sometimes(gaps), ties and draw(st.integers(0, 3)) > 0
 
     def named(rows: list[list[int]], prefix: str, other_prefix: str) -> dict[str, list[Any]]:
@@ -67,14 +72,25 @@ def markets(
     return Market.from_lists(named(left, "l", "r"), named(right, "r", "l"), seats)
 
 
-def _complete_lists(draw: st.DrawFn, n: int, m: int) -> tuple[list[list[int]], list[list[int]]]:
-    """Draw strict lists for n left and m right agents."""
-    left = [[(agent + shift) % m for shift in range(m)] for agent in range(n)]
-    for row in left:  # a Latin square has many stable matchings, so it is only stirred
-        for at in draw(st.lists(st.integers(0, m - 1), max_size=m)):
-            row[at], row[(at + 1) % m] = row[(at + 1) % m], row[at]
-    right = [list(draw(st.permutations(range(n)))) for _ in range(m)]
+def _complete_lists(
+    draw: st.DrawFn, n: int, m: int, max_size: int
+) -> tuple[list[list[int]], list[list[int]]]:
+    """Draw strict lists for n left and m right agents.
+
+    The draws are those of the largest market, whatever n and m are. So they keep their meaning
+    while Hypothesis lowers the size.
+    """
     tastes_are_opposed = draw(st.integers(0, 4)) < 4
+    positions = st.lists(st.integers(0, max_size - 1), max_size=max_size)
+    swaps = [draw(positions) for _ in range(max_size)]
+    orders = [draw(st.permutations(range(max_size))) for _ in range(max_size)]
+    left = [[(agent + shift) % m for shift in range(m)] for agent in range(n)]
+    # A Latin square has many stable matchings, so it is only stirred.
+    for row, its_swaps in zip(left, swaps, strict=False):
+        for at in its_swaps:
+            if at < m:
+                row[at], row[(at + 1) % m] = row[(at + 1) % m], row[at]
+    right = [[agent for agent in order if agent < n] for order in orders[:m]]
     if tastes_are_opposed:
         for agent, row in enumerate(right):
             row.sort(key=lambda each: -left[each].index(agent))

@@ -42,7 +42,8 @@ class Comparison:
 
     Attributes:
         market: The market.
-        solutions: Each objective's solution, by the objective's name.
+        solutions: Each objective's solution, by the objective's name. Different objectives of one
+            name are numbered in the order given, as "cost #1" and "cost #2".
         unconstrained: If it was asked for, the best Nash matching that need not be stable.
         rules: All the rules, in words.
     """
@@ -62,7 +63,7 @@ class Comparison:
         yield ["objective", *shown, "status"]
         for name, solution in self.solutions.items():
             status = [str(solution.status)]
-            first = name.partition(",")[0]
+            first = solution.objective.partition(",")[0]
             if first in OWN_NUMBERS:
                 status.append(f"{first} {number(solution.value)}")
             if solution.blocking_pairs:
@@ -172,15 +173,21 @@ def compare(
 
 
 def _chains(objectives: Any) -> dict[str, tuple[Objective, ...]]:
-    """Return the chains that were asked for, by name."""
+    """Return the different chains that were asked for, by name. Namesakes are numbered."""
     if objectives is None:
         objectives = CLASSIC
     elif isinstance(objectives, str) or not isinstance(objectives, Iterable):
         objectives = [objectives]
-    chains = {chain_name(each): each for each in map(chain, objectives)}
+    chains = list(dict.fromkeys(map(chain, objectives)))
     if not chains:
         raise MarketError("give at least one objective")
-    return chains
+    names = list(map(chain_name, chains))
+    labelled = {}
+    for at, name in enumerate(names):
+        is_shared = names.count(name) > 1
+        label = f"{name} #{names[: at + 1].count(name)}" if is_shared else name
+        labelled[label] = chains[at]
+    return labelled
 
 
 def _solve_all(tasks: Mapping[str, Task], options: RunOptions) -> dict[str, Solution]:

@@ -46,6 +46,9 @@ def crosscheck(
             "couples, roommates, verdicts or all.",
         ),
     ] = "classic",
+    no_ties: Annotated[
+        bool, Option("--no-ties", help="Draw only markets whose lists are strict.")
+    ] = False,
     out: Annotated[
         str, Option(metavar="FOLDER", help="Where to save random markets that fail.")
     ] = ".",
@@ -62,6 +65,8 @@ def crosscheck(
 
     if bool(files) == (random is not None):
         raise MarketError("give either a market's files or --random N")
+    if no_ties and random is None:
+        raise MarketError("--no-ties limits the markets that --random draws: leave it out")
     methods = [*(method or METHODS), *map(_imported, solver or ())]
     if random is None:
         seats.set_column_aside(reading, files or [])
@@ -94,6 +99,7 @@ def crosscheck(
                 workers=workers,
                 executor=executor,
                 progress=terminal.progress_bar(random),
+                ties=not no_ties,
             )
     terminal.show(result)
     if not result.agree:

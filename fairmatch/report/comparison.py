@@ -61,7 +61,7 @@ def _outcome(
     rows = (
         [
             "-" if each.matching is None else letters[each.matching],
-            tag("span", words.aim(market, name), " ", tag("small", name)),
+            tag("span", words.aim(market, each.objective), " ", tag("small", name)),
             _how_sure(each),
         ]
         for name, each in solutions.items()
