@@ -1,6 +1,7 @@
 """Crosscheck many random markets, and turn each fault into a small file that replays it."""
 
 import json
+import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
@@ -15,6 +16,8 @@ from crosscheck.checking import Checker, chains
 from crosscheck.exhaustive import is_small
 from crosscheck.judge import broken_rule
 from crosscheck.methods import METHODS, Methods, Question, Solver, named
+from crosscheck.models import checking as models
+from crosscheck.models.drawing import ModelCase, draw_model_case
 from crosscheck.report import FaultKind, Report, Verdict, first_of_each_kind
 from crosscheck.shrinking import shrink
 from twosided import Market, MarketError
@@ -40,12 +43,13 @@ class Finding:
         index: The market's number in the campaign.
         market: The smallest market that was found to show the fault.
         report: The fault on that market.
-        path: The file in which the market is saved.
+        path: The file in which the market is saved. In the scope "models" it is a script.
         command: The command that replays it.
         original: The fault as the campaign first met it.
         recurred: False if the fault did not show again, so that it may depend on timing. The
             market is then as it was drawn, and `report` is `original`.
         kind: The kind of fault, such as "wrong optimum".
+        shrunk: False if `market` is as it was drawn.
     """
 
     index: int
@@ -56,10 +60,13 @@ class Finding:
     original: Report | None = None
     recurred: bool = True
     kind: FaultKind | None = None
+    shrunk: bool = False
 
     def __str__(self) -> str:
-        if self.recurred:
+        if self.shrunk:
             lines = [f"market {self.index}, shrunk to {self.market}:"]
+        elif self.recurred:
+            lines = [f"market {self.index}, {self.market}:"]
         else:
             lines = [f"market {self.index}, {self.market}, failed once and passed when run again:"]
         faults = [str(fault) for fault in self.report.faults]
@@ -125,6 +132,9 @@ class _Plan:
     def case(self, index: int) -> Case:
         return draw_case(self.seed, index, self.chains, self.largest, self.scope, self.ties)
 
+    def model_case(self, index: int) -> ModelCase:
+        return draw_model_case(self.seed, index, self.largest, self.ties)
+
     def group(self, index: int) -> tuple[roommates.Lists, list[Question]]:
         return roommates.draw_group(self.seed, index, self.chains, self.largest, self.ties)
 
@@ -179,6 +189,10 @@ def campaign(
     one_of("scope", scope, SCOPES)
     if scope == "roommates" and list(named(methods)) != list(METHODS):
         raise MarketError("roommates are checked by all of our own methods, and by no others")
+    if scope == "models" and list(named(methods)) != list(METHODS):
+        raise MarketError("the scope models runs CP-SAT and HiGHS, and no other methods")
+    if scope == "models" and objectives is not None:
+        raise MarketError("the scope models draws its own objectives: leave them out")
     Clock(time_limit)  # refuses a bad limit here, and not in each worker
     clock, counts = Clock(None), Counter[str]()
     findings: dict[FaultKind, Finding] = {}
@@ -191,10 +205,10 @@ def campaign(
         scope,
         ties,
     )
+    finding = {"roommates": _group_finding, "models": _model_finding}.get(scope, _finding)
     jobs = (range(first, min(first + BATCH, markets)) for first in range(0, markets, BATCH))
     for size, tally, faults in in_order(partial(_batch, plan), jobs, executor, workers):
         counts.update(tally)
-        finding = _group_finding if scope == "roommates" else _finding
         for fault in faults:
             if fault.kind not in findings and len(findings) < MAX_FINDINGS:
                 path = make_folder(folder) / _file_name(seed, fault, findings.values())
@@ -222,6 +236,10 @@ def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[_Fault]
             lists, questions = plan.group(index)
             reports = [roommates.check_roommates(lists, q, plan.time_limit) for q in questions]
             kinds = roommates.kinds_of(lists, reports)
+        elif plan.scope == "models":
+            drawn = plan.model_case(index)
+            reports = [models.check_script(drawn, s, plan.time_limit) for s in drawn.scripts]
+            kinds = models.kinds_of(drawn, reports)
         else:
             case = plan.case(index)
             checker = Checker(case.market, plan.time_limit)
@@ -301,7 +319,15 @@ def _finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
         market, question = shrink(market, question, fails, SHRINK_SECONDS)
     command = replay.save_case(market, question, filter(None, plan.solvers.values()), path)
     return Finding(
-        fault.market_index, market, latest, path, command, fault.report, recurred, fault.kind
+        fault.market_index,
+        market,
+        latest,
+        path,
+        command,
+        fault.report,
+        recurred,
+        fault.kind,
+        shrunk=recurred,
     )
 
 
@@ -314,3 +340,17 @@ def _group_finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
     return Finding(
         index, group_of(lists), fault.report, path, command, fault.report, kind=fault.kind
     )
+
+
+def _model_finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
+    """Shrink the script, but not its market, and save it as a Python file."""
+    index, kind = fault.market_index, fault.kind
+    case = plan.model_case(index)
+    script = case.scripts[fault.question_index]
+    shrunk = models.shrink_script(case, script, kind, plan.time_limit, SHRINK_SECONDS)
+    recurred = shrunk is not None
+    report = fault.report if shrunk is None else shrunk
+    path = path.with_suffix(".py")
+    write_text(path, f"{report.counter_example(kind)}\n")
+    command = shlex.join(["python", str(path)])
+    return Finding(index, case.market, report, path, command, fault.report, recurred, kind)

@@ -37,7 +37,7 @@ TWO_SIDED_SCOPES = (
     *("classic", "objectives", "priorities", "projects", "rules", "places", "slots"),
     *("seats", "couples"),
 )
-SCOPES = (*TWO_SIDED_SCOPES, "roommates", "verdicts", "all")
+SCOPES = (*TWO_SIDED_SCOPES, "roommates", "models", "verdicts", "all")
 
 SAMPLED = 4  # objectives to a market, outside the classic scope
 

@@ -45,7 +45,7 @@ def group_command(
         Option("largest", largest),
         *(Option("objective", chain_name(each)) for each in chains or ()),
     ]
-    return _command([] if ties else ["--no-ties"], options)
+    return _command([] if ties else [Option("no_ties").as_flag()], options)
 
 
 def _condition_options(question: Question, path: Path) -> Iterator[Option]:
