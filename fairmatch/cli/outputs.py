@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -112,7 +113,9 @@ def saved(path: str, write: Callable[[str], None]) -> bool:
 
     wanted = Path(path)
     spare = f"{wanted.stem[:80]}-{os.urandom(3).hex()}"
-    fallbacks = [wanted.with_stem(spare), Path(tempfile.gettempdir(), spare + wanted.suffix)]
+    fallbacks = [wanted.with_stem(spare)]
+    with suppress(OSError):  # on a full disk, Python finds no temporary folder
+        fallbacks.append(Path(tempfile.gettempdir(), spare + wanted.suffix))
     if wanted.suffix.lower() == ".xlsx":  # the result may be too large for a workbook
         fallbacks.append(wanted.with_name(f"{spare}.json"))
     terminal.working(f"writing {path}")

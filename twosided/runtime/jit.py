@@ -21,6 +21,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from twosided.runtime.errors import one_of
+from twosided.runtime.folders import probe_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -226,7 +227,7 @@ def _numba() -> Any:
     """Import Numba, and have it log one line when a kernel is not in the cache."""
     import numba
     import numba.extending
-    from numba.core import event
+    from numba.core import caching, event
 
     class Notice(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
@@ -236,7 +237,19 @@ def _numba() -> Any:
             pass
 
     event.register("numba:compile", Notice())
+    if locator := getattr(caching, "_CacheLocator", None):
+        locator.ensure_cache_path = _ensure_cache_path
     return numba
+
+
+def _ensure_cache_path(locator: Any) -> None:
+    """Make a cache folder, or raise an OSError if it cannot be written.
+
+    It stands in for Numba's own method, which hangs on Windows in that case (numba/numba#8755).
+    """
+    folder = locator.get_cache_path()
+    os.makedirs(folder, exist_ok=True)
+    probe_folder(folder)
 
 
 @cache

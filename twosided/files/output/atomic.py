@@ -5,13 +5,13 @@ import secrets
 import shutil
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from twosided.runtime import MarketError
+from twosided.runtime.folders import probe_folder
 
 AnyPath = str | os.PathLike[str]
 
@@ -32,7 +32,8 @@ def writing(path: AnyPath) -> Iterator[Path]:
     except OSError as error:
         raise MarketError(f"cannot write {path}: {error.strerror or error}") from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # it is gone, or the error above says more
+            draft.unlink()
 
 
 @contextmanager
@@ -63,7 +64,7 @@ def check_output(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
     if not target.parent.is_dir():
         raise MarketError(f"cannot write {path}: there is no folder {target.parent}")
     try:
-        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+        probe_folder(target.resolve().parent)
         if os.name == "nt" and target.is_file():  # a file that is open in Excel is locked
             target.open("r+b").close()
     except OSError as error:
