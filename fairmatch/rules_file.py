@@ -19,6 +19,7 @@ from twosided.markets.schedule import checked_clashes
 from twosided.rules import AnyRule, Forbid, NobodyBelow, Require, Rule
 from twosided.rules.amendments import Clash, Eligibility, Exclusion, Placing, Withdrawal
 from twosided.runtime.errors import some, suggestion
+from twosided.runtime.limits import MAX_RULES, refuse_above
 
 NUMBERS = "no one two three four five six seven eight nine ten".split()  # noqa: SIM905
 LIMIT = rf"(at least|at most|exactly) (-?\d{{1,9}}|{'|'.join(NUMBERS)})"
@@ -71,6 +72,8 @@ def lines_in(path: str | PathLike[str]) -> list[Line]:
     for number, text in enumerate(source.text.splitlines(), 1):
         if (text := " ".join(text.split())) and not text.startswith("#"):
             lines.append(Line(f"{source.name}, line {number}", text))
+            if len(lines) > MAX_RULES:
+                raise MarketError(f"{source.name} has too many rules: the limit is {MAX_RULES:,}")
     if not lines:
         raise MarketError(f"{source.name} holds no rules: write lines such as {FORMS}")
     return lines
@@ -83,6 +86,7 @@ def rules_of(lines: Sequence[Line], names: StatedNames) -> list[AnyRule]:
     for line in sorted(lines, key=_turn):
         try:
             rules += reader.rules(line.text)
+            refuse_above(MAX_RULES, len(rules), "too many rules")
         except MarketError as error:
             raise MarketError(f"{line.where}: {error}") from None
     return [*reader.decisions(), *rules]

@@ -16,6 +16,7 @@ import numpy as np
 from twosided.markets.arrays import Ints, Links, Lists, Pairs, offsets, positions, strict_lists
 from twosided.markets.side import Side
 from twosided.runtime.errors import MarketError, suggestion
+from twosided.runtime.limits import check_offerings
 
 Clashes = tuple[tuple[Hashable, ...], ...]
 NO_SLOT = -1
@@ -59,6 +60,7 @@ class Schedule:
     """
 
     def __init__(self, right: Side, clashes: Clashes) -> None:
+        check_offerings(sum(isinstance(name, Offering) for name in right.names))
         self.right = right
         self.agents: dict[Hashable, list[int]] = {}
         for index, name in enumerate(right.names):

@@ -1,6 +1,6 @@
 """The arguments of a solve that say which matchings count, as one value."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import filterfalse
 from typing import Any
@@ -12,6 +12,7 @@ from twosided.matchings import Stability
 from twosided.matchings.matching import pairs_of
 from twosided.rules import Amendment, AnyRule, Forbid, PairRule, Require, Rule
 from twosided.runtime import MarketError
+from twosided.runtime.limits import MAX_RULES, at_most, refuse_above
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class Conditions:
         kind = Stability.of(stability)
         is_many = isinstance(rules, Iterable) and not isinstance(rules, str)
         given: Any = rules if is_many else [rules]
-        listed = tuple(given)
+        listed = at_most(MAX_RULES, given, "too many rules")
+        require, forbid = _pairs(require), _pairs(forbid)
+        refuse_above(MAX_RULES, len(listed) + len(require) + len(forbid), "too many rules")
         for rule in listed:
             if not isinstance(rule, Rule | Amendment):
                 raise MarketError(
@@ -51,8 +54,8 @@ class Conditions:
         proper = [rule for rule in listed if not isinstance(rule, Amendment | PairRule)]
         amendments = [rule for rule in listed if isinstance(rule, Amendment)]
         return cls(
-            require=(*_pairs(require), *required),
-            forbid=(*_pairs(forbid), *forbidden),
+            require=(*require, *required),
+            forbid=(*forbid, *forbidden),
             rules=tuple(proper),
             stability=kind,
             amendments=tuple(sorted(amendments, key=lambda amendment: amendment.turn)),
@@ -105,4 +108,6 @@ NO_CONDITIONS = Conditions()
 
 def _pairs(given: Any) -> tuple[NamedPair, ...]:
     """List pairs as tuples. Anything else is left for the market to refuse by name."""
+    if isinstance(given, Iterator):
+        given = at_most(MAX_RULES, given, "too many rules")
     return tuple(tuple(pair) if isinstance(pair, list) else pair for pair in pairs_of(given))
