@@ -4,20 +4,42 @@ from dataclasses import replace
 
 from fairmatch_engine.options import Method, RunOptions
 from fairmatch_engine.routing import solve_task
-from twosided import Market, Matching, Solution, Status
+from twosided import Interrupted, Market, Matching, Solution, Status
 from twosided.matchings import ranked_pairs
 from twosided.runtime.errors import some
 from twosided.solving import Task
 from twosided.solving.solution import SeatGain, with_notes
 
 SHARE = 0.25  # of the time limit, for the solve without the seats
+NO_SEAT_TRIED = "Ctrl-C stopped the search before any extra seat was tried"
 
 
 def without_seats(task: Task, options: RunOptions) -> Solution:
-    """Solve the task with no seats added, within a share of its time."""
+    """Solve the task with no seats added, within a share of its time.
+
+    After Ctrl-C, raise `Interrupted` with a solution of the task itself.
+    """
     clock = task.clock.part(SHARE)
     plain = replace(task, budget=None, clock=clock, watch=task.watch.silenced())
-    return solve_task(plain, replace(options, method=Method.AUTO, log=False))
+    try:
+        return solve_task(plain, replace(options, method=Method.AUTO, log=False))
+    except Interrupted as stop:
+        raise Interrupted(_with_nothing_proved(task, stop.solution)) from None
+
+
+def _with_nothing_proved(task: Task, without: Solution) -> Solution:
+    """Keep the matching that was found without the seats. No bound on it holds with them."""
+    if without.matching is None:
+        solution = task.no_answer(Status.UNKNOWN, without.method, NO_SEAT_TRIED)
+    else:
+        solution = task.answer(
+            without.matching, without.method, proved=False, notes=[NO_SEAT_TRIED]
+        )
+    steps = [
+        replace(step, name=f"{step.name}, without extra seats", bound=None, size_bound=None)
+        for step in without.steps
+    ]
+    return replace(solution, steps=tuple(steps))
 
 
 def with_seat_gain(market: Market, solution: Solution, without: Solution) -> Solution:

@@ -183,7 +183,10 @@ def _solve_timed(task: Task, options: RunOptions, start: AnyMatching | None) -> 
     without = None
     if task.budget is not None:
         choose_route(task, options.method)  # refuses a method before any work is done
-        without = without_seats(task, options)
+        try:
+            without = without_seats(task, options)
+        except Interrupted as stop:
+            raise Interrupted(finish(stop.solution)) from None
         start = without.matching if start is None else start
     solution = finishing(lambda: solve_task(task, options, start), finish)
     waives_stability = task.stability is Stability.NONE and not lacks_stability(task.market)
