@@ -16,6 +16,7 @@ from twosided.solving import Clock
 
 NONE = -1
 STRIKES = 50  # pairs that `nearly_stable` strikes one at a time, before it strikes whole people
+GENTLE_SHARE = 0.2  # of its time, at most, for those
 
 
 class Table(NamedTuple):
@@ -33,14 +34,34 @@ def stable_pairing(group: Market, seed: int = 0) -> Matching | None:
 
 
 def nearly_stable(group: Market, seed: int, clock: Clock) -> Matching:
-    """Strike a pair at which the algorithm fails, until it does not. Only those can block."""
+    """Strike a pair at which the algorithm fails, until it does not. Only those can block.
+
+    If the time runs out first, return a greedy pairing.
+    """
+    gentle_time = clock.part(GENTLE_SHARE)
     pairs, struck = _drawn(group, seed), 0
     while not isinstance(found := _attempt(group, pairs), Matching):
+        if clock.is_up():
+            return _greedy(group, pairs)
         both = [pairs.left[found], pairs.right[found]]
         ends = np.isin(pairs.left, both), np.isin(pairs.right, both)
-        gently, struck = struck < STRIKES and clock.left, struck + 1
+        gently, struck = struck < STRIKES and gentle_time.left, struck + 1
         pairs = pairs.take(~(ends[0] & ends[1] if gently else ends[0] | ends[1]))
     return found
+
+
+def _greedy(group: Market, pairs: Pairs) -> Matching:
+    """Take each pair whose members are both still alone, the lowest sum of ranks first."""
+    pairs = pairs.take(pairs.left < pairs.right)
+    pairs = pairs.take(np.argsort(pairs.left_rank + pairs.right_rank, kind="stable"))
+    partner = [NONE] * len(group.left)
+    for one, other in zip(pairs.left.tolist(), pairs.right.tolist(), strict=True):
+        if partner[one] == partner[other] == NONE:
+            partner[one] = other
+            partner[other] = one
+    partners = np.array(partner, np.int64)
+    paired = np.flatnonzero(partners != NONE)
+    return Matching(group, partners[paired], paired)
 
 
 def _drawn(group: Market, seed: int) -> Pairs:

@@ -14,6 +14,7 @@ import numpy as np
 from twosided import Market, Matching
 from twosided.markets.arrays import UNMATCHED, look_up, positions
 from twosided.markets.market import acceptable_pairs
+from twosided.solving import Clock
 
 # How often an applicant may take one option in the moves that follow from one admission.
 COUPLE_TRIES = 2
@@ -33,19 +34,21 @@ class Seat(NamedTuple):
 Option = tuple[Seat, ...]  # one seat for a single person, and one or two for a couple
 
 
-def roth_peranson(market: Market, seed: int) -> Matching:
+def roth_peranson(market: Market, seed: int, clock: Clock) -> Matching:
     """Find a matching that is usually stable. Ties are taken in the order in which they stand.
 
-    The seed gives the order in which the couples apply.
+    The seed gives the order in which the couples apply. If the time runs out, whoever has not yet
+    applied stays unplaced.
     """
     assert market.joint is not None
     people = len(market.left)
     process = _Process(_options(market), market.capacities.tolist(), people)
     couples = people + np.random.default_rng(seed).permutation(len(market.joint.members))
     order = [*range(people), *couples.tolist()]
-    for _ in range(1 + SWEEPS):
-        for applicant in order:
-            process.admit(applicant)
+    for applicant in order * (1 + SWEEPS):
+        if clock.is_up():
+            break
+        process.admit(applicant)
     seats = [seat for held in process.held for seat in held]
     left = np.array([seat.left for seat in seats], np.int64)
     return Matching(market, np.array([seat.right for seat in seats], np.int64), left)

@@ -5,6 +5,8 @@ best applicant there, and so on. The choice is greedy and proves nothing. It kno
 seats, so the caller must find the matching for the seats that it chooses.
 """
 
+from itertools import takewhile
+
 import numpy as np
 
 from twosided import Market
@@ -28,7 +30,8 @@ def promising_capacities(
         if not clock.left or (budget.before_objectives and not chains.someone_is_unplaced):
             break
         growing = np.flatnonzero(capacities < budget.most).tolist()
-        best = max(map(chains.starting_at, growing), key=chains.gain, default=[])
+        in_time = takewhile(lambda _: clock.left, growing)
+        best = max(map(chains.starting_at, in_time), key=chains.gain, default=[])
         if not best:
             break
         capacities[chains.right[best[0]]] += 1

@@ -18,7 +18,8 @@ from twosided.solving.steps import Step
 METHODS = (Method.AUTO, Method.COMBINATORIAL, Method.CPSAT, Method.MILP)
 IRVING = "Irving's algorithm"
 IRVING_REASON = "It finds a stable pairing of strict lists, or shows that there is none."
-MENDING_SHARE = 0.1  # of the time, to strike pairs one by one until a pairing is stable
+MENDING_SHARE = 0.5  # of the time, to strike pairs until a pairing is stable
+MENDING_SECONDS = 0.25  # for that, under any limit
 
 
 def solve_group(task: Task, options: RunOptions) -> Solution:
@@ -47,7 +48,8 @@ def _fairest(task: Task, options: RunOptions) -> Solution:
     if may_choose and task.stability is Stability.ALMOST and start is not None and not task.rules:
         solved = replace(task, stability=Stability.WEAK)  # none need block, so only those compete
     if start is None and task.stability.allows_blocking:
-        start = nearly_stable(task.market, options.seed, task.clock.part(MENDING_SHARE))
+        clock = task.clock.part(MENDING_SHARE, at_least=MENDING_SECONDS)
+        start = nearly_stable(task.market, options.seed, clock)
     opening = _opening_step(task, start)
 
     def finish(solution: Solution) -> Solution:

@@ -16,9 +16,13 @@ from twosided.markets.market import acceptable_pairs, altered
 from twosided.matchings import Stability
 from twosided.matchings.matching import loads, matching_of
 from twosided.matchings.settling import settled_from_nothing
-from twosided.solving import Task
+from twosided.solving import Clock, Task
 
 SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw
+# With clashes or couples, a draw can go round in circles. It gets a share of the time that is left,
+# and under any limit enough seconds for a small market.
+CIRCLING_SHARE = 0.5
+CIRCLING_SECONDS = 0.25
 
 
 def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | None:
@@ -28,10 +32,8 @@ def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | 
     couples there may be no stable matching, so the result is only valid. It adds no seats.
     """
     market = task.market
-    if market.couples:
-        return roth_peranson(shuffle_ties(market, seed, favoured), seed)
-    if market.schedule is not None and (market.places > 1).any() and market.staff is None:
-        return settled_from_nothing(market, seed)
+    if is_drawn_by_moves(market):
+        return _by_moves(task, seed, favoured)
     task = replace(
         task, rules=task.pair_rules, stability=Stability.WEAK, roommates=False, budget=None
     )
@@ -40,6 +42,27 @@ def lottery(task: Task, seed: int, favoured: Links | None = None) -> Matching | 
         clock = task.clock.part(0.05, SEARCH_SECONDS)
         return solve_task(replace(task, clock=clock), seed, favoured=favoured).matching
     return left_best(shuffle_ties(task.market, seed, favoured))
+
+
+def is_drawn_by_moves(market: Market) -> bool:
+    """Say whether a lottery lets agents move until none wants to, which can take long."""
+    has_clashes = market.schedule is not None and bool((market.places > 1).any())
+    return bool(market.couples) or (has_clashes and market.staff is None)
+
+
+def _by_moves(task: Task, seed: int, favoured: Links | None) -> Matching:
+    """Draw a valid matching of a market with couples or clashes, within a share of the time."""
+    market = task.market
+    if market.couples:
+        drawn = shuffle_ties(market, seed, favoured)
+        return roth_peranson(drawn, seed, _circling_clock(task))
+    if Feature.PRIORITIES not in market.features:  # it soon ends, with the first matching
+        return settled_from_nothing(market, seed, lambda: False)
+    return settled_from_nothing(market, seed, _circling_clock(task).is_up)
+
+
+def _circling_clock(task: Task) -> Clock:
+    return task.clock.part(CIRCLING_SHARE, at_least=CIRCLING_SECONDS)
 
 
 def left_best(market: Market) -> Matching:

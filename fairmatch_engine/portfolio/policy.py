@@ -47,6 +47,7 @@ MOST_PAIRS_COUNTED = 20_000  # more pairs get no more work
 UNTIMED_NEIGHBOURHOODS = 100
 
 # Shares are of the time that is left when a step starts.
+LOTTERY_SHARE = 0.4  # at most, where clashes or couples keep a draw from ending
 GAP_SHARE = 0.25  # for a gap of 0, which is soonest found with no LP
 SIZE_SHARE = 0.92  # for the size on coarse priorities, where a proof of it is within reach
 
@@ -327,7 +328,7 @@ OPENING = [
         "lottery",
         lambda case: True,
         "A lottery gives a first matching at once, whatever the time limit.",
-        lambda case: [Lottery()],
+        lambda case: [Lottery(share=LOTTERY_SHARE)],
     ),
     Row(
         "extra seats",

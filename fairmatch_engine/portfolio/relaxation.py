@@ -13,6 +13,8 @@ from twosided.matchings import Stability
 from twosided.matchings.settling import settled
 from twosided.solving import Clock, End, Ledger
 
+SETTLING_SECONDS = 0.25  # at least, since the work before it is lost without it
+
 
 @dataclass(frozen=True, kw_only=True)
 class WithoutStability(Step):
@@ -43,6 +45,7 @@ class WithoutStability(Step):
         except TooLarge:
             return End.DONE
         inner = State(relaxed, form, replace(state.given, stability=Stability.NONE), state.settings)
+        inner.lottery = state.lottery  # a draw does not depend on the stability
         end = run_steps(self.steps_for(relaxed), inner)
 
         ledger.steps += [replace(s, name=f"{s.name}, stability aside") for s in relaxed.steps]
@@ -53,7 +56,8 @@ class WithoutStability(Step):
         state.unstable = relaxed.best
         if relaxed.best is not None:
             ledger.offer(relaxed.best, on_a_par=True)
-            ledger.offer(settled(task.market, relaxed.best, state.settings.seed))
+            closing = state.task.clock.part(1, at_least=SETTLING_SECONDS)
+            ledger.offer(settled(task.market, relaxed.best, state.settings.seed, closing.is_up))
         return end
 
 

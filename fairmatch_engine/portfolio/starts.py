@@ -62,7 +62,7 @@ def ruled(task: Task, pairs: Pairs) -> Iterator[Matching]:
     costs = _costs(task, pairs)
     while network.cheapest(network.largest(), costs):
         best_flow = matching_of(task.market, network.matched)
-        kept = pruned(task, best_flow)
+        kept = pruned(task, best_flow, task.clock)
         yield kept
         if len(kept) == len(best_flow):
             return

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from itertools import islice
 from typing import ClassVar
 
-from combinatorial.ties.start import lottery
+from combinatorial.ties.start import is_drawn_by_moves, lottery
 from fairmatch_engine.portfolio import flows, starts
 from fairmatch_engine.portfolio.mending import mended
 from fairmatch_engine.portfolio.state import State
@@ -126,11 +126,14 @@ class Lottery(Step):
 
     def run(self, state: State, clock: Clock) -> End:
         ledger, task, seed = state.ledger, state.task, state.settings.seed
-        state.spare = lottery(state.given, seed)
-        state.lottery = lottery(replace(task, rules=()), seed)
+        if state.lottery is None:
+            state.lottery = lottery(replace(task, rules=(), clock=clock), seed)
+            has_time_for_another = clock.left > clock.elapsed
+            if has_time_for_another or not is_drawn_by_moves(task.market):
+                state.spare = lottery(replace(state.given, clock=clock), seed)
         ledger.offer(state.lottery)
-        if task.rules and task.stability.allows_blocking:
-            ledger.offer(mended(task, seed))
+        if state.lottery is not None and task.rules and task.stability.allows_blocking:
+            ledger.offer(mended(task, state.lottery, seed))
         if ledger.method == "none":
             ledger.method = "combinatorial"
         return End.DONE

@@ -24,6 +24,7 @@ def impose(encoding: Encoding, task: Task, rules: Iterable[Rule]) -> None:
     if task.roommates:
         _mutual(encoding, task)
     for rule in rules:
+        encoding.backend.clock.check()  # a rule may take time and add no row
         constrain(rule, encoding)
 
 

@@ -17,6 +17,7 @@ from crosscheck.definitions import Definitions
 from crosscheck.markets import couples_market
 from fairmatch import AtMost, Market, MarketError
 from formulations.encodings.families.couples import Couples
+from twosided.solving import Clock
 
 DATA = ROOT.parent / "shared/data/couples"
 BOTH = ("Ann", "Bo"), ("X", "X")
@@ -78,7 +79,7 @@ def test_the_two_definitions_agree_on_random_matchings():
                 pairs += chosen
         blocking = fairmatch.blocking_pairs(market, pairs)
         assert sorted(map(str, blocking)) == sorted(map(str, definitions.blocking(pairs)))
-        assert definitions.why_invalid(roth_peranson(market, seed).pairs) is None
+        assert definitions.why_invalid(roth_peranson(market, seed, Clock(None)).pairs) is None
         blocked_by_couples += any(isinstance(left, tuple) for left, _ in blocking)
     assert blocked_by_couples > 30
 
@@ -92,7 +93,7 @@ def test_the_reduction_loses_nothing(seed):
 
 def test_deferred_acceptance_finds_a_stable_matching_where_couples_are_few():
     market = Market.from_lists(**doctors(200, 8, 0))
-    assert fairmatch.is_stable(market, roth_peranson(market, 0))
+    assert fairmatch.is_stable(market, roth_peranson(market, 0, Clock(None)))
 
 
 def test_a_fault_in_the_model_is_caught_and_replayed(tmp_path):

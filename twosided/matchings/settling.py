@@ -5,6 +5,7 @@ agent. Otherwise it may go round in circles, and so it gives up after a while.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
@@ -17,26 +18,34 @@ from twosided.matchings.obstacles import Obstacle, obstacles
 MOST_ROUNDS = 300
 
 
-def settled(market: Market, matching: Matching, seed: int) -> Matching:
-    """Move from a valid matching towards a stable one, and return where that ends."""
+def settled(
+    market: Market, matching: Matching, seed: int, time_is_up: Callable[[], bool]
+) -> Matching:
+    """Move from a valid matching towards a stable one, and return where that ends.
+
+    `time_is_up` is asked before each round.
+    """
     pairs = derived(market, acceptable_pairs)
     held = links(market, matching).hold(*pairs.links)
     rng = np.random.default_rng(seed)
     for _ in range(MOST_ROUNDS):
+        if time_is_up():
+            break
         blocking = np.flatnonzero(obstacles(market, pairs, pairs.take(held)) == Obstacle.NONE)
         if not _one_round(market, pairs, held, blocking, rng):
             break
     return matching_of(market, pairs.take(held))
 
 
-def settled_from_nothing(market: Market, seed: int) -> Matching:
+def settled_from_nothing(market: Market, seed: int, time_is_up: Callable[[], bool]) -> Matching:
     """Settle an empty matching. Right agents that fall short are closed, half of them at a time."""
     seats = market.capacities.copy()
     found = Matching.from_pairs(market, [])
     while True:
         trial = altered(market, capacities=seats, minimums=None)
         now = links(market, found)
-        found = settled(trial, matching_of(market, now.take(seats[now.right] > 0)), seed)
+        still_open = matching_of(market, now.take(seats[now.right] > 0))
+        found = settled(trial, still_open, seed, time_is_up)
         load = loads(market, found)
         short = np.flatnonzero((load > 0) & (load < market.minimums))
         if not len(short):

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from twosided.markets import Ints, Links, Market, Pairs
-from twosided.markets.arrays import among, offsets, positions
+from twosided.markets import Ints, Links, Market, Pairs, derived
+from twosided.markets.arrays import among, frozen, offsets, positions
 from twosided.markets.market import right_indices
 from twosided.rules.base import NO_INDICES, Neighbourhood, Rule, Scope
 from twosided.runtime import MarketError, Option
@@ -42,7 +42,7 @@ class GroupRule(Rule):
 
     def _right_agents(self, market: Market) -> Ints:
         """Return the right agents that the rule covers."""
-        return np.arange(len(market.right))
+        return derived(market, _all_right_agents)
 
     def _members_held(self, matched: Links) -> Ints:
         """Count the members that each right agent in the scope holds."""
@@ -116,7 +116,7 @@ class Quota(GroupRule):
 
     def _right_agents(self, market: Market) -> Ints:
         if self.right is None:
-            return np.arange(len(market.right))
+            return super()._right_agents(market)
         is_list = isinstance(self.right, list)
         is_tuple_of_names = type(self.right) is tuple and self.right not in market.right
         names = self.right if is_list or is_tuple_of_names else [self.right]
@@ -177,6 +177,18 @@ class _NamedGroup(GroupRule):
         if len(self.group) < 2:
             raise MarketError(f"{kind} needs two or more different names, not {group!r}")
 
+    def _partners(self, matched: Links) -> list[int]:
+        """List each member's partners in the scope, one member after another.
+
+        There can be very many such rules, each of two or three names, where plain Python is
+        several times quicker than NumPy.
+        """
+        members, rights = self.scope.left.tolist(), self.scope.right
+        partners = [right for left in members for right in matched.of(left).tolist()]
+        if len(rights) < len(self.scope.market.right):
+            return [right for right in partners if right in rights]
+        return partners
+
 
 class Together(_NamedGroup):
     """These left agents get the same partners, or all get none.
@@ -198,8 +210,8 @@ class Together(_NamedGroup):
         return f"together: {spelled(self.group)}"
 
     def holds(self, matched: Links) -> bool:
-        held = self._members_held(matched)
-        return bool(((held == 0) | (held == len(self.group))).all())
+        partners = self._partners(matched)
+        return len(partners) == len(set(partners)) * len(self.group)
 
     def ruled_out(self, pairs: Pairs) -> Ints:
         of_members = among(pairs.left, self.scope.left)
@@ -207,7 +219,7 @@ class Together(_NamedGroup):
         return of_members[np.bincount(right)[right] < len(self.group)]
 
     def offenders(self, matched: Pairs) -> Ints:
-        return self.ruled_out(matched)
+        return NO_INDICES if self.holds(matched.links) else self.ruled_out(matched)
 
 
 class Apart(_NamedGroup):
@@ -228,10 +240,16 @@ class Apart(_NamedGroup):
         return f"apart: {spelled(self.group)}"
 
     def holds(self, matched: Links) -> bool:
-        return bool((self._members_held(matched) <= 1).all())
+        partners = self._partners(matched)
+        return len(partners) == len(set(partners))
 
     def offenders(self, matched: Pairs) -> Ints:
-        return self._beyond(1, matched)
+        return NO_INDICES if self.holds(matched.links) else self._beyond(1, matched)
+
+
+def _all_right_agents(market: Market) -> Ints:
+    """Return the indices of all right agents, as one array for all the rules to share."""
+    return frozen(np.arange(len(market.right)))
 
 
 def _names(given: Any, what: str) -> tuple[Hashable, ...]:

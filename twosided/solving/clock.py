@@ -21,13 +21,14 @@ class Clock:
         self._whole = self  # the clock of which this one is a part
         self._a_part_ran_out = False
 
-    def part(self, share: float, at_most: float = math.inf) -> "Clock":
+    def part(self, share: float, at_most: float = math.inf, at_least: float = 0) -> "Clock":
         """Return a clock for a share of the time that is left.
 
-        A very short part is lengthened, so that quick work is done whole under any limit.
+        A very short part is lengthened, so that quick work is done whole under any limit. Only
+        `at_least`, in seconds, can make a part outlast this clock.
         """
         shortest = min(SHORTEST_PART, self.left * MOST_FOR_A_SHORT_PART)
-        part = Clock(min(max(self.left * share, shortest), at_most))
+        part = Clock(min(max(self.left * share, shortest, at_least), at_most))
         part._whole = self._whole
         return part
 
@@ -48,6 +49,10 @@ class Clock:
         if not left and self._whole is not self:
             self._whole._a_part_ran_out = True
         return left
+
+    def is_up(self) -> bool:
+        """Say whether the time is up."""
+        return not self.left
 
     def check(self) -> None:
         """Raise TimeoutError if the time is up."""
