@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from crosscheck import exhaustive
 from crosscheck.definitions import Assignment, Definitions
-from crosscheck.markets import allocation_market, draw_seed, small_market, without_ties
+from crosscheck.markets import allocation_market, draw_seed, roughen, small_market, without_ties
 from crosscheck.models.expressions import (
     MAX_STEPS,
     Formula,
@@ -56,9 +56,18 @@ def _market(rng: Generator, largest: int) -> Market:
     kind = rng.random()
     if kind < 0.25:
         return generate(min(largest, int(rng.integers(3, 8))), "latin", draw_seed(rng) % 2**32)
-    if kind < 0.5:  # ties and seats, so that stable matchings differ in size
+    if kind < 0.4:
         return allocation_market(rng, min(largest, 5), projects=False)
+    if kind < 0.65:
+        return _short_tied_lists(rng, min(largest, 5))
     return small_market(rng, min(largest, 5))
+
+
+def _short_tied_lists(rng: Generator, n: int) -> Market:
+    """Draw a market whose stable matchings are likely to differ in size."""
+    left = {a: roughen(rng, rng.permutation(n)[:3].tolist(), 0.2, 0.4) for a in range(n)}
+    right = {b: roughen(rng, rng.permutation(n).tolist(), 0, 0.8) for b in range(n)}
+    return Market.from_lists(left, right)
 
 
 def _script(rng: Generator, market: Definitions, stable: list[Assignment]) -> ModelScript:

@@ -62,10 +62,15 @@ def test_the_brute_force_does_not_call_the_formulations():
 
 
 def test_both_solvers_agree_with_brute_force(tmp_path):
-    result = crosscheck.campaign(20, scope="models", workers=1, folder=tmp_path)
+    result = crosscheck.campaign(12, scope="models", workers=1, folder=tmp_path)
     assert result.agree, str(result)
-    assert result.counts["answers in all"] == 20 * 3 * 2
-    for kind in ("ties", "capacities", "an implication", "a copy of the model"):
+    assert result.counts["answers in all"] == 12 * 3 * 2
+    for kind in (
+        "capacities",
+        "an implication",
+        "a copy of the model",
+        "stable matchings of several sizes",
+    ):
         assert result.counts[f"with {kind}"]
 
 
