@@ -79,8 +79,11 @@ def triangles(people):
 
 # Each builds its market, and returns a function that takes the remaining options of a solve.
 KINDS = {
-    "strict sex-equal": lambda: _solving(generate(2000, "opposed"), "sex-equal"),
-    "strict balanced": lambda: _solving(generate(2000, "opposed"), "balanced"),
+    "strict sex-equal": lambda: _solving(generate(1500, "zero-sum"), "sex-equal"),
+    "strict sex-equal on a solver": lambda: _solving(
+        generate(1500, "zero-sum"), "sex-equal", method="cpsat"
+    ),
+    "strict balanced": lambda: _solving(generate(1500, "zero-sum"), "balanced"),
     "ties": lambda: _solving(school(10_000)),
     "supervisors": lambda: _family("supervised", 5000, 0),
     "grades": lambda: _family("graded", 5000, 0),
