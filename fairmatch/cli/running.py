@@ -37,6 +37,9 @@ def run(app: Callable[..., object]) -> None:
         _leave(done.code if isinstance(done.code, int) else 0)
     except KeyboardInterrupt:
         _leave(INTERRUPTED)
+    except OSError as error:  # the help or the version could not be printed
+        terminal.tell(f"error: {error}")
+        _leave(BAD_INPUT)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

@@ -13,6 +13,7 @@ import fairmatch
 from fairmatch import Apart, Interrupted, Market, MarketError, Offering, generate
 from fairmatch_engine.portfolio.steps import Lottery, SolverStep
 from twosided.files.output.atomic import check_output
+from twosided.files.output.results import write_result
 
 LISTS = {"Ann": ["X", "Y"], "Bo": ["X"]}
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it limits the size of files")
@@ -140,6 +141,32 @@ def test_a_disk_that_fills_during_a_workbook_gives_one_line_of_error(room, tmp_p
     for line in errors_on_a_full_disk(room, commands, tmp_path):
         assert line.startswith("error: cannot write day.xlsx: ")
     assert list(tmp_path.iterdir()) == [large]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is always full")
+@pytest.mark.parametrize("words", [["--help"], ["--version"], ["generate", "5"]])
+def test_standard_output_on_a_full_disk_gives_one_line_of_error(words):
+    command = [sys.executable, "-m", "fairmatch", *words]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, cwd=ROOT, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (2, "error: [Errno 28] No space left on device\n")
+
+
+def test_a_sheet_that_was_silently_cut_short_is_not_written(tmp_path, monkeypatch):
+    """With lxml installed, that is what a full temporary folder does to openpyxl."""
+    from openpyxl.worksheet._writer import WorksheetWriter
+
+    close = WorksheetWriter.close
+
+    def close_and_lose_the_end(writer):
+        close(writer)
+        os.truncate(writer.out, os.path.getsize(writer.out) - 20)
+
+    monkeypatch.setattr(WorksheetWriter, "close", close_and_lose_the_end)
+    market = Market.from_lists(LISTS)
+    with pytest.raises(MarketError, match=r"cannot write .* no room"):
+        write_result(market, fairmatch.solve(market), tmp_path / "result.xlsx")
+    assert not list(tmp_path.iterdir())
 
 
 def test_an_unwritable_folder_is_tried_once_and_not_by_tempfile(tmp_path, monkeypatch):

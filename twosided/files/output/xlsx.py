@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import takewhile, zip_longest
@@ -36,7 +37,17 @@ def write_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], path: Path) ->
             raise
     packed = io.BytesIO()  # an archive that fails on the disk complains again when it is collected
     book.save(packed)
+    _refuse_cut_sheets(packed)
     path.write_bytes(packed.getbuffer())
+
+
+def _refuse_cut_sheets(packed: io.BytesIO) -> None:
+    """Raise an OSError if a sheet lacks its end. lxml does not report a last write that fails."""
+    with zipfile.ZipFile(packed) as archive:
+        for name in archive.namelist():
+            is_sheet = name.startswith("xl/worksheets/sheet")
+            if is_sheet and not archive.read(name).rstrip().endswith(b"</worksheet>"):
+                raise OSError("the temporary folder has no room for its sheets")
 
 
 def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
