@@ -132,6 +132,7 @@ def test_a_full_disk_gives_one_line_of_error_for_every_output(room, tmp_path):
 
 
 @posix_only
+@pytest.mark.long
 @pytest.mark.parametrize("room", [300, 3000])
 def test_a_disk_that_fills_during_a_workbook_gives_one_line_of_error(room, tmp_path):
     """The small market fails when its sheet is closed or packed, and the large one in a row."""
