@@ -1,7 +1,6 @@
 """The combinatorial path: each objective in turn narrows the lattice of stable matchings."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
 from combinatorial.deferred_acceptance import deferred_acceptance
 from combinatorial.dinic import FLOWS
@@ -12,7 +11,7 @@ from combinatorial.poset import Poset
 from combinatorial.search.after_minimax import Later
 from combinatorial.search.minimax import Minimax
 from combinatorial.supervised import side_optimum
-from twosided import Interrupted, Market, Matching, Solution, Status
+from twosided import Interrupted, Market, Matching, Solution
 from twosided.markets import Feature, Ints, Links, NamedPair
 from twosided.matchings import ranked_pairs
 from twosided.objectives.built_in import (
@@ -26,9 +25,11 @@ from twosided.solving import Conditions, Task
 from twosided.solving.conflicts import conflict_even_if_unstable, conflict_notes, smallest_conflict
 from twosided.solving.methods import insist
 from twosided.solving.solution import finishing, with_last_step
+from twosided.solving.status import Standing
 from twosided.solving.watch import OnProgress, Progress, Watch
 
 METHOD = "combinatorial"
+LOTTERY = "ties were broken by a lottery (seed {}); another draw may do better"
 
 
 def solve(
@@ -95,32 +96,52 @@ def solve_task(
     def run() -> Solution:
         drawn = shuffle_ties(task.market, seed, favoured)
         if side is None:
-            return _on_the_poset(task, Poset(drawn), trees)
+            return _on_the_poset(task, Poset(drawn), trees, seed)
         propose = deferred_acceptance if drawn.staff is None else side_optimum
-        return task.answer(propose(drawn, left_proposes=side is Favoured.LEFT), METHOD, proved=True)
+        matching = propose(drawn, left_proposes=side is Favoured.LEFT)
+        return _answer(task, matching, seed, [Standing.at_optimum(task.objectives[0].name)])
 
-    def finish(solution: Solution) -> Solution:
-        return with_last_step(_allowing_for_ties(solution, task.market, seed), name, reason)
-
-    return finishing(run, finish)
+    return finishing(run, lambda solution: with_last_step(solution, name, reason))
 
 
-def _on_the_poset(task: Task, poset: Poset, trees: bool | None) -> Solution:
+def _on_the_poset(task: Task, poset: Poset, trees: bool | None, seed: int) -> Solution:
     lattice = poset.under(task.pair_rules)
     if lattice is None:
-        conflict = smallest_conflict(task.pair_rules, lambda rules: poset.under(rules) is None)
-        even_if_unstable = conflict_even_if_unstable(task.market, conflict)
-        notes = conflict_notes(task.market, conflict, even_if_unstable, task.stability)
-        return task.no_answer(Status.INFEASIBLE, METHOD, *notes)
+        return _no_answer(task, poset, seed)
     chain = Chain(task, poset, trees)
     try:
-        return task.answer(poset.matching(chain.best(lattice)), METHOD, proved=True)
+        best = poset.matching(chain.best(lattice))
     except (TimeoutError, KeyboardInterrupt) as stop:
         if not chain.searches:
             raise
-        if isinstance(stop, TimeoutError):
-            return chain.so_far(task.watch.cause if chain.is_within_gap else "the time limit")
-        raise Interrupted(chain.so_far("Ctrl-C")) from None
+        if isinstance(stop, KeyboardInterrupt):
+            raise Interrupted(chain.so_far("Ctrl-C", seed)) from None
+        return chain.so_far(task.watch.cause if chain.is_within_gap else "the time limit", seed)
+    return _answer(task, best, seed, chain.standings(best))
+
+
+def _answer(
+    task: Task,
+    matching: Matching,
+    seed: int,
+    standings: Sequence[Standing] = (),
+    bound: float | None = None,
+    notes: Sequence[str] = (),
+) -> Solution:
+    """Make the solution. With ties, what holds for one draw is no evidence about the market."""
+    if Feature.TIES in task.features:
+        return task.answer(matching, METHOD, notes=[LOTTERY.format(seed), *notes])
+    return task.answer(matching, METHOD, standings, bound=bound, notes=notes)
+
+
+def _no_answer(task: Task, poset: Poset, seed: int) -> Solution:
+    """Say which of the required and forbidden pairs no stable matching of this draw can keep."""
+    conflict = smallest_conflict(task.pair_rules, lambda rules: poset.under(rules) is None)
+    even_if_unstable = conflict_even_if_unstable(task.market, conflict)
+    notes = conflict_notes(task.market, conflict, even_if_unstable, task.stability)
+    if Feature.TIES in task.features:
+        return task.no_answer(METHOD, LOTTERY.format(seed), f"in this draw, {notes[0]}")
+    return task.no_answer(METHOD, *notes, is_impossible=True)
 
 
 class Chain:
@@ -180,7 +201,20 @@ class Chain:
         self.is_within_gap = not minimax.proved and task.watch.is_close(value, bound)
         return self.is_within_gap
 
-    def so_far(self, cause: str) -> Solution:
+    def standings(self, best: Matching) -> list[Standing]:
+        """Return the evidence for the matching of a chain that ran to its end.
+
+        A search for the first objective has a bound, which is set beside the matching's own score.
+        """
+        objectives = self.task.objectives
+        standings = [Standing.at_optimum(objective.name) for objective in objectives]
+        if self.searches and self.searches[0][0] == 0:
+            minimax = self.searches[0][1]
+            score = objectives[0].loss(self.task.market, ranked_pairs(self.task.market, best))
+            standings[0] = Standing(objectives[0].name, score, minimax.floor)
+        return standings
+
+    def so_far(self, cause: str, seed: int) -> Solution:
         """Return the best that the searches had found when `cause` stopped them."""
         task, matching = self.task, self.poset.matching
         found: list[Matching] = [
@@ -192,16 +226,8 @@ class Chain:
             objective = task.objectives[stage + 1]
             bound = objective.value(task.market, ranked_pairs(task.market, hope))
             note += f" before it proved the rest: the bound on {objective.name} is {number(bound)}"
-        solution = task.answer(min(found, key=task.loss), METHOD, proved=False, notes=[note])
-        return replace(solution, bound=solution.value if stage else minimax.floor)
-
-
-def _allowing_for_ties(solution: Solution, market: Market, seed: int) -> Solution:
-    """Weaken the status if there are ties: what holds for one draw is not proved for the market."""
-    if Feature.TIES not in market.features:
-        return solution
-    note = f"ties were broken by a lottery (seed {seed}); another draw may do better"
-    if solution.matching is None:
-        notes = (note, *(f"in this draw, {each}" for each in solution.notes[:1]))
-        return replace(solution, status=Status.UNKNOWN, notes=notes)
-    return replace(solution, status=Status.FEASIBLE, bound=None, notes=(note, *solution.notes))
+        best = min(found, key=task.loss)
+        first_bound: float = minimax.floor
+        if stage:  # the first objective was solved before any search began
+            first_bound = task.objectives[0].value(task.market, ranked_pairs(task.market, best))
+        return _answer(task, best, seed, bound=first_bound, notes=[note])

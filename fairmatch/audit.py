@@ -256,7 +256,7 @@ class Auditor:
             broken_rules=list(self._broken_rules()),
             measures=measures,
             value=task.objectives[0].value(market, allocation.matched),
-            best=task.no_answer(Status.UNKNOWN, "none"),
+            best=task.no_answer("none"),
             notes=() if note is None else (note,),
             _highest=task.objectives[0].highest,
             _subject=(market, allocation),

@@ -224,7 +224,6 @@ def _improved(task: Task, solution: Solution, others: Sequence[Matching]) -> Sol
     better = task.answer(
         best,
         solution.method,
-        proved=False,
         bound=solution.bound if task.is_level(best, matching) else None,  # it holds for one size
         size_bound=solution.size_bound,
         notes=["not proved: this is the best that was found for any of the objectives"],

@@ -5,7 +5,7 @@ from dataclasses import replace
 from combinatorial.irving import nearly_stable, stable_pairing
 from fairmatch_engine.options import Method, RunOptions
 from fairmatch_engine.routing import solve_task
-from twosided import MarketError, Matching, Solution, Status
+from twosided import MarketError, Matching, Solution
 from twosided.markets import Feature
 from twosided.matchings import Stability, ranked_pairs
 from twosided.runtime import one_of
@@ -68,7 +68,7 @@ def _opening_step(task: Task, start: Matching | None) -> Step:
 
 def _no_pairing(task: Task) -> Solution:
     note = no_pairing_note(task.stability)
-    solution = task.no_answer(Status.INFEASIBLE, Method.COMBINATORIAL.value, note)
+    solution = task.no_answer(Method.COMBINATORIAL.value, note, is_impossible=True)
     return with_last_step(solution, IRVING, IRVING_REASON)
 
 
@@ -82,11 +82,11 @@ def _by_irving_alone(task: Task, seed: int) -> Solution:
     group, method = task.market, Method.COMBINATORIAL.value
     found = stable_pairing(group, seed)
     if found is not None:
-        solution = with_last_step(task.answer(found, method, proved=False), IRVING, IRVING_REASON)
+        solution = with_last_step(task.answer(found, method), IRVING, IRVING_REASON)
         note = "Irving's algorithm finds one stable pairing, which need not be the best"
         return replace(paired(group, solution), notes=(*group.notes, note), seed=seed)
     if Feature.TIES not in task.features:
         return paired(group, _no_pairing(task))
     note = f"ties were broken by a lottery (seed {seed}), and that draw has no stable pairing"
-    solution = task.no_answer(Status.UNKNOWN, method, note)
+    solution = task.no_answer(method, note)
     return paired(group, with_last_step(solution, IRVING, IRVING_REASON))

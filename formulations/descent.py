@@ -130,22 +130,36 @@ class Descent:
             if outcome is not None:
                 return outcome
         outcome = self._call_solver(findings, run, clock)
-        while outcome.end is End.DONE and outcome.bound is not None and not findings.suffice():
-            cost = findings.cost
-            assert cost is not None
-            with self.at_most(cost - 1):
-                outcome = self._call_solver(findings, run._replace(hint=[]), clock, cost)
-            if outcome.end is End.INFEASIBLE:
-                findings.prove(cost)
-                return Outcome(End.DONE)
-            if outcome.found and findings.cost == cost:
-                return Outcome(End.DONE, doubt="the solver cannot tell these costs apart")
-        return outcome
+        if self.goal.is_approximate:
+            return outcome
+        return self._close_the_gap(findings, run._replace(hint=[]), clock, outcome)
 
-    def run_once(self, findings: Findings, run: Run) -> Outcome:
-        """Call the solver once, for a goal that is only ever solved to a tolerance."""
-        self.backend.minimize(self.goal.expression * self.scale)
-        return self._call_solver(findings, run, Clock(run.seconds))
+    def _close_the_gap(
+        self, findings: Findings, run: Run, clock: Clock, outcome: Outcome
+    ) -> Outcome:
+        """Ask for better solutions under an exact ceiling, until there is none.
+
+        The ceiling is just below the best cost, which nearly always ends the matter. Every other
+        time it halves the gap, in case the solver cannot see the small weights at all.
+        """
+        may_go_on = outcome.end is End.DONE and outcome.bound is not None
+        halves = False
+        while may_go_on and not findings.suffice():
+            cost, lower_bound = findings.cost, findings.lower_bound
+            assert cost is not None and lower_bound is not None
+            ceiling = (lower_bound + cost - 1) // 2 if halves else cost - 1
+            with self.at_most(ceiling):
+                outcome = self._call_solver(findings, run, clock, ceiling + 1)
+            if outcome.end is End.INFEASIBLE:
+                findings.prove(ceiling + 1)
+                outcome = Outcome(End.DONE)
+                may_go_on = ceiling + 1 < cost
+            elif outcome.found and findings.cost == cost:
+                return Outcome(End.DONE, doubt="the solver cannot tell these costs apart")
+            else:
+                may_go_on = outcome.end is End.DONE and outcome.bound is not None
+            halves = not halves
+        return outcome
 
     def _try_small_gaps(self, findings: Findings, run: Run, clock: Clock) -> Outcome | None:
         """Ask for each small gap in turn. Return None if the general search is still needed.

@@ -1,42 +1,43 @@
 """A model of a market's stable matchings that users can extend, solve and export."""
 
+import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, ValuesView
 from dataclasses import replace
-from fractions import Fraction
-from itertools import count
 from numbers import Integral
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from formulations.aims import Aim, parts_of
 from formulations.backends.base import Expression, Settings, Terms
 from formulations.backends.choice import make_backend
-from formulations.backends.whole_numbers import multiples
-from formulations.chains import Chain
 from formulations.encodings.base import Encoding
 from formulations.encodings.choice import choose_encoding, form_of
-from formulations.encodings.inequalities import in_common_steps, largest, negated
-from formulations.encodings.measures import exactly
 from formulations.encodings.rules import impose
-from formulations.export import set_single_objective, write_model
 from formulations.goals.plan import Count, Logarithms
-from formulations.links import Incumbent
-from twosided import Interrupted, Market, MarketError, Matching, Solution
+from formulations.modelling.aims import ObjectiveChain, objectives_of
+from formulations.modelling.constraints import UserConstraints
+from formulations.modelling.export import set_single_objective, write_model
+from formulations.modelling.expressions import clauses_of, sum_of, sum_of_terms
+from formulations.modelling.implications import Conditionals
+from formulations.modelling.numbers import as_float
+from formulations.modelling.sums import Clause, LinearSum
+from formulations.modelling.variables import UserVariables
+from twosided import Interrupted, Market, MarketError, Solution
 from twosided.markets import UNEVEN
 from twosided.markets.market import SIDES, NamedPair, right_indices
 from twosided.matchings import AnyMatching, ranked_pairs
+from twosided.matchings.matching import matching_of
 from twosided.objectives.built_in import AnyObjective
 from twosided.rules import AnyRule, Require
-from twosided.rules.bounds import PRODUCTS, measure_name, measured
+from twosided.rules.bounds import PRODUCTS, measure_name
 from twosided.runtime import counted, one_of
-from twosided.solving import Clock, Conditions, End, Ledger, Task
-from twosided.solving.solution import Departure, finishing, print_steps
+from twosided.solving import Clock, Conditions, End, Task
+from twosided.solving.goals import Candidate
+from twosided.solving.solution import Departure, finishing, print_steps, with_notes
 from twosided.solving.watch import OnProgress, Watch
 
-PLAIN_SUMS = ("size", "left_cost", "right_cost", "egalitarian")  # which need no variable
 LARGEST_LIMIT = 10**12  # of a variable that the model makes
 ORDER_NOTE = "among equally good allocations, the order of the agents may have decided"
 
@@ -47,17 +48,45 @@ class Model:
     Make one with `formulations.build`. The same calls work on every solver.
     """
 
-    def __init__(self, task: Task, encoding: Encoding) -> None:
-        self._task, self._encoding, self._backend = task, encoding, encoding.backend
+    def __init__(
+        self, task: Task, encoding: Encoding, rewrite: Callable[[], Encoding] | None = None
+    ) -> None:
+        self._task = task
+        self._encoding = encoding
+        self._backend = encoding.backend
+        self._rewrite = rewrite  # writes the same encoding on a new back end
         impose(encoding, task, task.rules)
-        self._numbers = count()
-        self._aim = Aim(task, encoding, task.objectives)
-        self._best: Incumbent | None = None  # of the last solve
-        self._measures: dict[str, Terms] = {}
-        # How `value` works out a variable that was made after the last solve, by its key.
-        self._definitions: dict[int, Callable[[Incumbent], float | Fraction]] = {}
+        self._constraints = UserConstraints(self._backend, [])
+        self._variables = UserVariables(encoding, self._constraints)
+        self._conditionals = Conditionals()
+        self._aim = ObjectiveChain(task, encoding)
+        self._best: Candidate | None = None  # of the last solve
         self._may_be_constrained = False
         self._reset()
+
+    def copy(self) -> "Model":
+        """Return a model with the same variables, constraints and objective, to change on its own.
+
+        The expressions that you have by now work in the copy too.
+
+        Raises:
+            MarketError: An objective was set on `native`.
+        """
+        self._refuse_native_objective()
+        if self._rewrite is None:
+            raise MarketError("only a model from formulations.build can be copied")
+        encoding = self._rewrite()
+        impose(encoding, self._task, self._task.rules)
+        encoding.backend.catch_up(self._backend)
+        twin = copy.copy(self)
+        twin._encoding = encoding
+        twin._backend = encoding.backend
+        twin._constraints = UserConstraints(encoding.backend, list(self._constraints.clauses))
+        twin._variables = self._variables.copied_to(encoding, twin._constraints)
+        twin._conditionals = copy.deepcopy(self._conditionals)
+        twin._aim = ObjectiveChain(self._aim.task, encoding, self._aim.size_first)
+        twin._reset()
+        return twin
 
     @property
     def native(self) -> Any:
@@ -80,7 +109,19 @@ class Model:
             MarketError: A name is not in the market.
         """
         rule = Require.of(self._task.market, (left, right))
-        return self._backend.for_user(self._encoding.count(rule.its_pairs(self._encoding.pairs)))
+        pairs = self._encoding.pairs
+        its_pairs = rule.its_pairs(pairs)
+        total = self._count(its_pairs)
+        if len(its_pairs) <= 1:
+            self._conditionals.know_as_boolean(total)
+        return self._backend.expression(total)
+
+    def _count(self, which: Any) -> LinearSum:
+        ones = np.broadcast_to(1, len(self._encoding.pairs.left))
+        return sum_of_terms(self._backend, self._encoding.terms(ones, which))
+
+    def _expression(self, terms: Terms) -> Expression:
+        return self._backend.expression(sum_of_terms(self._backend, terms))
 
     @property
     def size(self) -> Expression:
@@ -117,13 +158,12 @@ class Model:
             agents = right_indices(market, name)
             pairs = pairs.flipped()
         its_pairs = np.flatnonzero(np.isin(pairs.left, agents))
-        total = self._encoding.total(pairs.left_rank.astype(np.int64), its_pairs)
-        return self._backend.for_user(total)
+        return self._expression(self._encoding.terms(pairs.left_rank.astype(np.int64), its_pairs))
 
     def load(self, right: Hashable) -> Expression:
         """Return how many left agents this right agent holds, as a linear expression."""
         its_pairs = np.isin(self._encoding.pairs.right, right_indices(self._task.market, right))
-        return self._backend.for_user(self._encoding.count(np.flatnonzero(its_pairs)))
+        return self._backend.expression(self._count(np.flatnonzero(its_pairs)))
 
     def measure(self, name: str) -> Expression:
         """Return a linear expression that equals a measure of the matching.
@@ -140,15 +180,7 @@ class Model:
                 f"{name} is no linear expression: name 'nash' in a chain, or bound it with "
                 "rules=[AtLeast('nash', limit)]"
             )
-        if name not in self._measures:
-            terms = exactly(self._encoding, name)
-            if name == "blocking_pairs":  # as one variable, which `value` can work out
-                terms = Terms([largest(self._backend, [terms])], [1])
-            if name not in PLAIN_SUMS:
-                market = self._task.market
-                self._define(terms.variables[0], lambda best: measured(market, best.matched, name))
-            self._measures[name] = terms
-        return self._expression(self._measures[name])
+        return self._backend.expression(self._variables.measure(name))
 
     def integer(self, low: int, high: int) -> Expression:
         """Add a whole variable from `low` to `high`, and return it as an expression.
@@ -162,10 +194,7 @@ class Model:
                 "a variable's limits must be whole numbers within 10**12 of 0, the lower first, "
                 f"not {low!r} and {high!r}"
             )
-        variable = self._backend.variable(f"v_{next(self._numbers)}", int(low), int(high))
-        # PuLP 3 knows only the variables in its rows.
-        self._backend.add(self._backend.sum([variable]) <= int(high))
-        return self._expression(Terms([variable], [1]))
+        return self._backend.expression(self._variables.integer(int(low), int(high)))
 
     def boolean(self) -> Expression:
         """Add a variable that is 0 or 1, and return it as an expression."""
@@ -177,8 +206,8 @@ class Model:
         Raises:
             MarketError: As for `max`.
         """
-        terms = self._backend.own_terms(expression)
-        return self._expression(self._largest([terms, negated(terms)]))
+        total = sum_of(self._backend, expression)
+        return self._backend.expression(self._variables.largest([total, -total]))
 
     def max(self, *expressions: Expression) -> Expression:
         """Return a linear expression that equals the largest of these, whichever way it is used.
@@ -188,27 +217,15 @@ class Model:
 
         Raises:
             MarketError: One is not this model's, has a continuous or unbounded variable, or has
-                coefficients that are neither decimals of up to 12 digits nor simple fractions.
+                coefficients that need more than 18 digits in all.
         """
-        sums = [self._backend.own_terms(each) for each in _flattened(expressions)]
-        return self._expression(self._largest(sums))
+        totals = [sum_of(self._backend, item) for item in _flattened(expressions)]
+        return self._backend.expression(self._variables.largest(totals))
 
     def min(self, *expressions: Expression) -> Expression:
         """Return a linear expression that equals the smallest of these. It is like `max`."""
-        sums = [negated(self._backend.own_terms(each)) for each in _flattened(expressions)]
-        return self._expression(negated(self._largest(sums)))
-
-    def _largest(self, sums: list[Terms]) -> Terms:
-        whole_sums, step = in_common_steps(self._backend, sums)
-        variable = largest(self._backend, whole_sums)
-        self._define(variable, lambda best: max(self._total(each, best) for each in whole_sums))
-        return Terms([variable], [int(step) if step.denominator == 1 else float(step)])
-
-    def _expression(self, terms: Terms) -> Expression:
-        return self._backend.for_user(self._backend.linear(*terms))
-
-    def _define(self, variable: Any, definition: Callable[[Incumbent], float | Fraction]) -> None:
-        self._definitions[self._backend.key(variable)] = definition
+        negated = [-sum_of(self._backend, item) for item in _flattened(expressions)]
+        return self._backend.expression(-self._variables.largest(negated))
 
     def value(self, expression: Expression) -> float:
         """Return the value of an expression in the last solve's solution. A whole one is an int.
@@ -216,27 +233,11 @@ class Model:
         Raises:
             MarketError: There is no solution, or the expression has a variable that is newer.
         """
-        terms = self._backend.own_terms(expression)
+        total = sum_of(self._backend, expression)
         if self._best is None:
             raise MarketError("there is no solution to read: solve the model, and check the status")
-        steps = multiples([*terms.weights, terms.constant])
-        if steps is None:
-            return float(self._total(terms, self._best))
-        whole = Terms(terms.variables, steps.counts[:-1], steps.counts[-1])
-        total = self._total(whole, self._best) * steps.step
-        return int(total) if total.denominator == 1 else float(total)
-
-    def _total(self, terms: Terms, best: Incumbent) -> Fraction:
-        total = Fraction(terms.constant)
-        for variable, weight in zip(terms.variables, terms.weights, strict=True):
-            key = self._backend.key(variable)
-            if key in best.values:
-                total += Fraction(weight) * Fraction(best.values[key])
-            elif key in self._definitions:
-                total += Fraction(weight) * Fraction(self._definitions[key](best))
-            else:
-                raise MarketError("this expression has a variable that the last solve did not have")
-        return total
+        value = self._variables.value(total, self._best)
+        return int(value) if value.denominator == 1 else as_float(value)
 
     @property
     def variables(self) -> int:
@@ -258,18 +259,20 @@ class Model:
             SolverError: The LP solver failed.
         """
         self._refuse_native_objective()
-        bound, aim, market = self._backend.relaxed(), self._aim, self._task.market
+        aim, market = self._aim, self._task.market
+        bound = self._backend.relaxed(self._backend.objective())
         if bound is None:
             return None
         if aim.own_first is not None:
-            return bound and aim.own_first.sign * bound  # no negative zero
+            return -bound if aim.own_first.highest and bound else bound  # no negative zero
         goal = aim.stages.goals[0]
         bound /= aim.stages.descent(0).goal.unit
         if isinstance(goal, Logarithms):  # all matchings have one size, which any one shows
             from combinatorial.deferred_acceptance import deferred_acceptance
 
             matched = ranked_pairs(market, deferred_acceptance(market, left_proposes=True))
-            return goal.verdict(market, matched, goal.cost(matched), math.floor(bound))[1]
+            candidate = Candidate(matching_of(market, matched), matched, {})
+            return goal.bound(market, candidate, math.floor(bound))
         if goal.objective is None or isinstance(goal, Count):
             return abs(bound)
         return goal.objective.in_units(1) * bound
@@ -278,15 +281,30 @@ class Model:
         """Add linear constraints, or lists of them, in the same way on either solver.
 
         Raises:
-            MarketError: One is no linear constraint of this model, and then none is added. PuLP
-                turns `!=` into plain True, so a MILP refuses that.
+            MarketError: One is no linear constraint of this model, and then none is added.
         """
-        constraints = list(_flattened([constraint, *more]))
-        for each in constraints:
-            self._backend.check_own(each)
-        for each in constraints:
-            self._may_be_constrained = True
-            self._backend.add_own(each)
+        self._constraints.add(self._clauses([constraint, *more]))
+        self._may_be_constrained = True
+
+    def implies(self, condition: Any, constraint: Any) -> None:
+        """Add a constraint that need only hold when a condition is true.
+
+        Args:
+            condition: An expression that is always 0 or 1, such as `model.matched(left, right)` or
+                `1 - model.boolean()`; or a constraint.
+            constraint: A linear constraint, or a list of them.
+
+        Raises:
+            MarketError: The condition can have other values, or a variable is continuous or has
+                no limits.
+        """
+        clauses = self._clauses([constraint])
+        self._constraints.add(self._conditionals.clauses(self._backend, condition, clauses))
+        self._may_be_constrained = True
+
+    def _clauses(self, constraints: list[Any]) -> list[Clause]:
+        items = _flattened(constraints)
+        return [clause for item in items for clause in clauses_of(self._backend, item)]
 
     def minimize(self, expression: Any, *more: Any, size_first: bool = True) -> None:
         """Replace the objective by your own linear expression, or by a chain.
@@ -300,15 +318,16 @@ class Model:
         Raises:
             MarketError: A link is no objective and no linear expression of this model.
         """
-        self._set_aim([expression, *more], 1, size_first)
+        self._set_aim([expression, *more], size_first, highest=False)
 
     def maximize(self, expression: Any, *more: Any, size_first: bool = True) -> None:
         """Do as `minimize` does, but seek the highest value of each expression."""
-        self._set_aim([expression, *more], -1, size_first)
+        self._set_aim([expression, *more], size_first, highest=True)
 
-    def _set_aim(self, given: list[Any], sign: int, size_first: bool) -> None:
-        parts = parts_of(self._backend, list(_flattened(given)), sign)
-        self._aim = Aim(self._task, self._encoding, parts, size_first)
+    def _set_aim(self, given: list[Any], size_first: bool, highest: bool) -> None:
+        objectives = objectives_of(self._backend, list(_flattened(given)), highest)
+        task = replace(self._task, objectives=objectives)
+        self._aim = ObjectiveChain(task, self._encoding, size_first)
         self._reset()
 
     def _reset(self) -> None:
@@ -351,20 +370,35 @@ class Model:
             Interrupted: Ctrl-C stopped the solver.
         """
         self._refuse_native_objective()
-        task = replace(self._aim.task, clock=Clock(time_limit), watch=Watch(gap, on_progress))
-        settings, hint = Settings(workers, seed, log), task.start(start)
-        notes = [ORDER_NOTE] if task.features & UNEVEN else []
-        solve = self._solve_plain if self._aim.is_plain else self._solve_chain
+        ledger = self._aim.ledger(clock=Clock(time_limit), watch=Watch(gap, on_progress))
+        task = ledger.task
+        settings = Settings(workers, seed, log)
+        hint = task.start(start)
+        if task.features & UNEVEN:
+            ledger.notes.append(ORDER_NOTE)
+
+        def run() -> Solution:
+            try:
+                end = self._aim.stages.run(ledger, settings, hint)
+            except Interrupted:
+                raise
+            except KeyboardInterrupt:
+                end = End.INTERRUPTED
+            return ledger.conclude(end)
 
         def finish(solution: Solution) -> Solution:
-            solution = replace(solution, objective=self._aim.name, _departure=self._departure())
+            if solution.matching is not None:
+                self._best = ledger.candidate
+            solution = replace(solution, _departure=self._departure())
+            solution = with_notes(solution, *self._backend.notes)
             task.watch.report_last(solution)
             return print_steps(solution) if log else solution
 
         self._best = None
         self._backend.clock_took_part = False
+        self._constraints.cuts_made = 0
         try:
-            return finishing(lambda: solve(task, settings, hint, notes), finish)
+            return finishing(run, finish)
         finally:
             self._reset()
 
@@ -372,35 +406,6 @@ class Model:
         if not self._aim.is_plain:
             return Departure.OBJECTIVE
         return Departure.CONSTRAINTS if self._may_be_constrained else None
-
-    def _solve_plain(
-        self, task: Task, settings: Settings, hint: Matching | None, notes: list[str]
-    ) -> Solution:
-        stages = self._aim.stages
-        ledger = Ledger(task, self._encoding.pairs, stages.goals, trusts_evident_bounds=False)
-        ledger.notes += notes
-
-        def remember() -> None:
-            assert ledger.best is not None
-            self._best = Incumbent(ledger.best, ledger.matched, self._backend.snapshot())
-
-        stages.on_taken = remember
-        try:
-            end = stages.run(ledger, settings, hint)
-        except Interrupted:
-            raise
-        except KeyboardInterrupt:
-            end = End.INTERRUPTED
-        return ledger.conclude(end)
-
-    def _solve_chain(
-        self, task: Task, settings: Settings, hint: Matching | None, notes: list[str]
-    ) -> Solution:
-        chain = Chain(task, self._aim.stages, self._aim.links(), self._aim.leading)
-        try:
-            return chain.solve(settings, hint, notes)
-        finally:
-            self._best = chain.best
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the model as .lp or .mps (MILP), or as .pb or .pbtxt (CP-SAT).
@@ -469,5 +474,7 @@ def build(
     """
     conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
     task = Task.of(market, objective, conditions)
-    name, backend = choose_encoding(task, encoding), make_backend(solver)
-    return Model(task, form_of(task, name, reduce).write(backend))
+    name = choose_encoding(task, encoding)
+    backend = make_backend(solver)
+    form = form_of(task, name, reduce)
+    return Model(task, form.write(backend), lambda: form.write(make_backend(solver)))

@@ -11,7 +11,6 @@ from formulations.backends.base import Hint, Outcome, Run, Settings
 from formulations.descent import Descent, Findings
 from formulations.encodings.base import Encoding
 from formulations.goals.expressions import express
-from formulations.goals.plan import Logarithms
 from twosided import Matching
 from twosided.markets import Bools, Pairs
 from twosided.matchings.matching import links, matching_of, ranked_pairs
@@ -26,12 +25,14 @@ log = logging.getLogger("fairmatch")
 class Stages:
     """An encoding with its goals. A goal is added to the model when it is first needed."""
 
-    def __init__(self, encoding: Encoding, goals: Sequence[Goal]) -> None:
+    def __init__(
+        self, encoding: Encoding, goals: Sequence[Goal], keeps_values: bool = False
+    ) -> None:
         self.encoding = encoding
         self.backend = encoding.backend
         self.goals = goals
         self.method = f"{encoding.backend.name}-{encoding.name}"
-        self.on_taken: Callable[[], None] = lambda: None  # the solver's solution is now the best
+        self.keeps_values = keeps_values  # of all the variables, with each candidate
         self._descents: dict[int, Descent] = {}
 
     def descent(self, stage: int) -> Descent:
@@ -52,7 +53,7 @@ class Stages:
             last = self.step(ledger, stage, settings, ledger.task.clock.left * share, hint)
             if last is not End.DONE:
                 end = last
-            if ledger.best is None or last is End.INTERRUPTED:
+            if ledger.best is None or last in (End.INTERRUPTED, End.UNBOUNDED):
                 break
         return end
 
@@ -149,8 +150,8 @@ class Stages:
 
         def take_solution() -> int:
             solutions.insert(0, self.decoded(ledger.task))
-            if ledger.offer(solutions[0], on_a_par=True):
-                self.on_taken()
+            values = self.backend.snapshot() if self.keeps_values else None
+            ledger.offer(solutions[0], on_a_par=True, values=values)
             return ledger.cost(stage)
 
         return Findings(
@@ -203,7 +204,7 @@ def _report(goal: Goal, cost: float) -> None:
     """Log the solver's latest solution as progress."""
     if goal.objective is None:
         log.debug("%s placed", f"{-round(cost):,}")
-    elif isinstance(goal, Logarithms):
+    elif not goal.cost_is_value:
         log.debug("improving %s", goal.name)
     else:
         log.debug("%s %s", goal.name, number(goal.objective.in_units(round(cost))))

@@ -133,7 +133,7 @@ def export(
 ) -> None:
     """Write the optimisation model, for another solver."""
     import formulations
-    from formulations.export import solver_for
+    from formulations.modelling.export import solver_for
     from twosided.solving.methods import ENCODINGS
 
     solver = solver_for(out)

@@ -11,7 +11,7 @@ from formulations.backends.base import Settings
 from formulations.encodings.choice import TooLarge, pairs_form, usable_pairs
 from formulations.goals.plan import plan as goals_of
 from formulations.solver import finish
-from twosided import Matching, Solution, Status
+from twosided import Matching, Solution
 from twosided.markets import Feature
 from twosided.solving import End, Ledger, Task
 from twosided.solving.reordering import in_drawn_order
@@ -87,7 +87,7 @@ def _lottery_alone(task: Task, start: Matching | None, seed: int) -> Solution:
     note = f"{TOO_LARGE}: this is a lottery"
     if candidates:
         best = min(candidates, key=task.loss)
-        solution = task.answer(best, "heuristic", proved=False, notes=[note])
+        solution = task.answer(best, "heuristic", notes=[note])
     else:
-        solution = task.no_answer(Status.UNKNOWN, "heuristic", note)
+        solution = task.no_answer("heuristic", note)
     return with_last_step(solution, "lottery", "The lists are too long for any other step.")

@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
+from formulations.modelling.sums import Clause, LinearSum, Relation
 from twosided.runtime import at_least
 from twosided.solving import Clock, End
 from twosided.solving.steps import Effort
@@ -15,7 +17,9 @@ Variable: TypeAlias = Any
 Expression: TypeAlias = Any
 Hint: TypeAlias = list[tuple[Variable, float]]
 # Looks at the last solution. If that must not stand, it returns a function that cuts it off.
-LateCheck: TypeAlias = Callable[[], Callable[[], None] | None]
+# That function returns a doubt, in words, if it cannot.
+Cut: TypeAlias = Callable[[], str | None]
+LateCheck: TypeAlias = Callable[[], Cut | None]
 
 EXACT_DOUBLES = 2**53  # below this, a double holds every whole number
 FOREIGN = (
@@ -51,6 +55,10 @@ class Terms(NamedTuple):
     variables: Sequence[Variable]
     weights: Sequence[Any]
     constant: Any = 0
+
+
+# Holds if, for at least one entry, the terms stand in that relation to 0.
+NativeClause: TypeAlias = list[tuple[Terms, Relation]]
 
 
 class Comb(NamedTuple):
@@ -124,6 +132,10 @@ class Backend(ABC):
     def __init__(self) -> None:
         # For conditions that the rows state too loosely. No solution is passed on that fails one.
         self.late_checks: list[LateCheck] = []
+        self.user_check: LateCheck = lambda: None  # of a user's constraints, in fractions
+        self.notes: list[str] = []  # on how a user's numbers were read
+        # The models that this one is a copy of, and how many variables it shares with each.
+        self.originals: dict[Backend, int] = {}
         self.effort = Effort()  # the solver's work is added to it
         self.combs: list[Comb] = []
         self.clock_took_part = False  # in some outcome so far
@@ -148,24 +160,42 @@ class Backend(ABC):
     def add(self, constraint: Any) -> None: ...
 
     @abstractmethod
-    def for_user(self, expression: Expression) -> Expression:
-        """Return the expression in the form that users get, which takes fractions."""
+    def expression(self, total: LinearSum) -> Expression:
+        """Return an exact sum as an expression for users, which the library takes too."""
 
     @abstractmethod
-    def own_terms(self, expression: Expression) -> Terms:
-        """Take a user's expression apart. Raise a MarketError if it is not this model's."""
+    def constraint(self, clause: Clause) -> Any:
+        """Return an exact clause as a constraint for users, which the library takes if it can."""
 
     @abstractmethod
-    def check_own(self, constraint: Any) -> None:
-        """Raise a MarketError unless this is a linear constraint of this model."""
+    def native_terms(self, item: Any) -> Terms | None:
+        """Take an expression of the library apart, or return None for anything else.
 
-    def add_own(self, constraint: Any) -> None:
-        """Add a checked constraint of the user's, which may be of any scale."""
-        self.add(constraint)
+        Raises:
+            MarketError: It has a variable of another model.
+        """
+
+    @abstractmethod
+    def native_clauses(self, item: Any) -> list[NativeClause] | None:
+        """Do as `native_terms` does, for a constraint of the library or a plain bool."""
 
     @abstractmethod
     def key(self, variable: Variable) -> int:
-        """Return what tells a variable from all others of the model. Its name may not."""
+        """Return a variable's place in the order in which they were made. Names may repeat."""
+
+    @abstractmethod
+    def variable_at(self, key: int) -> Variable:
+        """Return the variable that has this key."""
+
+    def catch_up(self, original: Self) -> None:
+        """Become a copy of a model that began as this one is now, and has grown since."""
+        count = self._copy_the_rest(original)
+        self.originals = original.originals | {original: count}
+        self.notes = list(original.notes)
+
+    @abstractmethod
+    def _copy_the_rest(self, original: Self) -> int:
+        """Add the variables and rows that this model lacks. Return the number of variables."""
 
     @abstractmethod
     def limits(self, variable: Variable) -> tuple[float, float]: ...
@@ -199,17 +229,19 @@ class Backend(ABC):
             if outcome.end is not End.DONE:
                 return outcome._replace(found=False)
             for cut in cuts:
-                cut()
+                if doubt := cut():
+                    return Outcome(End.DONE, doubt=doubt)
 
-    def _cuts_due(self) -> list[Callable[[], None]]:
-        return [cut for check in self.late_checks if (cut := check()) is not None]
+    def _cuts_due(self) -> list[Cut]:
+        checks = [*self.late_checks, self.user_check]
+        return [cut for check in checks if (cut := check()) is not None]
 
     @abstractmethod
     def _solve_once(self, run: Run) -> Outcome: ...
 
     @abstractmethod
-    def relaxed(self) -> float | None:
-        """The objective's least value over the linear rows, with no variable whole.
+    def relaxed(self, goal: Terms) -> float | None:
+        """Return a sum's least value over the linear rows, with no variable whole.
 
         It is None if they have no solution or no least value. A failure raises a SolverError.
         """
@@ -223,12 +255,8 @@ class Backend(ABC):
         """Return the variables' values in the last solution. An integral variable's is an int."""
 
     @abstractmethod
-    def snapshot(self) -> dict[int, Any]:
+    def snapshot(self) -> dict[int, int | Fraction]:
         """Return the value of every variable in the last solution, by its `key`."""
-
-    def value(self, terms: Terms) -> Any:
-        values = self.values(terms.variables)
-        return terms.constant + sum(a * b for a, b in zip(terms.weights, values, strict=True))
 
     @abstractmethod
     def write(self, path: Path, comments: Sequence[str]) -> None:

@@ -6,9 +6,11 @@ from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future, wait
 from contextlib import suppress
+from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from threading import Thread
-from typing import Any
+from typing import Any, Self
 
 from ortools.sat.python import cp_model, cp_model_helper
 
@@ -17,13 +19,15 @@ from formulations.backends.base import (
     FOREIGN,
     Backend,
     Expression,
+    NativeClause,
     Outcome,
     Run,
     Settings,
     Terms,
     Variable,
 )
-from formulations.backends.cpsat_sums import Single, Sum
+from formulations.backends.cpsat_expressions import constraint_of, expression_of
+from formulations.modelling.sums import Clause, LinearSum, Relation
 from twosided import MarketError, SolverError
 from twosided.solving import Clock, End
 
@@ -62,37 +66,73 @@ class CpSat(Backend):
         self.clock.check()
         self.native.add(constraint)
 
-    def for_user(self, expression: Expression) -> Expression:
-        if isinstance(expression, cp_model.IntVar):
-            return Single(self.native, expression)
-        return Sum(self.native, []) + expression
+    def expression(self, total: LinearSum) -> Expression:
+        return expression_of(self, total)
 
-    def own_terms(self, expression: Expression) -> Terms:
-        try:
-            expression = Sum(self.native, []) + expression
-        except TypeError:
-            raise MarketError(
-                f"expected a linear expression of this model, not {expression!r}"
-            ) from None
-        if expression.is_integer():
-            flat = cp_model_helper.FlatIntExpr(expression)
+    def constraint(self, clause: Clause) -> Any:
+        return constraint_of(self, clause)
+
+    def native_terms(self, item: Any) -> Terms | None:
+        if not isinstance(item, cp_model.LinearExpr):
+            return None
+        if item.is_integer():
+            flat = cp_model_helper.FlatIntExpr(item)
         else:
-            flat = cp_model_helper.FlatFloatExpr(expression)
-        self._refuse_foreign(flat.vars)
-        return Terms(flat.vars, flat.coeffs, flat.offset)
+            flat = cp_model_helper.FlatFloatExpr(item)
+        return self._own_terms(flat.vars, flat.coeffs, flat.offset)
 
-    def check_own(self, constraint: Any) -> None:
-        if isinstance(constraint, cp_model.BoundedLinearExpression):
-            self._refuse_foreign(constraint.vars)
-        elif not self.native.is_boolean_value(constraint):
-            raise MarketError(f"expected a linear constraint of this model, not {constraint!r}")
+    def native_clauses(self, item: Any) -> list[NativeClause] | None:
+        if self.native.is_boolean_value(item):
+            return [[(Terms([], [], 0 if item else 1), Relation.AT_MOST)]]
+        if not isinstance(item, cp_model.BoundedLinearExpression):
+            return None
+        terms = self._own_terms(item.vars, item.coeffs, item.offset)
 
-    def _refuse_foreign(self, variables: Sequence[Variable]) -> None:
-        if any(variable.model_proto is not self.native.proto for variable in variables):
-            raise MarketError(FOREIGN)
+        def at_most(limit: int) -> tuple[Terms, Relation]:
+            return terms._replace(constant=terms.constant - limit), Relation.AT_MOST
+
+        def at_least(limit: int) -> tuple[Terms, Relation]:
+            weights = [-weight for weight in terms.weights]
+            return Terms(terms.variables, weights, limit - terms.constant), Relation.AT_MOST
+
+        ends = item.bounds.flattened_intervals()
+        if not ends:
+            return self.native_clauses(False)
+        holes = list(pairwise(ends))[1::2]
+        clauses = [[at_most(before), at_least(after)] for before, after in holes]
+        if ends[0] > cp_model.INT_MIN:
+            clauses.append([at_least(ends[0])])
+        if ends[-1] < cp_model.INT_MAX:
+            clauses.append([at_most(ends[-1])])
+        return clauses
+
+    def _own_terms(
+        self, variables: Sequence[Variable], weights: Sequence[Any], constant: Any
+    ) -> Terms:
+        """Return a sum in this model's variables, with one term for each."""
+        by_key: dict[int, Any] = {}
+        for variable, weight in zip(variables, weights, strict=True):
+            if not self._knows(variable):
+                raise MarketError(FOREIGN)
+            by_key[variable.index] = by_key.get(variable.index, 0) + weight
+        return Terms([self.variable_at(key) for key in by_key], list(by_key.values()), constant)
+
+    def _knows(self, variable: Variable) -> bool:
+        return variable.model_proto is self.native.proto or any(
+            variable.model_proto is original.native.proto and variable.index < count
+            for original, count in self.originals.items()
+        )
 
     def key(self, variable: Variable) -> int:
         return int(variable.index)
+
+    def variable_at(self, key: int) -> Variable:
+        return cp_model.IntVar(self.native.proto, key)
+
+    def _copy_the_rest(self, original: Self) -> int:
+        self.native.proto.copy_from(original.native.proto)
+        self.native.rebuild_constant_map()
+        return len(self.native.proto.variables)
 
     def limits(self, variable: Variable) -> tuple[float, float]:
         domain = list(self.native.proto.variables[variable.index].domain)
@@ -234,11 +274,12 @@ class CpSat(Backend):
                 wait([result], timeout=0.05)
         return result.result(), interrupted
 
-    def relaxed(self) -> float | None:
+    def relaxed(self, goal: Terms) -> float | None:
         """Solve the LP on GLOP. Leaving out the rows that are not linear only loosens it."""
         from ortools.linear_solver import pywraplp
 
-        lp, proto, goal = pywraplp.Solver.CreateSolver("GLOP"), self.native.proto, self.objective()
+        lp = pywraplp.Solver.CreateSolver("GLOP")
+        proto = self.native.proto
         x = [lp.NumVar(min(each.domain), max(each.domain), "") for each in proto.variables]
         plain = (c for c in proto.constraints if c.has_linear() and not len(c.enforcement_literal))
         for row in (each.linear for each in plain):
@@ -264,7 +305,7 @@ class CpSat(Backend):
     def values(self, variables: Sequence[Variable]) -> list[int]:
         return [self._solution[variable.index] for variable in variables]
 
-    def snapshot(self) -> dict[int, Any]:
+    def snapshot(self) -> dict[int, int | Fraction]:
         return dict(enumerate(self._solution))
 
     def write(self, path: Path, comments: Sequence[str]) -> None:

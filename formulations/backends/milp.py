@@ -2,19 +2,20 @@
 
 import copy
 import math
-from collections.abc import Iterable, Sequence
-from numbers import Real
+from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import numpy as np
 import pulp
 
-from formulations.backends import model_files, whole_numbers
+from formulations.backends import model_files
 from formulations.backends.base import (
     FOREIGN,
     Backend,
     Expression,
+    NativeClause,
     Outcome,
     Run,
     Settings,
@@ -24,19 +25,17 @@ from formulations.backends.base import (
 from formulations.backends.highs import solve_on_highs
 from formulations.backends.matrix import matrix_of
 from formulations.backends.names import safe_names, safely_named
+from formulations.backends.pulp_expressions import IS_PULP_3, PulpSum, constraint_of
 from formulations.backends.verdicts import GAPS, solve_on_other
+from formulations.modelling.sums import Clause, LinearSum, Relation
 from twosided import MarketError, SolverError
 from twosided.solving import Clock, End
 from twosided.solving.steps import Effort
 
-# A user's row is rewritten in whole numbers if that leaves no coefficient above this.
-WIDEST_WHOLE_ROW = 10**5
-
-
-class _Row(NamedTuple):
-    terms: Terms
-    low: float
-    high: float
+PLAIN_BOOL = (
+    "this constraint is plain {}, which is also what PuLP makes of `!=` between its own "
+    "expressions: start a sum that may be empty from 0 * model.size"
+)
 
 
 class Milp(Backend):
@@ -57,9 +56,8 @@ class Milp(Backend):
             raise SolverError(f"the PuLP solver {self._solver.name} is not installed: {what}")
         self.native = pulp.LpProblem("fairmatch", pulp.LpMinimize)
         self._mark = object()
-        self._made: list[Variable] = []
-        self._solved_variables: list[Variable] = []
-        self._own_rows: list[_Row] = []
+        self._variables: list[Variable] = []  # ours and the user's, by key
+        self._keys: dict[int, int] = {}  # by a variable's hash
         # Model files drop an objective's constant, so constants are multiples of this variable.
         self._one = self.variable("one", 1, 1)
         self.add(self._one == 1)
@@ -70,7 +68,7 @@ class Milp(Backend):
         self.clock.check()
         variable = self.native.add_variable(name, low, high, "Integer" if whole else "Continuous")
         variable.made_for = self._mark  # PuLP 3 does not know a variable's problem
-        self._made.append(variable)
+        self.key(variable)
         return variable
 
     def linear(
@@ -87,91 +85,103 @@ class Milp(Backend):
             constraint = self._one == int(constraint)
         self.native.addConstraint(constraint)
 
-    def for_user(self, expression: Expression) -> Expression:
-        copied = 1 * expression
-        copied.problem = self.native  # in PuLP 4, an expression does not keep its problem alive
-        return copied
+    def expression(self, total: LinearSum) -> Expression:
+        return PulpSum(self, total)
 
-    def own_terms(self, expression: Expression) -> Terms:
-        if isinstance(expression, Real):
-            return Terms([], [], expression)
-        is_linear = isinstance(expression, pulp.LpAffineExpression | pulp.LpVariable)
-        if not is_linear or getattr(expression, "sense", None) is not None:
-            raise MarketError(f"expected a linear expression of this model, not {expression!r}")
-        expression = 1 * expression
-        self._refuse_foreign(expression)
-        return self._taken_apart(expression)
+    def constraint(self, clause: Clause) -> Any:
+        return constraint_of(self, clause)
+
+    def native_terms(self, item: Any) -> Terms | None:
+        if isinstance(item, pulp.LpVariable):
+            return Terms([self._own_variable(item)], [1])
+        if isinstance(item, pulp.LpAffineExpression) and getattr(item, "sense", None) is None:
+            return self._taken_apart(item)
+        return None
+
+    def native_clauses(self, item: Any) -> list[NativeClause] | None:
+        if isinstance(item, bool | np.bool_):
+            if item or not IS_PULP_3:  # PuLP 4 also makes False of `!=`
+                raise MarketError(PLAIN_BOOL.format(item))
+            return [[(Terms([], [], 1), Relation.AT_MOST)]]
+        sense = getattr(item, "sense", None)  # in PuLP 4, a constraint is an expression with one
+        if sense is None or not hasattr(item, "items"):
+            return None
+        terms = self._taken_apart(item)
+        if sense == pulp.LpConstraintGE:
+            terms = Terms(terms.variables, [-weight for weight in terms.weights], -terms.constant)
+        return [[(terms, Relation.EQUAL if sense == pulp.LpConstraintEQ else Relation.AT_MOST)]]
 
     def _taken_apart(self, expression: Expression) -> Terms:
-        items = list(expression.items())
-        constant = sum(weight for variable, weight in items if hash(variable) == hash(self._one))
-        terms = _terms(each for each in items if hash(each[0]) != hash(self._one))
-        return terms._replace(constant=constant + expression.constant)
-
-    def _refuse_foreign(self, expression: Expression) -> None:
+        """Return a sum in this model's variables, with one term for each."""
         try:
             items = list(expression.items())
         except ValueError:  # in PuLP 4, its problem no longer exists
             raise MarketError(FOREIGN) from None
-        for variable, _ in items:
-            if hasattr(variable, "_var"):  # PuLP 4 checks constraints itself, but not objectives
-                is_ours = variable._var.model_identity() == self._one._var.model_identity()
-            else:  # a variable that the user made has no mark
-                is_ours = getattr(variable, "made_for", self._mark) is self._mark
-            if not is_ours:
-                raise MarketError(FOREIGN)
-
-    def check_own(self, constraint: Any) -> None:
-        if isinstance(constraint, bool | np.bool_):
-            if constraint in (True, 1 * self._one != 1):  # PuLP 4 makes False of it, too
-                raise MarketError(
-                    f"this constraint is plain {constraint}, which PuLP makes of `!=`: write it "
-                    "with <= or >=, or use CP-SAT. For a sum that may be empty, use pulp.lpSum"
-                )
-        elif getattr(constraint, "sense", None) is None:  # in PuLP 4, it is an expression with one
-            raise MarketError(f"expected a linear constraint of this model, not {constraint!r}")
-        else:
-            self._refuse_foreign(constraint)
-
-    def add_own(self, constraint: Any) -> None:
-        """Add a user's constraint. Fractions are scaled up, since a solver overlooks 1e-6."""
-        if isinstance(constraint, bool | np.bool_):
-            return self.add(False)
-        given = self._taken_apart(constraint)
-        row = _Row(
-            given._replace(constant=0),
-            low=-math.inf if constraint.getLb() is None else -given.constant,
-            high=math.inf if constraint.getUb() is None else -given.constant,
+        by_key: dict[int, float] = {}
+        for variable, weight in items:
+            key = self.key(self._own_variable(variable))
+            by_key[key] = by_key.get(key, 0) + weight
+        constant = expression.constant + by_key.pop(self.key(self._one), 0)
+        keys = [key for key, weight in by_key.items() if weight]
+        return Terms(
+            [self._variables[key] for key in keys], [by_key[key] for key in keys], constant
         )
-        scaled = self._in_whole_numbers(row) or row
-        self._own_rows.append(scaled)
-        largest = min(max(map(abs, scaled.terms.weights), default=1), 1)
-        if scaled is row and largest == 1:
-            return self.add(constraint)
-        weights = [weight / largest for weight in scaled.terms.weights]
-        total = self.linear(scaled.terms.variables, weights)
-        if scaled.low > -math.inf:
-            self.add(total >= scaled.low / largest)
-        return self.add(total <= scaled.high / largest) if scaled.high < math.inf else None
 
-    def _in_whole_numbers(self, row: _Row) -> _Row | None:
-        """Scale a row that has fractions, if its variables are whole and its numbers stay small."""
-        variables, weights, _ = row.terms
-        ends = [end for end in (row.low, row.high) if math.isfinite(end)]
-        if all(number == round(number) for number in (*weights, *ends)):
-            return None
-        scaled = whole_numbers.multiples(weights) if all(map(self.is_whole, variables)) else None
-        if scaled is None or scaled.widest > WIDEST_WHOLE_ROW:
-            return None
-        sizes = (max(map(abs, self.limits(variable))) for variable in variables)
-        reach = sum(abs(c) * min(size, 1e6) for c, size in zip(scaled.counts, sizes, strict=True))
-        steps = scaled.steps_in(ends[0], reach)
-        low = math.ceil(steps) if math.isfinite(row.low) else row.low
-        high = math.floor(steps) if math.isfinite(row.high) else row.high
-        return _Row(Terms(variables, scaled.counts), low, high)
+    def _own_variable(self, variable: Variable) -> Variable:
+        """Return the variable, or this model's copy of it. Refuse one of another model."""
+        for original, count in self.originals.items():
+            assert isinstance(original, Milp)
+            key = original._keys.get(hash(variable), count)
+            if key < count and original._may_own(variable):
+                return self._variables[key]
+        if not self._may_own(variable):
+            raise MarketError(FOREIGN)
+        return variable
+
+    def _may_own(self, variable: Variable) -> bool:
+        if IS_PULP_3:  # a variable that the user made has no mark
+            return getattr(variable, "made_for", self._mark) is self._mark
+        try:
+            return bool(variable._var.model_identity() == self._one._var.model_identity())
+        except ValueError:  # its problem no longer exists
+            return False
 
     def key(self, variable: Variable) -> int:
-        return hash(variable)
+        """Return a variable's key. One that the user made gets its key when it is first seen."""
+        key = self._keys.setdefault(hash(variable), len(self._variables))
+        if key == len(self._variables):
+            self._variables.append(variable)
+        return key
+
+    def variable_at(self, key: int) -> Variable:
+        return self._variables[key]
+
+    def _copy_the_rest(self, original: Self) -> int:
+        original._meet_user_variables()
+        for key, variable in enumerate(original._variables):
+            if key == len(self._variables):
+                self.variable(variable.name, whole=original.is_whole(variable))
+            self.limit(self._variables[key], variable.lowBound, variable.upBound)
+        for row in list(original.native.constraints())[self.native.numConstraints() :]:
+            variables = [self._variables[original.key(variable)] for variable, _ in row.items()]
+            total = self.linear(variables, [weight for _, weight in row.items()])
+            if row.sense == pulp.LpConstraintEQ:
+                copied = total == -row.constant
+            elif row.sense == pulp.LpConstraintLE:
+                copied = total <= -row.constant
+            else:
+                copied = total >= -row.constant
+            is_named = row.name and not row.name.startswith("_C")  # as PuLP numbers the others
+            self.native.addConstraint(copied, row.name if is_named else None)
+        return len(self._variables)
+
+    def _meet_user_variables(self) -> None:
+        """Give a key to each variable that the user has put into `native`."""
+        for variable in self.native.variables():
+            if hash(variable) not in self._keys:
+                if self._own_variable(variable) is not variable:
+                    raise MarketError(FOREIGN)
+                self.key(variable)
 
     def limits(self, variable: Variable) -> tuple[float, float]:
         low, high = variable.lowBound, variable.upBound
@@ -197,66 +207,48 @@ class Milp(Backend):
 
     def _solve_once(self, run: Run) -> Outcome:
         solver = self._configured(run)
-        variables = self._solved_variables = self._columns()
+        variables = self._columns()
         self.effort.variables, self.effort.rows = len(variables), self.native.numConstraints()
-        run = run.passing_on_only_if(self._keeps_own_rows)
         try:
             # Callbacks cannot be sent to the process in which HiGHS runs.
             if isinstance(solver, pulp.HiGHS) and not solver.callbackTuple:
                 run = run._replace(seconds=min(run.seconds, solver.timeLimit or math.inf))
-                outcome = solve_on_highs(self.native, variables, solver, run, self.effort)
-            else:
-                with safely_named(variables):
-                    outcome = solve_on_other(self.native, solver, run)
+                return solve_on_highs(self.native, variables, solver, run, self.effort)
+            with safely_named(variables):
+                return solve_on_other(self.native, solver, run)
         except pulp.PulpSolverError as error:
             raise SolverError(f"{solver.name} failed: {error}") from error
-        if outcome.found and not self._keeps_own_rows():
-            doubt = (
-                f"{solver.name} broke one of your constraints by too little for it to see: use "
-                "numbers with fewer digits, or CP-SAT"
-            )
-            return Outcome(End.DONE, doubt=doubt)
-        return outcome
 
     def _columns(self) -> list[Variable]:
         """List the variables in an order that is the same on PuLP 3 and 4, and so is the answer.
 
         PuLP 3 sorts them by name and omits those in no row. PuLP 4 keeps all, as they were made.
         """
-        by_key = {hash(variable): variable for variable in self._made}
-        for variable in self.native.variables():
-            by_key.setdefault(hash(variable), variable)
-        return sorted(by_key.values(), key=lambda variable: variable.name)
+        self._meet_user_variables()
+        return sorted(self._variables, key=lambda variable: variable.name)
 
-    def relaxed(self) -> float | None:
+    def relaxed(self, goal: Terms) -> float | None:
         run = Run(Settings(), math.inf, [])
         solver = pulp.HiGHS(mip=False, msg=False, gapRel=0, gapAbs=0)
-        outcome = solve_on_highs(self.native, self._columns(), solver, run, Effort())
+        objective, sense = self.native.objective.copy(), self.native.sense
+        self.minimize(self.linear(*goal))
+        try:
+            outcome = solve_on_highs(self.native, self._columns(), solver, run, Effort())
+        finally:
+            self.native.sense = sense
+            self.native.setObjective(objective)
         if outcome.end is End.INTERRUPTED:
             raise KeyboardInterrupt
         if outcome.end in (End.INFEASIBLE, End.UNBOUNDED):
             return None
         if not (outcome.found and outcome.end is End.DONE):
             raise SolverError("HiGHS failed on this model's LP: build it with solver='cpsat'")
-        variables, weights, constant = self.objective()
+        variables, weights, constant = goal
         both = zip(variables, weights, strict=True)
         return float(constant + sum(weight * (each.varValue or 0) for each, weight in both))
 
     def dimensions(self) -> tuple[int, int]:
         return len(self.native.variables()), self.native.numConstraints()
-
-    def _keeps_own_rows(self) -> bool:
-        return all(self._holds(*row) for row in self._own_rows)
-
-    def _holds(self, terms: Terms, low: float, high: float) -> bool:
-        """Say whether the solution keeps a user's row.
-
-        Integral variables leave only the rounding of floats. Others may miss by a tolerance.
-        """
-        share = 1e-14 if all(map(self.is_whole, terms.variables)) else 1e-5
-        sizes = zip(terms.weights, self.values(terms.variables), strict=True)
-        slack = share * sum(abs(weight) * max(1, abs(value)) for weight, value in sizes)
-        return bool(low - slack <= self.value(terms) <= high + slack)
 
     def _configured(self, run: Run) -> Any:
         """A copy of the solver, with a gap of 0 unless its owner chose another.
@@ -277,13 +269,18 @@ class Milp(Backend):
         return solver
 
     def values(self, variables: Sequence[Variable]) -> list[Any]:
-        # PuLP 3 leaves a variable without a value if no row and no objective holds it.
-        values = ((variable.varValue or 0, self.is_whole(variable)) for variable in variables)
-        return [round(value) if whole else value for value, whole in values]
+        return [self._value(variable) for variable in variables]
 
-    def snapshot(self) -> dict[int, Any]:
-        variables = self._solved_variables
-        return dict(zip(map(hash, variables), self.values(variables), strict=True))
+    def _value(self, variable: Variable) -> Any:
+        value = variable.varValue
+        if value is None:  # no row and no objective holds it, so it is as near 0 as it may be
+            low, high = self.limits(variable)
+            value = min(max(0, low), high)
+        return round(value) if self.is_whole(variable) else value
+
+    def snapshot(self) -> dict[int, int | Fraction]:
+        values = enumerate(self.values(self._variables))
+        return {key: value if isinstance(value, int) else Fraction(value) for key, value in values}
 
     def write(self, path: Path, comments: Sequence[str]) -> None:
         if path.suffix not in (".lp", ".mps"):
@@ -301,8 +298,3 @@ class Milp(Backend):
         lines_of = model_files.lp_lines if path.suffix == ".lp" else model_files.mps_lines
         with path.open("w", encoding="ascii") as file:
             file.writelines(f"{line}\n" for line in lines_of(matrix, columns, rows, comments))
-
-
-def _terms(items: Iterable[tuple[Variable, float]]) -> Terms:
-    used = [each for each in items if each[1]]
-    return Terms([variable for variable, _ in used], [weight for _, weight in used])

@@ -1,13 +1,9 @@
 """Limits on sums of whole numbers, and the largest of several sums, exactly on any solver."""
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 from formulations.backends.base import Backend, Terms, Variable
-from formulations.backends.whole_numbers import multiples
 from formulations.goals.ceiling import WIDE, Ceiling, widest
-from twosided import MarketError
 
 
 def span(backend: Backend, terms: Terms) -> tuple[int, int]:
@@ -63,22 +59,3 @@ def largest(backend: Backend, sums: Sequence[Terms]) -> Variable:
         at_most(backend, plus(terms, z, -1), 0)
     any_at_most(backend, [(plus(negated(terms), z, 1), 0) for terms in sums])
     return z
-
-
-def in_common_steps(backend: Backend, sums: Sequence[Terms]) -> tuple[list[Terms], Fraction]:
-    """Write users' sums in whole multiples of one step. Return them, and the step."""
-    if not sums:
-        raise MarketError("give at least one expression")
-    numbers = [number for terms in sums for number in (*terms.weights, terms.constant)]
-    steps = multiples(numbers) if all(map(math.isfinite, numbers)) else None
-    if steps is None:
-        raise MarketError(
-            "abs, max and min need coefficients that are simple fractions, or decimals that span "
-            "at most 12 digits: round them"
-        )
-    for variable in (variable for terms in sums for variable in terms.variables):
-        if not (backend.is_whole(variable) and all(map(math.isfinite, backend.limits(variable)))):
-            raise MarketError(f"abs, max and min need whole variables with limits, not {variable}")
-    counts = iter(steps.counts)
-    whole = [Terms(t.variables, [next(counts) for _ in t.weights], next(counts)) for t in sums]
-    return whole, steps.step

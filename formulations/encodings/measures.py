@@ -80,9 +80,14 @@ def surely_blocking(encoding: Encoding) -> Terms:
     if market.joint is not None:
         entries = market.joint.within(pairs.links).couple
         claims += [backend.variable(f"w_entry_{entry}") for entry in range(len(entries))]
-    if market.features & OBSTACLES or encoding.budget is not None:
-        backend.late_checks.append(partial(_check_claims, encoding, claims))
+    check_claims_late(encoding, claims)
     return Terms(claims, [1] * len(claims))
+
+
+def check_claims_late(encoding: Encoding, claims: list[Variable]) -> None:
+    """Have each solution's claims to block checked, where the rows state them too loosely."""
+    if encoding.market.features & OBSTACLES or encoding.budget is not None:
+        encoding.backend.late_checks.append(partial(_check_claims, encoding, claims))
 
 
 def _check_claims(encoding: Encoding, claims: list[Variable]) -> Callable[[], None] | None:

@@ -23,6 +23,7 @@ class Expressed(NamedTuple):
     hint: Callable[[Pairs], Hint] = lambda matched: []  # for the goal's own variables
     unit: float = 1
     gap: Variable | None = None  # the cost is its size, and each value is best asked for alone
+    is_approximate: bool = False  # it has no `sums`, so it is solved once, and never capped
 
 
 @singledispatch

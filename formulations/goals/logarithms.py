@@ -41,9 +41,20 @@ def product_bound(objective: Product, market: Market, value: float, size: int, g
     """
     if not size:
         return 0.0
-    factors = max(2, math.log2(len(market.left) * len(market.right)))
     sides = len(objective.tops(market))
-    return value * math.exp((gap / size + factors + SOLVER_SLACK) / (sides * SCALE))
+    return value * math.exp((gap / size + _error_per_pair(market)) / (sides * SCALE))
+
+
+def tolerated_gap(objective: Product, market: Market, size: int) -> int:
+    """Return the largest gap at which `product_bound` is within NASH_TOLERANCE of the value."""
+    sides = len(objective.tops(market))
+    per_pair = sides * SCALE * math.log1p(NASH_TOLERANCE) - _error_per_pair(market)
+    return math.floor(size * per_pair)
+
+
+def _error_per_pair(market: Market) -> float:
+    factors = math.log2(max(4, len(market.left) * len(market.right)))
+    return factors + SOLVER_SLACK
 
 
 @lru_cache(maxsize=8)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial, singledispatch
 
 import numpy as np
@@ -16,7 +17,8 @@ from twosided.matchings.matching import blocking_pairs, matching_of
 from twosided.matchings.measures import squares
 from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums, Worst
 from twosided.solving import Goal, Task
-from twosided.solving.ledger import Verdict
+from twosided.solving.goals import Candidate
+from twosided.solving.status import Standing
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +64,33 @@ class Logarithms(Total):
     """A total that stands for a product, to a tolerance."""
 
     objective: Product
-    slack, tolerance = logarithms.SOLVER_SLACK, logarithms.NASH_TOLERANCE
+    tolerance = logarithms.NASH_TOLERANCE
+    cost_is_value = False
 
     def leeway(self, matched: Pairs) -> int:
         """Unless the utilities are whole, equal products may round apart."""
         return 0 if self.objective.has_whole_utilities else 2 * len(matched.left)
 
-    def value(self, market: Market, matched: Pairs) -> float:
-        return self.objective.value(market, matched)
+    def exact_loss(self, market: Market, candidate: Candidate) -> int | Fraction:
+        return self.objective.loss(market, candidate.matched)
 
-    def verdict(self, market: Market, matched: Pairs, cost: int, lower_bound: int) -> Verdict:
-        value = self.value(market, matched)
-        gap = max(cost - lower_bound, 0)
-        highest = logarithms.product_bound(self.objective, market, value, len(matched.left), gap)
-        return Verdict(highest <= value * (1 + self.tolerance), highest)
+    def standing(self, market: Market, candidate: Candidate, lower_bound: int | None) -> Standing:
+        size = len(candidate.matched.left)
+        return Standing(
+            self.name,
+            candidate.cost(self),
+            lower_bound,
+            tolerance=logarithms.tolerated_gap(self.objective, market, size),
+            bound_error=logarithms.SOLVER_SLACK * size,
+        )
+
+    def value(self, market: Market, candidate: Candidate) -> float:
+        return self.objective.value(market, candidate.matched)
+
+    def bound(self, market: Market, candidate: Candidate, lower_bound: int) -> float:
+        gap = max(candidate.cost(self) - lower_bound, 0)
+        value, size = self.value(market, candidate), len(candidate.matched.left)
+        return logarithms.product_bound(self.objective, market, value, size, gap)
 
 
 @dataclass(frozen=True, eq=False)

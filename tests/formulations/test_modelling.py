@@ -205,7 +205,8 @@ def test_on_cpsat_a_pair_is_a_literal():
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_an_objective_without_a_common_step(solver):
     model = build(OPPOSED, solver=solver)
-    model.minimize(math.pi * model.integer(-5, 5) + math.e * model.boolean())
+    roots = sum(math.sqrt(number) * model.boolean() for number in (2, 3, 5, 7))
+    model.minimize(math.pi * model.integer(-5, 5) + roots)
     found = model.solve()
     assert (found.status, "tolerance" in found.notes[0]) == ("optimal", True)
     assert (found.value, found.bound) == pytest.approx((-5 * math.pi, -5 * math.pi))

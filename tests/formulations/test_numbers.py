@@ -79,9 +79,10 @@ def test_a_constraint_in_tiny_numbers_holds(size):
     assert pair not in model.solve().matching.pairs
 
 
-def test_a_constraint_that_pulp_cannot_say_is_refused():
+def test_what_is_no_constraint_is_refused():
     model = build(case("paper-2"), solver="highs")
-    for constraint in (model.matched("m1", "w2") != 1, model.matched("m1", "w2"), None):
+    native = pulp.lpSum([model.matched("m1", "w2")])
+    for constraint in (native != 1, model.matched("m1", "w2"), None):
         with pytest.raises(MarketError, match="constraint"):
             model.add(constraint)
 
@@ -98,7 +99,7 @@ def test_an_unbounded_objective_is_not_infeasible(kind):
 
 def test_a_model_that_highs_refuses_is_an_error():
     model = build(case("paper-2"), solver="highs", encoding="pairs")
-    model.add(1e16 * model.matched("m1", "w2") <= 1)
+    model.native.addConstraint(1e16 * model.matched("m1", "w2") <= 1)
     with pytest.raises(SolverError, match=r"refused.*1e\+16"):
         model.solve()
 

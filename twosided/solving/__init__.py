@@ -2,7 +2,8 @@
 
 from twosided.solving.clock import Clock
 from twosided.solving.conditions import Conditions
-from twosided.solving.ledger import End, Goal, Ledger
+from twosided.solving.goals import Goal
+from twosided.solving.ledger import End, Ledger
 from twosided.solving.methods import takes
 from twosided.solving.solution import Solution
 from twosided.solving.task import Task

@@ -1,21 +1,22 @@
 """What is known during one solve: the best matching, the proved bounds, and the steps so far."""
 
 import logging
-from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from enum import Enum
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
-from twosided.markets import Market, Pairs
-from twosided.matchings import Matching, Stability, ranked_pairs
+from twosided.markets import UNEVEN, Pairs
+from twosided.matchings import Matching, ranked_pairs
 from twosided.objectives.built_in import Objective
 from twosided.runtime import Remark, number
-from twosided.runtime.errors import SolverError
 from twosided.solving.clock import Clock
-from twosided.solving.solution import Interrupted, Solution, Status
+from twosided.solving.goals import Candidate, Goal
+from twosided.solving.solution import Interrupted, Solution
+from twosided.solving.status import Standing, decide, is_proved
 from twosided.solving.steps import Effort, Step
 from twosided.solving.task import Task
 from twosided.solving.watch import Progress
@@ -40,67 +41,6 @@ class End(Enum):
     UNBOUNDED = "the objective is unbounded: give its variables limits"
 
 
-class Verdict(NamedTuple):
-    """How the best matching stands at one goal."""
-
-    proved: bool
-    bound: float  # in the units that users see
-
-
-@dataclass(frozen=True, eq=False)
-class Goal(ABC):
-    """A whole number to minimise. A task is a list of goals, which are solved in turn."""
-
-    objective: Objective | None  # None for the size
-    slack = 0  # for each pair, by how much a lower bound may be too high
-    tolerance = 0.0  # the share by which a proved value may miss the best
-
-    @property
-    def name(self) -> str:
-        """What notes call the goal."""
-        return "size" if self.objective is None else self.objective.name
-
-    @property
-    def is_additive(self) -> bool:
-        """Whether a gain on some of the pairs is known to be a gain on the whole matching."""
-        return False
-
-    @property
-    def is_gap(self) -> bool:
-        """Whether it is the absolute difference of two sums."""
-        return self.objective is not None and self.objective.is_gap
-
-    @abstractmethod
-    def cost(self, matched: Pairs) -> int:
-        """Return the number to minimise, for these matched pairs."""
-
-    @abstractmethod
-    def span(self, market: Market, pairs: Pairs) -> tuple[int, int]:
-        """Return a lower and an upper limit on the cost of any matching of these pairs."""
-
-    def evident_bound(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
-        """Bound the cost from below with no search.
-
-        The bound holds for the matchings that equal `matched` at the earlier goals.
-        """
-        return self.span(market, pairs)[0]
-
-    def leeway(self, matched: Pairs) -> int:
-        """Return by how much an equally good matching may cost more than these pairs."""
-        return 0
-
-    def value(self, market: Market, matched: Pairs) -> float:
-        """Return the cost of these matched pairs in the units of a verdict's bound."""
-        cost = self.cost(matched)
-        return -cost if self.objective is None else self.objective.in_units(cost)
-
-    def verdict(self, market: Market, matched: Pairs, cost: int, lower_bound: int) -> Verdict:
-        """Judge whether the lower bound proves this cost the least."""
-        if self.objective is None:
-            return Verdict(lower_bound == cost, -lower_bound)
-        return Verdict(lower_bound == cost, self.objective.in_units(lower_bound))
-
-
 class _Proof(NamedTuple):
     """A lower bound at one stage, for matchings with certain costs at the earlier stages."""
 
@@ -117,7 +57,7 @@ class _Proof(NamedTuple):
 
 
 class Ledger:
-    """The one place that decides a solve's status.
+    """The evidence of one solve, from which `status.decide` gives the status.
 
     `best` has been checked, and only improves. A bound, once proved, is never dropped. A *stage*
     is an index into `goals`.
@@ -128,55 +68,81 @@ class Ledger:
         goals: The task's goals.
         trusts_evident_bounds: If false, an objective counts as proved only after a solver has
             entered a bound for it. That keeps `optimal` the solver's own proof.
+        has_evident_bounds: It is false if the size is not fixed first, as those bounds assume.
     """
 
     def __init__(
-        self, task: Task, pairs: Pairs, goals: Sequence[Goal], trusts_evident_bounds: bool = True
+        self,
+        task: Task,
+        pairs: Pairs,
+        goals: Sequence[Goal],
+        trusts_evident_bounds: bool = True,
+        has_evident_bounds: bool = True,
     ) -> None:
         self.task = task
         self.pairs = pairs
         self.goals = goals
         self.trusts_evident_bounds = trusts_evident_bounds
+        self.has_evident_bounds = has_evident_bounds
         self.method = "none"  # what ran last
         self.clock_took_part = False  # another run may end differently
         self.best: Matching | None = None
+        self.candidate: Candidate  # of `best`, once there is one
         self.notes: list[str] = []
         self.steps: list[Step] = []
         self.effort = Effort()  # of the step that is running
         self._proofs: dict[int, list[_Proof]] = defaultdict(list)
-        # These three belong to `best`, and are worked out when they are first needed.
-        self._loss: tuple[Any, ...] | None = None
-        self._costs: list[int] = []
-        self._evident_bounds: dict[int, int] = {}
+        self._evident_bounds: dict[int, int | None] = {}  # for `best`, by stage
 
-    def offer(self, matching: Matching | None, *, on_a_par: bool = False) -> bool:
+    @property
+    def matched(self) -> Pairs:
+        """The best matching's pairs, with their ranks."""
+        return self.candidate.matched
+
+    def offer(
+        self,
+        matching: Matching | None,
+        *,
+        on_a_par: bool = False,
+        values: Mapping[int, int | Fraction] | None = None,
+    ) -> bool:
         """Take the matching if the task allows it and it is better. Say whether it was taken.
 
-        With `on_a_par`, one that is just as good is taken too.
+        With `on_a_par`, one that is just as good is taken too. `values` are those of a model's
+        variables, if a goal depends on them.
         """
         if matching is None:
             return False
-        loss = None  # a product of many utilities is expensive, so it waits for a rival
+        candidate = self._candidate(matching, values)
         if self.best is not None:
-            size_can_wait = self.task.stability is Stability.ALMOST or self.task.objective_leads
-            if len(matching) < len(self.best) and not size_can_wait:
+            if self._is_better(self.candidate, candidate):
                 return False
-            loss = self.task.loss(matching)
-            self._loss = self._loss or self.task.loss(self.best)
-            if loss > self._loss or (loss == self._loss and not on_a_par):
+            if not (on_a_par or self._is_better(candidate, self.candidate)):
                 return False
         if not self.task.allows(matching):
             return False
-        self._take(matching, loss)
+        self._take(candidate)
         log.debug("%s placed", f"{len(matching):,}")
         self._report_progress()
         return True
 
-    def _take(self, matching: Matching, loss: tuple[Any, ...] | None) -> None:
-        self.best = matching
-        self.matched = ranked_pairs(self.task.market, matching)
-        self._loss = loss
-        self._costs = []
+    def _candidate(
+        self, matching: Matching, values: Mapping[int, int | Fraction] | None = None
+    ) -> Candidate:
+        return Candidate(matching, ranked_pairs(self.task.market, matching), values or {})
+
+    def _is_better(self, one: Candidate, other: Candidate) -> bool:
+        """Say whether one candidate beats another at the first goal where they differ."""
+        for goal in self.goals:
+            loss = one.loss(goal, self.task.market)
+            other_loss = other.loss(goal, self.task.market)
+            if loss != other_loss:
+                return loss < other_loss
+        return False
+
+    def _take(self, candidate: Candidate) -> None:
+        self.best = candidate.matching
+        self.candidate = candidate
         self._evident_bounds = {}
 
     def prefer(self, matchings: Sequence[Matching], stage: int) -> None:
@@ -187,18 +153,17 @@ class Ledger:
         matching = min(matchings, key=self.task.loss, default=self.best)
         if matching is None or matching is self.best:
             return
-        matched = ranked_pairs(self.task.market, matching)
-        if [goal.cost(matched) for goal in self.goals[: stage + 1]] == self.costs(stage + 1):
-            self._take(matching, None)
+        candidate = self._candidate(matching)
+        if [candidate.cost(goal) for goal in self.goals[: stage + 1]] == self.costs(stage + 1):
+            self._take(candidate)
 
     def costs(self, stages: int) -> list[int]:
         """Return the best matching's cost at each of the first stages."""
-        self._costs += [goal.cost(self.matched) for goal in self.goals[len(self._costs) : stages]]
-        return self._costs[:stages]
+        return [self.candidate.cost(goal) for goal in self.goals[:stages]]
 
     def cost(self, stage: int) -> int:
         """Return the best matching's cost at one stage."""
-        return self.costs(stage + 1)[stage]
+        return self.candidate.cost(self.goals[stage])
 
     def prove(
         self, stage: int, lower_bound: int, given: Sequence[int], *, or_less: bool = False
@@ -209,29 +174,47 @@ class Ledger:
 
     def _report_progress(self) -> None:
         if self.task.watch.on_progress is not None and self.best is not None:
-            self.task.watch.report(self._standing())
+            self.task.watch.report(self._progress())
 
-    def _standing(self) -> Progress:
+    def _progress(self) -> Progress:
         """Return the figures of the best matching, and the bounds."""
-        size = len(self.matched.left)
         first = self.task.objectives[0]
-        size_bound = self._bound_on(None)
+        goal = next(goal for goal in self.goals if goal.objective is first)
         return Progress(
             self.task.clock.elapsed,
-            size,
-            value=first.value(self.task.market, self.matched),
+            len(self.matched.left),
+            value=goal.value(self.task.market, self.candidate),
             bound=self._bound_on(first),
-            size_bound=size if size_bound is None else int(size_bound),
+            size_bound=self._size_bound(),
         )
 
+    def _size_bound(self) -> int | None:
+        if not self.task.features & UNEVEN:
+            return len(self.matched.left)
+        size_bound = self._bound_on(None)
+        return None if size_bound is None else int(size_bound)
+
     def lower_bound(self, stage: int) -> int:
+        """Return the best bound at a stage whose goal always has one, as all built-in goals do."""
+        lower_bound = self._best_bound(stage)
+        assert lower_bound is not None
+        return lower_bound
+
+    def _best_bound(self, stage: int) -> int | None:
         """Return the best bound for matchings that equal the best one at the earlier stages."""
-        if stage not in self._evident_bounds:
-            evident = self.goals[stage].evident_bound(self.task.market, self.pairs, self.matched)
-            self._evident_bounds[stage] = evident
-        earlier_costs = self.costs(stage)
-        proved = (proof.lower_bound for proof in self._proofs[stage] if proof.covers(earlier_costs))
-        return max([self._evident_bounds[stage], *proved])
+        bounds = []
+        if proofs := self._proofs[stage]:
+            earlier_costs = self.costs(stage)
+            bounds = [proof.lower_bound for proof in proofs if proof.covers(earlier_costs)]
+        if self.has_evident_bounds and stage not in self._evident_bounds:
+            goal = self.goals[stage]
+            self._evident_bounds[stage] = goal.evident_bound(
+                self.task.market, self.pairs, self.matched
+            )
+        evident_bound = self._evident_bounds.get(stage)
+        if evident_bound is not None:
+            bounds.append(evident_bound)
+        return max(bounds, default=None)
 
     def best_case(self, stages: int) -> list[int] | None:
         """Return the lowest costs that the proofs leave open for the first stages, in turn.
@@ -256,22 +239,18 @@ class Ledger:
             for proof in proofs:
                 self._proofs[skipped + stage].append(proof._replace(skipped=skipped))
 
-    def verdict(self, stage: int) -> Verdict:
-        """Judge the best matching at one stage."""
+    def standing(self, stage: int) -> Standing:
+        """Return how the best matching stands at one stage."""
         goal = self.goals[stage]
-        cost = self.cost(stage)
-        lower_bound = self.lower_bound(stage)
-        if lower_bound > cost + goal.slack * len(self.matched.left):
-            raise SolverError(f"the solver's bound on {goal.name} excludes a checked matching")
-        verdict = goal.verdict(self.task.market, self.matched, cost, lower_bound)
+        standing = goal.standing(self.task.market, self.candidate, self._best_bound(stage))
         opens_an_objective = stage == 0 or goal.objective is not self.goals[stage - 1].objective
         if opens_an_objective and not (self.trusts_evident_bounds or self._proofs[stage]):
-            return verdict._replace(proved=False)
-        return verdict
+            return standing._replace(bound_counts=False)
+        return standing
 
     def proved(self, stage: int) -> bool:
         """Say whether there is a matching that is proved best at this stage."""
-        return self.best is not None and self.verdict(stage).proved
+        return self.best is not None and is_proved(self.standing(stage))
 
     def settled(self, stage: int) -> bool:
         """Say whether a stage needs no more work: it is proved, or within the caller's gap."""
@@ -285,8 +264,9 @@ class Ledger:
         leading = range(objectives.index(self.task.objectives[int(self.task.objective_leads)]))
         if stage in leading or not all(map(self.proved, leading)):
             return False
-        value = self.goals[stage].value(self.task.market, self.matched)
-        return self.task.watch.is_close(value, self.verdict(stage).bound)
+        value = self.goals[stage].value(self.task.market, self.candidate)
+        bound = self._bound_at(stage)
+        return bound is not None and self.task.watch.is_close(value, bound)
 
     @property
     def finished(self) -> bool:
@@ -322,7 +302,7 @@ class Ledger:
             if sizes_come_first and self._proofs[0]:
                 step = replace(step, size_bound=-max(p.lower_bound for p in self._proofs[0]))
         else:
-            now = self._standing()
+            now = self._progress()
             step = replace(
                 step, size=now.size, value=now.value, bound=now.bound, size_bound=now.size_bound
             )
@@ -332,51 +312,70 @@ class Ledger:
         """Return the bound at an objective's first goal, or at the size for None."""
         for stage, goal in enumerate(self.goals):
             if goal.objective is objective:
-                return self.verdict(stage).bound
+                return self._bound_at(stage)
         return None
+
+    def _bound_at(self, stage: int) -> float | None:
+        """Return the bound at one stage, in the units that users see."""
+        standing = self.standing(stage)
+        if standing.lower_bound is None:
+            return None
+        is_proved(standing)  # which raises an error, so that no false bound is ever shown
+        return self.goals[stage].bound(self.task.market, self.candidate, standing.lower_bound)
 
     def conclude(self, end: End) -> Solution:
         """Make the solution. After Ctrl-C, raise `Interrupted` with it."""
         cause = end.value.format(METHOD_NOUNS.get(self.method, "the solver"))
-        if end is End.INFEASIBLE:
-            solution = self.task.no_answer(Status.INFEASIBLE, self.method, cause)
-        elif end is End.UNBOUNDED:
-            solution = self.task.no_answer(Status.UNKNOWN, self.method, cause)
-        elif self.best is None:
-            note = f"{cause} before it found a matching"
-            solution = self.task.no_answer(Status.UNKNOWN, self.method, note, *self.notes)
+        if end is End.UNBOUNDED:
+            solution = self.task.no_answer(self.method, cause)
+        elif self.best is not None:
+            solution = self._answer(self.best, cause, is_impossible=end is End.INFEASIBLE)
+        elif end is End.INFEASIBLE:
+            solution = self.task.no_answer(self.method, cause, is_impossible=True)
         else:
-            solution = self._answer(self.best, cause)
+            note = f"{cause} before it found a matching"
+            solution = self.task.no_answer(self.method, note, *self.notes)
         solution = replace(solution, steps=tuple(self.steps))
         if end is End.INTERRUPTED:
             raise Interrupted(solution)
         return solution
 
-    def _answer(self, best: Matching, cause: str) -> Solution:
-        unproved: dict[Objective | None, str] = {}  # a note for each
-        for stage, goal in enumerate(self.goals):
-            if goal.objective not in unproved and not self.verdict(stage).proved:
-                bound = number(self._bound_on(goal.objective))
-                why = cause
-                if self._is_within_gap(stage):
-                    why = f"{self.task.watch.cause} stopped the search"
-                note = f"{why} before it proved {goal.name}: the bound is {bound}"
-                unproved[goal.objective] = note
-        notes = list(unproved.values()) or [
+    def _answer(self, best: Matching, cause: str, is_impossible: bool) -> Solution:
+        standings = [self.standing(stage) for stage in range(len(self.goals))]
+        decide(standings, is_impossible)  # which raises an error if a proof excludes `best`
+        unproved = self._notes_on_unproved(standings, cause)
+        notes = unproved or [
             Remark(f"{goal.name} is optimal to a relative tolerance of {goal.tolerance:g}")
             for goal in self.goals
             if goal.tolerance
         ]
-        notes += dict.fromkeys(self.notes)
         clock_took_part = self.clock_took_part or self.task.clock.has_steered
+        clock_notes = []
         if clock_took_part and not (unproved and self.finished):
-            notes.append(CUT_SHORT if unproved else RACED)
-        size_bound = self._bound_on(None)
+            clock_notes.append(CUT_SHORT if unproved else RACED)
+        figures = self._progress()
         return self.task.answer(
             best,
             self.method,
-            proved=not unproved,
-            bound=self._bound_on(self.task.objectives[0]),
-            size_bound=None if size_bound is None else int(size_bound),
-            notes=notes,
+            standings,
+            value=figures.value,
+            bound=figures.bound,
+            size_bound=figures.size_bound,
+            notes=[*notes, *dict.fromkeys(self.notes), *clock_notes],
         )
+
+    def _notes_on_unproved(self, standings: Sequence[Standing], cause: str) -> list[str]:
+        """Word a note for each objective that is not proved."""
+        notes: dict[Objective | None, str] = {}
+        for stage, goal in enumerate(self.goals):
+            if goal.objective in notes or is_proved(standings[stage]):
+                continue
+            why = cause
+            if self._is_within_gap(stage):
+                why = f"{self.task.watch.cause} stopped the search"
+            note = f"{why} before it proved {goal.name}"
+            bound = self._bound_on(goal.objective)
+            notes[goal.objective] = (
+                note if bound is None else f"{note}: the bound is {number(bound)}"
+            )
+        return list(notes.values())

@@ -21,6 +21,7 @@ from twosided.runtime.errors import MarketError, SolverError
 from twosided.solving.clock import Clock
 from twosided.solving.conditions import NO_CONDITIONS, Conditions
 from twosided.solving.solution import Asked, Solution, Status
+from twosided.solving.status import Standing, decide
 from twosided.solving.watch import NO_WATCH, Watch
 
 
@@ -194,24 +195,30 @@ class Task:
         self,
         matching: Matching,
         method: str,
+        standings: Sequence[Standing] = (),
         *,
-        proved: bool,
+        value: float | None = None,
         bound: float | None = None,
         size_bound: int | None = None,
         notes: Sequence[str] = (),
     ) -> Solution:
-        """Check a solver's matching, score it from the market's lists, and make the Solution."""
+        """Check a solver's matching, score it from the market's lists, and make the Solution.
+
+        `standings` are the evidence that it is the best. `value` replaces the first objective's.
+        """
         self.check(matching, method)
         matched = ranked_pairs(self.market, matching)
-        value = self.objectives[0].value(self.market, matched)
+        if value is None:
+            value = self.objectives[0].value(self.market, matched)
+        status = decide(standings)
         return Solution(
-            status=Status.OPTIMAL if proved else Status.FEASIBLE,
+            status=status,
             objective=chain_name(self.objectives),
             method=method,
             **self.shown(matching, matched),
             measures=measure_pairs(self.market, matched),
             value=value,
-            bound=value if proved and bound is None else bound,
+            bound=value if status is Status.OPTIMAL and bound is None else bound,
             size_bound=size_bound if self.features & UNEVEN else len(matching),
             notes=tuple(notes),
             stability=self.stability.value,
@@ -236,10 +243,10 @@ class Task:
             "_allocation": Allocation(market, matching, matched),
         }
 
-    def no_answer(self, status: Status, method: str, *notes: str) -> Solution:
-        """Make a Solution without a matching."""
+    def no_answer(self, method: str, *notes: str, is_impossible: bool = False) -> Solution:
+        """Make a Solution without a matching. `is_impossible` says that none exists, by a proof."""
         return Solution(
-            status=status,
+            status=decide(None, is_impossible),
             objective=chain_name(self.objectives),
             method=method,
             seconds=self.clock.elapsed,

@@ -4,10 +4,10 @@ import math
 from os import PathLike
 from pathlib import Path
 
-from formulations.aims import Aim
 from formulations.backends.base import EXACT_DOUBLES, Backend
 from formulations.goals.logarithms import SCALE
 from formulations.goals.plan import Growth, Logarithms, Spread
+from formulations.modelling.aims import ObjectiveChain
 from twosided import MarketError
 from twosided.files.output.atomic import writing
 from twosided.matchings import Stability
@@ -40,12 +40,12 @@ def write_model(backend: Backend, path: str | PathLike[str], comments: list[str]
         backend.write(draft, comments)
 
 
-def set_single_objective(aim: Aim) -> list[str]:
+def set_single_objective(aim: ObjectiveChain) -> list[str]:
     """Give the model one objective that stands for the whole aim. Return comments on it."""
     goals = aim.stages.goals[: aim.trailing.start]
     if aim.task.stability is Stability.ALMOST:
         raise MarketError("a model file holds one objective, and `almost` has three in turn")
-    if len(aim.parts) > 1 or len(goals) > aim.leading + 1:
+    if len(aim.task.objectives) > 1 or len(goals) > aim.leading + 1:
         raise MarketError("a model file holds one objective, not a chain or a profile")
     if aim.own_first is None:
         unsaid = ["Among its optima, this model does not seek the fewest extra seats."]
@@ -55,10 +55,10 @@ def set_single_objective(aim: Aim) -> list[str]:
             "a model file cannot put the size before your own objective: give size_first=False, "
             "and a constraint on model.size"
         )
-    return ["The objective is negated, so that it is minimised."] if aim.own_first.sign < 0 else []
+    return ["The objective is negated, so that it is minimised."] if aim.own_first.highest else []
 
 
-def _set_weighted_goals(aim: Aim) -> list[str]:
+def _set_weighted_goals(aim: ObjectiveChain) -> list[str]:
     """Weigh each goal above the whole range of those after it."""
     stages, market = aim.stages, aim.task.market
     goals, pairs = stages.goals, stages.encoding.pairs
@@ -86,7 +86,7 @@ def _set_weighted_goals(aim: Aim) -> list[str]:
     return comments
 
 
-def _refuse_lost_digits(aim: Aim, stage: int, weight: int) -> None:
+def _refuse_lost_digits(aim: ObjectiveChain, stage: int, weight: int) -> None:
     """Refuse an objective in which the solver's numbers could not show a difference that counts."""
     stages = aim.stages
     most = max(map(abs, stages.goals[stage].span(aim.task.market, stages.encoding.pairs)))

@@ -1,0 +1,1 @@
+"""What a user adds to a `Model`: expressions, constraints and objectives, all in exact numbers."""
