@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
-from formulations.backends.base import Backend, Hint, Outcome, Run
-from formulations.goals.ceiling import WIDE, Ceiling, reach, widest
+from formulations.backends.base import WIDE, Backend, Hint, Outcome, Run
+from formulations.goals.ceiling import Ceiling, reach, widest
 from formulations.goals.expressions import Expressed
 from twosided.solving import Clock, End
 

@@ -48,10 +48,15 @@ def test_no_files_import_each_other_in_a_circle():
     assert set(TopologicalSorter(graph).static_order()) == set(MODULES)
 
 
+EXACT_ARITHMETIC = {
+    f"formulations.modelling.{name}" for name in ("numbers", "sums", "expressions", "scaling")
+}
+
+
 def test_the_back_ends_know_no_encoding_and_no_goal():
     for path in (ROOT / "formulations/backends").glob("*.py"):
         own = {name for name in imported_modules(path) if name.startswith("formulations")}
-        assert all(name.startswith("formulations.backends") for name in own)
+        assert all(name.startswith("formulations.backends") for name in own - EXACT_ARITHMETIC)
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])

@@ -22,6 +22,8 @@ Cut: TypeAlias = Callable[[], str | None]
 LateCheck: TypeAlias = Callable[[], Cut | None]
 
 EXACT_DOUBLES = 2**53  # below this, a double holds every whole number
+# The largest weight at which a floating-point solver is trusted with a difference of 1.
+WIDE = 1 << 12
 FOREIGN = (
     "this expression belongs to another model: take it again from this one (running a notebook "
     "cell again builds a new model)"

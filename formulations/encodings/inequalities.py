@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from formulations.backends.base import Backend, Terms, Variable
-from formulations.goals.ceiling import WIDE, Ceiling, widest
+from formulations.backends.base import WIDE, Backend, Terms, Variable
+from formulations.goals.ceiling import Ceiling, widest
 
 
 def span(backend: Backend, terms: Terms) -> tuple[int, int]:

@@ -10,10 +10,7 @@ The top row has no carry out. Times WIDE^k, the rows add up to  sum <= the digit
 
 from collections.abc import Sequence
 
-from formulations.backends.base import Backend, Hint, Terms
-
-# The largest weight at which a floating-point solver is trusted with a difference of 1.
-WIDE = 1 << 12
+from formulations.backends.base import WIDE, Backend, Hint, Terms
 
 
 class Ceiling:

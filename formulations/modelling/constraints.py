@@ -4,9 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
-from formulations.backends.base import Backend, Terms, Variable
+from formulations.backends.base import WIDE, Backend, Terms, Variable
 from formulations.encodings.inequalities import any_at_most, at_most, negated
-from formulations.goals.ceiling import WIDE, widest
+from formulations.goals.ceiling import widest
 from formulations.modelling.numbers import Exact, as_float, magnitude
 from formulations.modelling.scaling import (
     WholeRow,

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn
 
-from formulations.backends.base import Backend, Terms
+from formulations.backends.base import WIDE, Backend, Terms
 from formulations.encodings.base import Encoding
-from formulations.goals.ceiling import WIDE
 from formulations.goals.expressions import Expressed, express
 from formulations.modelling.numbers import Exact, as_float
 from formulations.modelling.scaling import common_steps, is_discrete, magnitudes, variables_of

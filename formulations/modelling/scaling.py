@@ -4,8 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from formulations.backends.base import Backend, Terms, Variable
-from formulations.goals.ceiling import WIDE
+from formulations.backends.base import WIDE, Backend, Terms, Variable
 from formulations.modelling.numbers import Multiples, multiples
 from formulations.modelling.sums import Comparison, LinearSum, Relation
 

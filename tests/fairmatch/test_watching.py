@@ -31,7 +31,7 @@ SOLVES = {
 
 @pytest.mark.parametrize("name", SOLVES)
 def test_a_gap_stops_the_search(name):
-    market = generate(128, "zero-sum")  # no solver proves it before it is next looked at
+    market = generate(200, "zero-sum")  # no solver proves it before it is next looked at
     seen = []
     found = SOLVES[name](market, "balanced", gap=0.3, on_progress=seen.append)
     assert found.status == "feasible"

@@ -154,7 +154,7 @@ class Task:
     def allows(self, matching: Matching) -> bool:
         """Say whether the matching is as stable as was asked, and keeps the rules."""
         matched = links(self.market, matching)
-        if self.broken_rules(matched):
+        if not all(rule.holds(matched) for rule in self.rules):
             return False
         if self.roommates and not matched.hold(*self.mirrored(matched)).all():
             return False
