@@ -33,7 +33,7 @@ def _with_nothing_proved(task: Task, without: Solution) -> Solution:
         solution = task.no_answer(Status.UNKNOWN, without.method, NO_SEAT_TRIED)
     else:
         solution = task.answer(
-            without.matching, without.method, proved=False, notes=[NO_SEAT_TRIED]
+            without.matching, without.method, notes=[NO_SEAT_TRIED]
         )
     steps = [
         replace(step, name=f"{step.name}, without extra seats", bound=None, size_bound=None)

@@ -1,6 +1,7 @@
 """`gap`, `on_progress`, and what a solver's step reports."""
 
 import json
+import time
 from functools import partial
 
 import pytest
@@ -11,6 +12,7 @@ import combinatorial
 import fairmatch
 import formulations
 from fairmatch import MarketError, generate
+from formulations.backends.cpsat import _Reporter
 
 
 def by_own_objective(market, objective, solver, **options):
@@ -30,8 +32,15 @@ SOLVES = {
 
 
 @pytest.mark.parametrize("name", SOLVES)
-def test_a_gap_stops_the_search(name):
-    market = generate(200, "zero-sum")  # no solver proves it before it is next looked at
+def test_a_gap_stops_the_search(name, monkeypatch):
+    report = _Reporter.on_solution_callback
+
+    def report_and_wait(reporter):  # so that CP-SAT is looked at before it has its proof
+        report(reporter)
+        time.sleep(0.3)
+
+    monkeypatch.setattr(_Reporter, "on_solution_callback", report_and_wait)
+    market = generate(128, "zero-sum")
     seen = []
     found = SOLVES[name](market, "balanced", gap=0.3, on_progress=seen.append)
     assert found.status == "feasible"
