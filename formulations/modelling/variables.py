@@ -1,10 +1,10 @@
 """The variables that a `Model` adds for its user: plain ones, measures and maxima."""
 
 import copy
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
 
-from formulations.backends.base import Terms
+from formulations.backends.base import WIDE, Terms
 from formulations.encodings.base import Encoding
 from formulations.encodings.inequalities import largest, span
 from formulations.encodings.measures import check_claims_late, exactly
@@ -18,10 +18,25 @@ from twosided.rules.bounds import measured
 from twosided.solving.goals import Candidate
 
 PLAIN_SUMS = ("size", "left_cost", "right_cost", "egalitarian")  # which need no variable
+WIDEST_VARIABLE = 16 * WIDE
 TOO_MANY_DIGITS = (
     "abs, max and min need coefficients that are simple fractions, or decimals that span at most "
     "18 digits: round them"
 )
+
+
+class _Maximum(NamedTuple):
+    """A sum of one variable or of several digits, which equals the largest of some parts."""
+
+    parts: list[LinearSum]
+    total: LinearSum
+
+    def value_of_variable(self, key: int, value_of: Callable[[int], Exact]) -> Exact:
+        """Work out one variable of the sum from the parts."""
+        rest = max(part.value(value_of) for part in self.parts) - self.total.constant
+        if len(self.total.weights) == 1:
+            return rest
+        return rest // self.total.weights[key] % WIDE
 
 
 class UserVariables:
@@ -33,8 +48,7 @@ class UserVariables:
         self._integer_count = 0
         self._measures: dict[str, LinearSum] = {}
         self._claims: list[int] = []  # the keys of the variables that count blocking pairs
-        # By key: the name of a variable's measure, or the sums of which it is the largest.
-        self._definitions: dict[int, str | list[LinearSum]] = {}
+        self._definitions: dict[int, str | _Maximum] = {}  # by key; a measure stands by its name
 
     def copied_to(self, encoding: Encoding, constraints: UserConstraints) -> Self:
         """Return the same for a copy of the model, which has these variables already."""
@@ -48,7 +62,22 @@ class UserVariables:
         return twin
 
     def integer(self, low: int, high: int) -> LinearSum:
-        """Add a whole variable from `low` to `high`."""
+        """Add a whole variable from `low` to `high`.
+
+        A floating-point solver misjudges a variable with a wide range. So there it becomes
+        low + (a sum of digits, each times a power of WIDE).
+        """
+        if self.encoding.backend.exact or max(-low, high) <= WIDEST_VARIABLE:
+            return self._variable(low, high)
+        total = LinearSum(constant=low)
+        place = 1
+        while place <= high - low:
+            total += self._variable(0, min((high - low) // place, WIDE - 1)) * place
+            place *= WIDE
+        self.constraints.add([[Comparison(total - LinearSum(constant=high), Relation.AT_MOST)]])
+        return total
+
+    def _variable(self, low: int, high: int) -> LinearSum:
         backend = self.encoding.backend
         variable = backend.variable(f"v_{self._integer_count}", low, high)
         self._integer_count += 1
@@ -93,8 +122,8 @@ class UserVariables:
         at_least_each = [[Comparison(total - z, Relation.AT_MOST)] for total in in_steps]
         at_most_one = [Comparison(z - total, Relation.AT_MOST) for total in in_steps]
         self.constraints.add([*at_least_each, at_most_one])
-        (key,) = z.weights
-        self._definitions[key] = in_steps
+        for key in z.weights:
+            self._definitions[key] = _Maximum(in_steps, z)
         return offset + z * steps.step
 
     def _span(self, total: LinearSum) -> tuple[int, int]:
@@ -113,6 +142,6 @@ class UserVariables:
                 raise MarketError("this expression has a variable that the last solve did not have")
             if isinstance(definition, str):
                 return int(measured(self.encoding.market, solution.matched, definition))
-            return max(part.value(value_of) for part in definition)
+            return definition.value_of_variable(key, value_of)
 
         return total.value(value_of)
