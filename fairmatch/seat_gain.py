@@ -30,11 +30,9 @@ def without_seats(task: Task, options: RunOptions) -> Solution:
 def _with_nothing_proved(task: Task, without: Solution) -> Solution:
     """Keep the matching that was found without the seats. No bound on it holds with them."""
     if without.matching is None:
-        solution = task.no_answer(Status.UNKNOWN, without.method, NO_SEAT_TRIED)
+        solution = task.no_answer(without.method, NO_SEAT_TRIED)
     else:
-        solution = task.answer(
-            without.matching, without.method, notes=[NO_SEAT_TRIED]
-        )
+        solution = task.answer(without.matching, without.method, notes=[NO_SEAT_TRIED])
     steps = [
         replace(step, name=f"{step.name}, without extra seats", bound=None, size_bound=None)
         for step in without.steps

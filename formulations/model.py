@@ -16,12 +16,12 @@ from formulations.encodings.base import Encoding
 from formulations.encodings.choice import choose_encoding, form_of
 from formulations.encodings.rules import impose
 from formulations.goals.plan import Count, Logarithms
-from formulations.modelling.aims import ObjectiveChain, objectives_of
 from formulations.modelling.constraints import UserConstraints
 from formulations.modelling.export import set_single_objective, write_model
 from formulations.modelling.expressions import clauses_of, sum_of, sum_of_terms
 from formulations.modelling.implications import Conditionals
 from formulations.modelling.numbers import as_float
+from formulations.modelling.objective_chain import ObjectiveChain, objectives_of
 from formulations.modelling.sums import Clause, LinearSum
 from formulations.modelling.variables import UserVariables
 from twosided import Interrupted, Market, MarketError, Solution
@@ -56,10 +56,10 @@ class Model:
         self._backend = encoding.backend
         self._rewrite = rewrite  # writes the same encoding on a new back end
         impose(encoding, task, task.rules)
-        self._constraints = UserConstraints(self._backend, [])
+        self._constraints = UserConstraints(self._backend)
         self._variables = UserVariables(encoding, self._constraints)
         self._conditionals = Conditionals()
-        self._aim = ObjectiveChain(task, encoding)
+        self._chain = ObjectiveChain(task, encoding)
         self._best: Candidate | None = None  # of the last solve
         self._may_be_constrained = False
         self._reset()
@@ -81,10 +81,10 @@ class Model:
         twin = copy.copy(self)
         twin._encoding = encoding
         twin._backend = encoding.backend
-        twin._constraints = UserConstraints(encoding.backend, list(self._constraints.clauses))
+        twin._constraints = UserConstraints(encoding.backend, self._constraints)
         twin._variables = self._variables.copied_to(encoding, twin._constraints)
         twin._conditionals = copy.deepcopy(self._conditionals)
-        twin._aim = ObjectiveChain(self._aim.task, encoding, self._aim.size_first)
+        twin._chain = ObjectiveChain(self._chain.task, encoding, self._chain.size_first)
         twin._reset()
         return twin
 
@@ -95,9 +95,9 @@ class Model:
         return self._backend.native
 
     def __repr__(self) -> str:
-        market, stability = self._task.market, self._task.stability
+        market, stability, chain = self._task.market, self._task.stability, self._chain
         return (
-            f"<Model {self._aim.stages.method} for {self._aim.name}: {len(market.left):,} left x "
+            f"<Model {chain.stages.method} for {chain.name}: {len(market.left):,} left x "
             f"{len(market.right):,} right, stability {stability}, "
             f"{counted(self.variables, 'variable')}, {counted(self.rows, 'row')}>"
         )
@@ -259,14 +259,16 @@ class Model:
             SolverError: The LP solver failed.
         """
         self._refuse_native_objective()
-        aim, market = self._aim, self._task.market
+        chain, market = self._chain, self._task.market
         bound = self._backend.relaxed(self._backend.objective())
         if bound is None:
             return None
-        if aim.own_first is not None:
-            return -bound if aim.own_first.highest and bound else bound  # no negative zero
-        goal = aim.stages.goals[0]
-        bound /= aim.stages.descent(0).goal.unit
+        if chain.first_user_objective is not None:
+            return (
+                -bound if chain.first_user_objective.highest and bound else bound
+            )  # no negative zero
+        goal = chain.stages.goals[0]
+        bound /= chain.stages.descent(0).goal.unit
         if isinstance(goal, Logarithms):  # all matchings have one size, which any one shows
             from combinatorial.deferred_acceptance import deferred_acceptance
 
@@ -312,26 +314,26 @@ class Model:
         Args:
             expression: An expression, an objective or its name, or a list of these. A named
                 objective is always made as good as it can be.
-            *more: Further links of the chain.
+            *more: Further objectives of the chain.
             size_first: Where sizes differ, the size and the spread of places come before the chain.
 
         Raises:
-            MarketError: A link is no objective and no linear expression of this model.
+            MarketError: One is no objective and no linear expression of this model.
         """
-        self._set_aim([expression, *more], size_first, highest=False)
+        self._set_chain([expression, *more], size_first, highest=False)
 
     def maximize(self, expression: Any, *more: Any, size_first: bool = True) -> None:
         """Do as `minimize` does, but seek the highest value of each expression."""
-        self._set_aim([expression, *more], size_first, highest=True)
+        self._set_chain([expression, *more], size_first, highest=True)
 
-    def _set_aim(self, given: list[Any], size_first: bool, highest: bool) -> None:
+    def _set_chain(self, given: list[Any], size_first: bool, highest: bool) -> None:
         objectives = objectives_of(self._backend, list(_flattened(given)), highest)
         task = replace(self._task, objectives=objectives)
-        self._aim = ObjectiveChain(task, self._encoding, size_first)
+        self._chain = ObjectiveChain(task, self._encoding, size_first)
         self._reset()
 
     def _reset(self) -> None:
-        self._backend.minimize(self._aim.first_expression())
+        self._backend.minimize(self._chain.first_expression())
         self._objective_state = self._backend.objective_state()
 
     def _refuse_native_objective(self) -> None:
@@ -370,7 +372,8 @@ class Model:
             Interrupted: Ctrl-C stopped the solver.
         """
         self._refuse_native_objective()
-        ledger = self._aim.ledger(clock=Clock(time_limit), watch=Watch(gap, on_progress))
+        self._constraints.refuse_widened_limits()
+        ledger = self._chain.ledger(clock=Clock(time_limit), watch=Watch(gap, on_progress))
         task = ledger.task
         settings = Settings(workers, seed, log)
         hint = task.start(start)
@@ -379,7 +382,7 @@ class Model:
 
         def run() -> Solution:
             try:
-                end = self._aim.stages.run(ledger, settings, hint)
+                end = self._chain.stages.run(ledger, settings, hint)
             except Interrupted:
                 raise
             except KeyboardInterrupt:
@@ -403,7 +406,7 @@ class Model:
             self._reset()
 
     def _departure(self) -> Departure | None:
-        if not self._aim.is_plain:
+        if not self._chain.is_plain:
             return Departure.OBJECTIVE
         return Departure.CONSTRAINTS if self._may_be_constrained else None
 
@@ -419,7 +422,7 @@ class Model:
         if self._backend.objective_state() != self._objective_state:  # it was set on `native`
             return write_model(self._backend, path, [])
         try:
-            return write_model(self._backend, path, set_single_objective(self._aim))
+            return write_model(self._backend, path, set_single_objective(self._chain))
         finally:
             self._reset()
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from crosscheck.definitions import Assignment, Definitions
-from crosscheck.models.numbers import COEFFICIENTS, LARGE, Number, pick, spelled
+from crosscheck.models.numbers import COEFFICIENTS, EXTREME, LARGE, Number, pick, spelled
 
-MAX_STEPS = 10**10  # in an expression's range. `Model` promises exact answers up to 12 digits
+MAX_STEPS = 10**15  # in an expression's range. `Model` promises exact answers up to 18 digits
 
 # From the ranks that each side gives its partners.
 MEASURES: dict[str, Callable[[list[int], list[int]], int]] = {
@@ -170,6 +170,8 @@ class FormulaDrawer:
         return formula
 
     def _term(self, may_nest: bool) -> Formula:
+        if self.rng.random() < 0.12:  # so that a sum or a maximum spans many digits
+            return self._times(self._quantity(), spelled(self.rng, pick(self.rng, EXTREME)))
         kind = self.rng.random()
         if kind < 0.2 and may_nest:
             formula = self._extreme()

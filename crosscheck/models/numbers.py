@@ -17,6 +17,7 @@ DECIMALS = ("0.1", "0.01", "0.3", "-0.7", "0.25", "1.1", "-0.05", "19.99")
 FRACTIONS = ("1/3", "2/3", "-1/3", "1/7", "-2/7", "5/6")
 COEFFICIENTS = tuple(map(Fraction, (*WHOLE, *DECIMALS, *FRACTIONS)))
 LARGE = tuple(map(Fraction, ("25000", "25000.10", "-99999.99", "1000000", "1234567.8")))
+EXTREME = tuple(map(Fraction, ("1e-9", "-1e-12", "0.00710464", "7/10007", "1000000007", "-1e11")))
 
 
 class Number(NamedTuple):

@@ -128,7 +128,7 @@ class Lottery(Step):
         ledger, task, seed = state.ledger, state.task, state.settings.seed
         if state.lottery is None:
             state.lottery = lottery(replace(task, rules=(), clock=clock), seed)
-            has_time_for_another = clock.left > clock.elapsed
+            has_time_for_another = clock.left > clock.elapsed  # a second draw takes as long
             if has_time_for_another or not is_drawn_by_moves(task.market):
                 state.spare = lottery(replace(state.given, clock=clock), seed)
         ledger.offer(state.lottery)

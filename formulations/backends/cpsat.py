@@ -188,6 +188,8 @@ class CpSat(Backend):
         return Outcome(End.LIMIT, first.found or second.found, max(bounds, default=None))
 
     def _search(self, run: Run, solver: Any) -> Outcome:
+        # In OR-Tools 9.15, presolve can lose solutions of a row with weights of 10**9.
+        solver.parameters.cp_model_presolve = not self.has_large_weights
         model = self._started(run, solver.parameters.interleave_search)
         status, interrupted = self._supervised(solver, model, run)
         if status == cp_model.MODEL_INVALID:

@@ -9,6 +9,7 @@ from formulations.encodings.inequalities import any_at_most, at_most, negated
 from formulations.goals.ceiling import widest
 from formulations.modelling.numbers import Exact, as_float, magnitude
 from formulations.modelling.scaling import (
+    DISCRETE,
     WholeRow,
     is_discrete,
     is_integral,
@@ -30,10 +31,14 @@ UNSEEN = (
 class UserConstraints:
     """The clauses that a user has added to one model. No solution that breaks one is passed on."""
 
-    def __init__(self, backend: Backend, clauses: list[Clause]) -> None:
-        """Take charge of a back end, whose rows already state these clauses."""
+    def __init__(self, backend: Backend, original: "UserConstraints | None" = None) -> None:
+        """Take charge of a back end. That of a copy already states the original's clauses."""
         self.backend = backend
-        self.clauses = clauses
+        self.clauses: list[Clause] = list(original.clauses) if original else []
+        # By key: the limits of each variable when a row first relied on them.
+        self.relied_on: dict[int, tuple[float, float]] = (
+            dict(original.relied_on) if original else {}
+        )
         self.cuts_made = 0
         backend.user_check = self._check
 
@@ -48,18 +53,31 @@ class UserConstraints:
                 self._write_choice(clause)
             self.clauses.append(clause)
 
+    def refuse_widened_limits(self) -> None:
+        """Refuse to go on if the user has widened a variable whose old limits shaped a row."""
+        for key, (low, high) in self.relied_on.items():
+            variable = self.backend.variable_at(key)
+            low_now, high_now = self.backend.limits(variable)
+            if low_now < low or high_now > high:
+                raise MarketError(
+                    f"the limits of {variable} were widened after a constraint relied on them: set "
+                    "them first"
+                )
+
     def _refuse_unwritable(self, clause: Clause) -> None:
         if len(clause) == 1 and clause[0].relation is not Relation.BELOW:
             return
         if not all(is_discrete(self.backend, comparison.total) for comparison in clause):
-            raise MarketError("<, >, != and implies need whole variables with limits")
+            raise MarketError(f"<, >, != and implies need {DISCRETE}")
 
     def _write_comparison(self, comparison: Comparison) -> None:
         backend = self.backend
         row = whole_row(backend, comparison)
         if row is None:
             self._write_in_floats(comparison)
-        elif not (backend.exact or widest([row.terms]) <= WIDE):
+            return
+        backend.heed_size_of(row.terms)
+        if not (row.is_exact and (backend.exact or widest([row.terms]) <= WIDE)):
             self._write_row(row)
         elif row.low is None:
             backend.add(backend.linear(*row.terms) <= row.high)
@@ -69,6 +87,9 @@ class UserConstraints:
             self._write_row(row)
 
     def _write_row(self, row: WholeRow, only_if: Variable | None = None) -> None:
+        for variable in row.terms.variables:
+            self.relied_on.setdefault(self.backend.key(variable), self.backend.limits(variable))
+        self.backend.heed_size_of(row.terms)
         at_most(self.backend, row.terms, row.high, only_if)
         if row.low is not None:
             at_most(self.backend, negated(row.terms), -row.low, only_if)

@@ -7,7 +7,7 @@ from pathlib import Path
 from formulations.backends.base import EXACT_DOUBLES, Backend
 from formulations.goals.logarithms import SCALE
 from formulations.goals.plan import Growth, Logarithms, Spread
-from formulations.modelling.aims import ObjectiveChain
+from formulations.modelling.objective_chain import ObjectiveChain
 from twosided import MarketError
 from twosided.files.output.atomic import writing
 from twosided.matchings import Stability
@@ -40,42 +40,46 @@ def write_model(backend: Backend, path: str | PathLike[str], comments: list[str]
         backend.write(draft, comments)
 
 
-def set_single_objective(aim: ObjectiveChain) -> list[str]:
-    """Give the model one objective that stands for the whole aim. Return comments on it."""
-    goals = aim.stages.goals[: aim.trailing.start]
-    if aim.task.stability is Stability.ALMOST:
+def set_single_objective(chain: ObjectiveChain) -> list[str]:
+    """Give the model one objective that stands for the whole chain. Return comments on it."""
+    goals = chain.stages.goals[: chain.trailing.start]
+    if chain.task.stability is Stability.ALMOST:
         raise MarketError("a model file holds one objective, and `almost` has three in turn")
-    if len(aim.task.objectives) > 1 or len(goals) > aim.leading + 1:
+    if len(chain.task.objectives) > 1 or len(goals) > chain.leading + 1:
         raise MarketError("a model file holds one objective, not a chain or a profile")
-    if aim.own_first is None:
+    if chain.first_user_objective is None:
         unsaid = ["Among its optima, this model does not seek the fewest extra seats."]
-        return _set_weighted_goals(aim) + (unsaid if aim.trailing else [])
-    if aim.leading:
+        return _set_weighted_goals(chain) + (unsaid if chain.trailing else [])
+    if chain.leading:
         raise MarketError(
             "a model file cannot put the size before your own objective: give size_first=False, "
             "and a constraint on model.size"
         )
-    return ["The objective is negated, so that it is minimised."] if aim.own_first.highest else []
+    return (
+        ["The objective is negated, so that it is minimised."]
+        if chain.first_user_objective.highest
+        else []
+    )
 
 
-def _set_weighted_goals(aim: ObjectiveChain) -> list[str]:
+def _set_weighted_goals(chain: ObjectiveChain) -> list[str]:
     """Weigh each goal above the whole range of those after it."""
-    stages, market = aim.stages, aim.task.market
+    stages, market = chain.stages, chain.task.market
     goals, pairs = stages.goals, stages.encoding.pairs
-    last = stages.descent(aim.leading).goal
+    last = stages.descent(chain.leading).goal
     total, weight = last.expression, 1
     terms = ["cost"]
-    for stage in range(aim.leading - 1, -1, -1):
+    for stage in range(chain.leading - 1, -1, -1):
         low, high = goals[stage + 1].span(market, pairs)
         weight *= high - low + 1
-        _refuse_lost_digits(aim, stage, weight)
+        _refuse_lost_digits(chain, stage, weight)
         total = weight * last.unit * stages.descent(stage).goal.expression + total
         what = MEANINGS.get(type(goals[stage]), "-size")
         terms.insert(0, f"{weight * last.unit!r} * {what}")
     stages.backend.minimize(total)
     comments = []
-    goal = goals[aim.leading]
-    if aim.leading or isinstance(goal, Logarithms):
+    goal = goals[chain.leading]
+    if chain.leading or isinstance(goal, Logarithms):
         comments.append(f"objective = {' + '.join(terms)}")
     if isinstance(goal, Logarithms):
         tops = goal.objective.tops(market)
@@ -86,11 +90,11 @@ def _set_weighted_goals(aim: ObjectiveChain) -> list[str]:
     return comments
 
 
-def _refuse_lost_digits(aim: ObjectiveChain, stage: int, weight: int) -> None:
+def _refuse_lost_digits(chain: ObjectiveChain, stage: int, weight: int) -> None:
     """Refuse an objective in which the solver's numbers could not show a difference that counts."""
-    stages = aim.stages
-    most = max(map(abs, stages.goals[stage].span(aim.task.market, stages.encoding.pairs)))
-    if isinstance(stages.goals[aim.leading], Logarithms) and not stages.backend.exact:
+    stages = chain.stages
+    most = max(map(abs, stages.goals[stage].span(chain.task.market, stages.encoding.pairs)))
+    if isinstance(stages.goals[chain.leading], Logarithms) and not stages.backend.exact:
         most = 1  # a product is only solved to a tolerance, so exact coefficients are enough
     if weight * (most + 1) >= (2**62 if stages.backend.exact else EXACT_DOUBLES):
         raise MarketError(

@@ -6,12 +6,12 @@ Each back end joins these classes to its library's own, so that `model.native` t
 from collections.abc import Callable
 from fractions import Fraction
 from functools import wraps
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from formulations.backends.base import FOREIGN, Backend, Terms
-from formulations.modelling.numbers import exact, is_number, without_summing_error
+from formulations.modelling.numbers import exact, is_number, is_plain, without_summing_error
 from formulations.modelling.sums import Clause, Comparison, LinearSum, Relation
 from twosided import MarketError
 
@@ -102,6 +102,9 @@ class ExactExpression:
     def __neg__(self) -> Any:
         return self * -1
 
+    def __abs__(self) -> NoReturn:
+        raise MarketError("Python's abs cannot add to a model: write model.abs(expression)")
+
     def __pos__(self) -> Any:
         return self
 
@@ -175,12 +178,12 @@ def _refuse_foreign(backend: Backend, maker: Backend, total: LinearSum) -> None:
 
 
 def _from_floats(backend: Backend, terms: Terms) -> LinearSum:
-    """Make the numbers of a library's expression exact, and note any that had to be mended."""
+    """Make the numbers of a library's expression exact, and note any that may have been rounded."""
     largest = max(map(abs, terms.weights), default=0)
 
     def mended(number: float) -> Any:
         fraction = without_summing_error(number, largest)
-        if fraction != exact(number) and not backend.notes:
+        if not (is_plain(number) or backend.notes):
             backend.notes.append(SUMMED_IN_FLOATS.format(number, fraction))
         return fraction
 

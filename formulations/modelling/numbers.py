@@ -17,12 +17,14 @@ Exact: TypeAlias = int | Fraction
 DECIMAL_DIGITS = 12  # a float that spells no more is that decimal
 FRACTION_DIGITS = 13  # any other is the simplest fraction that matches it to so many
 SURE_DIGITS = 15  # that a double always keeps
+CLEARLY_SHORTER = 4  # digits, by which a fraction must beat a decimal that matches better
 LARGEST_EXPONENT = 400  # of a Decimal, beyond which its fraction would only waste memory
 LONGEST_DENOMINATOR = 1500  # bits, which is more than any decimal within that limit needs
 
 # A float that a solver's library added up is taken for a simple fraction that is this near.
 SIMPLE_DENOMINATOR = 10_000
 SUMMING_ERROR = 1e-10
+CHANCE_MATCH = 1e-5  # a simpler fraction may be further off, while so few numbers are as near
 CANCELLING_ERROR = 1e-13  # as a share of the largest number, where the fraction is 0
 
 
@@ -60,16 +62,26 @@ def _from_float(number: float) -> Exact:
     spelt = Decimal(repr(number))
     if _digit_count(spelt) <= DECIMAL_DIGITS:
         return Fraction(spelt)
-    half_of_last_digit = Fraction(10) ** (spelt.adjusted() - FRACTION_DIGITS + 1) / 2
-    if abs(round(number) - Fraction(number)) <= half_of_last_digit:
-        return round(number)  # of several whole numbers that match, the nearest
+    if number.is_integer():
+        return int(number)
     size = abs(Fraction(number))
+    half_of_last_digit = Fraction(10) ** (spelt.adjusted() - FRACTION_DIGITS + 1) / 2
     simplest = simplest_between(size - half_of_last_digit, size + half_of_last_digit)
-    # One rounding turns 0.5000003 into 0.5000002999999999, which still means that decimal.
-    rounded = Decimal(f"{number:.{SURE_DIGITS}g}")
-    if float(simplest) != size and _digit_count(rounded) <= DECIMAL_DIGITS:
-        return Fraction(rounded)
+    if float(simplest) != size and _looks_like_a_decimal(number, simplest):
+        return Fraction(f"{number:.{SURE_DIGITS}g}")
     return simplest if number > 0 else -simplest
+
+
+def _looks_like_a_decimal(number: float, near: Fraction) -> bool:
+    """Say whether a float is a decimal that only happens to be near a fraction.
+
+    Any 13 digits match some fraction of about that length. So 12345678901.29 is not taken for
+    86419752309/7, and 0.5000003 is still a decimal after one rounding.
+    """
+    decimal_digits = _digit_count(Decimal(f"{number:.{SURE_DIGITS}g}"))
+    was_typed = decimal_digits < SURE_DIGITS or float(f"{number:.{SURE_DIGITS}g}") == number
+    fraction_digits = len(str(near.numerator)) + len(str(near.denominator))
+    return was_typed and fraction_digits + CLEARLY_SHORTER > decimal_digits
 
 
 def _digit_count(number: Decimal) -> int:
@@ -99,12 +111,21 @@ def without_summing_error(number: float, largest: float) -> Exact:
     >>> without_summing_error(25000.10 - 25000, 1), without_summing_error(0.1 + 0.2 - 0.3, 1)
     (Fraction(1, 10), Fraction(0, 1))
     """
-    as_given = exact(number)
-    if isinstance(number, int) or _digit_count(Decimal(repr(float(number)))) <= DECIMAL_DIGITS:
-        return as_given
+    if is_plain(number):
+        return exact(number)
     simple = Fraction(number).limit_denominator(SIMPLE_DENOMINATOR)
-    error = SUMMING_ERROR if simple else CANCELLING_ERROR * max(1, largest)
-    return simple if abs(simple - Fraction(number)) <= error else as_given
+    if simple == 0:
+        error = CANCELLING_ERROR * max(1, largest)
+    else:
+        error = max(SUMMING_ERROR, CHANCE_MATCH / simple.denominator**2)
+    return simple if abs(simple - Fraction(number)) <= error else exact(number)
+
+
+def is_plain(number: float) -> bool:
+    """Say whether a float shows no sign of rounding: it is a short decimal or a simple fraction."""
+    if isinstance(number, int) or _digit_count(Decimal(repr(float(number)))) <= DECIMAL_DIGITS:
+        return True
+    return float(Fraction(number).limit_denominator(SIMPLE_DENOMINATOR)) == number
 
 
 def magnitude(number: Exact) -> Exact:

@@ -9,7 +9,7 @@ from formulations.backends.base import WIDE, Backend, Terms
 from formulations.encodings.base import Encoding
 from formulations.goals.expressions import Expressed, express
 from formulations.modelling.numbers import Exact, as_float
-from formulations.modelling.scaling import common_steps, is_discrete, magnitudes, variables_of
+from formulations.modelling.scaling import common_steps, is_discrete, variables_of
 from formulations.modelling.sums import LinearSum
 from twosided import Market
 from twosided.markets import Pairs
@@ -24,7 +24,7 @@ NEEDS_VALUES = "a user's expression depends on the model's variables, and not on
 
 
 class UserObjective(Objective):
-    """A user's expression, as a link of a chain."""
+    """A user's expression, as one objective of a chain."""
 
     name = "own"
 
@@ -77,6 +77,10 @@ class ApproximateUserGoal(UserGoal):
 
     tolerance = TOLERANCE
 
+    @property
+    def tolerance_note(self) -> str:
+        return f"{super().tolerance_note}, of its value or of its largest coefficient"
+
     def standing(self, market: Market, candidate: Candidate, lower_bound: int | None) -> Standing:
         cost = self.cost_of(candidate)
         steps = int(TOLERANCE * max(FINE_STEPS, abs(cost)))
@@ -91,9 +95,8 @@ def goal_of(objective: UserObjective, backend: Backend) -> UserGoal:
     """Make the goal of a user's expression. It is exact if the solver can hold its numbers."""
     total = objective.total
     if is_discrete(backend, total):
-        variables_are_small = max(magnitudes(backend, total), default=0) <= WIDE**2
         steps = common_steps(backend, total)
-        if steps is not None and (backend.exact or variables_are_small):
+        if steps is not None:
             return UserGoal(objective, steps.step)
     return ApproximateUserGoal(objective, Fraction(total.largest_weight) / FINE_STEPS)
 
@@ -103,6 +106,7 @@ def _in_whole_numbers(goal: UserGoal, encoding: Encoding, name: str) -> Expresse
     minimised = goal.objective.minimised
     counts = [int(weight / goal.step) for weight in minimised.weights.values()]
     terms = Terms(variables_of(encoding.backend, minimised), counts)
+    encoding.backend.heed_size_of(terms)
     return Expressed(encoding.backend.linear(*terms), [terms])
 
 

@@ -11,7 +11,9 @@ from formulations.modelling.sums import Comparison, LinearSum, Relation
 # How far from 0 a scaled sum may get. CP-SAT has 63 bits, and a row may hold two such sums.
 LARGEST_REACH = 2**60
 ROUNDED_STEPS = 2**36  # in the largest weight of a row that has no common step
-SAFE_LIMIT = 2**30  # a row's limit up to this is kept as it is, even if it is out of reach
+# A row's limit up to this is kept even if it is out of reach: a user may yet widen a variable.
+SAFE_LIMIT = 2**30
+DISCRETE = "whole variables with limits, which on a MILP must be within 16 million of 0"
 
 
 class WholeRow(NamedTuple):
@@ -43,8 +45,9 @@ def is_integral(backend: Backend, total: LinearSum) -> bool:
 
 
 def is_discrete(backend: Backend, total: LinearSum) -> bool:
-    """Say whether all the variables of a sum are whole, and have limits."""
-    return is_integral(backend, total) and all(map(math.isfinite, magnitudes(backend, total)))
+    """Say whether all the variables of a sum are whole, with limits that the solver can handle."""
+    largest = max(magnitudes(backend, total), default=0)
+    return is_integral(backend, total) and (backend.exact or largest <= WIDE**2)
 
 
 def common_steps(backend: Backend, total: LinearSum) -> Multiples | None:

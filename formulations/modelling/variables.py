@@ -11,7 +11,7 @@ from formulations.encodings.measures import check_claims_late, exactly
 from formulations.modelling.constraints import UserConstraints
 from formulations.modelling.expressions import sum_of_terms
 from formulations.modelling.numbers import Exact, multiples
-from formulations.modelling.scaling import LARGEST_REACH, is_discrete, variables_of
+from formulations.modelling.scaling import DISCRETE, LARGEST_REACH, is_discrete, variables_of
 from formulations.modelling.sums import Comparison, LinearSum, Relation
 from twosided import MarketError
 from twosided.rules.bounds import measured
@@ -106,7 +106,7 @@ class UserVariables:
         if not totals:
             raise MarketError("give at least one expression")
         if not all(is_discrete(self.encoding.backend, total) for total in totals):
-            raise MarketError("abs, max and min need whole variables with limits")
+            raise MarketError(f"abs, max and min need {DISCRETE}")
         offset = LinearSum(constant=max(total.constant for total in totals))
         shifted = [total - offset for total in totals]
         steps = multiples(

@@ -44,6 +44,7 @@ def test_both_routines_give_one_matching(n, family, objective):
     assert len({solve(market, objective, flow=flow).matching for flow in FLOWS}) == 1
 
 
+@pytest.mark.long
 def test_a_cut_that_keeps_time(monkeypatch):
     poset = Poset(generate(12, "zero-sum"))
     weights = poset.weights(-(poset.pairs.left_rank + poset.pairs.right_rank).astype(np.int64))

@@ -43,6 +43,7 @@ def test_the_papers_optima(name, objective, expected, flow):
     assert partners(solve(case(name), objective, flow=flow).matching) == expected
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("n", "count"), [(2, 2), (4, 10), (8, 268), (16, 195_472)])
 def test_xor_counts(n, count):
     poset = RotationPoset(generate(n, "xor"))

@@ -64,6 +64,7 @@ def test_brute_force_by_hand():
         crosscheck.brute_force(generate(20))
 
 
+@pytest.mark.long
 def test_a_campaign_covers_every_shape_on_any_number_of_workers(tmp_path):
     one, two = (crosscheck.campaign(8, 3, largest=5, workers=n, folder=tmp_path) for n in (1, 2))
     assert one.agree, str(one)
@@ -94,6 +95,7 @@ def test_one_method_alone_agrees_with_nothing():
     assert crosscheck.check(case("paper-1"), ["nash"], ["combinatorial"]).verdict == "undecided"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("scope", "kinds"),
     [

@@ -61,6 +61,7 @@ def missing_stability_constraint(patch):
     patch.setattr(pairs.PairsEncoding, "_no_block", all_but_the_first)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("plant", "method", "objective"),
     [
@@ -135,6 +136,7 @@ def minimums_are_not_kept(patch):
     patch.setattr(Minimums, "_keep_minimum", lambda self, *given: None)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("plant", "method", "objective"),
     [

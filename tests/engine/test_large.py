@@ -26,6 +26,7 @@ from twosided.solving import Ledger, Task
 STEPS = "large-market-steps"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("projects", [False, True])
 def test_neighbourhoods_improve_a_lottery_and_propose_only_stable_matchings(projects, monkeypatch):
     gained, offer = 0, Ledger.offer

@@ -120,6 +120,7 @@ def test_no_thread_can_start(solver):
     assert output_of(code) == ["optimal"]
 
 
+@pytest.mark.long
 def test_an_empty_file_in_the_cache_of_kernels(tmp_path):
     code = "import twosided; print(twosided.generate(5, seed=1).has_ties)"
     environment = {"NUMBA_CACHE_DIR": str(tmp_path), "FAIRMATCH_COMPILE": "always"}

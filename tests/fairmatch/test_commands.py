@@ -162,6 +162,7 @@ def interrupt(words, cue):
     return process.returncode, out
 
 
+@pytest.mark.long
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
 def test_ctrl_c(tmp_path):
     twosided.write(twosided.generate(32, "xor"), tmp_path / "xor.json")

@@ -217,5 +217,6 @@ def test_an_output_is_tried_first_and_a_late_failure_loses_nothing(monkeypatch, 
     assert done.status == 2 and f"it is kept as {kept.name}" in done.err
     assert len(twosided.read_pairs(twosided.read(*FILES), kept)) == 5
     monkeypatch.delattr("fairmatch.solver.solve")
-    monkeypatch.setattr("tempfile.TemporaryFile", lambda dir: locked(None, Path("r.xlsx")))
+    probe = "twosided.files.output.atomic.probe_folder"
+    monkeypatch.setattr(probe, lambda folder: locked(None, Path("r.xlsx")))
     assert "cannot write r.csv" in run("solve", *FILES, "--out", "r.csv").err

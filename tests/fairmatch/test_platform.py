@@ -30,6 +30,7 @@ def test_workers_are_stopped_without_pgrep(tmp_path):
     assert (done.stdout.strip(), done.stderr) == (b"36", b"")
 
 
+@pytest.mark.long
 def test_compiled_code_follows_every_source_and_survives_a_full_disk(tmp_path):
     def printed(number, first=""):
         (tmp_path / "combinatorial/number.py").write_text(f"NUMBER = {number}")

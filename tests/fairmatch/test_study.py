@@ -62,6 +62,7 @@ def test_the_means_to_expect():
         assert (gap < 4 * np.diag(cell.standard_error)).all()
 
 
+@pytest.mark.long
 def test_the_result_is_the_same_on_any_workers():
     from distributed import LocalCluster
 

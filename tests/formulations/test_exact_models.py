@@ -133,6 +133,7 @@ def test_limits_beyond_any_value(model):
 def test_what_is_not_linear_or_not_finite_is_refused(model):
     cost = model.left_cost
     for use, message in [
+        (lambda: abs(cost), "model.abs"),
         (lambda: cost * cost, "multiplied"),
         (lambda: cost / cost, "divide"),
         (lambda: cost <= math.inf, "finite"),
@@ -284,3 +285,56 @@ def test_all_small_rows_agree_with_enumeration(solver):
         score = (3, 9, 1)
         best = max(sum(map(operator.mul, score, point)) for point in allowed)
         assert highest(model, sum(map(operator.mul, score, variables))) == best
+
+
+@pytest.mark.parametrize(("fixed", "limit"), [(12345678901.23, 12345678901.29), (0.5, 0.56)])
+def test_a_decimal_of_thirteen_digits_keeps_its_cents(model, fixed, limit):
+    model.add(0.01 * model.left_cost + fixed <= limit)
+    assert highest(model, model.left_cost) == 6
+
+
+def test_a_large_constant_that_pulp_added_up():
+    model = build(XOR, solver="highs")
+    model.add(pulp.lpSum([0.01 * model.left_cost, 25_000_000]) <= 25_000_000.06)
+    assert highest(model, model.left_cost) == 6
+
+
+def test_limits_that_were_widened_later_are_refused():
+    model = build(XOR, solver="highs")
+    variable = model.native.add_variable("v", 0, 3, "Integer")
+    model.implies(model.boolean(), variable + 0 * model.size <= 1)
+    variable.upBound = 10
+    with pytest.raises(MarketError, match="widened"):
+        model.copy().solve()
+
+
+@pytest.mark.parametrize("seed", [110, 213, 259])
+@pytest.mark.parametrize("divisor", [10**6, 10**9, 10**12])
+def test_maxima_that_span_many_digits(solver, seed, divisor):
+    market = generate(5, "latin", seed)
+    lists = market.to_lists()[0]
+
+    def goals(rank, x, largest):
+        peak = largest(-3 * x + rank(2) * Fraction(1, divisor), -6 * x - 4 * rank(3))
+        return [rank(0) + Fraction("678.923") * rank(1), peak]
+
+    best = min(
+        goals(lambda left, m=matching: lists[left].index(m[left]), x, max)
+        for matching in crosscheck.brute_force(market)
+        for x in range(-2, 4)
+    )
+    model = build(market, solver=solver)
+    x = model.integer(-2, 3)
+    chain = goals(model.rank, x, model.max)
+    model.minimize(chain)
+    assert model.solve().status == "optimal"
+    assert [model.value(goal) for goal in chain] == [float(value) for value in best]
+    made_later = model.max(x * divisor, 7)
+    assert model.value(made_later) == max(model.value(x) * divisor, 7)
+
+
+def test_a_variable_with_a_wide_range(model):
+    wide = model.integer(-(10**12), 10**12 - 1)
+    assert (highest(model, wide), highest(model, -wide)) == (10**12 - 1, 10**12)
+    model.add(7 * wide <= 10**11)
+    assert highest(model, wide) == 10**11 // 7

@@ -11,7 +11,7 @@ from twosided.markets.origin import Origin, Written
 from twosided.markets.schedule import Offering
 from twosided.markets.side import Side
 from twosided.runtime import MarketError
-from twosided.runtime.limits import MAX_SLOTS, at_most, check_offerings, check_side
+from twosided.runtime.limits import MAX_SLOTS, check_offerings, check_side, listed_up_to
 
 
 class Expansion:
@@ -84,7 +84,9 @@ def _checked(right: Side, slots: Any) -> dict[Hashable, list[Hashable]]:
     offerings = 0
     for name, given in slots.items():
         is_a_list = isinstance(given, Iterable) and not isinstance(given, str)
-        its_slots = at_most(MAX_SLOTS, given if is_a_list else [], f"{name!r} has too many slots")
+        its_slots = listed_up_to(
+            MAX_SLOTS, given if is_a_list else [], f"{name!r} has too many slots"
+        )
         offerings += len(its_slots)
         check_offerings(offerings)
         if not is_a_list or not all(isinstance(slot, Hashable) for slot in its_slots):

@@ -26,7 +26,7 @@ def refuse_above(limit: int, amount: int, what: str) -> None:
         raise MarketError(f"{what}: {amount:,} is over the limit of {limit:,}")
 
 
-def at_most(limit: int, items: Iterable[T], what: str) -> list[T]:
+def listed_up_to(limit: int, items: Iterable[T], what: str) -> list[T]:
     """List the items, or raise a MarketError about `what` as soon as there are too many."""
     listed = list(islice(items, limit + 1))
     if len(listed) > limit:

@@ -12,7 +12,7 @@ from twosided.matchings import Stability
 from twosided.matchings.matching import pairs_of
 from twosided.rules import Amendment, AnyRule, Forbid, PairRule, Require, Rule
 from twosided.runtime import MarketError
-from twosided.runtime.limits import MAX_RULES, at_most, refuse_above
+from twosided.runtime.limits import MAX_RULES, listed_up_to, refuse_above
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Conditions:
         kind = Stability.of(stability)
         is_many = isinstance(rules, Iterable) and not isinstance(rules, str)
         given: Any = rules if is_many else [rules]
-        listed = at_most(MAX_RULES, given, "too many rules")
+        listed = listed_up_to(MAX_RULES, given, "too many rules")
         require, forbid = _pairs(require), _pairs(forbid)
         refuse_above(MAX_RULES, len(listed) + len(require) + len(forbid), "too many rules")
         for rule in listed:
@@ -109,5 +109,5 @@ NO_CONDITIONS = Conditions()
 def _pairs(given: Any) -> tuple[NamedPair, ...]:
     """List pairs as tuples. Anything else is left for the market to refuse by name."""
     if isinstance(given, Iterator):
-        given = at_most(MAX_RULES, given, "too many rules")
+        given = listed_up_to(MAX_RULES, given, "too many rules")
     return tuple(tuple(pair) if isinstance(pair, list) else pair for pair in pairs_of(given))

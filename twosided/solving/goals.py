@@ -49,6 +49,11 @@ class Goal(ABC):
         return "size" if self.objective is None else self.objective.name
 
     @property
+    def tolerance_note(self) -> str:
+        """What `optimal` means for a goal that has a tolerance."""
+        return f"{self.name} is optimal to a relative tolerance of {self.tolerance:g}"
+
+    @property
     def is_additive(self) -> bool:
         """Whether a gain on some of the pairs is known to be a gain on the whole matching."""
         return False

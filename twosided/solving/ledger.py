@@ -16,7 +16,7 @@ from twosided.runtime import Remark, number
 from twosided.solving.clock import Clock
 from twosided.solving.goals import Candidate, Goal
 from twosided.solving.solution import Interrupted, Solution
-from twosided.solving.status import Standing, decide, is_proved
+from twosided.solving.status import Standing, is_proved
 from twosided.solving.steps import Effort, Step
 from twosided.solving.task import Task
 from twosided.solving.watch import Progress
@@ -342,13 +342,8 @@ class Ledger:
 
     def _answer(self, best: Matching, cause: str, is_impossible: bool) -> Solution:
         standings = [self.standing(stage) for stage in range(len(self.goals))]
-        decide(standings, is_impossible)  # which raises an error if a proof excludes `best`
         unproved = self._notes_on_unproved(standings, cause)
-        notes = unproved or [
-            Remark(f"{goal.name} is optimal to a relative tolerance of {goal.tolerance:g}")
-            for goal in self.goals
-            if goal.tolerance
-        ]
+        notes = unproved or [Remark(goal.tolerance_note) for goal in self.goals if goal.tolerance]
         clock_took_part = self.clock_took_part or self.task.clock.has_steered
         clock_notes = []
         if clock_took_part and not (unproved and self.finished):
@@ -358,6 +353,7 @@ class Ledger:
             best,
             self.method,
             standings,
+            is_impossible=is_impossible,
             value=figures.value,
             bound=figures.bound,
             size_bound=figures.size_bound,

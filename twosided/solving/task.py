@@ -197,6 +197,7 @@ class Task:
         method: str,
         standings: Sequence[Standing] = (),
         *,
+        is_impossible: bool = False,
         value: float | None = None,
         bound: float | None = None,
         size_bound: int | None = None,
@@ -204,13 +205,14 @@ class Task:
     ) -> Solution:
         """Check a solver's matching, score it from the market's lists, and make the Solution.
 
-        `standings` are the evidence that it is the best. `value` replaces the first objective's.
+        `standings` and `is_impossible` are the evidence for `decide`. `value` replaces the first
+        objective's.
         """
         self.check(matching, method)
         matched = ranked_pairs(self.market, matching)
         if value is None:
             value = self.objectives[0].value(self.market, matched)
-        status = decide(standings)
+        status = decide(standings, is_impossible)
         return Solution(
             status=status,
             objective=chain_name(self.objectives),

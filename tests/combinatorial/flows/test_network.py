@@ -91,6 +91,7 @@ def test_costs_beyond_cost_scaling_go_to_shortest_paths(monkeypatch):
     assert solve(Market.from_lists(hidden_chain(50))).measures.left_profile == (1, 1, 50)
 
 
+@pytest.mark.long
 def test_a_long_flow_is_stopped_by_the_limit(monkeypatch):
     monkeypatch.setattr(network.Network, "has_long_chain", False)
     found = solve(Market.from_lists(hidden_chain(12_000)), time_limit=1)

@@ -40,6 +40,7 @@ def test_the_search_against_a_solver_that_gets_no_help_from_it(objective, seed):
     assert (found.status, alone.status, found.value) == ("optimal", "optimal", alone.value)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("solve", [combinatorial.solve, formulations.solve])
 def test_a_subset_sum_that_no_relaxation_settles(solve):
     # The gap is 48 modulo 100, or 51 after the one rotation that is off by 3.

@@ -60,6 +60,7 @@ def grid_by_column(lists, others):
 WITH_TIES = [long, grid, form_grid, grid_by_column]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", [choices, headerless, columns, one_cell, *WITH_TIES])
 @given(data=st.data())
 def test_a_random_market_in_each_shape(shape, data):
@@ -118,6 +119,7 @@ SAMPLES += [b"2 2\n1 (1 2)\n2 2 1\n1 2 1 2\n2 1 2 1\n", b"1\n1: 1\n1: 1\n"]
 NOISE = st.binary(max_size=3) | st.sampled_from([c.encode() for c in ',;\n"[]{}()\t 0-.'])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("role", range(5))
 @given(
     st.sampled_from(SAMPLES),

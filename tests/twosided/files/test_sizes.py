@@ -4,11 +4,13 @@ import pytest
 from sizes import IDS, Kind, outcome, outcomes
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(16))
 def test_a_large_file_is_read_as_a_small_one_is(seed, tmp_path):
     assert outcomes(seed, tmp_path) in (("read", "read"), ("asked", "asked"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("ids", IDS)
 @pytest.mark.parametrize("size", [(4, 3), (60, 50), (1126, 57), (310, 299)])
 def test_two_grids_that_stand_the_same_way_round(ids, size, tmp_path):

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import pytest
 from spoiling import outcome
 
 # In these, a change could pass for data.
@@ -9,6 +10,7 @@ HARD += 25281, 26467, 27995, 30061, 30088, 30120, 33051, 35802, 36801, 38702, 39
 HARD += 40748, 41697, 44321, 44874, 45613, 46912, 48811, 49354, 55984
 
 
+@pytest.mark.long
 def test_a_spoiled_file_is_read_or_offered_and_never_misread(tmp_path):
     outcomes = {seed: outcome(seed, tmp_path) for seed in (*range(150), *HARD)}
     assert [seed for seed, (_, found) in outcomes.items() if found == "misread"] == []

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from samples import EXAMPLE, ROOT
 
 SCRIPT = """
@@ -29,6 +30,7 @@ def python(*words, **environment):
     return subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True, check=True)
 
 
+@pytest.mark.long
 def test_both_modes_agree():
     plain, compiled = (
         python("-c", SCRIPT, FAIRMATCH_COMPILE=m).stdout for m in ("never", "always")

@@ -63,16 +63,16 @@ class ObjectiveChain:
         return not (has_expressions or self.size_is_free)
 
     @property
-    def own_first(self) -> UserObjective | None:
+    def first_user_objective(self) -> UserObjective | None:
         """The user's expression, if the chain begins with one."""
         first = self.task.objectives[0]
         return first if isinstance(first, UserObjective) else None
 
     def first_expression(self) -> Expression:
         """Return the objective that the model holds between solves."""
-        if self.own_first is None:
+        if self.first_user_objective is None:
             return self.stages.descent(0).goal.expression
-        backend, total = self.stages.backend, self.own_first.minimised
+        backend, total = self.stages.backend, self.first_user_objective.minimised
         numbers = [*total.weights.values(), total.constant]
         are_whole = all(
             number.denominator == 1 and abs(number.numerator) < 2**62 for number in numbers
