@@ -56,7 +56,7 @@ class Model:
         self._backend = encoding.backend
         self._rewrite = rewrite  # writes the same encoding on a new back end
         impose(encoding, task, task.rules)
-        self._constraints = UserConstraints(self._backend)
+        self._constraints = UserConstraints(self._backend, [])
         self._variables = UserVariables(encoding, self._constraints)
         self._conditionals = Conditionals()
         self._chain = ObjectiveChain(task, encoding)
@@ -81,7 +81,7 @@ class Model:
         twin = copy.copy(self)
         twin._encoding = encoding
         twin._backend = encoding.backend
-        twin._constraints = UserConstraints(encoding.backend, self._constraints)
+        twin._constraints = self._constraints.copied_to(encoding.backend)
         twin._variables = self._variables.copied_to(encoding, twin._constraints)
         twin._conditionals = copy.deepcopy(self._conditionals)
         twin._chain = ObjectiveChain(self._chain.task, encoding, self._chain.size_first)

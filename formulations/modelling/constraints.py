@@ -31,16 +31,20 @@ UNSEEN = (
 class UserConstraints:
     """The clauses that a user has added to one model. No solution that breaks one is passed on."""
 
-    def __init__(self, backend: Backend, original: "UserConstraints | None" = None) -> None:
-        """Take charge of a back end. That of a copy already states the original's clauses."""
+    def __init__(self, backend: Backend, clauses: list[Clause]) -> None:
+        """Take charge of a back end, whose rows already state these clauses."""
         self.backend = backend
-        self.clauses: list[Clause] = list(original.clauses) if original else []
-        # By key: the limits of each variable when a row first relied on them.
-        self.relied_on: dict[int, tuple[float, float]] = (
-            dict(original.relied_on) if original else {}
-        )
+        self.clauses = clauses
+        # By key: the limits that each variable had when a row first relied on them.
+        self.relied_on: dict[int, tuple[float, float]] = {}
         self.cuts_made = 0
         backend.user_check = self._check
+
+    def copied_to(self, backend: Backend) -> "UserConstraints":
+        """Return the same for a copy of the model, which has these rows already."""
+        twin = UserConstraints(backend, list(self.clauses))
+        twin.relied_on = dict(self.relied_on)
+        return twin
 
     def add(self, clauses: list[Clause]) -> None:
         """Add all the clauses, or raise a MarketError and add none."""

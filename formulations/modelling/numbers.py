@@ -23,8 +23,8 @@ LONGEST_DENOMINATOR = 1500  # bits, which is more than any decimal within that l
 
 # A float that a solver's library added up is taken for a simple fraction that is this near.
 SIMPLE_DENOMINATOR = 10_000
-SUMMING_ERROR = 1e-10
-CHANCE_MATCH = 1e-5  # a simpler fraction may be further off, while so few numbers are as near
+SUMMING_ERROR = 1e-8
+CHANCE_MATCH = 1e-3  # divided by the denominator squared, which keeps a match from being chance
 CANCELLING_ERROR = 1e-13  # as a share of the largest number, where the fraction is 0
 
 
@@ -67,6 +67,8 @@ def _from_float(number: float) -> Exact:
     size = abs(Fraction(number))
     half_of_last_digit = Fraction(10) ** (spelt.adjusted() - FRACTION_DIGITS + 1) / 2
     simplest = simplest_between(size - half_of_last_digit, size + half_of_last_digit)
+    if simplest.denominator == 1:
+        simplest = Fraction(round(size))  # of several whole numbers that match, the nearest
     if float(simplest) != size and _looks_like_a_decimal(number, simplest):
         return Fraction(f"{number:.{SURE_DIGITS}g}")
     return simplest if number > 0 else -simplest
@@ -117,7 +119,7 @@ def without_summing_error(number: float, largest: float) -> Exact:
     if simple == 0:
         error = CANCELLING_ERROR * max(1, largest)
     else:
-        error = max(SUMMING_ERROR, CHANCE_MATCH / simple.denominator**2)
+        error = min(SUMMING_ERROR, CHANCE_MATCH / simple.denominator**2)
     return simple if abs(simple - Fraction(number)) <= error else exact(number)
 
 

@@ -47,7 +47,8 @@ def is_integral(backend: Backend, total: LinearSum) -> bool:
 def is_discrete(backend: Backend, total: LinearSum) -> bool:
     """Say whether all the variables of a sum are whole, with limits that the solver can handle."""
     largest = max(magnitudes(backend, total), default=0)
-    return is_integral(backend, total) and (backend.exact or largest <= WIDE**2)
+    limit = math.inf if backend.exact else WIDE**2 + 1
+    return is_integral(backend, total) and largest < limit
 
 
 def common_steps(backend: Backend, total: LinearSum) -> Multiples | None:

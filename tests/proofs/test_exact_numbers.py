@@ -84,7 +84,9 @@ def test_the_error_of_a_sum_in_floats_is_removed():
     assert without_summing_error(25000.10 - 25000, 1) == F(1, 10)
     assert without_summing_error(0.333333333333, 1) == F(333333333333, 10**12)
     assert without_summing_error(10**400 + 1, 1) == 10**400 + 1
-    assert without_summing_error(1 / 3 + 2e-10, 1) != F(1, 3)
+    assert without_summing_error(1 / 3 + 2e-8, 1) != F(1, 3)
+    assert without_summing_error(1 / 997 + 9e-10, 1) == F(1, 997)
+    assert without_summing_error(1 / 997 + 2e-9, 1) != F(1, 997)
     assert without_summing_error(1 / 10007, 1) == F(1, 10007)
     speck = 2.0**-43  # 1.1e-13
     assert without_summing_error(speck, 1) != 0

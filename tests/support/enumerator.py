@@ -55,6 +55,12 @@ class Enumerator:
             self.continuous.add(key)
         return self.variable_at(key)
 
+    def key(self, variable):
+        return variable.key
+
+    def heed_size_of(self, terms):
+        pass
+
     def variable_at(self, key):
         return Affine({key: 1}, key)
 
