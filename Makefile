@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-long lint docs benchmarks
+.PHONY: demo test test-long mutants lint docs benchmarks
 
 demo: $(VENV)/.core
 	$(BIN)/fairmatch compare examples/market.json
@@ -13,6 +13,9 @@ test: $(VENV)/.test
 
 test-long: $(VENV)/.test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m long
+
+mutants: $(VENV)/.mutants
+	$(BIN)/python tools/mutants.py
 
 docs: $(VENV)/.docs
 	$(BIN)/mkdocs build --strict
@@ -30,6 +33,6 @@ $(VENV)/.core: pyproject.toml
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.peers: $(VENV)/.%: $(VENV)/.core
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.peers $(VENV)/.mutants: $(VENV)/.%: $(VENV)/.core
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	@touch $@

@@ -73,6 +73,7 @@ class Binaries(Encoding):
         self.blocks = self.backend.variable("blocks", 0, len(NAMED))
 
     def terms(self, weights, which=slice(None)):
+        assert weights.dtype == np.int64
         chosen = np.arange(len(NAMED))[which]
         return Terms([self.x[pair] for pair in chosen], weights[which].tolist())
 
@@ -133,6 +134,15 @@ def test_a_product_that_only_just_fails_is_cut_off_late(kind, nudge, value):
             cut()
     allowed = [point for point in MATCHINGS if encoding.allows(point)]
     assert allowed == keeping(kind, "nash_product", value + nudge)
+
+
+@pytest.mark.parametrize("kind", [AtMost, AtLeast])
+def test_a_bound_on_a_regret_far_down_the_lists(kind):
+    encoding = Binaries()
+    encoding.pairs = PAIRS._replace(left_rank=PAIRS.left_rank.astype(np.int64) * 1000)
+    add_bound(kind("left_regret", 1500), encoding)
+    allowed = [point for point in MATCHINGS if encoding.allows(point)]
+    assert allowed == keeping(kind, "left_regret", 1.5)
 
 
 def test_a_bound_is_checked_and_written_out():
@@ -198,6 +208,16 @@ def test_logarithms_of_equal_products_are_equal():
     assert costs.dtype == np.int64
     assert np.abs(costs - SCALE * np.log(300 / products)).max() <= math.log2(300)
     assert len(set(zip(products, costs, strict=True))) == len(set(products))
+
+
+def test_a_factor_costs_the_same_on_either_side():
+    market = Market.from_lists({0: [], 1: []}, {b: [] for b in range(1000)})
+
+    def costs(utilities):
+        ranks = np.array([1000, 2]) - np.array(utilities)
+        return log_costs(Nash(), market, Pairs(*ranks.T, *ranks.T)).tolist()
+
+    assert costs([(2 * k, 1) for k in range(1, 501)]) == costs([(k, 2) for k in range(1, 501)])
 
 
 def test_logarithms_of_other_utilities_are_rounded():

@@ -11,6 +11,7 @@ from formulations.modelling.numbers import (
     as_float,
     exact,
     is_number,
+    is_plain,
     magnitude,
     multiples,
     simplest_between,
@@ -35,9 +36,11 @@ READINGS = [
     (1000 / 7, F(1000, 7)),
     (0.1 + 0.2, F(3, 10)),
     (0.5000002999999999, F(5000003, 10**7)),
-    (0.12345678901199999, F(123456789012, 10**12)),
+    (math.nextafter(0.123456789012, 1), F(123456789012, 10**12)),
+    (2.0**60, 2**60),
+    (12345678901.29, F(1234567890129, 100)),
     (2.0**50 + 0.75, 2**50 + 1),
-    (1234567890123.5, 1234567890124),
+    (1234567890123.5, F(2469135780247, 2)),
     (1.0000000000004, 1),
     (1 / 3 + 4e-14, F(1, 3)),
     (1 / 3 - 4e-14, F(1, 3)),
@@ -57,10 +60,20 @@ def test_a_float_is_never_moved_by_over_half_of_its_thirteenth_digit():
 
 
 def test_a_quotient_that_resembles_a_short_decimal_is_kept():
-    quotients = [F(numerator, 99991) for numerator in range(1, 400)]
-    resembling = [q for q in quotients if float(f"{float(q):.15g}") == float(f"{float(q):.12g}")]
-    for quotient in [*resembling, F(1, 999999), F(2, 1000001)]:
-        assert exact(float(quotient)) == quotient
+    assert exact(1648 / 99991) == F(1648, 99991)  # it is 0.016481483333500014
+
+
+def test_a_fraction_must_be_four_digits_shorter_than_a_decimal_that_was_typed():
+    assert exact(float(f"{9998 / 10007:.13g}")) == F(9998, 10007)
+    for fraction, digits in ((F(10007, 10009), 13), (F(100003, 100019), 15)):
+        typed = f"{float(fraction):.{digits}g}"
+        assert exact(float(typed)) == F(typed)
+    assert exact(math.nextafter(100003 / 100019, 1)) == F(100003, 100019)
+
+
+def test_a_plain_float_shows_no_rounding():
+    assert all(map(is_plain, (10**400 + 1, 0.123456789012, 1 / 3)))
+    assert not any(map(is_plain, (0.1234567890123, 0.1 + 0.2)))
 
 
 def test_what_is_not_finite_is_refused():

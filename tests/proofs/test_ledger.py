@@ -60,6 +60,13 @@ ONE = Tabled(FIRST, (20, 10, 10, 10, 0))
 TWO = Tabled(SECOND, (1, 8, 6, 6, 0))
 
 
+@pytest.fixture(autouse=True)
+def interruptions_are_plain_errors(monkeypatch, request):
+    """Let a stray `Interrupted` fail its test. As a KeyboardInterrupt, it would end the run."""
+    if "ctrl_c" not in request.node.name:
+        monkeypatch.setattr(ledger_module, "Interrupted", AssertionError)
+
+
 def ledger_of(*offers, goals=(ONE, TWO), task=TASK, **options):
     ledger = Ledger(task, PAIRS, goals, **options)
     for matching in offers:
@@ -96,7 +103,10 @@ def test_a_preferred_matching_must_be_level_so_far():
         assert ledger.best is Z
     ledger.prefer([V, Y], 0)  # the task itself ranks by the list
     assert ledger.best is Y
-    ledger.offer(V, values={3: 4})
+    ledger.offer(Z)
+    ledger.prefer([V], 1)
+    assert ledger.best is V
+    ledger.offer(V, on_a_par=True, values={3: 4})
     ledger.prefer([V], 1)
     assert ledger.candidate.values == {3: 4}
 
@@ -181,7 +191,7 @@ def test_the_proofs_of_a_relaxation_hold_at_the_last_goals():
 
 def test_a_gap_settles_an_objective_once_the_size_is_proved():
     goals = [SIZE, replace(ONE, least=5), replace(TWO, least=2)]
-    assert not ledger_of(goals=goals, task=with_gap(1)).settled(0)
+    assert not ledger_of(task=with_gap(1)).settled(0)
     assert not ledger_of(Z, task=with_gap(1), has_evident_bounds=False).settled(0)
     assert not ledger_of(Z, goals=goals, task=with_gap(1)).settled(0)
     ledger = ledger_of(Z, goals=goals, task=with_gap(0.5))

@@ -11,7 +11,7 @@ from formulations.backends.base import WIDE, Terms
 from formulations.encodings.inequalities import any_at_most, at_most, largest, span
 from formulations.goals.ceiling import Ceiling, reach, widest
 from formulations.modelling.constraints import MOST_CUTS, UNSEEN, UserConstraints
-from formulations.modelling.scaling import NEVER, common_steps, magnitudes, whole_row
+from formulations.modelling.scaling import NEVER, common_steps, is_discrete, magnitudes, whole_row
 from formulations.modelling.sums import Comparison, LinearSum, Relation
 from twosided import MarketError
 
@@ -66,6 +66,13 @@ def test_a_ceiling_has_no_more_digits_than_it_needs():
         ceiling = Ceiling(backend, [Terms(x, [weight])], "cap")
         ceiling.set(-2048)
         assert [value for _, value in ceiling.hint] == digits
+
+
+def test_the_digits_of_a_ceiling_are_exact_beyond_a_double():
+    backend, x = model((0, 1), exact=False)
+    ceiling = Ceiling(backend, [Terms(x, [WIDE + 1])], "cap")
+    ceiling.set((2**60 + 1) * WIDE + 3)
+    assert [value for _, value in ceiling.hint] == [3, 2**60 + 1]
 
 
 def test_a_carry_has_room_for_long_variables():
@@ -157,6 +164,12 @@ def test_a_row_is_rounded_only_beyond_sixty_bits():
     assert scaled((TINY, 1), AT_MOST, 0, (1, 1), (0, 2**40 - 1))[0] == [0, 2**20 + 1]
 
 
+def test_a_rounded_row_has_a_whole_number_of_steps():
+    steps = 2**22 // 3 + 1
+    row = scaled((TINY, 1), AT_MOST, 2**30, (1, 1), (0, 3 * 2**38 - 1))
+    assert row == ([0, steps], None, 2**30 * steps + 3 * 2**37, False)
+
+
 def checked_points(backend, x):
     """List the points that the rows allow, after each that fails the check has been cut off."""
     for point in backend.points(x):
@@ -223,9 +236,41 @@ def test_a_continuous_row_may_be_missed_by_a_share_of_its_size():
         assert cut is None if is_kept else cut() == UNSEEN
 
 
+def test_a_continuous_row_is_checked_in_fractions():
+    backend, _ = model(whole=False)
+    backend.solution = {0: 0.5, 1: 0.25}
+    UserConstraints(backend, [[compared((TINY**20, TINY**20), AT_MOST, 0)]])  # 0 as floats
+    assert backend.user_check()() == UNSEEN
+
+
 def test_the_cuts_of_one_solve_are_limited():
     backend, _ = model((0, 1))
     backend.solution = {0: 1}
     UserConstraints(backend, [[compared([1], AT_MOST, 0)]])
     cut = backend.user_check()
     assert [cut() for _ in range(MOST_CUTS + 1)] == [None] * MOST_CUTS + [UNSEEN]
+
+
+def test_a_floating_point_solver_takes_only_short_variables_as_discrete():
+    for high, exact, expected in (
+        (WIDE**2, False, True),
+        (WIDE**2 + 1, False, False),
+        (2**60, True, True),
+        (math.inf, True, False),
+    ):
+        backend, _ = model((0, high), exact=exact)
+        assert is_discrete(backend, LinearSum.of({0: 1})) == expected
+
+
+def test_a_variable_that_shaped_a_row_may_not_be_widened_even_in_a_copy():
+    backend, x = model()
+    constraints = UserConstraints(backend, [])
+    constraints.add([[compared((1, 2), BELOW, 3), compared((1, 3), BELOW, 3)]])
+    assert backend.heeded == [[1, 2], [1, 3]]
+    twin = constraints.copied_to(backend)
+    assert twin.clauses == constraints.clauses
+    twin.refuse_widened_limits()
+    for limits in ((0, 2), (1, 3)):
+        backend.limit(x[1], *limits)
+        with pytest.raises(MarketError, match="widened"):
+            twin.refuse_widened_limits()

@@ -43,12 +43,14 @@ class Enumerator:
         self.ranges = []
         self.continuous = set()
         self.rows = []
+        self.heeded = []
         self.late_checks = []
         self.solution = {}
 
     def variable(self, name, low=0, high=1, *, whole=True):
         assert isinstance(name, str)
         assert "None" not in name
+        assert all(isinstance(end, int) or math.isinf(end) for end in (low, high))
         self.ranges.append((low, high))
         key = len(self.ranges) - 1
         if not whole:
@@ -59,7 +61,7 @@ class Enumerator:
         return variable.key
 
     def heed_size_of(self, terms):
-        pass
+        self.heeded.append(list(terms.weights))
 
     def variable_at(self, key):
         return Affine({key: 1}, key)
