@@ -30,7 +30,8 @@ def max_product(
     lattice = bracket(rotations, lattice, utilities.prod(axis=0, dtype=np.float64), trees)
     if not (lattice.state == OPEN).any():
         return lattice
-    return _exact_closure(lattice, _ratios(rotations, lattice, utilities))
+    _, best = exact_flow(lattice, ratios(rotations, lattice, utilities))
+    return best
 
 
 @kernel
@@ -55,9 +56,7 @@ def bracket(rotations: Rotations, lattice: Lattice, utility: Floats, trees: bool
     return Lattice(lattice.graph, state)
 
 
-def _ratios(
-    rotations: Rotations, lattice: Lattice, utilities: Ints | Floats
-) -> dict[int, Fraction]:
+def ratios(rotations: Rotations, lattice: Lattice, utilities: Ints | Floats) -> dict[int, Fraction]:
     """The factor by which each open rotation multiplies the product of utilities."""
     made: dict[int, list[float]] = defaultdict(list)
     ended: dict[int, list[float]] = defaultdict(list)
@@ -68,8 +67,13 @@ def _ratios(
     return {node: Fraction(exact_product(made[node]), exact_product(ended[node])) for node in made}
 
 
-def _exact_closure(lattice: Lattice, surplus: dict[int, Fraction]) -> Lattice:
-    """`max_weight_closure` by shortest augmenting paths, with x, / and 1 in place of +, - and 0."""
+def exact_flow(
+    lattice: Lattice, surplus: dict[int, Fraction]
+) -> tuple[dict[int, Fraction], Lattice]:
+    """Return the flow of each edge that has any, and the best closed sets.
+
+    It is `max_weight_closure` by shortest augmenting paths, with x, / and 1 in place of +, - and 0.
+    """
     head = lattice.graph.head
     leaving: dict[int, list[int]] = defaultdict(list)
     flow: dict[int, Fraction] = {}
@@ -107,4 +111,5 @@ def _exact_closure(lattice: Lattice, surplus: dict[int, Fraction]) -> Lattice:
     signs, carrying = np.zeros(len(lattice.state), np.int64), np.zeros(len(head) // 2, np.int64)
     signs[list(surplus)] = [(ratio > 1) - (ratio < 1) for ratio in surplus.values()]
     carrying[list(flow)] = [ratio > 1 for ratio in flow.values()]
-    return minimum_cuts(lattice, signs, carrying)
+    amounts = {edge: ratio for edge, ratio in flow.items() if ratio > 1}
+    return amounts, minimum_cuts(lattice, signs, carrying)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fairmatch.audit import Audit, verify
+    from fairmatch.certifying import Certificate, certify
     from fairmatch.comparison import Comparison, compare
     from fairmatch.experiment.results import Study
     from fairmatch.experiment.running import study
@@ -56,6 +57,7 @@ __all__ = [
     "AtLeast",
     "AtMost",
     "Audit",
+    "Certificate",
     "Comparison",
     "Explanation",
     "Interrupted",
@@ -74,6 +76,7 @@ __all__ = [
     "Together",
     "Utilities",
     "blocking_pairs",
+    "certify",
     "compare",
     "explain",
     "frontier",
@@ -100,9 +103,11 @@ __all__ = [
 # The module of each of this package's own names. Any other comes from `twosided`.
 _HOMES = {
     "Audit": "fairmatch.audit",
+    "Certificate": "fairmatch.certifying",
     "Comparison": "fairmatch.comparison",
     "Explanation": "fairmatch.explanation",
     "Study": "fairmatch.experiment.results",
+    "certify": "fairmatch.certifying",
     "compare": "fairmatch.comparison",
     "explain": "fairmatch.explanation",
     "frontier": "fairmatch.trade_off",

@@ -61,11 +61,15 @@ def odd_ones(steps: Ints) -> tuple[int, Bools]:
 class Blend(NamedTuple):
     """The mean `(a * rising + b * falling) / (a + b)` whose least value is the highest."""
 
-    scale: int  # a + b
+    shares: tuple[int, int]  # a and b
     weights: Ints  # a * rising + b * falling
     least: int  # their least sum, which `lower` and `upper` both reach
     lower: Bools  # a closed set in which the rising sum is the smaller
     upper: Bools  # and a larger one in which the falling sum is
+
+    @property
+    def scale(self) -> int:
+        return sum(self.shares)
 
     @property
     def floor(self) -> int:
@@ -92,7 +96,7 @@ def best_blend(lattice: Lattice, sums: Ints, clock: Clock) -> Blend:
         risen, fallen = inner_sums[:, best].sum(axis=1).tolist()
         if least == weights[lower].sum() or risen == fallen:
             lower, upper = (best, best) if risen == fallen else (lower, upper)
-            return Blend(a + b, a * sums[0] + b * sums[1], least, lower[place], upper[place])
+            return Blend((a, b), a * sums[0] + b * sums[1], least, lower[place], upper[place])
         state = inner.state.copy()
         state[best if risen < fallen else ~best] = IN if risen < fallen else OUT
         inner, group = contracted(Lattice(inner.graph, state))

@@ -129,14 +129,21 @@ def side_draft(source: str, label: str, lists: Any) -> Draft:
     return Draft(source, label, names, owners, arrays[0], list(texts), arrays[1], place)
 
 
-def market_lines(market: Market) -> Iterator[str]:
-    """Yield the file's text in pieces, with a line for each agent. Names become strings."""
+def refuse_unsavable(market: Market) -> None:
+    """Raise a MarketError if no market file can hold this market."""
     names_an_offering = any(has_offerings(names) for names in market.clashes)
     if names_an_offering or not has_alike_offerings(market):
         raise MarketError(
             "a market file cannot hold offerings of one right agent that differ: save the market "
             "before one of them is excluded"
         )
+    _quoted_names(market.left)
+    _quoted_names(without_slots(market).right)
+
+
+def market_lines(market: Market) -> Iterator[str]:
+    """Yield the file's text in pieces, with a line for each agent. Names become strings."""
+    refuse_unsavable(market)
     labels = _dump([market.left.label, market.right.label])
     yield f'{{\n "format": {_oldest_format(market)},\n "sides": {labels}'
     yield from _lists_and_counts(without_slots(market))

@@ -1,0 +1,1 @@
+"""Builds the certificates that `crosscheck/check_certificate.py` checks."""
