@@ -56,7 +56,7 @@ class TreeBuilder(ABC):
 
     @abstractmethod
     def examine(self, lattice: Lattice) -> tuple[Tree, int, int | None]:
-        """Return a leaf for the lattice, its bound, and a rotation to branch on if that can help."""
+        """Return a leaf for the lattice, its bound, and any rotation worth branching on."""
 
 
 def _middle(candidates: Ints, steps: Ints) -> int:

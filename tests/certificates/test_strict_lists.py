@@ -1,4 +1,4 @@
-"""With strict lists, a certificate is optimal exactly when brute force says that its matching is."""
+"""With strict lists, a certificate is optimal exactly when its matching is the best."""
 
 import random
 
@@ -32,7 +32,9 @@ def strict_market(rng):
         dislike = {a: (left[a] + [name]).index(name) + 1.5 * rng.random() for a in lefts}
         order = sorted(lefts, key=dislike.get, reverse=True)
         right[name] = [a for a in order if rng.random() < 0.95]
-    return Market.from_lists(left, right, {name: rng.choice([0, *[1, 2, 2] * 4]) for name in rights})
+    return Market.from_lists(
+        left, right, {name: rng.choice([0, *[1, 2, 2] * 4]) for name in rights}
+    )
 
 
 def questions(seed):
@@ -80,7 +82,9 @@ def test_seats_need_the_order_of_a_right_agents_rotations():
     assert "egalitarian is 7, and cannot be lower" in checked(certificate)[1]
 
 
-@pytest.mark.parametrize(("name", "best", "worse"), [("a", "right", "left"), ("b", "left", "right")])
+@pytest.mark.parametrize(
+    ("name", "best", "worse"), [("a", "right", "left"), ("b", "left", "right")]
+)
 def test_products_that_differ_in_the_21st_digit(name, best, worse):
     market = case(f"near-tie-{name}")
     for side in (best, worse):
@@ -105,12 +109,16 @@ def test_a_worse_matching_gets_the_true_bound():
 @pytest.mark.parametrize("objective", BY_TREE)
 def test_an_answer_from_cp_sat(objective):
     market = generate(60, seed=2)
-    certificate = certify(market, fairmatch.solve(market, objective, method="cpsat").matching, objective)
+    certificate = certify(
+        market, fairmatch.solve(market, objective, method="cpsat").matching, objective
+    )
     assert (certificate.optimal, checked(certificate)[0]) == (True, 0)
 
 
 def test_refusals_name_their_cause():
-    market = Market.from_lists({"a": ["X", "Y"], "b": ["X", "Y"]}, {"X": ["a", "b"], "Y": ["a", "b"]})
+    market = Market.from_lists(
+        {"a": ["X", "Y"], "b": ["X", "Y"]}, {"X": ["a", "b"], "Y": ["a", "b"]}
+    )
     good = [("a", "X"), ("b", "Y")]
     couples = Market.from_lists({"a": ["X"], "b": ["Y"]}, couples={("a", "b"): [("X", "Y")]})
     for call, message in [
