@@ -24,7 +24,6 @@ LateCheck: TypeAlias = Callable[[], Cut | None]
 EXACT_DOUBLES = 2**53  # below this, a double holds every whole number
 # The largest weight at which a floating-point solver is trusted with a difference of 1.
 WIDE = 1 << 12
-LARGE_WEIGHT = 1 << 20
 FOREIGN = (
     "this expression belongs to another model: take it again from this one (running a notebook "
     "cell again builds a new model)"
@@ -137,7 +136,7 @@ class Backend(ABC):
         self.late_checks: list[LateCheck] = []
         self.user_check: LateCheck = lambda: None  # of a user's constraints, in fractions
         self.notes: list[str] = []  # on how a user's numbers were read
-        self.has_large_weights = False  # in a user's sum
+        self.largest_user_weight = 0  # of any constraint or objective, in whole numbers
         # The models that this one is a copy of, and how many variables it shares with each.
         self.originals: dict[Backend, int] = {}
         self.effort = Effort()  # the solver's work is added to it
@@ -193,15 +192,15 @@ class Backend(ABC):
 
     def heed_size_of(self, terms: Terms) -> None:
         """Learn of a user's sum in whole numbers, before it goes into the model."""
-        if any(abs(weight) > LARGE_WEIGHT for weight in terms.weights):
-            self.has_large_weights = True
+        largest = max(map(abs, terms.weights), default=0)
+        self.largest_user_weight = max(self.largest_user_weight, largest)
 
     def catch_up(self, original: Self) -> None:
         """Become a copy of a model that began as this one is now, and has grown since."""
         count = self._copy_the_rest(original)
         self.originals = original.originals | {original: count}
         self.notes = list(original.notes)
-        self.has_large_weights = original.has_large_weights
+        self.largest_user_weight = original.largest_user_weight
 
     @abstractmethod
     def _copy_the_rest(self, original: Self) -> int:

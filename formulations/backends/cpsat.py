@@ -35,6 +35,7 @@ ENDS = {cp_model.OPTIMAL: End.DONE, cp_model.INFEASIBLE: End.INFEASIBLE}  # else
 
 
 PORTFOLIO = 8  # workers, with which CP-SAT runs all its strategies
+LARGEST_PRESOLVED = 1 << 20  # weight in a user's sum
 BATCH = 4  # pieces of work between two exchanges of results
 SHORT_TRY = 0.5  # in CP-SAT's own measure of work, which is about a second
 
@@ -188,8 +189,10 @@ class CpSat(Backend):
         return Outcome(End.LIMIT, first.found or second.found, max(bounds, default=None))
 
     def _search(self, run: Run, solver: Any) -> Outcome:
-        # In OR-Tools 9.15, presolve can lose solutions of a row with weights of 10**9.
-        solver.parameters.cp_model_presolve = not self.has_large_weights
+        # In OR-Tools 9.15, presolve can lose the optimum of the rows that users write: through its
+        # dual reductions at any weight, and in other ways at weights of 10**9.
+        solver.parameters.keep_all_feasible_solutions_in_presolve = self.largest_user_weight > 0
+        solver.parameters.cp_model_presolve = self.largest_user_weight <= LARGEST_PRESOLVED
         model = self._started(run, solver.parameters.interleave_search)
         status, interrupted = self._supervised(solver, model, run)
         if status == cp_model.MODEL_INVALID:

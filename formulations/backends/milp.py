@@ -2,7 +2,9 @@
 
 import copy
 import math
+import operator
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Self
@@ -13,6 +15,7 @@ import pulp
 from formulations.backends import model_files
 from formulations.backends.base import (
     FOREIGN,
+    WIDE,
     Backend,
     Expression,
     NativeClause,
@@ -206,6 +209,37 @@ class Milp(Backend):
         return self.native.sense, objective.constant, terms
 
     def _solve_once(self, run: Run) -> Outcome:
+        """Solve. Where a user's sums are wide, a proof counts only if a second search agrees.
+
+        On such rows HiGHS has been seen to miss the optimum about once in 5,000 searches, and to
+        find it with another seed.
+        """
+        clock = Clock(run.seconds)
+        is_wide = self.largest_user_weight > WIDE and isinstance(self._solver, pulp.HiGHS)
+        first = self._search(run)
+        is_proof = first.end in (End.DONE, End.INFEASIBLE) and first.doubt is None
+        if not (is_proof and is_wide):
+            return first
+        first_values = [variable.varValue for variable in self._variables]
+        first_cost = self._objective_value() if first.found else math.inf
+        other_seed = replace(run.settings, seed=run.settings.seed + 1)
+        second = self._search(run._replace(settings=other_seed, seconds=clock.left, hint=[]))
+        if not first.found:
+            return second
+        if not second.found or first_cost <= self._objective_value():
+            for variable, value in zip(self._variables, first_values, strict=True):
+                variable.varValue = value
+        if second.end is End.INFEASIBLE:
+            return Outcome(End.DONE, found=True, doubt="two searches by HiGHS disagreed")
+        if first.bound is None or second.bound is None:
+            return second._replace(found=True, bound=None)
+        return second._replace(found=True, bound=min(first.bound, second.bound))
+
+    def _objective_value(self) -> float:
+        variables, weights, _ = self.objective()
+        return math.fsum(map(operator.mul, weights, self.values(variables)))
+
+    def _search(self, run: Run) -> Outcome:
         solver = self._configured(run)
         variables = self._columns()
         self.effort.variables, self.effort.rows = len(variables), self.native.numConstraints()

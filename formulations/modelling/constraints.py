@@ -85,10 +85,8 @@ class UserConstraints:
             self._write_row(row)
         elif row.low is None:
             backend.add(backend.linear(*row.terms) <= row.high)
-        elif row.low == row.high:
-            backend.add(backend.linear(*row.terms) == row.high)
         else:
-            self._write_row(row)
+            backend.add(backend.linear(*row.terms) == row.high)
 
     def _write_row(self, row: WholeRow, only_if: Variable | None = None) -> None:
         for variable in row.terms.variables:
