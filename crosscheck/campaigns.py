@@ -15,7 +15,7 @@ from crosscheck.cases import LARGEST, SCOPES, Case, draw_case
 from crosscheck.checking import Checker, chains
 from crosscheck.exhaustive import is_small
 from crosscheck.judge import broken_rule
-from crosscheck.methods import METHODS, Methods, Question, Solver, named
+from crosscheck.methods import BRUTE_FORCE, CERTIFICATE, METHODS, Methods, Question, Solver, named
 from crosscheck.models import checking as models
 from crosscheck.models.drawing import ModelCase, draw_model_case
 from crosscheck.report import FaultKind, Report, Verdict, first_of_each_kind
@@ -245,11 +245,20 @@ def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[_Fault]
             checker = Checker(case.market, plan.time_limit)
             reports = [checker.report(question, plan.solvers) for question in case.questions]
             kinds = _kinds(checker, case.questions, Report.joined(reports))
-        tally.update({Report.joined(reports).verdict: 1, **kinds})
+        tested = reports
+        if plan.solvers.keys() == {BRUTE_FORCE, CERTIFICATE}:
+            tested = list(filter(_tests_a_certificate, reports))
+            kinds["questions without a certificate, left out"] = len(reports) - len(tested)
+        tally.update({Report.joined(tested).verdict: 1, **kinds})
         for at, report in enumerate(reports):
             for kind in first_of_each_kind(report.results):
                 faults.setdefault(kind, _Fault(kind, index, at, report))
     return len(indices), tally, list(faults.values())
+
+
+def _tests_a_certificate(report: Report) -> bool:
+    """Say whether a report has more than brute force's answer, which alone tests nothing."""
+    return bool(report.faults) or any(result.method == CERTIFICATE for result in report.results)
 
 
 def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> dict[str, int]:
@@ -296,6 +305,7 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
         "small enough for brute force": brute,
         "with n of 100 or more": len(market.left) >= 100,
         "answers in all": len(report.results),
+        **checker.certificate_counts,
     }
 
 

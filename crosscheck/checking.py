@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from crosscheck.judge import Answer, Judgement, broken_rule, examine, judge
 from crosscheck.large import LargeDefinitions
 from crosscheck.methods import (
     BRUTE_FORCE,
+    CERTIFICATE,
     METHODS,
     PLAIN,
     Methods,
@@ -228,7 +230,11 @@ def chains(
 
 
 class Checker:
-    """Asks questions about one market. Brute force lists its matchings only once."""
+    """Asks questions about one market. Brute force lists its matchings only once.
+
+    Attributes:
+        certificate_counts: How many certificates of each kind have been checked so far.
+    """
 
     def __init__(self, market: Market, time_limit: float | None) -> None:
         self.market = market
@@ -240,6 +246,7 @@ class Checker:
             refuse_above(MAX_ENTRIES, entries, "too many list entries for a crosscheck")
             self.definitions = Definitions(market)
         self._stable: dict[tuple[Stability, str], list[Assignment]] = {}
+        self.certificate_counts: Counter[str] = Counter()
 
     def stable(self, conditions: Conditions = NO_CONDITIONS) -> list[Assignment]:
         """Return every matching with this stability and these extra seats, whatever the rules."""
@@ -253,12 +260,17 @@ class Checker:
         """Put the question to each method that can take it, and judge the answers."""
         task = question.task(self.market)
         answers = []
+        wants_certificate = False
         for name, solver in solvers.items():
-            if solver is not None or applies(name, task):
+            if solver is None and name == CERTIFICATE:
+                wants_certificate = applies(name, task)
+            elif solver is not None or applies(name, task):
                 answer = self._answer(question, name, solver)
                 if question.rush is not None or is_heuristic(name, task):
                     answer.is_heuristic = answer.status in ("feasible", "unknown")
                 answers.append(answer)
+        if wants_certificate and (certified := self._certified(question, answers)) is not None:
+            answers.append(certified)
         results = tuple(judge(question, answers))
         examples = counter_examples(results, answers, lambda: case_source(self.market, question))
         return Report(results, examples)
@@ -281,12 +293,27 @@ class Checker:
             answer.fail(error)
         return answer
 
+    def _certified(self, question: Question, others: list[Answer]) -> Answer | None:
+        """Return the answer of the method `certificate`, which works on the others' matchings."""
+        from crosscheck.certificate_method import CertificateMethod  # it loads `combinatorial`
+
+        method = CertificateMethod(self.market, self.definitions, question, self.time_limit)
+        has_listed_all = bool(self._stable) and any(other.method == BRUTE_FORCE for other in others)
+        answer = method.answer(others, self._allowed(question) if has_listed_all else ())
+        self.certificate_counts.update(method.counts)
+        return answer
+
+    def _allowed(self, question: Question) -> Iterator[Assignment]:
+        """Yield every matching that the question allows, by brute force."""
+        market = self.definitions.with_extra_seats(question.conditions.extra_seats)
+        for pairs in self.stable(question.conditions):
+            if not broken_rule(market, question, pairs):
+                yield pairs
+
     def _best(self, question: Question) -> Assignment | None:
         market = self.definitions.with_extra_seats(question.conditions.extra_seats)
         stability = question.conditions.stability
-        allowed = (
-            p for p in self.stable(question.conditions) if not broken_rule(market, question, p)
-        )
+        allowed = self._allowed(question)
         return min(
             allowed, key=lambda p: market.loss(question.objectives, p, stability), default=None
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from crosscheck.definitions import HIGHEST, PRODUCTS, Assignment, Definitions
-from crosscheck.methods import Question
+from crosscheck.methods import BRUTE_FORCE, Question
 from crosscheck.report import FaultKind, Result, Verdict
 from crosscheck.rules import keeps
 from formulations import NASH_TOLERANCE
@@ -51,6 +51,7 @@ class Answer:
     bound: float | None = None
     size_bound: int | None = None
     is_heuristic: bool = False  # it claims no more than a stable matching
+    is_certificate: bool = False  # the checker stands behind its status
     tolerant: bool = False  # its Nash optimum is one to NASH_TOLERANCE
     judgement: Judgement | None = None  # if it is settled without looking at other answers
 
@@ -146,9 +147,7 @@ def judge(question: Question, answers: Sequence[Answer]) -> list[Result]:
     results = []
     for answer in answers:
         judgement = answer.judgement or _against(question, answer, best)
-        others_proved = any(other.proved for other in answers if other is not answer)
-        beats_heuristic = answer.proved and any(other.is_heuristic for other in answers)
-        if judgement.verdict is Verdict.AGREE and not (others_proved or beats_heuristic):
+        if judgement.verdict is Verdict.AGREE and not _was_tested(answer, answers):
             judgement = Judgement(Verdict.UNDECIDED, "no other method proved a value")
         size = None if answer.loss is None else answer.size
         figures = size, answer.value, answer.seconds
@@ -156,6 +155,20 @@ def judge(question: Question, answers: Sequence[Answer]) -> list[Result]:
             Result(question.name, answer.method, str(answer.status), *figures, *judgement)
         )
     return results
+
+
+def _was_tested(answer: Answer, answers: Sequence[Answer]) -> bool:
+    """Say whether there was anything to hold this answer against."""
+    others = [other for other in answers if other is not answer]
+    if any(other.proved for other in others):
+        return True
+    if not answer.proved:
+        return False
+    if answer.is_certificate:
+        return True  # the checker has tested it
+    if answer.method == BRUTE_FORCE and any(other.is_certificate for other in others):
+        return True  # it is the reference for a certificate, however little that claims
+    return any(other.is_heuristic for other in others)
 
 
 def best_witness(answers: Sequence[Answer]) -> Answer | None:

@@ -20,6 +20,7 @@ from twosided.solving.conditions import NO_CONDITIONS
 from twosided.solving.methods import SOLVERS, promises_proof, takes
 
 BRUTE_FORCE = "brute-force"
+CERTIFICATE = "certificate"
 STEPS = "large-market-steps"
 LARGE = 100_000  # entries in the left side's lists
 FEW = 30  # left agents, below which one worker is quickest
@@ -113,14 +114,27 @@ FOR_TIES = {
 }
 PLAIN = "cpsat-plain-rotations"
 WAYS = TEXTBOOK | FOR_TIES | {PLAIN: Way("rotations", _on_plain_rotations)}
-METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES, PLAIN)
+METHODS = (*TEXTBOOK, BRUTE_FORCE, *FOR_TIES, PLAIN, CERTIFICATE)
 
 
 def applies(name: str, task: Task) -> bool:
     """Say whether a method runs on this task. Those made for ties sit out a textbook market."""
     if name == BRUTE_FORCE:
         return is_small(task.market, task.stability, grows=task.budget is not None)
+    if name == CERTIFICATE:
+        return _has_certificate(task)
     return not (name in FOR_TIES and takes("rotations", task)) and takes(WAYS[name].method, task)
+
+
+def _has_certificate(task: Task) -> bool:
+    # This loads `combinatorial`, which a check of the models alone must do without.
+    from fairmatch_engine.certificates.building import refuse_uncertifiable
+
+    try:
+        refuse_uncertifiable(task)
+    except MarketError:
+        return False
+    return True
 
 
 def in_reach(name: str, market: Market) -> bool:

@@ -26,9 +26,9 @@ def crosscheck(
         Texts,
         text(
             "NAME",
-            "combinatorial, brute-force, flow, search, auto, large-market-steps, milp-cutoffs, "
-            "cpsat-plain-rotations, cpsat or milp; the last two also with -pairs or -rotations. "
-            "Repeatable. [default: all]",
+            "combinatorial, brute-force, certificate, flow, search, auto, large-market-steps, "
+            "milp-cutoffs, cpsat-plain-rotations, cpsat or milp; the last two also with -pairs or "
+            "-rotations. Repeatable. [default: all]",
         ),
     ] = None,
     solver: Annotated[
