@@ -21,6 +21,7 @@ nav:
   - api.md
   - formulations.md
   - recipes.md
+  - certificates.md
   - crosscheck.md
   - study.md
   - benchmarks.md

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from fairmatch import __version__
-from fairmatch.cli import allocate, defend, experiments, research, roommates
+from fairmatch.cli import allocate, certificates, defend, experiments, research, roommates
 from fairmatch.cli.groups import with_groups
 from fairmatch.cli.running import guarded, run
 
@@ -47,6 +47,7 @@ for _command in (
     allocate.frontier,
     defend.verify,
     defend.explain,
+    certificates.checker,
     roommates.roommates,
     research.enumerate_,
     research.generate,

@@ -7,6 +7,7 @@ from typer import Context, Option
 
 import fairmatch
 from fairmatch.cli import terminal
+from fairmatch.cli.certificates import CertificateOutput, CertificatePath
 from fairmatch.cli.options import (
     Files,
     Gap,
@@ -72,6 +73,7 @@ def solve(
     out: Annotated[Text, text("FILE", "Write the allocation as .csv, .xlsx or .json.")] = None,
     html: Html = None,
     publish: Publish = None,
+    certificate: CertificatePath = None,
     showing: Showing,
     publishing: Publishing,
     keep: Annotated[Text, text("FILE", "An earlier result: move the fewest people.")] = None,
@@ -91,11 +93,17 @@ def solve(
     """Find the best stable matching for an objective."""
     from fairmatch.keeping import Published
     from twosided import Interrupted, MarketError, read_pairs
+    from twosided.solving import Task
     from twosided.solving.solution import solved_market
 
     terminal.hide_remarks(unless=log)
     results = Results(out, html, publish, showing, publishing)
     results.check_suffixes()
+    if certificate is not None and keep is not None:
+        raise MarketError(
+            "--certificate cannot be given with --keep: there is no certificate for the objective "
+            "'unmoved', which the checker does not know"
+        )
     recall = Recall(keep, objective, no_record)
     recall.fill(context, files, reading, rules, solving, gentleness, showing, publishing)
     if check and gentleness != Gentleness():
@@ -105,12 +113,16 @@ def solve(
         )
     seats.set_column_aside(reading, files)
     inputs = [*rules.paths, seats.seat_limits, keep]
-    market = guarded_market(files, reading, inputs, *results.paths)
+    market = guarded_market(files, reading, inputs, *results.paths, certificate)
     terminal.notes(recall.changes(market.origin.checksums))
     market, conditions = rules.amended(recall.enlarged(market))
     conditions = seats.added_to(conditions, market)
     chain = rules.objective(market, recall.objective)
     earlier = None if keep is None else read_pairs(market, keep, keep_unknown=True)
+    proof = None
+    if certificate is not None:
+        proof = CertificateOutput.planned(certificate, Task.of(market, chain, conditions))
+    proof_seconds = solving.time_limit
 
     terminal.working("solving")
     status = 0
@@ -130,6 +142,7 @@ def solve(
             raise
         solution = stop.solution
         check = False
+        proof_seconds = 0
         status = _status_after_ctrl_c(market, conditions)
     terminal.notes(solution.notes)
 
@@ -137,14 +150,25 @@ def solve(
         chain = Published(market, earlier).objective, *chain
     if check and not _confirmed(market, solution, chain, conditions, solving.time_limit):
         status = NEGATIVE
+        if proof is not None:
+            proof.skip("--check found a fault")
     elif solution.matching is not None:
         solved = solved_market(market, solution)
         groups = seats, solving, reading, gentleness, showing, publishing
         record = record_of(solved, solution, files, rules, *groups, keep=keep, gap=gap)
         if not results.write(solved, solution, record):
             status = BAD_INPUT
+        if proof is not None and not proof.write(solution.matching, proof_seconds):
+            status = BAD_INPUT
+    elif proof is not None:
+        proof.skip("no matching was found, and a certificate cannot prove that there is none")
     show_table = out is None or status == BAD_INPUT
-    print_solution(market, solution, json, table=show_table, hide_ranks=showing.hide_ranks)
+    more_keys = None if proof is None else proof.json_keys()
+    print_solution(
+        market, solution, json, table=show_table, hide_ranks=showing.hide_ranks, more_keys=more_keys
+    )
+    if proof is not None and not json:
+        proof.show()
     if status or solution.matching is None:
         sys.exit(status or NEGATIVE)
 

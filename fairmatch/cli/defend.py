@@ -8,6 +8,7 @@ from typer import Argument, Context, Option
 
 import fairmatch
 from fairmatch.cli import terminal
+from fairmatch.cli.certificates import CertificateOutput, CertificatePath
 from fairmatch.cli.options import (
     AllNotes,
     Html,
@@ -46,6 +47,7 @@ def verify(
         bool, Option("--roommates", help="It pairs one group. A record says so by itself.")
     ] = False,
     html: Html = None,
+    certificate: CertificatePath = None,
     no_record: NoRecord = False,
     json: Json = False,
     log: AllNotes = False,
@@ -69,13 +71,14 @@ def verify(
     files = files or recall.files()
     recall.fill(context, files, reading, rules, solving, showing)
     reading.is_group = roommates or bool(recall.record and recall.record.roommates)
-    market = guarded_market(files, reading, [*rules.paths, matching], html)
+    market = guarded_market(files, reading, [*rules.paths, matching], html, certificate)
     terminal.notes([*recall.changes(market.origin.checksums), *recall.other_versions()])
     market, conditions = rules.amended(recall.enlarged(market))
     pairs = read_pairs(market, matching, keep_unknown=True)
     chain = rules.objective(market, recall.objective)
 
     auditor = Auditor(market, pairs, chain, conditions, roommates=reading.is_group)
+    proof = None if certificate is None else CertificateOutput.planned(certificate, auditor.task)
     edited = None if recall.record is None else was_edited(market, pairs, recall.record)
     verdict = replace(auditor.verdict(), edited=edited)
     terminal.notes(verdict.notes)
@@ -89,7 +92,14 @@ def verify(
         terminal.notes(["it was made to move the fewest people, which may leave a gap"])
     terminal.mention_remarks()
     written = html is None or write_page(html, audit.html(**vars(showing)))
-    terminal.show(audit if json else audit.distance(), json)
+    if proof is not None and not audit.passes:
+        proof.skip("the matching does not pass the audit")
+    elif proof is not None and not proof.write(auditor.sifted.valid, solving.time_limit):
+        written = False
+    more_keys = None if proof is None else proof.json_keys()
+    terminal.show(audit if json else audit.distance(), json, more_keys)
+    if proof is not None and not json:
+        proof.show()
     if not (written and audit.passes):
         sys.exit(NEGATIVE if written else BAD_INPUT)
 

@@ -38,8 +38,10 @@ def guarded_market(
 
     paths = [each for each in outputs if each is not None]
     others = [each for each in (*reading.paths, *inputs) if each and os.path.isfile(each)]
-    if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise MarketError(f"{paths[0]} cannot be two of the outputs: choose two names")
+    real_paths = [os.path.realpath(path) for path in paths]
+    for path, real_path in zip(paths, real_paths, strict=True):
+        if real_paths.count(real_path) > 1:
+            raise MarketError(f"{path} cannot be two of the outputs: choose two names")
     for path in paths:
         check_output(path, [*files, *others])
     market = reading.market(files)

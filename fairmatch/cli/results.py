@@ -1,7 +1,7 @@
 """Write and print what a solve has found."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fairmatch.cli import terminal
 from fairmatch.cli.options import Publishing, Showing, Text
@@ -63,7 +63,13 @@ class Results:
 
 
 def print_solution(
-    market: "Market", solution: "Solution", as_json: bool, *, table: bool, hide_ranks: bool
+    market: "Market",
+    solution: "Solution",
+    as_json: bool,
+    *,
+    table: bool,
+    hide_ranks: bool,
+    more_keys: dict[str, Any] | None = None,
 ) -> None:
     """Print the outcome, after the allocation itself if a table is wanted."""
     from twosided.runtime.display import columns, inert
@@ -71,7 +77,7 @@ def print_solution(
 
     terminal.mention_remarks()
     if as_json:
-        terminal.show(replace(solution, notes=(*market.notes, *solution.notes)), as_json)
+        terminal.show(replace(solution, notes=(*market.notes, *solution.notes)), as_json, more_keys)
         return
     allocation = solution._allocation
     if allocation and table and allocation.slots:

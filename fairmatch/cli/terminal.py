@@ -106,8 +106,8 @@ def mention_remarks() -> None:
         tell(f"(--log shows {_status.hidden} more, which need no action)")
 
 
-def show(result: Any, as_json: bool = False) -> None:
-    text = json.dumps(result.to_dict()) if as_json else str(result)
+def show(result: Any, as_json: bool = False, more_keys: dict[str, Any] | None = None) -> None:
+    text = json.dumps(result.to_dict() | (more_keys or {})) if as_json else str(result)
     stop_status()
     print(text, flush=True)
 
