@@ -1,10 +1,147 @@
-"""Proofs for markets without a rotation poset, by the multipliers of a relaxation."""
+"""Proofs for markets without a rotation poset, by the multipliers of a relaxation.
 
-from fairmatch_engine.certificates.proof import Proof
+The goals are those of section 7 of `crosscheck/check_certificate.py`, in the same order. Floats
+only propose multipliers. What they prove is worked out exactly, in `lagrangian.py`.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fairmatch_engine.certificates.checker_budget import steps_for_goals
+from fairmatch_engine.certificates.lagrangian import Evidence, Multipliers, leaf_of
+from fairmatch_engine.certificates.multiplier_trees import MultiplierTree
+from fairmatch_engine.certificates.potentials import FlowPotentials
+from fairmatch_engine.certificates.proof import Proof, goal_key
+from fairmatch_engine.certificates.relaxed_lp import RelaxedProgram
+from fairmatch_engine.certificates.relaxed_market import SIZE, RelaxedGoal, RelaxedMarket, SumGoal
 from twosided import Matching
+from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums
 from twosided.solving import Task
 
 
 def prove_by_multipliers(task: Task, matching: Matching) -> Proof:
-    """Give no multipliers, so that the certificate proves stability and the evident bounds."""
-    return Proof({}, optimal=False)
+    """Prove the size, the spread and the objectives in turn, up to the first that leaves a gap."""
+    prover = MultiplierProver(task, matching)
+    optimal = prover.prove_size_and_spread() and all(
+        prover.prove(objective, goal_key(position, objective.name))
+        for position, objective in enumerate(task.objectives, 1)
+    )
+    return Proof({"evidence": prover.evidence}, optimal)
+
+
+class MultiplierProver:
+    """Takes the goals as the checker will, and keeps the evidence for each."""
+
+    def __init__(self, task: Task, matching: Matching) -> None:
+        self.task = task
+        self.relaxed = RelaxedMarket(task, matching)
+        self.evidence: dict[str, Any] = {}
+        self.steps_left: float = steps_for_goals(task, self.relaxed)
+        # None once a goal has needed more than the flow, because each builds on the one before.
+        self.flow: FlowPotentials | None = FlowPotentials(self.relaxed, task.clock)
+
+    @cached_property
+    def program(self) -> RelaxedProgram:
+        return RelaxedProgram(self.relaxed, self.task.clock)
+
+    def prove_size_and_spread(self) -> bool:
+        """Add the evidence for the goals that come before every objective."""
+        ones = np.ones(len(self.relaxed.is_allowed), np.int64)
+        if not self._prove_goal(SumGoal(SIZE, -ones)):
+            return False
+        if self.task.market.places.max(initial=0) <= 1:
+            return True
+        return self._prove_goal(SumGoal("spread", 0 * ones, counts_spread=True, is_sparse=True))
+
+    def prove(self, objective: Objective, key: str) -> bool:
+        """Add the evidence for one objective. Say whether it shows the matching to be best."""
+        relaxed = self.relaxed
+        market, pairs = relaxed.market, relaxed.pairs
+        if isinstance(objective, Product):
+            return self._prove_goal(relaxed.nash_goal(key, objective.utilities(market, pairs)))
+        if isinstance(objective, Regret):
+            return self._prove_regret(key)
+        if isinstance(objective, Profile):
+            ranks = np.unique(objective.ranks(pairs.take(relaxed.is_allowed))).tolist()
+            goals = (
+                SumGoal(f"{key} {rank}", objective.costs_at(rank, pairs), is_sparse=True)
+                for rank in (ranks[::-1] if objective.generous else ranks)[:-1]
+            )
+            return all(map(self._prove_goal, goals))
+        assert isinstance(objective, Sums)
+        if not objective.has_two_sums(market):
+            return self._prove_goal(SumGoal(key, objective.costs(market, pairs)[0]))
+        if pairs.right_rank[relaxed.is_allowed].any():  # the checker's only bound is then 0
+            return objective.loss(market, pairs.take(relaxed.is_matched)) == 0
+        return self._prove_goal(SumGoal(key, pairs.left_rank))
+
+    def _prove_goal(self, goal: RelaxedGoal) -> bool:
+        """Keep the strongest evidence that the checker has the patience for."""
+        for evidence in self._candidates(goal):
+            is_unavoidable = goal.key == SIZE and not evidence.data
+            if evidence.steps <= self.steps_left or is_unavoidable:
+                self.steps_left -= evidence.steps
+                self.evidence[goal.key] = evidence.data
+                if evidence.is_proof and isinstance(goal, SumGoal):
+                    self.relaxed.held[goal.key] = goal
+                return evidence.is_proof
+        self._stop_the_checker_sooner()
+        return False
+
+    def _candidates(self, goal: RelaxedGoal) -> Iterator[Evidence]:
+        """Yield evidence from the flow, from the linear program, and from no multipliers."""
+        if self.flow is not None and not self.task.clock.is_up():
+            multipliers = self.flow.multipliers(goal)
+            leaf = None if multipliers is None else leaf_of(self.relaxed, goal, multipliers, {})
+            if leaf is not None and leaf.is_proof:
+                yield leaf
+        self.flow = None
+        if not self.task.clock.is_up():
+            yield from MultiplierTree(self.program, goal).candidates()
+        leaf = leaf_of(self.relaxed, goal, Multipliers.neutral(self.relaxed, goal), {})
+        assert leaf is not None
+        yield leaf
+
+    def _stop_the_checker_sooner(self) -> None:
+        """Leave a gap in the last sum that was proved, so that the checker goes no further.
+
+        It takes each goal that it reaches, even with no evidence, and would refuse the whole file
+        for the work. A left agent who is charged for its partners would rather have none: a gap.
+        """
+        relaxed = self.relaxed
+        if relaxed.is_matched.any():
+            name = relaxed.market.left.names[int(relaxed.partner_counts.argmax())]
+            self.evidence[list(relaxed.held)[-1]] = {"left": {str(name): -1}}
+
+    def _prove_regret(self, key: str) -> bool:
+        """Find the highest rank that cannot be avoided, and allow none above the matching's."""
+        relaxed = self.relaxed
+        worst_rank = np.maximum(relaxed.pairs.left_rank, relaxed.pairs.right_rank)
+        regret = int(worst_rank[relaxed.is_matched].max(initial=0))
+        was_allowed = relaxed.is_allowed
+        evidence_for = {0: Evidence({}, is_proof=True, steps=0)}
+
+        def may_be_avoidable(rank: int) -> bool:
+            relaxed.is_allowed = was_allowed & (worst_rank < rank)
+            for evidence in self._candidates_for_no_matching():
+                if evidence.is_proof and evidence.steps <= self.steps_left:
+                    evidence_for[rank] = evidence
+                    return False
+            return True
+
+        if regret > 0 and may_be_avoidable(regret):
+            bisect_left(range(1, regret), True, key=may_be_avoidable)
+        relaxed.is_allowed = was_allowed & (worst_rank <= regret)
+        bound = max(evidence_for)
+        self.evidence[key] = {"bound": bound} | evidence_for[bound].data
+        self.steps_left -= evidence_for[bound].steps
+        return bound == regret
+
+    def _candidates_for_no_matching(self) -> Iterator[Evidence]:
+        """Yield evidence that no matching of the allowed pairs is as good at the held goals."""
+        if not self.task.clock.is_up():
+            yield from MultiplierTree(self.program, None).candidates()
