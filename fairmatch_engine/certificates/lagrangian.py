@@ -132,7 +132,14 @@ def leaf_of(
     steps = arithmetic.steps + steps_each * _operation_count(relaxed, goal, multipliers, data)
     steps += len(relaxed.is_allowed) + relaxed.right_count + 20 * (1 + len(cases))
     steps -= STEPS_PER_BYTE * len(json.dumps(data, ensure_ascii=False))
-    is_proof = gap is None or (gap <= 1 if is_nash else gap < multipliers.scale)
+    if gap is None:
+        is_proof = True
+    elif is_nash:
+        is_proof = gap <= 1
+    elif goal is relaxed.no_goal:
+        is_proof = gap < 0
+    else:
+        is_proof = gap < multipliers.scale  # the bound is rounded up
     return Evidence(data, is_proof, steps, gap)
 
 

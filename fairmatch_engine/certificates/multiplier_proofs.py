@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fairmatch_engine.certificates.checker_budget import steps_for_goals
+from fairmatch_engine.certificates.flow_bounds import FlowBound, first_difference
 from fairmatch_engine.certificates.lagrangian import Evidence, Multipliers, leaf_of
 from fairmatch_engine.certificates.multiplier_trees import MultiplierTree
 from fairmatch_engine.certificates.potentials import FlowPotentials
@@ -42,7 +43,8 @@ class MultiplierProver:
         self.evidence: dict[str, Any] = {}
         self.steps_left: float = steps_for_goals(task, self.relaxed)
         # None once a goal has needed more than the flow, because each builds on the one before.
-        self.flow: FlowPotentials | None = FlowPotentials(self.relaxed, task.clock)
+        self.flow: FlowPotentials | None
+        self.flow = FlowPotentials(self.relaxed, self.relaxed.is_matched, task.clock)
 
     @cached_property
     def program(self) -> RelaxedProgram:
@@ -93,18 +95,30 @@ class MultiplierProver:
         return False
 
     def _candidates(self, goal: RelaxedGoal) -> Iterator[Evidence]:
-        """Yield evidence from the flow, from the linear program, and from no multipliers."""
+        """Yield evidence from the matching as a flow, from a solver, and from no multipliers."""
         if self.flow is not None and not self.task.clock.is_up():
             multipliers = self.flow.multipliers(goal)
             leaf = None if multipliers is None else leaf_of(self.relaxed, goal, multipliers, {})
             if leaf is not None and leaf.is_proof:
                 yield leaf
         self.flow = None
-        if not self.task.clock.is_up():
+        bound = self._flow_bound([*self.relaxed.held.values(), goal])
+        leaf = None
+        if bound is not None and bound.goal is goal:
+            leaf = leaf_of(self.relaxed, goal, bound.multipliers, {})
+        if leaf is not None:
+            yield leaf
+        elif not self.task.clock.is_up():
             yield from MultiplierTree(self.program, goal).candidates()
         leaf = leaf_of(self.relaxed, goal, Multipliers.neutral(self.relaxed, goal), {})
         assert leaf is not None
         yield leaf
+
+    def _flow_bound(self, goals: list[RelaxedGoal]) -> FlowBound | None:
+        """Solve the goals as a flow, if the linear program could do no better."""
+        if not self.relaxed.is_plain_flow or self.task.clock.is_up():
+            return None
+        return first_difference(self.relaxed, goals, self.task.clock)
 
     def _stop_the_checker_sooner(self) -> None:
         """Leave a gap in the last sum that was proved, so that the checker goes no further.
@@ -143,5 +157,12 @@ class MultiplierProver:
 
     def _candidates_for_no_matching(self) -> Iterator[Evidence]:
         """Yield evidence that no matching of the allowed pairs is as good at the held goals."""
-        if not self.task.clock.is_up():
-            yield from MultiplierTree(self.program, None).candidates()
+        bound = self._flow_bound(list(self.relaxed.held.values()))
+        leaf = None
+        if bound is not None:
+            bound.multipliers.goals[bound.goal.key] = 1
+            leaf = leaf_of(self.relaxed, self.relaxed.no_goal, bound.multipliers, {})
+        if leaf is not None:
+            yield leaf
+        elif not self.task.clock.is_up():
+            yield from MultiplierTree(self.program, self.relaxed.no_goal).candidates()

@@ -8,7 +8,7 @@ from fairmatch_engine.certificates.exact_duals import by_primes, rounded
 from fairmatch_engine.certificates.lagrangian import Cases, Evidence, Multipliers, leaf_of
 from fairmatch_engine.certificates.proof import right_name
 from fairmatch_engine.certificates.relaxed_lp import RelaxedEnd, RelaxedProgram
-from fairmatch_engine.certificates.relaxed_market import NashGoal, RelaxedGoal, SumGoal
+from fairmatch_engine.certificates.relaxed_market import NashGoal, RelaxedGoal
 from twosided.markets import Floats
 
 MAX_BRANCHES = 300
@@ -20,14 +20,13 @@ NASH_TOLERANCE = 1e-8  # logarithms that differ by less may be equal
 class MultiplierTree:
     """A search for the evidence that no matching beats the given one at a goal.
 
-    With no goal, the evidence must show that there is no matching at all.
+    With `no_goal`, the evidence must show that there is no matching at all.
     """
 
-    def __init__(self, program: RelaxedProgram, goal: RelaxedGoal | None) -> None:
+    def __init__(self, program: RelaxedProgram, goal: RelaxedGoal) -> None:
         self.program = program
         self.relaxed = program.relaxed
-        self.nothing = SumGoal("", np.zeros(program.pair_count, np.int64), is_sparse=True)
-        self.goal = goal or self.nothing
+        self.goal = goal
         self.total = self.relaxed.float_total(self.goal)
         self.branches_left = min(MAX_BRANCHES, MAX_PAIRS_BRANCHED // (program.pair_count + 1))
 
@@ -57,7 +56,7 @@ class MultiplierTree:
 
     def _falls_short(self) -> bool:
         """Say whether the program's optimum is too low to prove the goal."""
-        if self.goal is self.nothing:
+        if self.goal is self.relaxed.no_goal:
             return True
         allowed = NASH_TOLERANCE if isinstance(self.goal, NashGoal) else 1 - 1e-5
         return self.total - self.program.bound > allowed
@@ -88,7 +87,7 @@ class MultiplierTree:
             if duals is None:
                 return None
             return self._checked(rounded(self.relaxed, self.goal, duals), cases)
-        if self.goal is self.nothing:
+        if self.goal is self.relaxed.no_goal:
             return None
         if isinstance(self.goal, NashGoal) and not self._falls_short():
             exact = self._checked(by_primes(self.program, self.goal), cases)
@@ -99,10 +98,7 @@ class MultiplierTree:
     def _checked(self, multipliers: Multipliers | None, cases: Cases) -> Evidence | None:
         if multipliers is None:
             return None
-        leaf = leaf_of(self.relaxed, self.goal, multipliers, cases)
-        if leaf is not None and self.goal is self.nothing:
-            leaf.is_proof = leaf.gap is None or leaf.gap < 0
-        return leaf
+        return leaf_of(self.relaxed, self.goal, multipliers, cases)
 
     def _far_along_the_ray(self, cases: Cases) -> Floats | None:
         """Return duals whose bound is above the matching's total, in a case with no solution."""
@@ -110,10 +106,10 @@ class MultiplierTree:
         if ray is None:
             return None
         ray /= np.abs(ray).max(initial=0) or 1
-        multipliers = rounded(self.relaxed, self.nothing, ray)
+        multipliers = rounded(self.relaxed, self.relaxed.no_goal, ray)
         if multipliers is None:
             return None
-        leaf = leaf_of(self.relaxed, self.nothing, multipliers, cases)
+        leaf = leaf_of(self.relaxed, self.relaxed.no_goal, multipliers, cases)
         if leaf is None:
             return None
         if leaf.gap is None:  # some right agent cannot be filled, whatever the multipliers

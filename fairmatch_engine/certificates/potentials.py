@@ -36,7 +36,7 @@ class ShortestPaths(NamedTuple):
 
 
 class FlowPotentials:
-    """Proves a chain of goals on the residual network of the matching.
+    """Proves a chain of goals on the residual network of a matching.
 
     Each goal uses only the arcs that the earlier ones leave tight. On the other arcs it is
     outweighed by a multiple of the earlier goals. Their blend is kept in whole numbers: `weights`
@@ -47,14 +47,14 @@ class FlowPotentials:
     link that has room, or goes back along one that is in use.
     """
 
-    def __init__(self, relaxed: RelaxedMarket, clock: Clock) -> None:
+    def __init__(self, relaxed: RelaxedMarket, is_matched: Bools, clock: Clock) -> None:
         self.relaxed = relaxed
         self.clock = clock
         pairs, staff = relaxed.pairs, relaxed.market.staff
         self.first_supervisor = relaxed.left_count + relaxed.right_count
         self.hub = self.first_supervisor + (len(staff.side) if staff else 0)
 
-        loads = np.bincount(pairs.right[relaxed.is_matched], minlength=relaxed.right_count)
+        loads = np.bincount(pairs.right[is_matched], minlength=relaxed.right_count)
         seats = relaxed.seats
         outlets = np.full(self.hub - relaxed.left_count, self.hub)
         if staff is not None:
@@ -66,12 +66,11 @@ class FlowPotentials:
         self.link_tail = np.r_[pairs.left, hubs, np.arange(relaxed.left_count, self.hub)]
         self.link_head = np.r_[relaxed.left_count + pairs.right, relaxed.place_owner, outlets]
 
-        is_filled = relaxed.place_number < relaxed.partner_counts[relaxed.place_owner]
-        has_room = np.r_[~relaxed.is_matched, ~is_filled, loads < seats]
-        can_shrink = np.r_[relaxed.is_matched, is_filled, loads > 0]
-        required = enumerate(relaxed.limits[: relaxed.required_count])
-        self.limit_of = {int(limit.pairs[0]): n for n, limit in required if len(limit.pairs) == 1}
-        can_shrink[list(self.limit_of)] = False
+        partner_counts = np.bincount(pairs.left[is_matched], minlength=relaxed.left_count)
+        is_filled = relaxed.place_number < partner_counts[relaxed.place_owner]
+        has_room = np.r_[~is_matched, ~is_filled, loads < seats]
+        can_shrink = np.r_[is_matched, is_filled, loads > 0]
+        can_shrink[list(relaxed.required_pairs)] = False
 
         forward, backward = np.flatnonzero(has_room), np.flatnonzero(can_shrink)
         self.link = np.r_[forward, backward]
@@ -115,7 +114,7 @@ class FlowPotentials:
         limits = np.zeros(len(self.relaxed.limits), object)
         supervisors = prices[self.first_supervisor : self.hub]
         limits[self.relaxed.required_count :][: len(supervisors)] = -supervisors
-        for pair, number in self.limit_of.items():
+        for pair, number in self.relaxed.required_pairs.items():
             cost = int(goal.costs[pair]) + self._held_cost(pair, earlier)
             limits[number] = cost + prices[self.link_tail[pair]] - prices[self.link_head[pair]]
         return Multipliers(prices[: self.relaxed.left_count], np.maximum(limits, 0), earlier)
@@ -134,7 +133,7 @@ class FlowPotentials:
         limits = np.full(len(self.relaxed.limits), Fraction(1), object)
         supervisors = prices[self.first_supervisor : self.hub]
         limits[self.relaxed.required_count :][: len(supervisors)] = 1 / supervisors
-        for pair, number in self.limit_of.items():
+        for pair, number in self.relaxed.required_pairs.items():
             exponent = self._held_cost(pair, earlier)
             if abs(exponent) > MAX_BITS:
                 return None

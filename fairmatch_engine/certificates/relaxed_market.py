@@ -73,7 +73,10 @@ class RelaxedMarket:
         most_places: The most partners that the checker lets each left agent choose.
         fewest: The least that each right agent holds, if it holds anyone.
         limits: The required pairs, then the supervisors, then the slots and clashes.
+        required_pairs: The pairs that alone can meet a rule, each with the number of its limit.
+        is_plain_flow: Whether a flow can keep every limit.
         held: The sums that are proved, by their keys.
+        no_goal: A goal in which nothing costs anything. A bound above 0 leaves no matching.
     """
 
     def __init__(self, task: Task, matching: Matching) -> None:
@@ -82,6 +85,7 @@ class RelaxedMarket:
         self.is_matched: Bools = links(market, matching).hold(*pairs.links)
         self.is_allowed: Bools = np.ones(len(pairs.left), np.bool_)
         self.held: dict[str, SumGoal] = {}
+        self.no_goal = SumGoal("", np.zeros(len(pairs.left), np.int64), is_sparse=True)
 
         self.left_count = len(market.left)
         self.right_count = len(market.right)
@@ -102,9 +106,17 @@ class RelaxedMarket:
             NamedLimit(["required", number], rule.its_pairs(pairs), 1, sign=-1)
             for number, rule in enumerate(required)
         ]
+        self.required_pairs = {
+            int(limit.pairs[0]): number
+            for number, limit in enumerate(self.limits)
+            if len(limit.pairs) == 1
+        }
         self.limits += _supervisor_limits(market, pairs)
         self.exclusive_sets = _exclusive_sets(market)
-        self.limits += _exclusive_limits(market, pairs, self.exclusive_sets)
+        exclusive_limits = _exclusive_limits(market, pairs, self.exclusive_sets)
+        self.limits += exclusive_limits
+        has_choice_of_pair = any(len(limit.pairs) > 1 for limit in self.limits[: len(required)])
+        self.is_plain_flow = not (market.has_minimums or exclusive_limits or has_choice_of_pair)
 
     def nash_goal(self, key: str, utilities: list[Ints]) -> NashGoal:
         left_agents, right_agents = side_sizes(self.market)

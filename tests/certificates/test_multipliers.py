@@ -10,13 +10,13 @@ from certified import checked
 import crosscheck
 import fairmatch
 import twosided
-from benchmarks.certificates_one_sided import workshops
+from benchmarks.certificates_one_sided import plain_flow, workshops
 from benchmarks.families import activity_day
 from crosscheck import check_certificate
 from crosscheck.definitions import Definitions
 from crosscheck.markets import allocation_market, many_to_many, timetable_market
 from fairmatch import Market, Matching, PairCosts, certify
-from fairmatch_engine.certificates import checker_budget, lagrangian
+from fairmatch_engine.certificates import checker_budget, lagrangian, multiplier_proofs
 from fairmatch_engine.certificates.building import OBJECTIVES
 from twosided.markets import Feature
 from twosided.markets.schedule import agent_name
@@ -151,3 +151,18 @@ def test_the_proof_stays_within_the_checkers_patience(monkeypatch):
         assert_agrees_with_checker(certificate)
         verdicts.add(certificate.optimal)
     assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize(
+    "objective", ["nash", "regret", "left-rank-maximal", "left-optimal,regret"]
+)
+def test_a_plain_flow_needs_no_linear_program(monkeypatch, objective):
+    monkeypatch.delattr(multiplier_proofs, "RelaxedProgram")
+    market = Market.from_lists(**plain_flow(300, 0))
+    best = certify(market, fairmatch.solve(market, objective).matching, objective)
+    assert_agrees_with_checker(best)
+    assert best.optimal
+    other = fairmatch.solve(
+        market, "left-generous" if "regret" not in objective else "rank-maximal"
+    )
+    assert_agrees_with_checker(certify(market, other.matching, objective))
