@@ -10,7 +10,7 @@ matching *allowed* if it is valid and stable, has every required pair, and has n
 
 No fact is taken from the proof on trust. It only says where to look: every rank, weight and value
 is worked out here from the lists, in whole numbers and fractions. So a wrong proof can make this
-program refuse a true claim, but never accept a false one. Floats appear only in what is printed.
+program refuse a true claim, but never accept a false one. Floats serve only to print Nash welfare.
 
 The file is meant to be read from top to bottom:
 
@@ -34,8 +34,9 @@ import math
 import re
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Context
 from fractions import Fraction
 from typing import Any
 
@@ -50,9 +51,9 @@ Number = int | Fraction
 # --------------------------------------------------------------------------------------------------
 
 MAX_BYTES = 400_000_000  # complete lists for 5,000 a side
-MAX_DIGITS = 100_000  # in one number
+MAX_DIGITS = 100_000  # above or below the line of a fraction
 MAX_AMOUNT = 10**60  # of a cost, a flow or a multiplier that is a whole number
-BASIC_STEPS = 10_000_000  # of work that any file may ask for; a step is about a microsecond
+BASIC_STEPS = 10_000_000  # of work that any file may ask for; a step is about one addition
 STEPS_PER_BYTE = 20
 
 
@@ -84,12 +85,12 @@ def as_list(value: Any, length: int | None = None) -> list[Any]:
     return value
 
 
-def as_object(value: Any, known_keys: Iterable[str] | None = None) -> dict[str, Any]:
+def as_object(value: Any, known_keys: Container[str] | None = None) -> dict[str, Any]:
     if type(value) is not dict:
         raise Refusal(f"expected an object, not {show(value)}")
-    unknown = [] if known_keys is None else sorted(value.keys() - known_keys)
-    if unknown:
-        raise Refusal(f"it has {show(unknown[0])}, which is not known here")
+    for key in value:
+        if known_keys is not None and key not in known_keys:
+            raise Refusal(f"it has {show(key)}, which is not known here")
     return value
 
 
@@ -119,11 +120,12 @@ def as_amount(value: Any, least: int = -MAX_AMOUNT) -> int:
     return as_whole(value, least, MAX_AMOUNT)
 
 
-def without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Make a JSON object. With a key twice, two readers might see two different markets."""
+def without_repeats(items: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    """Make a dictionary. With a key twice, two readers might see two different questions."""
     as_dict = dict(items)
     if len(as_dict) < len(items):
-        raise Refusal("an object has the same key twice")
+        [(key, _)] = Counter(key for key, _ in items).most_common(1)
+        raise Refusal(f"it has {show(key)} twice")
     return as_dict
 
 
@@ -174,7 +176,7 @@ def agent_of(right: Right) -> str:
 
 
 class StatedMarket:
-    """The market in the file.
+    """The market in the file. Two names are the same only if they are spelt exactly alike.
 
     A right agent that runs in slots is replaced by an *offering* for each slot, which has the
     agent's list, seats and minimum. From here on, "right agent" includes offerings.
@@ -195,11 +197,15 @@ class StatedMarket:
         self.places = counts_in(data.get("places", 1), left, 1)
         seats = counts_in(data.get("capacities", 1), right, 1)
         minimums = counts_in(data.get("minimums", 0), right, 0)
+        for name in right:
+            if minimums[name] > seats[name]:
+                raise Refusal(f"the minimum of {show(name)} is above its seats")
 
         self.offerings: dict[str, list[Right]] = {name: [name] for name in right}
         for name, slots in as_object(data.get("slots", {}), right).items():
-            distinct_slots = dict.fromkeys(map(as_name, as_list(slots)))
-            self.offerings[name] = [(name, slot) for slot in distinct_slots] or [name]
+            work.spend(len(as_list(slots)) * len(right[name]) // 8)
+            by_slot = without_repeats([(as_name(slot), (name, slot)) for slot in slots])
+            self.offerings[name] = list(by_slot.values()) or [name]
         rights = [offering for offerings in self.offerings.values() for offering in offerings]
         self.left_rank = left
         if rights != list(right):
@@ -213,16 +219,19 @@ class StatedMarket:
 
     @staticmethod
     def _right_lists(data: dict[str, Any], left: dict[str, Ranks]) -> dict[str, Ranks]:
-        """Read the right side's lists. If it has none, each agent ties all those who list it."""
+        """Read the right side's lists. If it has none, each agent ties all those who list it.
+
+        A table of seats must then name them all, or a misspelt name would be an agent of its own.
+        """
         if "right" in data:
             return {name: ranks_in(row) for name, row in as_object(data["right"]).items()}
-        capacities = data.get("capacities")
-        seated = capacities if type(capacities) is dict else []
-        right: dict[str, Ranks] = {name: {} for name in seated}
+        applicants: dict[str, Ranks] = defaultdict(dict)
         for applicant, ranks in left.items():
             for name in ranks:
-                right.setdefault(name, {})[applicant] = 0
-        return right
+                applicants[name][applicant] = 0
+        capacities = data.get("capacities")
+        names = capacities if type(capacities) is dict else applicants
+        return {name: applicants[name] for name in names}
 
     def _by_offering(self, ranks: Ranks, work: WorkLimit) -> Ranks:
         work.spend(5 * sum(len(self.offerings[name]) for name in ranks))
@@ -235,8 +244,10 @@ class StatedMarket:
             sets = set() if isinstance(right, str) else {("agent", right[0]), ("slot", right[1])}
             self.exclusive_sets[right] = sets
         for number, names in enumerate(clashes):
-            for name in as_list(names):
-                offerings = self.covered_by(as_name(name))
+            if len(set(map(as_name, as_list(names)))) < 2:
+                raise Refusal(f"a clash needs two different right agents, not {show(names)}")
+            for name in names:
+                offerings = self.covered_by(name)
                 work.spend(5 * len(offerings))
                 for right in offerings:
                     self.exclusive_sets[right].add(("clash", number))
@@ -262,6 +273,12 @@ class StatedMarket:
         if name not in self.right_rank:
             raise Refusal(f"{show(name)} is no right agent of the market")
         return [name]
+
+    def left_named(self, name: Any) -> Left:
+        """Return the left agent that is named."""
+        if as_name(name) not in self.left_rank:
+            raise Refusal(f"{show(name)} is no left agent of the market")
+        return as_name(name)
 
     def is_acceptable(self, left: Left, right: Right) -> bool:
         """Say whether each of the two lists the other."""
@@ -297,12 +314,15 @@ class CostTable:
     unit: Fraction
 
     @classmethod
-    def read(cls, data: Any) -> "CostTable":
+    def read(cls, data: Any, market: StatedMarket) -> "CostTable":
         data = as_object(data, ("decimals", "default", "pairs"))
-        rows = [as_list(row, 3) for row in as_list(data.get("pairs"))]
-        given = {(as_name(left), as_right(right)): as_amount(cost) for left, right, cost in rows}
+        costs = []
+        for row in as_list(data.get("pairs")):
+            left, right, cost = as_list(row, 3)
+            market.covered_by(as_right(right))  # refuses a misspelt name, whose cost would be lost
+            costs.append(((market.left_named(left), as_right(right)), as_amount(cost)))
         unit = Fraction(1, 10 ** as_whole(data.get("decimals"), 0, 18))
-        return cls(given, as_amount(data.get("default")), unit)
+        return cls(without_repeats(costs), as_amount(data.get("default")), unit)
 
     def cost(self, pair: Pair) -> int:
         """Return the cost that is given for the offering, or else for its agent, or the default."""
@@ -327,7 +347,7 @@ class StatedClaim:
             if name not in OBJECTIVES:
                 raise Refusal(f"the objective {show(name)} is not known here")
         tables = as_list(data.get("costs", []), self.objectives.count("cost"))
-        self.cost_tables = [CostTable.read(table) for table in tables]
+        self.cost_tables = [CostTable.read(table, self.market) for table in tables]
 
         rows = [as_list(row, 2) for row in as_list(data["pairs"])]
         self.pairs = [(as_name(left), as_right(right)) for left, right in rows]
@@ -342,11 +362,10 @@ class StatedClaim:
     def _pairs_meant(self, rule: Any) -> list[Pair]:
         """List the pairs that a rule is about. A left name of null means anyone."""
         left, right = as_list(rule, 2)
-        if left is not None and as_name(left) not in self.market.left_rank:
-            raise Refusal(f"{show(left)} is no left agent of the market")
+        market = self.market
         pairs: list[Pair] = []
-        for offering in self.market.covered_by(as_right(right)):
-            lefts = self.market.right_rank[offering] if left is None else [left]
+        for offering in market.covered_by(as_right(right)):
+            lefts = market.right_rank[offering] if left is None else [market.left_named(left)]
             self.work.spend(5 + 5 * len(lefts))
             pairs += [(name, offering) for name in lefts]
         return pairs
@@ -363,6 +382,7 @@ class MatchingCheck:
     def __init__(self, claim: StatedClaim) -> None:
         self.claim = claim
         self.market = claim.market
+        self.matched = set(claim.pairs)
         self.partners: dict[Left, list[Right]] = defaultdict(list)
         self.members: dict[Right, list[Left]] = defaultdict(list)
         for left, right in claim.pairs:
@@ -378,7 +398,7 @@ class MatchingCheck:
 
     def check_validity(self) -> None:
         market = self.market
-        if len(set(self.claim.pairs)) < len(self.claim.pairs):
+        if len(self.matched) < len(self.claim.pairs):
             raise Refusal("a pair stands twice")
         for left, rights in self.partners.items():
             if not self._can_hold(left, rights):
@@ -398,15 +418,12 @@ class MatchingCheck:
         return len(rights) <= self.market.places[left] and len(set(sets)) == len(sets)
 
     def check_rules(self) -> None:
-        matched = set(self.claim.pairs)
         for number, pairs in enumerate(self.claim.required, 1):
-            if matched.isdisjoint(pairs):
+            if self.matched.isdisjoint(pairs):
                 raise Refusal(f"required pair number {number} is not matched")
-        if not matched.isdisjoint(self.claim.forbidden):
-            raise Refusal(
-                f"the forbidden pair {show(min(matched & self.claim.forbidden, key=str))}"
-                " is matched"
-            )
+        for pair in self.claim.pairs:
+            if pair in self.claim.forbidden:
+                raise Refusal(f"the forbidden pair {show(pair)} is matched")
 
     def check_stability(self) -> None:
         for left, ranks in self.market.left_rank.items():
@@ -433,9 +450,9 @@ class MatchingCheck:
 
     def _ways_to_take(self, left: Left, right: Right) -> list[Right | None]:
         """List what `left` could give up to take `right`: nothing, or one that it likes less."""
-        held = self.partners[left]
-        if right in held:
+        if (left, right) in self.matched:
             return []
+        held = self.partners[left]
         ranks = self.market.left_rank[left]
         worse: list[Right | None] = [other for other in held if ranks[other] > ranks[right]]
         return [
@@ -504,6 +521,9 @@ class Adding:
             total = self.plus(total, number)
         return total
 
+    def in_order(self, numbers: list[Number]) -> list[Number]:
+        return sorted(numbers)
+
     def read_nonnegative(self, value: Any) -> Number:
         number = self.read(value)
         if number < self.zero:
@@ -534,6 +554,11 @@ class Multiplying(Adding):
         bits = 0 if a == 1 else bits_in(a) * abs(count)
         self._spend(bits, bits)
         return Fraction(a) ** count
+
+    def in_order(self, numbers: list[Number]) -> list[Number]:
+        for number in numbers:  # to compare two fractions is to multiply them out
+            self.work.spend(bits_in(number) ** 2 // 500_000)
+        return sorted(numbers)
 
     def _spend(self, bits: int, other_bits: int) -> None:
         self.work.spend(1 + (bits + 256) * (other_bits + 256) // 500_000)
@@ -633,9 +658,10 @@ class RotationWalk:
         # These two end up with every pair that is in some stable matching.
         self.made_by: dict[Pair, int] = dict.fromkeys(self.partner.items(), START)
         self.broken_by: dict[Pair, int] = dict.fromkeys(self.partner.items(), NEVER)
-        # What each rotation does, as the rank before it and the rank after it.
-        self.left_moves: list[dict[Left, tuple[int, int]]] = []  # of a left agent's partner
-        self.right_moves: list[dict[Right, tuple[int, int]]] = []  # of a right agent's worst
+        # For each rotation: the rank of each of its left agents' partner after it, and the rank of
+        # each of its right agents' worst partner before it.
+        self.rank_after: list[dict[Left, int]] = []
+        self.worst_before: list[dict[Right, int]] = []
         for cycle in rotations:
             self._eliminate([as_name(left) for left in as_list(cycle)])
 
@@ -644,9 +670,13 @@ class RotationWalk:
             raise Refusal("the rotations do not lead to the right side's best matching")
 
     def _eliminate(self, cycle: list[Left]) -> None:
-        """Check that a rotation is exposed, and then move each of its left agents."""
+        """Check that a rotation is exposed, and then move each of its left agents.
+
+        It is *exposed* if, for each of its left agents, the next right agent that would take it is
+        full, and holds the cycle's next left agent as its worst.
+        """
         market = self.market
-        number = len(self.left_moves)
+        number = len(self.rank_after)
         if not cycle or len(set(cycle) & self.partner.keys()) < len(cycle):
             raise Refusal(f"rotation {number} is no cycle of different, matched left agents")
         targets = [self._next_to_accept(left) for left in cycle]
@@ -654,8 +684,8 @@ class RotationWalk:
             if target is None or self._worst_holder(target) != displaced:
                 raise Refusal(f"rotation {number} is not exposed in its turn")
 
-        self.left_moves.append({})
-        self.right_moves.append({})
+        self.rank_after.append({})
+        self.worst_before.append({})
         for left, target in zip(cycle, targets, strict=True):
             assert target is not None
             old_pair = left, self.partner[left]
@@ -665,10 +695,9 @@ class RotationWalk:
             self.made_by[new_pair] = number
             self.broken_by[new_pair] = NEVER
             heap = self.held[target]
-            worst_before = -heap[0][0]
+            self.rank_after[number][left] = market.left_rank[left][target]
+            self.worst_before[number][target] = -heap[0][0]
             heapq.heapreplace(heap, (-market.right_rank[target][left], left))
-            self.left_moves[number][left] = market.ranks(old_pair)[0], market.ranks(new_pair)[0]
-            self.right_moves[number][target] = worst_before, -heap[0][0]
 
     def _worst_holder(self, right: Right) -> Left | None:
         """Return the worst that a right agent holds, or None if it has a free seat."""
@@ -688,20 +717,20 @@ class RotationWalk:
         return None
 
     def shows_order(self, earlier: int, later: int, left: Left, right: Right) -> bool:
-        """Say whether this pair shows that no set has the later rotation without the earlier."""
-        if right not in self.right_moves[earlier] or not self.market.is_acceptable(left, right):
+        """Say whether this pair would block a set with the later rotation but not the earlier.
+
+        With the later one, the left agent has a partner worse than this right agent, since left
+        agents only move down. Without the earlier one, the right agent has had none of the changes
+        that follow it either, by fact (c). So it still holds someone worse than this left agent.
+        """
+        if left not in self.rank_after[later] or right not in self.worst_before[earlier]:
             return False
-        # The later one breaks the pair. Then both change this right agent, so fact (c) applies.
-        if self.broken_by.get((left, right)) == later:
-            return earlier < later
-        # Or the later one moves the left agent past this right agent. The two would then block,
-        # unless the earlier one has made the right agent's worst partner better than the left.
-        if left not in self.left_moves[later]:
+        if not self.market.is_acceptable(left, right):
             return False
         left_rank, right_rank = self.market.ranks((left, right))
-        rank_before, rank_after = self.left_moves[later][left]
-        worst_before, worst_after = self.right_moves[earlier][right]
-        return rank_before < left_rank < rank_after and worst_after < right_rank < worst_before
+        left_would_move = left_rank < self.rank_after[later][left]
+        right_would_take_it = right_rank <= self.worst_before[earlier][right]
+        return left_would_move and right_would_take_it
 
 
 class RotationProof:
@@ -715,7 +744,7 @@ class RotationProof:
         self.claim = claim
         self.walk = RotationWalk(claim.market, as_list(proof["rotations"]))
         self.pairs = list(self.walk.made_by)
-        self.count = len(self.walk.left_moves)
+        self.count = len(self.walk.rank_after)
         self.needs: dict[int, set[int]] = defaultdict(set)
         self.needed_by: dict[int, set[int]] = defaultdict(set)
         self.forced: Forced = {START: True, NEVER: False}
@@ -729,10 +758,10 @@ class RotationProof:
         # The matching is stable, so it is a set of rotations. Left agents only move down, so it has
         # a rotation exactly if one of that rotation's agents has come at least as far.
         rank_of = {left: claim.market.left_rank[left][right] for left, right in claim.pairs}
-        self.own = {START: True, NEVER: False}
-        for number, moves in enumerate(self.walk.left_moves):
-            left, (_, rank_after) = next(iter(moves.items()))
-            self.own[number] = rank_of[left] >= rank_after
+        self.matching_has: dict[int, bool] = {}
+        for number, moves in enumerate(self.walk.rank_after):
+            left, rank_after = next(iter(moves.items()))
+            self.matching_has[number] = rank_of[left] >= rank_after
 
         # A rule that any of several pairs may meet is left out. A forbidden pair that is in no
         # stable matching needs no condition.
@@ -828,34 +857,34 @@ class RotationProof:
         for earlier, later, amount in flow:
             weights[earlier] = arithmetic.minus(weights[earlier], amount)
             weights[later] = arithmetic.plus(weights[later], amount)
-            if self.own[earlier] and not self.own[later]:
+            if self.matching_has[earlier] and not self.matching_has[later]:
                 gap = arithmetic.plus(gap, amount)
         self.claim.work.spend(len(weights))
         for rotation, weight in weights.items():
             is_in_cheapest = forced.get(rotation, weight < zero)
-            if self.own[rotation] and not is_in_cheapest:
+            if self.matching_has[rotation] and not is_in_cheapest:
                 gap = arithmetic.plus(gap, weight)
-            if is_in_cheapest and not self.own[rotation]:
+            if is_in_cheapest and not self.matching_has[rotation]:
                 gap = arithmetic.minus(gap, weight)
         return gap
 
     def gaps(self, goal: CostGoal, evidence: Any) -> list[tuple[Number, int]]:
-        """Return the goal's gap, with a scale of 1. If it is 0, keep only the sets that are best.
+        """Return the goal's gap, with a scale of 1, and keep only the sets that meet the bound.
 
-        A set that meets the bound has no gap either. So it has each rotation that is left with a
-        negative weight, has none with a positive one, and cuts no edge that carries flow.
+        Later goals are reached only if the gap is 0, and those are then the best sets. Such a set
+        cuts no edge that carries flow. Of the rotations that were not forced, it has each that is
+        left with a negative weight, and none with a positive one.
         """
         zero = goal.arithmetic.zero
         weights = self.weights(goal.costs, goal.arithmetic)
         flow = self._read_flow(evidence, goal.arithmetic)
         gap = self._flow_gap(weights, flow, self.forced, goal.arithmetic)
-        if gap == zero:
-            for rotation, weight in weights.items():
-                if weight != zero and rotation not in self.forced:
-                    self._force(self.forced, rotation, weight < zero)
-            for earlier, later, amount in flow:
-                if amount != zero:
-                    self._add_edge(later, earlier)
+        for rotation, weight in weights.items():
+            if weight != zero:
+                self._force(self.forced, rotation, weight < zero)
+        for earlier, later, amount in flow:
+            if amount != zero:
+                self._add_edge(later, earlier)
         return [(gap, 1)]
 
     def _cases(self, tree: Any) -> Iterator[tuple[Forced, Any]]:
@@ -898,7 +927,8 @@ class RotationProof:
         """
         left_weights, right_weights = self._side_weights()
         steps = [int(left_weights[n] - right_weights[n]) for n in range(self.count)]
-        start = left_cost - right_cost - sum(step for n, step in enumerate(steps) if self.own[n])
+        steps_taken = [step for n, step in enumerate(steps) if self.matching_has[n]]
+        start = left_cost - right_cost - sum(steps_taken)
         bounds = []
         for forced, leaf in self._cases(tree):
             lowest = start + sum(step for n, step in enumerate(steps) if forced.get(n))
@@ -1090,7 +1120,7 @@ class MultiplierProof:
             # It takes the cheapest: all that are below 0, but no fewer and no more than it may.
             worthwhile = sum(price < arithmetic.zero for price in prices)
             count = min(max(worthwhile, fewest), most)
-            choices.append(arithmetic.total(heapq.nsmallest(count, prices)))
+            choices.append(arithmetic.total(arithmetic.in_order(prices)[:count]))
         return min(choices, default=None)
 
     def _left_costs(
@@ -1122,7 +1152,8 @@ class Conclusion:
 
 
 def decimal(number: Number) -> str:
-    return f"{number:,}" if isinstance(number, int) else f"{float(number):,.15g}"
+    """Write a total with all its digits, since a rounded bound might be false."""
+    return f"{Context(prec=1000).divide(number.numerator, number.denominator):,f}"
 
 
 def conclusion(what: str, value: Number, bound: Number, is_highest: bool = False) -> Conclusion:
@@ -1222,7 +1253,7 @@ class ObjectiveCheck:
             goal = CostGoal(f"{key} {rank}", costs_at[rank], self.adding)
             value, bound = self._value_and_bound(goal)
             if bound != value:
-                what = f"for {name}, the number of agents at rank {rank}"
+                what = f"for {name}, with the counts before it, the number of agents at rank {rank}"
                 return conclusion(what, sign * value, sign * bound, is_highest=not is_generous)
         return Conclusion(True, f"the numbers of agents at each rank are the best for {name}")
 
@@ -1248,7 +1279,7 @@ class ObjectiveCheck:
         worst_rank = {pair: max(self.market.ranks(pair)) for pair in self.proof.pairs}
         value = max((worst_rank[pair] for pair in self.claim.pairs), default=0)
         evidence = as_object(self.evidence.get(key, {}))
-        bound = as_whole(evidence.get("bound", 0), 0)
+        bound = as_whole(evidence.get("bound", 0))
         as_bad = [pair for pair, rank in worst_rank.items() if rank >= bound]
         if bound > 0 and not self.proof.is_unavoidable(as_bad, evidence):
             raise Refusal(f"nothing shows that the regret must be at least {show(bound)}")
@@ -1289,9 +1320,9 @@ FAULTS = Refusal, ArithmeticError, LookupError, MemoryError, RecursionError, Typ
 def read_certificate(path: str) -> tuple[StatedClaim, Any]:
     """Return a file's claim, and its proof as plain JSON."""
     with open(path, "rb") as file:
-        if file.seek(0, 2) > MAX_BYTES:
+        size = file.seek(0, 2)
+        if size > MAX_BYTES:
             raise Refusal(f"it has more than {MAX_BYTES:,} bytes")
-        size = file.tell()
         file.seek(0)
         data = json.loads(file.read(size).decode("utf-8-sig"), object_pairs_hook=without_repeats)
     return StatedClaim(data, WorkLimit(BASIC_STEPS + STEPS_PER_BYTE * size)), data["proof"]
@@ -1316,6 +1347,8 @@ def check(claim: StatedClaim, proof: Any) -> Iterator[str]:
     for result in ObjectiveCheck(claim, proof).conclusions():
         if not result.is_proved:
             yield f"Only a bound: {result.words}."
+            if opening != "Proved:" or claim.required or claim.forbidden:
+                yield "That bound is for the matchings of which all that is proved above is true."
             if claim.is_called_optimal:
                 raise Refusal("the file calls the matching optimal, but its proof leaves a gap")
             yield f"Not proved: that the matching is best for {chain}."
@@ -1331,10 +1364,10 @@ def main(arguments: list[str]) -> int:
         print("usage: python check_certificate.py CERTIFICATE")
         return 2
     digit_limit = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(MAX_DIGITS)
     status, verdict = 2, "This is no certificate that can be checked here"
     try:
         claim, proof = read_certificate(arguments[0])
+        sys.set_int_max_str_digits(MAX_DIGITS)  # not before, as long numbers are slow to read
         status, verdict = 1, "The certificate is REFUSED"
         for sentence in check(claim, proof):
             print(sentence)
