@@ -13,8 +13,8 @@ from crosscheck.judge import Answer, Judgement, best_witness, disagreement, exam
 from crosscheck.methods import BRUTE_FORCE, CERTIFICATE, Question, run
 from crosscheck.report import FaultKind, Verdict
 from fairmatch_engine.certificates.building import certify_task
+from fairmatch_engine.certificates.by_rotations.trees import MAX_DEPTH
 from fairmatch_engine.certificates.certificate import Certificate
-from fairmatch_engine.certificates.trees import MAX_DEPTH
 from twosided import Market, Status
 from twosided.markets import NO_POSET, Feature
 

@@ -62,7 +62,10 @@ class Refusal(Exception):
 
 
 class WorkLimit:
-    """Stops a small file from asking for a huge amount of work. It can only ever refuse."""
+    """Stops a small file from asking for a huge amount of work. It can only ever refuse.
+
+    The code that writes certificates estimates these steps, so as to stay within them.
+    """
 
     def __init__(self, steps: int) -> None:
         self.steps = steps
@@ -721,7 +724,8 @@ class RotationWalk:
 
         With the later one, the left agent has a partner worse than this right agent, since left
         agents only move down. Without the earlier one, the right agent has had none of the changes
-        that follow it either, by fact (c). So it still holds someone worse than this left agent.
+        that follow it either, by fact (c). So it still holds someone worse than this left agent,
+        or else this very agent, who cannot then be further down its list.
         """
         if left not in self.rank_after[later] or right not in self.worst_before[earlier]:
             return False
@@ -869,23 +873,26 @@ class RotationProof:
         return gap
 
     def gaps(self, goal: CostGoal, evidence: Any) -> list[tuple[Number, int]]:
-        """Return the goal's gap, with a scale of 1, and keep only the sets that meet the bound.
-
-        Later goals are reached only if the gap is 0, and those are then the best sets. Such a set
-        cuts no edge that carries flow. Of the rotations that were not forced, it has each that is
-        left with a negative weight, and none with a positive one.
-        """
-        zero = goal.arithmetic.zero
+        """Return the goal's gap, with a scale of 1."""
         weights = self.weights(goal.costs, goal.arithmetic)
         flow = self._read_flow(evidence, goal.arithmetic)
-        gap = self._flow_gap(weights, flow, self.forced, goal.arithmetic)
+        self.last_bound = weights, flow
+        return [(self._flow_gap(weights, flow, self.forced, goal.arithmetic), 1)]
+
+    def hold(self, goal: CostGoal) -> None:
+        """Keep only the sets that are best at the goal that has just been proved.
+
+        They meet its bound. So they cut no edge that carries flow. Of the rotations that were not
+        forced, they have each that is left with a negative weight, and none with a positive one.
+        """
+        zero = goal.arithmetic.zero
+        weights, flow = self.last_bound
         for rotation, weight in weights.items():
             if weight != zero:
                 self._force(self.forced, rotation, weight < zero)
         for earlier, later, amount in flow:
             if amount != zero:
                 self._add_edge(later, earlier)
-        return [(gap, 1)]
 
     def _cases(self, tree: Any) -> Iterator[tuple[Forced, Any]]:
         """Yield each leaf of a tree that asks "is this rotation in?", unless no set reaches it."""
@@ -1023,22 +1030,17 @@ class MultiplierProof:
         """
         saved = self.pairs
         self.rule_out(pairs)
-        gaps = self._tree_gaps(CostGoal("", {}, Adding(self.claim.work)), evidence)
+        gaps = self.gaps(CostGoal("", {}, Adding(self.claim.work)), evidence)
         self.pairs = saved
         return all(gap < 0 for gap, _ in gaps)
 
-    def gaps(self, goal: CostGoal, evidence: Any) -> list[tuple[Number, int]]:
-        """Return a gap and its scale for each case. Later goals may hold this one at its total.
-
-        They are reached only if this one is proved. A product cannot be held, and is left out.
-        """
-        gaps = self._tree_gaps(goal, evidence)
+    def hold(self, goal: CostGoal) -> None:
+        """Let later goals hold a proved sum at its total. A product cannot be held."""
         if not isinstance(goal.arithmetic, Multiplying):
             self.held_goals[goal.key] = goal
-        return gaps
 
-    def _tree_gaps(self, goal: CostGoal, tree: Any) -> list[tuple[Number, int]]:
-        """Bound each leaf of a tree that asks "does this right agent hold anyone?"."""
+    def gaps(self, goal: CostGoal, tree: Any) -> list[tuple[Number, int]]:
+        """Return a gap and a scale for each leaf of a tree that asks "does it hold anyone?"."""
         gaps = []
         for answers, leaf in leaves_of(tree, self.claim.work):
             self.claim.work.spend(len(self.pairs) + len(self.claim.market.seats))
@@ -1054,8 +1056,9 @@ class MultiplierProof:
     ) -> Number | None:
         """Return the gap at one leaf, times the scale, or None if no matching reaches the leaf.
 
-        The gap is what the matching's own choices cost beyond the best ones, plus each limit's
-        multiplier times the room that the matching leaves in that limit.
+        In the matching itself, each limit's term is minus its multiplier times the room that is
+        left, and all other terms are 0. So its total is those products, plus what its own choices
+        cost. The bound is what the best choices cost, and the gap is the difference.
         """
         arithmetic = goal.arithmetic
         zero = arithmetic.zero
@@ -1073,7 +1076,8 @@ class MultiplierProof:
                 square_price = arithmetic.plus(square_price, multiplier)
         for row in as_list(leaf.get("limits", [])):
             name, value = as_list(row, 2)
-            limit = self.limits.get(tuple(as_list(name)))
+            parts = (part if type(part) in (str, int) else None for part in as_list(name))
+            limit = self.limits.get(tuple(parts))
             if limit is None:
                 raise Refusal(f"the market has no limit {show(name)}")
             multiplier = arithmetic.times(arithmetic.read_nonnegative(value), limit.sign)
@@ -1174,6 +1178,7 @@ class ObjectiveCheck:
         self.market = claim.market
         self.adding = Adding(claim.work)
         self.evidence = as_object(as_object(proof).get("evidence", {}))
+        self.last_position = proof.get("stops_after")  # of the objectives that it is about
         self.proof: RotationProof | MultiplierProof
         if "rotations" not in proof:
             self.proof = MultiplierProof(claim)
@@ -1182,18 +1187,23 @@ class ObjectiveCheck:
         else:
             raise Refusal("rotations prove nothing here, as the market has more than strict lists")
 
-    def conclusions(self) -> Iterator[Conclusion]:
-        """Yield a conclusion for each goal in turn. The caller must stop at one that is unproved.
-
-        The size comes first, and then the spread of places. With strict lists, all the stable
-        matchings have the same size, as rotations only exchange partners.
-        """
+        # The size comes first, and then the spread of places. With strict lists, all the stable
+        # matchings have the same size, as rotations only exchange partners.
+        self.first_goals: list[str] = []
         if isinstance(self.proof, MultiplierProof):
+            has_places = max(self.market.places.values(), default=0) > 1
+            self.first_goals = ["size", "spread"] if has_places else ["size"]
+
+    def conclusions(self) -> Iterator[Conclusion]:
+        """Yield a conclusion for each goal in turn. The caller must stop at an unproved one."""
+        if "size" in self.first_goals:
             yield self._sum("size", "the number of pairs", lambda pair: -1, unit=-1)
-            if max(self.market.places.values(), default=0) > 1:
-                yield self._spread()
+        if "spread" in self.first_goals:
+            yield self._spread()
         cost_tables = iter(self.claim.cost_tables)
         for position, name in enumerate(self.claim.objectives, 1):
+            if position - 1 == self.last_position:
+                yield Conclusion(False, f"none is given for {name}")
             self.claim.work.spend(100 + 2 * len(self.proof.pairs))
             key = f"{position} {name}"
             if name in RANK_SUMS:
@@ -1217,7 +1227,10 @@ class ObjectiveCheck:
         if goal.counts_spread:
             value += sum(n * n for n in Counter(left for left, _ in self.claim.pairs).values())
         gaps = self.proof.gaps(goal, self.evidence.get(goal.key, {}))
-        return value, value - max(gap // scale for gap, scale in gaps)
+        bound = value - max(gap // scale for gap, scale in gaps)
+        if bound == value:
+            self.proof.hold(goal)
+        return value, bound
 
     def _sum(
         self, key: str, what: str, cost: Callable[[Pair], int], unit: Number = 1
@@ -1268,6 +1281,7 @@ class ObjectiveCheck:
         mean = math.exp(logarithm / utility_count) if self.claim.pairs else 0
         start = f"the Nash welfare is {mean:,.6f}"
         if all(gap <= 1 for gap, _ in gaps):
+            self.proof.hold(goal)
             return Conclusion(True, f"{start}, and cannot be higher")
         log_gap = max(natural_log(gap) / scale for gap, scale in gaps if gap > 1)
         share = math.expm1(min(log_gap / utility_count, 100))
@@ -1342,9 +1356,10 @@ def check(claim: StatedClaim, proof: Any) -> Iterator[str]:
         yield "Proved: it has every required pair, and no forbidden one."
         rivals = "stable matching that keeps those rules"
 
-    chain = ", then ".join(claim.objectives)
+    objectives = ObjectiveCheck(claim, proof)
+    chain = ", then ".join([*objectives.first_goals, *claim.objectives])
     opening = "Proved:"
-    for result in ObjectiveCheck(claim, proof).conclusions():
+    for result in objectives.conclusions():
         if not result.is_proved:
             yield f"Only a bound: {result.words}."
             if opening != "Proved:" or claim.required or claim.forbidden:

@@ -69,6 +69,7 @@ class Audit:
     split_couples: list[NamedPair] = field(default_factory=list)
     edited: bool | None = None
     notes: tuple[str, ...] = ()
+    _worse_at: str | None = field(default=None, repr=False)  # the first objective that differs
 
     @property
     def _may_block(self) -> bool:
@@ -136,6 +137,8 @@ class Audit:
             return f"{line}, and places {best.measures.size:,} against {self.measures.size:,} here"
         if self.gap < 0 and not self.stable and not self._may_block:
             return f"{line} among stable matchings"
+        if self.gap == 0 and self._worse_at is not None:
+            return f"{line}, but this matching is behind it on {self._worse_at}"
         return f"{line}: a gap of {number(self.gap)}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -150,6 +153,7 @@ class Audit:
             "best": self.best.to_dict(),
             **{kind: getattr(self, kind) for kind in WORDS if kind not in first},
             "edited": self.edited,
+            "worse_at": None if self.gap is None else self._worse_at,
             "notes": list(self.notes),
         }
 
@@ -270,9 +274,17 @@ class Auditor:
 
     def compared(self, verdict: Audit, best: Solution) -> Audit:
         """Complete a verdict with the best matching that was found."""
-        both = self.sifted.valid, best.matching or self.sifted.valid
-        spreads = {squares(ranked_pairs(self.task.market, each)) for each in both}
-        return replace(verdict, best=best, _spread_alike=len(spreads) == 1)
+        market = self.task.market
+        audited = ranked_pairs(market, self.sifted.valid)
+        optimum = ranked_pairs(market, best.matching or self.sifted.valid)
+        worse_at = None
+        for objective in self.task.objectives:
+            loss, least_loss = objective.loss(market, audited), objective.loss(market, optimum)
+            if loss != least_loss:
+                worse_at = objective.name if loss > least_loss else None
+                break
+        spread_alike = squares(audited) == squares(optimum)
+        return replace(verdict, best=best, _spread_alike=spread_alike, _worse_at=worse_at)
 
     def _each_once(self, pairs: list[NamedPair]) -> list[NamedPair]:
         index = self.task.market.left.index

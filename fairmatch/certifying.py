@@ -26,6 +26,8 @@ def certify(
 ) -> Certificate:
     """Prove that a matching is stable and, if it is, that no stable matching is better.
 
+    Where stable matchings differ in size, the size and the spread come first, as in `solve`.
+
     Args:
         market: A market without couples, and without supervisors who have lists.
         matching: Any valid, stable matching, whoever found it.

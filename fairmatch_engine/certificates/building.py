@@ -1,7 +1,7 @@
 """Certify a matching: refuse what the checker does not know, and choose the kind of proof."""
 
+from fairmatch_engine.certificates.by_rotations.rotation_proofs import prove_by_rotations
 from fairmatch_engine.certificates.certificate import Certificate, certificate_of
-from fairmatch_engine.certificates.rotation_proofs import prove_by_rotations
 from twosided import MarketError, Matching
 from twosided.files.whole.json_market import refuse_unsavable
 from twosided.markets import NO_POSET, Feature
@@ -56,7 +56,9 @@ def certify_task(task: Task, given: AnyMatching) -> Certificate:
     matching = matching_of(task.market, links(task.market, given))
     _refuse_unless_allowed(task, matching)
     if task.market.features & (NO_POSET | Feature.PLACES):
-        from fairmatch_engine.certificates.multiplier_proofs import prove_by_multipliers
+        from fairmatch_engine.certificates.by_multipliers.multiplier_proofs import (
+            prove_by_multipliers,
+        )
 
         return certificate_of(task, matching, prove_by_multipliers(task, matching))
     return certificate_of(task, matching, prove_by_rotations(task, matching))

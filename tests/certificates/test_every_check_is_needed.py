@@ -25,7 +25,7 @@ STABILITY = [
     *("_offers_a_free_seat", "_is_needed_at"),
 ]
 ROTATIONS = ["is_strict", "_eliminate", "_worst_holder", "_next_to_accept", "shows_order"]
-CHAINS = ["gaps"]
+CHAINS = ["hold"]
 
 # Conditions in those functions that are no checks, as no outcome depends on them.
 NO_CHECKS = {

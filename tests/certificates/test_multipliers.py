@@ -16,8 +16,12 @@ from crosscheck import check_certificate
 from crosscheck.definitions import Definitions
 from crosscheck.markets import allocation_market, many_to_many, timetable_market
 from fairmatch import Market, Matching, PairCosts, certify
-from fairmatch_engine.certificates import checker_budget, lagrangian, multiplier_proofs
 from fairmatch_engine.certificates.building import OBJECTIVES
+from fairmatch_engine.certificates.by_multipliers import (
+    checker_budget,
+    lagrangian,
+    multiplier_proofs,
+)
 from twosided.markets import Feature
 from twosided.markets.schedule import agent_name
 from twosided.objectives.built_in import chain

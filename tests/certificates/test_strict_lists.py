@@ -1,10 +1,11 @@
 """With strict lists, a certificate is optimal exactly when its matching is the best."""
 
 import random
+import re
 
 import pytest
 from certified import checked
-from samples import case
+from samples import ROOT, case
 
 import crosscheck
 import fairmatch
@@ -131,3 +132,26 @@ def test_refusals_name_their_cause():
     ]:
         with pytest.raises(MarketError, match=message):
             call()
+
+
+def test_the_examples_of_the_manual():
+    page = (ROOT / "docs/certificates.md").read_text(encoding="utf-8")
+    strict, one_sided = map(checked, re.findall(r"```json\n(.*?)```", page, re.DOTALL))
+    assert strict[0] == one_sided[0] == 0
+    assert "better for egalitarian" in strict[1]
+    assert "better for size, then left-optimal" in one_sided[1]
+
+
+def test_an_audit_names_the_objective_of_a_chain_that_falls_short():
+    """Every stable matching of this market has the sum 12. The least regret is 2."""
+    market = generate(4, "xor")
+    audit = fairmatch.verify(market, {left: left for left in range(4)}, "egalitarian,regret")
+    assert (audit.gap, audit.to_dict()["worse_at"]) == (0, "regret")
+    assert "behind it on regret" in audit.distance()
+
+
+def test_a_name_that_is_no_valid_text(tmp_path):
+    market = Market.from_lists({"\ud800": ["X"]}, {"X": ["\ud800"]})
+    with pytest.raises(MarketError, match="no valid text"):
+        certify(market, {"\ud800": "X"}).write(tmp_path / "proof.json")
+    assert not list(tmp_path.iterdir())

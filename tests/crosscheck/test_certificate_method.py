@@ -75,7 +75,7 @@ def test_a_certificate_without_a_proof_confirms_no_solver(monkeypatch):
 
 def test_a_tree_that_ran_out_of_room_is_no_fault(monkeypatch):
     market, methods = generate(20, "opposed", 1), ["combinatorial", "certificate"]
-    monkeypatch.setattr("fairmatch_engine.certificates.trees.MAX_DEPTH", 1)
+    monkeypatch.setattr("fairmatch_engine.certificates.by_rotations.trees.MAX_DEPTH", 1)
     small_tree = crosscheck.check(market, ["sex-equal", "balanced"], methods)
     assert ("certificate", "unproved optimum") in faults(small_tree)
     monkeypatch.setattr(certificate_method, "MAX_DEPTH", 1)

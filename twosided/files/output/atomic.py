@@ -31,6 +31,9 @@ def writing(path: AnyPath) -> Iterator[Path]:
             draft.replace(target)
     except OSError as error:
         raise MarketError(f"cannot write {path}: {error.strerror or error}") from None
+    except UnicodeEncodeError as error:
+        characters = ascii(error.object[error.start : error.end])
+        raise MarketError(f"cannot write {path}: {characters} is no valid text") from None
     finally:
         with suppress(OSError):  # it is gone, or the error above says more
             draft.unlink()

@@ -15,8 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import (
+    NashGoal,
+    RelaxedGoal,
+    RelaxedMarket,
+)
 from fairmatch_engine.certificates.proof import fraction_text
-from fairmatch_engine.certificates.relaxed_market import NashGoal, RelaxedGoal, RelaxedMarket
 from twosided.markets import Ints
 
 Exact = NDArray[np.object_]  # of Python's whole numbers, or of fractions

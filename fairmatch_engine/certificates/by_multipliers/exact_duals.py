@@ -6,9 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fairmatch_engine.certificates.lagrangian import MAX_BITS, Multipliers
-from fairmatch_engine.certificates.relaxed_lp import RelaxedProgram
-from fairmatch_engine.certificates.relaxed_market import SIZE, NashGoal, RelaxedGoal, RelaxedMarket
+from fairmatch_engine.certificates.by_multipliers.lagrangian import MAX_BITS, Multipliers
+from fairmatch_engine.certificates.by_multipliers.relaxed_lp import RelaxedProgram
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import (
+    SIZE,
+    NashGoal,
+    RelaxedGoal,
+    RelaxedMarket,
+)
 from twosided.markets import Floats, Ints
 
 FINE_SCALE = 2**36

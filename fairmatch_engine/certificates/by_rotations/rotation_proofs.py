@@ -8,10 +8,14 @@ import numpy as np
 from combinatorial.graph import make_graph
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, close
 from combinatorial.poset import Poset
-from fairmatch_engine.certificates.flow_evidence import Flow, flow_for_product, flow_for_sum
+from fairmatch_engine.certificates.by_rotations.flow_evidence import (
+    Flow,
+    flow_for_product,
+    flow_for_sum,
+)
+from fairmatch_engine.certificates.by_rotations.trees import BalancedTree, SexEqualTree
+from fairmatch_engine.certificates.by_rotations.witnesses import rotation_cycles, witnessed_edges
 from fairmatch_engine.certificates.proof import Proof, goal_key
-from fairmatch_engine.certificates.trees import BalancedTree, SexEqualTree
-from fairmatch_engine.certificates.witnesses import rotation_cycles, witnessed_edges
 from twosided import Matching
 from twosided.markets import Bools, Ints
 from twosided.matchings import links

@@ -58,7 +58,9 @@ def witnessed_edges(poset: Poset) -> list[list[Any]]:
 
 
 def _successions(poset: Poset, by_right: Ints) -> Ints:
-    """Find the first kind of witness. A right agent lets its partners go from the worst one up.
+    """Find the pairs that a rotation breaks, after an earlier one has changed the right agent.
+
+    A right agent lets its partners go from the worst one up.
 
     `by_right` orders the stable pairs by right agent, and then by its ranks. The result has four
     rows: the earlier rotation, the later, and the witness's two agents.
@@ -72,7 +74,7 @@ def _successions(poset: Poset, by_right: Ints) -> Ints:
 
 
 def _passings(poset: Poset, by_right: Ints) -> Ints:
-    """Find the second kind: a left agent moves past a right agent, which must refuse it by then.
+    """Find where a left agent moves past a right agent, which must refuse it by then.
 
     It does so once it has let go of the best of its stable partners that are worse than that one.
     """

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairmatch_engine.certificates.lagrangian import STEPS_PER_BYTE
-from fairmatch_engine.certificates.relaxed_market import RelaxedMarket
+from fairmatch_engine.certificates.by_multipliers.lagrangian import STEPS_PER_BYTE
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import RelaxedMarket
 from twosided.files.whole.json_market import market_lines
 from twosided.solving import Task
 

@@ -4,11 +4,16 @@ import math
 
 import numpy as np
 
-from fairmatch_engine.certificates.exact_duals import by_primes, rounded
-from fairmatch_engine.certificates.lagrangian import Cases, Evidence, Multipliers, leaf_of
+from fairmatch_engine.certificates.by_multipliers.exact_duals import by_primes, rounded
+from fairmatch_engine.certificates.by_multipliers.lagrangian import (
+    Cases,
+    Evidence,
+    Multipliers,
+    leaf_of,
+)
+from fairmatch_engine.certificates.by_multipliers.relaxed_lp import RelaxedEnd, RelaxedProgram
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import NashGoal, RelaxedGoal
 from fairmatch_engine.certificates.proof import right_name
-from fairmatch_engine.certificates.relaxed_lp import RelaxedEnd, RelaxedProgram
-from fairmatch_engine.certificates.relaxed_market import NashGoal, RelaxedGoal
 from twosided.markets import Floats
 
 MAX_BRANCHES = 300

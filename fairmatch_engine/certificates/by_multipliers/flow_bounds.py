@@ -5,9 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from combinatorial.flows.network import Network
-from fairmatch_engine.certificates.lagrangian import Multipliers
-from fairmatch_engine.certificates.potentials import FlowPotentials
-from fairmatch_engine.certificates.relaxed_market import SIZE, NashGoal, RelaxedGoal, RelaxedMarket
+from fairmatch_engine.certificates.by_multipliers.lagrangian import Multipliers
+from fairmatch_engine.certificates.by_multipliers.potentials import FlowPotentials
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import (
+    SIZE,
+    NashGoal,
+    RelaxedGoal,
+    RelaxedMarket,
+)
 from twosided.markets import Ints
 from twosided.solving import Clock
 
@@ -15,7 +20,7 @@ NASH_UNIT = 2.0**-36  # of a logarithm, as a flow's costs are whole numbers
 MAX_COST = 2**45
 
 
-class FlowBound(NamedTuple):
+class FlowMultipliers(NamedTuple):
     """The multipliers of a cheapest flow for one goal, with the goals before it held."""
 
     goal: RelaxedGoal
@@ -24,7 +29,7 @@ class FlowBound(NamedTuple):
 
 def first_difference(
     relaxed: RelaxedMarket, goals: list[RelaxedGoal], clock: Clock
-) -> FlowBound | None:
+) -> FlowMultipliers | None:
     """Bound the first goal at which the best flow's total is not the matching's, or else the last.
 
     The flow uses only the allowed pairs. Return None if none is found in time.
@@ -44,7 +49,7 @@ def first_difference(
         multipliers = potentials.multipliers(goal)
         if multipliers is None:
             return None
-        bound = FlowBound(goal, multipliers)
+        bound = FlowMultipliers(goal, multipliers)
     return bound
 
 

@@ -7,8 +7,12 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fairmatch_engine.certificates.lagrangian import Cases
-from fairmatch_engine.certificates.relaxed_market import NashGoal, RelaxedGoal, RelaxedMarket
+from fairmatch_engine.certificates.by_multipliers.lagrangian import Cases
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import (
+    NashGoal,
+    RelaxedGoal,
+    RelaxedMarket,
+)
 from twosided.markets import Floats, Ints
 from twosided.markets.arrays import offsets
 from twosided.solving import Clock

@@ -11,14 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from fairmatch_engine.certificates.checker_budget import steps_for_goals
-from fairmatch_engine.certificates.flow_bounds import FlowBound, first_difference
-from fairmatch_engine.certificates.lagrangian import Evidence, Multipliers, leaf_of
-from fairmatch_engine.certificates.multiplier_trees import MultiplierTree
-from fairmatch_engine.certificates.potentials import FlowPotentials
+from fairmatch_engine.certificates.by_multipliers.checker_budget import steps_for_goals
+from fairmatch_engine.certificates.by_multipliers.flow_bounds import (
+    FlowMultipliers,
+    first_difference,
+)
+from fairmatch_engine.certificates.by_multipliers.lagrangian import Evidence, Multipliers, leaf_of
+from fairmatch_engine.certificates.by_multipliers.multiplier_trees import MultiplierTree
+from fairmatch_engine.certificates.by_multipliers.potentials import FlowPotentials
+from fairmatch_engine.certificates.by_multipliers.relaxed_lp import RelaxedProgram
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import (
+    SIZE,
+    RelaxedGoal,
+    RelaxedMarket,
+    SumGoal,
+)
 from fairmatch_engine.certificates.proof import Proof, goal_key
-from fairmatch_engine.certificates.relaxed_lp import RelaxedProgram
-from fairmatch_engine.certificates.relaxed_market import SIZE, RelaxedGoal, RelaxedMarket, SumGoal
 from twosided import Matching
 from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums
 from twosided.solving import Task
@@ -27,11 +35,15 @@ from twosided.solving import Task
 def prove_by_multipliers(task: Task, matching: Matching) -> Proof:
     """Prove the size, the spread and the objectives in turn, up to the first that leaves a gap."""
     prover = MultiplierProver(task, matching)
-    optimal = prover.prove_size_and_spread() and all(
-        prover.prove(objective, goal_key(position, objective.name))
-        for position, objective in enumerate(task.objectives, 1)
-    )
-    return Proof({"evidence": prover.evidence}, optimal)
+    data: dict[str, Any] = {"evidence": prover.evidence}
+    if not prover.prove_size_and_spread():
+        return Proof(data, optimal=False)
+    for position, objective in enumerate(task.objectives, 1):
+        if not prover.prove(objective, goal_key(position, objective.name)):
+            if prover.is_out_of_steps:  # the checker would refuse the whole file for the work
+                data["stops_after"] = position - 1
+            return Proof(data, optimal=False)
+    return Proof(data, optimal=True)
 
 
 class MultiplierProver:
@@ -42,6 +54,7 @@ class MultiplierProver:
         self.relaxed = RelaxedMarket(task, matching)
         self.evidence: dict[str, Any] = {}
         self.steps_left: float = steps_for_goals(task, self.relaxed)
+        self.is_out_of_steps = False  # some goal is too much for the checker, even with no evidence
         # None once a goal has needed more than the flow, because each builds on the one before.
         self.flow: FlowPotentials | None
         self.flow = FlowPotentials(self.relaxed, self.relaxed.is_matched, task.clock)
@@ -84,14 +97,14 @@ class MultiplierProver:
     def _prove_goal(self, goal: RelaxedGoal) -> bool:
         """Keep the strongest evidence that the checker has the patience for."""
         for evidence in self._candidates(goal):
-            is_unavoidable = goal.key == SIZE and not evidence.data
+            is_unavoidable = goal.key in (SIZE, "spread") and not evidence.data
             if evidence.steps <= self.steps_left or is_unavoidable:
                 self.steps_left -= evidence.steps
                 self.evidence[goal.key] = evidence.data
                 if evidence.is_proof and isinstance(goal, SumGoal):
                     self.relaxed.held[goal.key] = goal
                 return evidence.is_proof
-        self._stop_the_checker_sooner()
+        self.is_out_of_steps = True
         return False
 
     def _candidates(self, goal: RelaxedGoal) -> Iterator[Evidence]:
@@ -114,22 +127,11 @@ class MultiplierProver:
         assert leaf is not None
         yield leaf
 
-    def _flow_bound(self, goals: list[RelaxedGoal]) -> FlowBound | None:
+    def _flow_bound(self, goals: list[RelaxedGoal]) -> FlowMultipliers | None:
         """Solve the goals as a flow, if the linear program could do no better."""
         if not self.relaxed.is_plain_flow or self.task.clock.is_up():
             return None
         return first_difference(self.relaxed, goals, self.task.clock)
-
-    def _stop_the_checker_sooner(self) -> None:
-        """Leave a gap in the last sum that was proved, so that the checker goes no further.
-
-        It takes each goal that it reaches, even with no evidence, and would refuse the whole file
-        for the work. A left agent who is charged for its partners would rather have none: a gap.
-        """
-        relaxed = self.relaxed
-        if relaxed.is_matched.any():
-            name = relaxed.market.left.names[int(relaxed.partner_counts.argmax())]
-            self.evidence[list(relaxed.held)[-1]] = {"left": {str(name): -1}}
 
     def _prove_regret(self, key: str) -> bool:
         """Find the highest rank that cannot be avoided, and allow none above the matching's."""

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairmatch_engine.certificates.lagrangian import MAX_BITS, Exact, Multipliers
-from fairmatch_engine.certificates.relaxed_market import (
+from fairmatch_engine.certificates.by_multipliers.lagrangian import MAX_BITS, Exact, Multipliers
+from fairmatch_engine.certificates.by_multipliers.relaxed_market import (
     SIZE,
     NashGoal,
     RelaxedGoal,

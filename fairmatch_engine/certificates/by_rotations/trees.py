@@ -8,7 +8,7 @@ import numpy as np
 from combinatorial.closure import closure_flow
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
 from combinatorial.search import floors
-from fairmatch_engine.certificates.flow_evidence import carried, flow_rows
+from fairmatch_engine.certificates.by_rotations.flow_evidence import carried, flow_rows
 from twosided.markets import Ints
 from twosided.solving import Clock
 

@@ -1,0 +1,1 @@
+"""Proofs for all other markets. `multiplier_proofs.py` wires them together."""

@@ -1,0 +1,1 @@
+"""Proofs for strict lists. `rotation_proofs.py` wires them together."""
