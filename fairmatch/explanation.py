@@ -11,7 +11,7 @@ from fairmatch.faults import fault_lines, faults, sift
 from fairmatch.reasons import Reason, Viewpoint
 from fairmatch.what_if import what_if
 from twosided import Market, MarketError, Offering
-from twosided.files.names import Names
+from twosided.files.cells.names import Names
 from twosided.markets import NamedPair
 from twosided.markets.couples import Couple, Entry
 from twosided.markets.market import SIDES

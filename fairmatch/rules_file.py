@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from fairmatch.stated_names import LEFT, RIGHT, StatedNames
 from twosided import Apart, AtLeast, AtMost, Market, MarketError, Quota, Together
+from twosided.files.cells.names import Names, key
+from twosided.files.cells.values import BLANKS
 from twosided.files.containers.source import load
-from twosided.files.names import Names, key
 from twosided.files.output.record import Record
-from twosided.files.values import BLANKS
 from twosided.markets import NamedPair, Side
 from twosided.markets.schedule import checked_clashes
 from twosided.rules import AnyRule, Forbid, NobodyBelow, Require, Rule

@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 
 from twosided import Market, MarketError
-from twosided.files.identities import rolls
-from twosided.files.names import UNKNOWN, Names
+from twosided.files.cells.names import UNKNOWN, Names
 from twosided.files.output.record import Record
+from twosided.files.results.identities import rolls
 from twosided.markets import NamedPair
 from twosided.markets.market import right_indices, right_names
 from twosided.markets.schedule import agent_name

@@ -157,7 +157,7 @@ class Decisions:
     def _in_file(self, names: "StatedNames", option: str, path: str) -> list["NamedPair"]:
         """Read a file of pairs, unless it is unchanged and the record has its contents."""
         from twosided.files.containers.source import checksum_of
-        from twosided.files.pair_lists import pairs_in_file, read_pairs
+        from twosided.files.results.pair_lists import pairs_in_file, read_pairs
 
         if self.record is not None:
             checksum = checksum_of(path)

@@ -60,7 +60,7 @@ def verify(
     from fairmatch.audit import Auditor
     from fairmatch_engine.options import RunOptions
     from twosided import MarketError, read_pairs
-    from twosided.files.pair_lists import was_edited
+    from twosided.files.results.pair_lists import was_edited
 
     terminal.hide_remarks(unless=log)
     files = list(files or ())
@@ -182,7 +182,7 @@ def explain(
 def _is_a_result(path: str) -> bool:
     from twosided import MarketError
     from twosided.files.containers.source import load
-    from twosided.files.records import read_record
+    from twosided.files.results.record_reader import read_record
 
     try:
         return path.lower().endswith((".xlsx", ".json")) and bool(read_record(load(path, "result")))

@@ -14,7 +14,7 @@ from fairmatch.cli.options import Text, Texts, text
 
 if TYPE_CHECKING:
     from twosided import Market
-    from twosided.files.options import Arguments
+    from twosided.files.choosing.options import Arguments
 
 
 SHAPES = "choices, headerless, columns, one-cell, long, grid, grid-by-column or names."
@@ -122,7 +122,7 @@ class Reading:
 
     def market(self, files: list[str]) -> "Market":
         """Read the market, and show its notes."""
-        from twosided.files.options import Arguments
+        from twosided.files.choosing.options import Arguments
 
         market = self.read(Arguments(**self.arguments(files), group=self.is_group))
         if self.is_group:
@@ -134,8 +134,8 @@ class Reading:
 
     def read(self, arguments: "Arguments") -> "Market":
         """Read the files. At a terminal, ask what they leave open, and keep the answers."""
-        from twosided.files.dialogue import read_by_asking
-        from twosided.files.readings import Readings
+        from twosided.files.choosing.dialogue import read_by_asking
+        from twosided.files.choosing.readings import Readings
 
         if not asking.someone_is_there():
             return Readings(arguments).chosen().market

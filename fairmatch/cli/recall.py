@@ -31,7 +31,7 @@ class Recall:
 
     def __init__(self, path: Text, objective: Text, ignore: bool = False) -> None:
         from twosided.files.containers.source import load
-        from twosided.files.records import read_record
+        from twosided.files.results.record_reader import read_record
 
         self.path, self.objective = path, objective
         self.record = None if path is None or ignore else read_record(load(path, "result"))
@@ -257,7 +257,7 @@ class Recall:
 
     def enlarged(self, market: "Market") -> "Market":
         """Return the market with the record's extra seats, where the files' seats are as then."""
-        from twosided.files.identities import rolls
+        from twosided.files.results.identities import rolls
 
         if self.record is None or not self.record.added_seats:
             return market

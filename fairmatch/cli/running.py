@@ -67,7 +67,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 def _run_reporting_errors(command: Callable[..., None], given: dict[str, Any]) -> None:
     """Run a command, and turn an error that is not our fault into a message and an exit status."""
     from twosided import MarketError, SolverError
-    from twosided.files.questions import UnclearFiles
+    from twosided.files.choosing.questions import UnclearFiles
 
     try:
         with terminal.status():

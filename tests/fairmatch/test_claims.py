@@ -11,7 +11,7 @@ import formulations
 from fairmatch import AtMost, Market
 from formulations.backends.base import Outcome
 from formulations.descent import Descent
-from twosided.files.identities import followed
+from twosided.files.results.identities import followed
 from twosided.rules import NobodyBelow
 
 SOLVERS = ["cpsat", "highs"]

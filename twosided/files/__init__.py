@@ -1,7 +1,16 @@
 """From files to a market, and from a result to files. `reading.read` wires the stages together.
 
-containers/  bytes to tables of text          shapes/   how a table can hold lists, one to a file
-whole/       formats that need no layout      layout/   which column plays which part, as a value
-guessing/    lists and checks layouts         tables/   carries a layout out, and never guesses
-readings.py  carries them out, or asks        output/   results
+The folders, in the order in which a table passes through them:
+
+    containers/  bytes to tables of text
+    cells/       what one cell or heading says
+    whole/       formats that hold a whole market, and so need no layout
+    layout/      which column plays which part, as a value
+    guessing/    lists the layouts that might be meant, and checks each
+    shapes/      how a table can hold lists, one way to a file
+    tables/      carries a layout out, and never guesses
+    drafts/      matches the names, and makes the market
+    choosing/    carries the plans out, and takes one reading or asks
+
+`output/` writes results, and `results/` reads them back.
 """

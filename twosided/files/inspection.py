@@ -5,14 +5,14 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from twosided.files import echo
+from twosided.files.choosing import preview
+from twosided.files.choosing.options import Arguments
+from twosided.files.choosing.readings import SHOWN as SHOWN_IN_A_MESSAGE
+from twosided.files.choosing.readings import Reading, Readings, telling_lines, write_layout
 from twosided.files.findings import Findings
 from twosided.files.guessing.conventions import CONVENTIONS
-from twosided.files.options import Arguments
 from twosided.files.output.atomic import AnyPath
 from twosided.files.reading import read
-from twosided.files.readings import SHOWN as SHOWN_IN_A_MESSAGE
-from twosided.files.readings import Reading, Readings, telling_lines, write_layout
 from twosided.files.tables.block import Block
 from twosided.files.tables.reader import open_blocks
 from twosided.markets import Market, Side
@@ -57,7 +57,7 @@ class Inspection:
                 yield inert(f"{role}: {block.table.source}, {counted(len(block.table), 'row')}")
                 yield columns(_parts(block), "<<<<") + "\n"
         if market := self.market:
-            yield inert(echo.market(market, "")[0])
+            yield inert(preview.market(market, "")[0])
             seats = [f" ({counted(count, 'seat')})" for count in market.capacities[:SHOWN].tolist()]
             yield from _lists(market.left, market.right, [""] * SHOWN, False)
             yield from _lists(market.right, market.left, seats, market.one_sided)
@@ -114,6 +114,6 @@ def _parts(block: Block) -> Iterator[tuple[str, str, str, str]]:
 
 def _lists(side: Side, other: Side, after: list[str], silent: bool) -> Iterator[str]:
     for agent in range(min(len(side), SHOWN)):
-        yield inert("  " + echo.row(side, other, agent, after[agent], silent))
+        yield inert("  " + preview.row(side, other, agent, after[agent], silent))
     if len(side) > SHOWN:
         yield f"  and {len(side) - SHOWN:,} more"

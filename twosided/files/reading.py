@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from twosided.files.options import Arguments, PerSide
-from twosided.files.readings import Readings
+from twosided.files.choosing.options import Arguments, PerSide
+from twosided.files.choosing.readings import Readings
 from twosided.markets import Market
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from twosided.files.options import Arguments
-from twosided.files.readings import Readings
+from twosided.files.choosing.options import Arguments
+from twosided.files.choosing.readings import Readings
 from twosided.markets import Market
 from twosided.markets.origin import Origin
 from twosided.matchings.allocation import written_lists

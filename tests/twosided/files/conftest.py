@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from twosided.files import inspection, readings
+from twosided.files import inspection
+from twosided.files.choosing import readings
 
 
 @pytest.fixture(autouse=True)

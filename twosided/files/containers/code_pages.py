@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from twosided.files.choosing.questions import Question
 from twosided.files.containers.scripts import FOREIGN, reads_as_its_language
-from twosided.files.questions import Question
 from twosided.runtime import FileOption, MarketError
 
 MARKS = {

@@ -8,7 +8,7 @@ from itertools import chain, count
 
 import numpy as np
 
-from twosided.files.names import key
+from twosided.files.cells.names import key
 from twosided.markets import Bools, Floats, Ints
 from twosided.runtime.limits import MAX_ENTRIES, refuse_above
 

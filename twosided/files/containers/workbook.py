@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from twosided.files import headings
+from twosided.files.cells import headings
 from twosided.files.containers.sheet_xml import Facts, Merged, facts
 from twosided.files.containers.table import Table
 from twosided.runtime import MarketError, counted

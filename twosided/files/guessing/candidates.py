@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from twosided.files.choosing.options import Options
+from twosided.files.choosing.questions import Answer, Doubt, Question, ignoring
 from twosided.files.guessing.frames import Column, Frame
 from twosided.files.guessing.people import People
 from twosided.files.layout.columns import all_called
 from twosided.files.layout.sections import Columns, Section
-from twosided.files.options import Options
-from twosided.files.questions import Answer, Doubt, Question, ignoring
 from twosided.runtime import FileOption, Option
 
 

@@ -13,15 +13,15 @@ from functools import cached_property
 
 import numpy as np
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
 from twosided.files.guessing.candidates import Candidate, ChoiceColumns, or_leave_out
-from twosided.files.guessing.cells import Known, bare, kind, mostly
+from twosided.files.guessing.cell_kinds import Known, bare, kind, mostly
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.parts import says_seats
 from twosided.files.guessing.people import People, Standing
 from twosided.files.guessing.proposers.numbers import Numbers
 from twosided.files.guessing.proposers.words import vocabulary
-from twosided.files.names import key
 from twosided.runtime import FileOption
 from twosided.runtime.errors import some, suggestion
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.choosing.questions import Answer, Doubt, Question
 from twosided.files.containers.table import Table
 from twosided.files.guessing.candidates import Candidate, GridReplies
-from twosided.files.guessing.cells import Known
+from twosided.files.guessing.cell_kinds import Known
 from twosided.files.guessing.people import Standing
 from twosided.files.guessing.trials import Trial
 from twosided.files.layout.sections import Layout
-from twosided.files.questions import Answer, Doubt, Question
 from twosided.runtime import FileOption
 
 

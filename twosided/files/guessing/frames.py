@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
+from twosided.files.choosing.options import Options
 from twosided.files.containers.table import Table
-from twosided.files.guessing.cells import Kind, Known, bare, kind, mostly
+from twosided.files.guessing.cell_kinds import Kind, Known, bare, kind, mostly
 from twosided.files.layout.columns import body, called
 from twosided.files.layout.sections import Section
-from twosided.files.names import key
-from twosided.files.options import Options
 from twosided.markets import Ints
 
 # A sample has about this many characters, within these limits.

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
+from twosided.files.choosing.questions import vetoing
 from twosided.files.guessing.candidates import Candidate, or_leave_out
-from twosided.files.guessing.cells import TICKED_OR_NOT, Known, kind, mostly
+from twosided.files.guessing.cell_kinds import TICKED_OR_NOT, Known, kind, mostly
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.proposers.naming import choice_or_veto, is_telling, naming_columns
-from twosided.files.names import key
-from twosided.files.questions import vetoing
 from twosided.markets import Ints
 from twosided.runtime import FileOption
 

@@ -7,8 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from twosided.files import headings
-from twosided.files.guessing.cells import (
+from twosided.files.cells import headings
+from twosided.files.cells.names import key, stripped
+from twosided.files.choosing.questions import Answer, Doubt
+from twosided.files.guessing.cell_kinds import (
     Known,
     are_marked_alike,
     around,
@@ -19,8 +21,6 @@ from twosided.files.guessing.cells import (
 )
 from twosided.files.guessing.frames import Column, Frame
 from twosided.files.layout.columns import with_names
-from twosided.files.names import key, stripped
-from twosided.files.questions import Answer, Doubt
 from twosided.markets import Ints
 
 NEAR_THE_START = 40  # the columns among which the names are sought, unless they are headed so

@@ -8,20 +8,20 @@ from itertools import permutations
 
 import numpy as np
 
-from twosided.files import headings, values
+from twosided.files.cells import headings, values
+from twosided.files.choosing.options import Options, for_tables
+from twosided.files.choosing.questions import Answer
 from twosided.files.containers.source import Source
 from twosided.files.containers.table import Table
 from twosided.files.guessing import parts
 from twosided.files.guessing.candidates import Candidate, GridReplies
-from twosided.files.guessing.cells import Known
+from twosided.files.guessing.cell_kinds import Known
 from twosided.files.guessing.checks import files_might_be_swapped
 from twosided.files.guessing.conventions import Guess, ranked
 from twosided.files.guessing.frames import Column, Sheet
+from twosided.files.guessing.non_agent_rows import people_in
 from twosided.files.guessing.people import People
-from twosided.files.guessing.strays import people_in
 from twosided.files.guessing.trials import Trial, trials
-from twosided.files.options import Options, for_tables
-from twosided.files.questions import Answer
 from twosided.runtime import FileOption
 from twosided.runtime.errors import MarketError, some
 

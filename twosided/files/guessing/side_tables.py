@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from twosided.files import headings
+from twosided.files.cells import headings
 from twosided.files.guessing import parts
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cells import Known, kind, mostly
+from twosided.files.guessing.cell_kinds import Known, kind, mostly
 from twosided.files.guessing.frames import Column, Sheet
+from twosided.files.guessing.non_agent_rows import people_in
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers.choices import choice_columns
 from twosided.files.guessing.proposers.naming import naming_columns
-from twosided.files.guessing.strays import people_in
 from twosided.runtime import MarketError
 
 TITLES = {

@@ -4,9 +4,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from twosided.files.cells.names import key, unbracketed
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cells import Known, are_marked_alike, around, bare, marks_of, unlike
-from twosided.files.names import key, unbracketed
+from twosided.files.guessing.cell_kinds import (
+    Known,
+    are_marked_alike,
+    around,
+    bare,
+    marks_of,
+    unlike,
+)
 from twosided.runtime.errors import some
 
 BRACKETS = "()", "[]", "{}", "<>", "\u201c\u201d", "«»"

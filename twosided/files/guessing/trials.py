@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-from twosided.files import headings
-from twosided.files.draft import Draft
+from twosided.files.cells import headings
+from twosided.files.cells.names import Names, key
+from twosided.files.choosing.questions import MissingScale
+from twosided.files.drafts.draft import Draft
 from twosided.files.findings import Findings
 from twosided.files.guessing import parts
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cells import Known, kind, mostly
+from twosided.files.guessing.cell_kinds import Known, kind, mostly
 from twosided.files.guessing.checks import Attempt, checked
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers import proposals
 from twosided.files.guessing.proposers.numbers import Numbers
 from twosided.files.guessing.tidying import tidied
 from twosided.files.layout.sections import Section
-from twosided.files.names import Names, key
-from twosided.files.questions import MissingScale
 from twosided.files.tables.block import Block
 from twosided.runtime.errors import MarketError
 

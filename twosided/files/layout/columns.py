@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from twosided.files.cells.names import key, stripped
 from twosided.files.containers.table import Table, column_number
 from twosided.files.layout.sections import Section
-from twosided.files.names import key, stripped
 from twosided.runtime.errors import MarketError, some, suggestion
 
 RANGE = re.compile(r"([A-Z]{1,6}|\d{1,9})(?::([A-Z]{1,6}|\d{1,9}))?")

@@ -13,7 +13,7 @@ from importlib import metadata
 from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, NamedTuple
 
-from twosided.files.names import key
+from twosided.files.cells.names import key
 from twosided.markets import Market
 from twosided.markets.market import right_names
 from twosided.markets.membership import cells_by_name

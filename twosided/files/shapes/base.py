@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from twosided.files.cells.names import Names
 from twosided.files.containers.table import Table
 from twosided.files.layout.columns import Finder
 from twosided.files.layout.sections import Section
-from twosided.files.names import Names
 from twosided.markets import Ints
 
 

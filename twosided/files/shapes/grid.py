@@ -7,10 +7,10 @@ from itertools import takewhile
 
 import numpy as np
 
+from twosided.files.cells.names import Names
 from twosided.files.containers.table import Table
 from twosided.files.layout.columns import Finder
 from twosided.files.layout.sections import Section
-from twosided.files.names import Names
 from twosided.files.shapes.base import Cells, Shape
 
 BRACKETS = re.compile(r"[^\[]*\[(.+)\]", re.DOTALL)

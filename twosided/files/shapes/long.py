@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twosided.files.cells.names import Names
 from twosided.files.containers.table import Table
 from twosided.files.layout.columns import Finder, with_names
 from twosided.files.layout.sections import Section
-from twosided.files.names import Names
 from twosided.files.shapes.base import Cells, Shape
 
 

@@ -6,14 +6,14 @@ from itertools import cycle
 
 import numpy as np
 
-from twosided.files import headings, values
+from twosided.files.cells import headings, values
+from twosided.files.cells.names import UNKNOWN, Names, key, spelling, stripped, unbracketed
 from twosided.files.containers.table import HEADER, Table
-from twosided.files.draft import NEVER, Draft
+from twosided.files.drafts.draft import NEVER, Draft
+from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.files.layout.columns import Finder, body, narrowed, with_names
 from twosided.files.layout.sections import Section
-from twosided.files.names import UNKNOWN, Names, key, spelling, stripped, unbracketed
-from twosided.files.seats import Given
 from twosided.files.shapes import SHAPES
 from twosided.files.shapes.base import Cells, Shape
 from twosided.files.shapes.choices import Choices

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.files import headings, scales, values
+from twosided.files.cells import headings, scales, values
+from twosided.files.cells.names import key
+from twosided.files.choosing.questions import MissingScale
 from twosided.files.containers.table import Table
-from twosided.files.draft import NEVER
+from twosided.files.drafts.draft import NEVER
 from twosided.files.findings import Findings
 from twosided.files.layout.sections import Section
-from twosided.files.names import key
-from twosided.files.questions import MissingScale
 from twosided.files.shapes.base import Cells, Shape
 from twosided.files.shapes.grid import Grid
 from twosided.markets import Bools, Floats, Ints

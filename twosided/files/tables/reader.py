@@ -7,13 +7,14 @@ from itertools import cycle
 
 import numpy as np
 
-from twosided.files import headings, scales, seats, timetables, values
+from twosided.files.cells import headings, scales, values
+from twosided.files.cells.names import Names, key
 from twosided.files.containers.source import Shelf
-from twosided.files.draft import Draft, Drafts, Staff
+from twosided.files.drafts import seats, timetables
+from twosided.files.drafts.draft import Draft, Drafts, Staff
+from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.files.layout.sections import ROLES, Layout
-from twosided.files.names import Names, key
-from twosided.files.seats import Given
 from twosided.files.shapes.one_cell import first_separator, split
 from twosided.files.shapes.silent import Silent
 from twosided.files.tables.block import Block

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twosided.files.cells.names import key, spelling
+from twosided.files.cells.values import BLANKS
 from twosided.files.findings import Findings
-from twosided.files.names import key, spelling
 from twosided.files.shapes.base import Shape
-from twosided.files.values import BLANKS
 from twosided.markets import Ints
 from twosided.runtime.errors import counted, some
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from twosided.files.choosing.options import Options
 from twosided.files.containers.source import Source
-from twosided.files.draft import Drafts
-from twosided.files.options import Options
+from twosided.files.drafts.draft import Drafts
 from twosided.files.whole import json_market, preflib, research
 from twosided.runtime import FileOption, MarketError, Remark
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from twosided.files import seats
-from twosided.files.couples import joint_rows_in_json
-from twosided.files.draft import Draft, Drafts, Staff
+from twosided.files.drafts import seats
+from twosided.files.drafts.draft import Draft, Drafts, Staff
+from twosided.files.drafts.seats import Given
 from twosided.files.output.atomic import AnyPath, writing
-from twosided.files.seats import Given
+from twosided.files.tables.joint_lists import joint_rows_in_json
 from twosided.markets import PROJECTS, Feature, Ints, Side, supervisors
 from twosided.markets.collapsing import has_alike_offerings, without_slots
 from twosided.markets.market import SIDES, Market

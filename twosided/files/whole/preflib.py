@@ -7,8 +7,8 @@ categories each item is one category, best first, and `{}` is an empty one. Vote
 
 import re
 
-from twosided.files.draft import Drafts
-from twosided.files.names import key
+from twosided.files.cells.names import key
+from twosided.files.drafts.draft import Drafts
 from twosided.files.whole.json_market import side_draft
 from twosided.runtime import FileOption, MarketError
 from twosided.runtime.errors import some

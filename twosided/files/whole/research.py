@@ -10,8 +10,8 @@ students `id choices`, projects `id capacity lecturer`, and lecturers `id capaci
 import re
 from typing import NamedTuple
 
-from twosided.files import seats
-from twosided.files.draft import Drafts
+from twosided.files.drafts import seats
+from twosided.files.drafts.draft import Drafts
 from twosided.files.whole import json_market
 from twosided.runtime import FileOption, MarketError, counted, one_of
 from twosided.runtime.limits import check_side

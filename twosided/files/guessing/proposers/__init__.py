@@ -7,7 +7,7 @@ side has no table, its names must first be imagined from those cells.
 from collections.abc import Iterator
 
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cells import Known
+from twosided.files.guessing.cell_kinds import Known
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers.choices import choice_columns
 from twosided.files.guessing.proposers.grids import grids

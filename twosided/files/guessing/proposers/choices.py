@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
+from twosided.files.choosing.questions import Question
 from twosided.files.guessing.candidates import Candidate, ChoiceColumns
-from twosided.files.guessing.cells import Known
+from twosided.files.guessing.cell_kinds import Known
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers.naming import (
@@ -19,8 +21,6 @@ from twosided.files.guessing.proposers.naming import (
 )
 from twosided.files.guessing.proposers.one_cell import one_cell
 from twosided.files.layout.columns import Finder
-from twosided.files.names import key
-from twosided.files.questions import Question
 from twosided.runtime import FileOption, MarketError
 from twosided.runtime.errors import some, suggestion
 

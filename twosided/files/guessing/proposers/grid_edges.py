@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
 from twosided.files.containers.table import letters
 from twosided.files.guessing.candidates import Candidate, GridColumns, or_leave_out
-from twosided.files.guessing.cells import Known
+from twosided.files.guessing.cell_kinds import Known
 from twosided.files.guessing.frames import Column
+from twosided.files.guessing.non_agent_rows import is_small_number
 from twosided.files.guessing.proposers.numbers import Numbers
-from twosided.files.guessing.strays import is_small_number
-from twosided.files.names import key
 from twosided.runtime.errors import suggestion
 
 FORMS = {"heading": "*", "brackets": "[*]"}  # of a heading, where * stands for the agent

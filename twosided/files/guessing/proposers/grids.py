@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
+from twosided.files.cells.values import TICKS
 from twosided.files.guessing.candidates import Candidate, GridColumns
-from twosided.files.guessing.cells import TICKED_OR_NOT, Known, kind, mostly
+from twosided.files.guessing.cell_kinds import TICKED_OR_NOT, Known, kind, mostly
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers import grid_edges, words
 from twosided.files.guessing.proposers.meanings import meanings
 from twosided.files.guessing.proposers.numbers import Numbers
-from twosided.files.names import key
 from twosided.files.shapes.grid import Grid
-from twosided.files.values import TICKS
 from twosided.runtime import FileOption
 
 

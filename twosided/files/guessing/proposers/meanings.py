@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosided.files import headings, scales, values
+from twosided.files.cells import headings, scales, values
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cells import kind, mostly
+from twosided.files.guessing.cell_kinds import kind, mostly
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.proposers.numbers import Numbers
 from twosided.files.guessing.proposers.words import WORDY, is_on_the_scale

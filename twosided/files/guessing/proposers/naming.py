@@ -4,9 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from twosided.files import headings
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
+from twosided.files.choosing.questions import Question, vetoing
 from twosided.files.guessing.candidates import Candidate, or_leave_out
-from twosided.files.guessing.cells import (
+from twosided.files.guessing.cell_kinds import (
     SURE_MARKS,
     UNSURE_MARKS,
     Known,
@@ -18,8 +20,6 @@ from twosided.files.guessing.cells import (
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers.words import is_on_the_scale
-from twosided.files.names import key
-from twosided.files.questions import Question, vetoing
 from twosided.runtime import FileOption
 
 COUNTER = re.compile(rf"\d+(?:st|nd|rd|th|\w\b)?|\b(?:{'|'.join(headings.ORDINALS)}|\w)\b|\W")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twosided.files import values
+from twosided.files.cells import values
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cells import mostly
+from twosided.files.guessing.cell_kinds import mostly
 from twosided.files.guessing.frames import Column
 from twosided.markets import Bools, Floats
 

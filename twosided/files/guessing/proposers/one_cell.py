@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 
-from twosided.files import headings
+from twosided.files.cells import headings
 from twosided.files.guessing.candidates import Candidate, ListColumn
-from twosided.files.guessing.cells import MARKS, Known
+from twosided.files.guessing.cell_kinds import MARKS, Known
 from twosided.files.guessing.frames import Column
 
 

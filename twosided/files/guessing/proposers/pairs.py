@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from twosided.files import headings
+from twosided.files.cells import headings
 from twosided.files.guessing.candidates import Candidate, PairRows, or_leave_out
-from twosided.files.guessing.cells import Known, mostly
+from twosided.files.guessing.cell_kinds import Known, mostly
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.people import People, determine, full_names
 from twosided.files.guessing.proposers import words

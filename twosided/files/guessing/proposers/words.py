@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from twosided.files import scales
-from twosided.files.guessing.cells import TICKED_OR_NOT, Known, kind, mostly
+from twosided.files.cells import scales
+from twosided.files.cells.names import key
+from twosided.files.guessing.cell_kinds import TICKED_OR_NOT, Known, kind, mostly
 from twosided.files.guessing.frames import Column
 from twosided.files.guessing.people import People
-from twosided.files.names import key
 
 WORDY = "word", "prose"
 MOST_LEVELS = 10  # of a scale that was not given

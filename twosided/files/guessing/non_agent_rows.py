@@ -6,8 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import Enum, auto
 
-from twosided.files import headings
-from twosided.files.guessing.cells import (
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
+from twosided.files.cells.values import TICKS
+from twosided.files.choosing.questions import Answer, Doubt, Question
+from twosided.files.guessing.cell_kinds import (
     MARKS,
     TYPED,
     Known,
@@ -20,9 +23,6 @@ from twosided.files.guessing.cells import (
 )
 from twosided.files.guessing.frames import Column, Frame
 from twosided.files.guessing.people import People, possible_people
-from twosided.files.names import key
-from twosided.files.questions import Answer, Doubt, Question
-from twosided.files.values import TICKS
 
 LABELS = headings.TOTAL, headings.CAPACITY, headings.MINIMUM, headings.FOOTNOTE
 LIST_MARK = re.compile(r"[;|>\n\]]")

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from twosided.files import seats, timetables
-from twosided.files.couples import with_couples
-from twosided.files.draft import NEVER, Draft, Drafts, Staff
+from twosided.files.cells.names import UNKNOWN, Names, key
+from twosided.files.drafts import seats, timetables
+from twosided.files.drafts.couples import with_couples
+from twosided.files.drafts.draft import NEVER, Draft, Drafts, Staff
+from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
-from twosided.files.names import UNKNOWN, Names, key
-from twosided.files.seats import Given
 from twosided.markets import Side, filling, lookup
 from twosided.markets.arrays import Bools, Ints, Lists, ranked_lists
 from twosided.markets.market import Market, left_view, scheduled

@@ -7,7 +7,7 @@ e-mail addresses take over. A recorded name never passes to another agent that i
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
-from twosided.files.names import Names, key, unpadded
+from twosided.files.cells.names import Names, key, unpadded
 from twosided.files.output.record import Record
 from twosided.markets import Market
 from twosided.markets.market import right_names

@@ -8,24 +8,24 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 from typing import Any
 
-from twosided.files import seats
+from twosided.files.choosing.options import Arguments, Options, amended, both_sides, check_columns
+from twosided.files.choosing.questions import Answer, Doubt, Question
+from twosided.files.choosing.refusals import why_none
 from twosided.files.containers import records
 from twosided.files.containers.code_pages import CodePageDoubt
 from twosided.files.containers.source import Shelf, Source
 from twosided.files.containers.table import Table
-from twosided.files.draft import Drafts
+from twosided.files.drafts import seats
+from twosided.files.drafts.draft import Drafts
+from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.files.guessing import search, side_tables
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cells import Known
+from twosided.files.guessing.cell_kinds import Known
 from twosided.files.guessing.conventions import Guess
 from twosided.files.guessing.frames import Sheet
 from twosided.files.layout import toml_file
 from twosided.files.layout.sections import ROLES, Layout, Section
-from twosided.files.options import Arguments, Options, amended, both_sides, check_columns
-from twosided.files.questions import Answer, Doubt, Question
-from twosided.files.refusals import why_none
-from twosided.files.seats import Given
 from twosided.files.tables.reader import open_blocks, side_drafts
 from twosided.files.whole.formats import whole_market
 from twosided.markets.market import SIDES, side_labels

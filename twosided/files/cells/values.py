@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from twosided.files import headings
+from twosided.files.cells import headings
 from twosided.files.containers.table import Table
 from twosided.markets import Floats, Ints
 

@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from twosided.files import shapes
+from twosided.files.choosing.questions import Answer
 from twosided.files.containers.source import is_frame
 from twosided.files.containers.table import Table
 from twosided.files.layout.columns import RANGE
 from twosided.files.layout.sections import Layout, Section
 from twosided.files.layout.toml_file import WORDS
-from twosided.files.questions import Answer
 from twosided.markets.convert import capacity
 from twosided.runtime import FileOption
 from twosided.runtime.errors import MarketError, one_of, suggestion

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from twosided.files import echo
+from twosided.files.choosing import preview
 from twosided.markets import Market, Side
 from twosided.runtime import counted
 
@@ -73,8 +73,8 @@ def _about(market: Market, name: Hashable, on_right: bool, start: int) -> str:
             counts += f", at least {market.minimums[agent]}"
     else:
         counts = counted(int(market.places[agent]), "place")
-    first = 0 if start < echo.ENTRIES else start
-    entries = _list_of(market, name, on_right)[first : first + echo.ENTRIES]
+    first = 0 if start < preview.ENTRIES else start
+    entries = _list_of(market, name, on_right)[first : first + preview.ENTRIES]
     words = ["..."] if first else []
     words += [f"{rank} {other}" for rank, other in entries]
     return f"{str(name)[:60]} ({counts}): {', '.join(words) or '(nobody)'}"

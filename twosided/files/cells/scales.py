@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from twosided.files.names import key
+from twosided.files.cells.names import key
 
 GRADE = re.compile(r"([a-f]) ?(\*|\+\+|\+|[-\u2212\u2013])?")
 STEPS = {"*": 0, "++": 0, "+": 1, None: 2}  # within one letter; any kind of minus is 3

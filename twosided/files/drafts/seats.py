@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from twosided.files import values
+from twosided.files.cells import values
+from twosided.files.cells.names import Names
 from twosided.files.findings import Findings
-from twosided.files.names import Names
 from twosided.markets import Ints, convert
 from twosided.markets.arrays import Lists
 from twosided.runtime.errors import MarketError, counted, some

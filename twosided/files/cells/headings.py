@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from twosided.files.names import key
+from twosided.files.cells.names import key
 
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 PEOPLE = r"(?:student|pupil|applicant|candidate|resident|doctor|mentee|participant|wom[ae]n|m[ae]n)"

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol
 
-from twosided.files.options import Arguments
-from twosided.files.planning import Plan
-from twosided.files.questions import Answer, MissingScale, Question
-from twosided.files.readings import Reading, Readings, telling_lines
+from twosided.files.choosing.options import Arguments
+from twosided.files.choosing.planning import Plan
+from twosided.files.choosing.questions import Answer, MissingScale, Question
+from twosided.files.choosing.readings import Reading, Readings, telling_lines
 from twosided.markets import Market
 from twosided.runtime import MarketError
 

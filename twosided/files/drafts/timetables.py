@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from twosided.files import meetings
-from twosided.files.draft import Drafts
+from twosided.files.cells import meetings
+from twosided.files.cells.names import Names, key
+from twosided.files.drafts.draft import Drafts
 from twosided.files.findings import Findings
-from twosided.files.names import Names, key
 from twosided.runtime import FileOption, Remark, counted
 from twosided.runtime.errors import some
 

@@ -6,17 +6,18 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from twosided.files import headings, seats, values
+from twosided.files.cells import headings, values
+from twosided.files.cells.names import UNKNOWN, Names, key
 from twosided.files.containers.source import Source, load
 from twosided.files.containers.table import Table
+from twosided.files.drafts import seats
+from twosided.files.drafts.timetables import slot_name
 from twosided.files.findings import Findings
-from twosided.files.identities import rolls
-from twosided.files.names import UNKNOWN, Names, key
 from twosided.files.output.record import Record, digest
 from twosided.files.output.results import FORMAT, FORMULA
 from twosided.files.output.sheets import BY_SUPERVISOR, FIRST, PUBLISHED
-from twosided.files.records import read_record
-from twosided.files.timetables import slot_name
+from twosided.files.results.identities import rolls
+from twosided.files.results.record_reader import read_record
 from twosided.markets import Market, NamedPair
 from twosided.markets.market import right_names
 from twosided.markets.schedule import Offering

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from twosided.files.cells.names import key
+from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
-from twosided.files.names import key
-from twosided.files.seats import Given
 from twosided.runtime.errors import MarketError, some
 
 DAY = 24 * 60  # minutes

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from twosided.files.seats import Given
+from twosided.files.drafts.seats import Given
 from twosided.markets import Floats, Ints
 
 NEVER = float("inf")  # the level of a veto

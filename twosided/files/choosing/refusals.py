@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twosided.files import headings
+from twosided.files.cells import headings
 from twosided.files.containers.table import Table
 from twosided.files.guessing.conventions import Guess
 from twosided.runtime import Option

@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from twosided.files import couples, differences, echo
+from twosided.files.choosing import differences, preview
+from twosided.files.choosing.options import Arguments
+from twosided.files.choosing.planning import Plan, plans
+from twosided.files.choosing.questions import Answer, Question, UnclearFiles
+from twosided.files.choosing.refusals import how_to_save_a_layout
+from twosided.files.drafts.resolving import resolve
 from twosided.files.findings import Findings
 from twosided.files.layout import toml_file
-from twosided.files.options import Arguments
 from twosided.files.output.atomic import AnyPath, check_output, write_text
-from twosided.files.planning import Plan, plans
-from twosided.files.questions import Answer, Question, UnclearFiles
-from twosided.files.refusals import how_to_save_a_layout
-from twosided.files.resolving import resolve
-from twosided.files.tables import reader
+from twosided.files.tables import joint_lists, reader
 from twosided.runtime import FileOption, MarketError
 
 log = logging.getLogger("fairmatch")
@@ -46,7 +46,7 @@ class Reading:
         if plan.named_seats is not None:
             reader.replace_capacities(drafts, plan.named_seats, findings)
         if plan.joint_lists is not None:
-            drafts.joint_rows = couples.joint_rows_in_table(plan.joint_lists, drafts)
+            drafts.joint_rows = joint_lists.joint_rows_in_table(plan.joint_lists, drafts)
         drafts.labels = layout.sides
         drafts.places = plan.named_places or drafts.places
         if plan.group:
@@ -59,13 +59,13 @@ class Reading:
         drop, keep = layout.drop_unknown, layout.keep_unknown
         market = resolve(drafts, plan.capacities, drop, keep, plan.shelf.checksums, findings)
         market.origin = replace(market.origin, columns=reader.carried(blocks["left"], spare=True))
-        seats = echo.seats_from(blocks, plan.capacities, drafts.capacities is not None)
-        shown = echo.group(market) if plan.group else echo.market(market, seats)
+        seats = preview.seats_from(blocks, plan.capacities, drafts.capacities is not None)
+        shown = preview.group(market) if plan.group else preview.market(market, seats)
         if drafts.from_tables:
             market.notes = (*shown, *market.notes)
-        replies = [] if plan.group else echo.replies(market)
+        replies = [] if plan.group else preview.replies(market)
         self.market = market
-        self.lines = [*shown, *replies, *echo.left_out(blocks)]
+        self.lines = [*shown, *replies, *preview.left_out(blocks)]
         self.uses_words = any(block.words for each in blocks.values() for block in each)
 
     @property

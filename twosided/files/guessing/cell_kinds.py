@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
-from twosided.files import values
-from twosided.files.names import Names, key, unbracketed, unpadded
+from twosided.files.cells import values
+from twosided.files.cells.names import Names, key, unbracketed, unpadded
+from twosided.files.cells.values import TICKS
 from twosided.files.shapes.one_cell import split
-from twosided.files.values import TICKS
 
 Kind: TypeAlias = Literal["", "time", "number", "mail", "prose", "word"]  # "" is a blank
 

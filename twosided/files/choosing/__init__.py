@@ -1,0 +1,1 @@
+"""From the arguments of `read` to one reading: plan the ways, carry them out, and ask."""

@@ -1,0 +1,1 @@
+"""From the drafts that any kind of file gives, with names still as text, to a market."""
