@@ -25,7 +25,7 @@ from twosided.solving import Conditions, Task
 from twosided.solving.conflicts import conflict_even_if_unstable, conflict_notes, smallest_conflict
 from twosided.solving.methods import insist
 from twosided.solving.solution import finishing, with_last_step
-from twosided.solving.status import Standing
+from twosided.solving.status import GoalStanding
 from twosided.solving.watch import OnProgress, Progress, Watch
 
 METHOD = "combinatorial"
@@ -99,7 +99,7 @@ def solve_task(
             return _on_the_poset(task, Poset(drawn), trees, seed)
         propose = deferred_acceptance if drawn.staff is None else side_optimum
         matching = propose(drawn, left_proposes=side is Favoured.LEFT)
-        return _answer(task, matching, seed, [Standing.at_optimum(task.objectives[0].name)])
+        return _answer(task, matching, seed, [GoalStanding.at_optimum(task.objectives[0].name)])
 
     return finishing(run, lambda solution: with_last_step(solution, name, reason))
 
@@ -124,7 +124,7 @@ def _answer(
     task: Task,
     matching: Matching,
     seed: int,
-    standings: Sequence[Standing] = (),
+    standings: Sequence[GoalStanding] = (),
     bound: float | None = None,
     notes: Sequence[str] = (),
 ) -> Solution:
@@ -201,17 +201,17 @@ class Chain:
         self.is_within_gap = not minimax.proved and task.watch.is_close(value, bound)
         return self.is_within_gap
 
-    def standings(self, best: Matching) -> list[Standing]:
+    def standings(self, best: Matching) -> list[GoalStanding]:
         """Return the evidence for the matching of a chain that ran to its end.
 
         A search for the first objective has a bound, which is set beside the matching's own score.
         """
         objectives = self.task.objectives
-        standings = [Standing.at_optimum(objective.name) for objective in objectives]
+        standings = [GoalStanding.at_optimum(objective.name) for objective in objectives]
         if self.searches and self.searches[0][0] == 0:
             minimax = self.searches[0][1]
             score = objectives[0].loss(self.task.market, ranked_pairs(self.task.market, best))
-            standings[0] = Standing(objectives[0].name, score, minimax.floor)
+            standings[0] = GoalStanding(objectives[0].name, score, minimax.floor)
         return standings
 
     def so_far(self, cause: str, seed: int) -> Solution:

@@ -34,7 +34,7 @@ from twosided.rules import AnyRule, Require
 from twosided.rules.bounds import PRODUCTS, measure_name
 from twosided.runtime import counted, one_of
 from twosided.solving import Clock, Conditions, End, Task
-from twosided.solving.goals import Candidate
+from twosided.solving.goals import ScoredMatching
 from twosided.solving.solution import Departure, finishing, print_steps, with_notes
 from twosided.solving.watch import OnProgress, Watch
 
@@ -60,7 +60,7 @@ class Model:
         self._variables = UserVariables(encoding, self._constraints)
         self._conditionals = Conditionals()
         self._chain = ObjectiveChain(task, encoding)
-        self._best: Candidate | None = None  # of the last solve
+        self._best: ScoredMatching | None = None  # of the last solve
         self._may_be_constrained = False
         self._reset()
 
@@ -273,7 +273,7 @@ class Model:
             from combinatorial.deferred_acceptance import deferred_acceptance
 
             matched = ranked_pairs(market, deferred_acceptance(market, left_proposes=True))
-            candidate = Candidate(matching_of(market, matched), matched, {})
+            candidate = ScoredMatching(matching_of(market, matched), matched, {})
             return goal.bound(market, candidate, math.floor(bound))
         if goal.objective is None or isinstance(goal, Count):
             return abs(bound)

@@ -27,7 +27,7 @@ from fairmatch.cli.options import (
     text,
 )
 from fairmatch.cli.outputs import guarded_market, record_of, write_page
-from fairmatch.cli.reading import Reading
+from fairmatch.cli.reading import ReadingFlags
 from fairmatch.cli.recall import Recall
 from fairmatch.cli.results import Results, print_solution
 from fairmatch.cli.rules import Rules
@@ -43,7 +43,7 @@ def inspect(
     files: Files,
     *,
     out: Annotated[Text, text("FILE", "Save the layout as .toml, to correct and to read.")] = None,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Show how the files are understood: each column's part, the seats and the first lists."""
     import twosided
@@ -88,7 +88,7 @@ def solve(
     seats: Seats,
     solving: Solving,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Find the best stable matching for an objective."""
     from fairmatch.keeping import Published
@@ -217,7 +217,7 @@ def compare(
     json: Json = False,
     solving: Solving,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Show every objective's matching against every measure."""
     market = guarded_market(files, reading, rules.paths, html)
@@ -242,7 +242,7 @@ def frontier(
     json: Json = False,
     solving: Solving,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Show every undominated pair of values of two objectives."""
     from twosided import MarketError

@@ -21,7 +21,7 @@ from fairmatch.cli.options import (
     text,
 )
 from fairmatch.cli.outputs import guarded_market, saved, write_page
-from fairmatch.cli.reading import Reading
+from fairmatch.cli.reading import ReadingFlags
 from fairmatch.cli.recall import Recall
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, NEGATIVE
@@ -54,7 +54,7 @@ def verify(
     showing: Showing,
     solving: Solving,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Audit a matching: stability, capacities, and the distance from the optimum."""
     from fairmatch.audit import Auditor
@@ -127,7 +127,7 @@ def explain(
     log: AllNotes = False,
     solving: Solving,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Say why an agent did not get each choice that it prefers."""
     from fairmatch.explanation import find_agent

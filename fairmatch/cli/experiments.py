@@ -9,7 +9,7 @@ from typer import Argument, Option
 import fairmatch
 from fairmatch.cli import terminal
 from fairmatch.cli.options import LAWS, Json, Objectives, Seed, Text, Texts, Workers, text
-from fairmatch.cli.reading import Reading
+from fairmatch.cli.reading import ReadingFlags
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import NEGATIVE
 from fairmatch.cli.seats import Seats
@@ -56,7 +56,7 @@ def crosscheck(
     scheduler: Scheduler = None,
     seats: Seats,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Solve by every path, and compare the optimal values."""
     from crosscheck import METHODS, campaign, check
@@ -81,7 +81,7 @@ def crosscheck(
             start=first,
             **seats.added_to(rules.conditions(market), market).as_keywords(),
         )
-    elif (seats, rules, reading, start) != (Seats(), Rules(), Reading(), None):
+    elif (seats, rules, reading, start) != (Seats(), Rules(), ReadingFlags(), None):
         raise MarketError(
             "--random draws its own markets, rules and costs: leave those options out"
         )

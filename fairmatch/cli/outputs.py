@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fairmatch.cli import terminal
 from fairmatch.cli.decisions import PAIR_OPTIONS
 from fairmatch.cli.options import Text
-from fairmatch.cli.reading import Reading
+from fairmatch.cli.reading import ReadingFlags
 
 if TYPE_CHECKING:
     from fairmatch.cli.rules import Rules
@@ -26,7 +26,7 @@ FILE_OPTIONS = (
 
 
 def guarded_market(
-    files: list[str], reading: Reading, inputs: list[Text], *outputs: Text
+    files: list[str], reading: ReadingFlags, inputs: list[Text], *outputs: Text
 ) -> "Market":
     """Read the market, after refusing outputs that cannot be written or that are inputs.
 

@@ -26,7 +26,7 @@ OPTION_OF = {"ignore_columns": "ignore_column", "veto_columns": "veto_column"}
 
 
 @dataclass
-class Reading:
+class ReadingFlags:
     reading: Annotated[int | None, text("N", "Take this one of the readings listed.")] = None
     capacities: Annotated[
         Text, text("FILE|N|even", "The right side's seats: a table, one number, or even groups.")

@@ -16,7 +16,7 @@ from fairmatch.cli import terminal
 from fairmatch.cli.decisions import PAIR_OPTIONS, Decisions
 from fairmatch.cli.options import Solving, Text
 from fairmatch.cli.outputs import FILE_OPTIONS, flag_of, in_words
-from fairmatch.cli.reading import Reading
+from fairmatch.cli.reading import ReadingFlags
 from fairmatch.cli.rules import Rules
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Recall:
         self,
         context: Any,
         files: list[str],
-        reading: Reading,
+        reading: ReadingFlags,
         rules: Rules,
         solving: Solving,
         *more: Any,

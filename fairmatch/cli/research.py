@@ -11,7 +11,7 @@ from typer import Argument, Option
 from fairmatch.cli import terminal
 from fairmatch.cli.options import LAWS, Files, OneObjective, Seed, Text, text
 from fairmatch.cli.outputs import guarded_market
-from fairmatch.cli.reading import Reading
+from fairmatch.cli.reading import ReadingFlags
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.seats import Seats
 
@@ -29,7 +29,7 @@ def enumerate_(
     json: Annotated[bool, Option("--json", help="Print a JSON object to a line.")] = False,
     seed: Seed = 0,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """List or count the stable matchings."""
     from combinatorial.listing import Listing
@@ -129,7 +129,7 @@ def export(
     reduce: Annotated[bool, Option(help="Delete pairs that no stable matching uses.")] = True,
     seats: Seats,
     rules: Rules,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Write the optimisation model, for another solver."""
     import formulations

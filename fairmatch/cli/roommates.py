@@ -22,7 +22,7 @@ from fairmatch.cli.options import (
     text,
 )
 from fairmatch.cli.outputs import guarded_market, record_of
-from fairmatch.cli.reading import SCALE, SHAPES, Reading
+from fairmatch.cli.reading import SCALE, SHAPES, ReadingFlags
 from fairmatch.cli.results import Results, print_solution
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, NEGATIVE
@@ -85,7 +85,7 @@ def roommates(
     terminal.hide_remarks(unless=log)
     results = Results(out, html, publish, Showing(title=title), publishing)
     results.check_suffixes()
-    reading = Reading(**vars(table))
+    reading = ReadingFlags(**vars(table))
     reading.is_group = True
     group = guarded_market([file], reading, rules.paths, *results.paths)
     chain = rules.objective(group, objective)

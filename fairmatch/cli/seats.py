@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from fairmatch.cli.options import Text, text
-from fairmatch.cli.reading import Reading
+from fairmatch.cli.reading import ReadingFlags
 
 if TYPE_CHECKING:
     from twosided import Market
@@ -28,7 +28,7 @@ class Seats:
         limits = self.seat_limits
         return None if limits is None or limits.isdecimal() or os.path.isfile(limits) else limits
 
-    def set_column_aside(self, reading: Reading, files: list[str]) -> None:
+    def set_column_aside(self, reading: ReadingFlags, files: list[str]) -> None:
         """Keep the column of limits from being read as the seats. A layout needs no such help."""
         is_guessed = not files[0].lower().endswith(".toml")
         if self.column and is_guessed and self.column not in (reading.ignore_column or ()):

@@ -17,8 +17,8 @@ from twosided.matchings.matching import blocking_pairs, matching_of
 from twosided.matchings.measures import squares
 from twosided.objectives.built_in import Objective, Product, Profile, Regret, Sums, Worst
 from twosided.solving import Goal, Task
-from twosided.solving.goals import Candidate
-from twosided.solving.status import Standing
+from twosided.solving.goals import ScoredMatching
+from twosided.solving.status import GoalStanding
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +71,14 @@ class Logarithms(Total):
         """Unless the utilities are whole, equal products may round apart."""
         return 0 if self.objective.has_whole_utilities else 2 * len(matched.left)
 
-    def exact_loss(self, market: Market, candidate: Candidate) -> int | Fraction:
+    def exact_loss(self, market: Market, candidate: ScoredMatching) -> int | Fraction:
         return self.objective.loss(market, candidate.matched)
 
-    def standing(self, market: Market, candidate: Candidate, lower_bound: int | None) -> Standing:
+    def standing(
+        self, market: Market, candidate: ScoredMatching, lower_bound: int | None
+    ) -> GoalStanding:
         size = len(candidate.matched.left)
-        return Standing(
+        return GoalStanding(
             self.name,
             candidate.cost(self),
             lower_bound,
@@ -84,10 +86,10 @@ class Logarithms(Total):
             bound_error=logarithms.SOLVER_SLACK * size,
         )
 
-    def value(self, market: Market, candidate: Candidate) -> float:
+    def value(self, market: Market, candidate: ScoredMatching) -> float:
         return self.objective.value(market, candidate.matched)
 
-    def bound(self, market: Market, candidate: Candidate, lower_bound: int) -> float:
+    def bound(self, market: Market, candidate: ScoredMatching, lower_bound: int) -> float:
         gap = max(candidate.cost(self) - lower_bound, 0)
         value, size = self.value(market, candidate), len(candidate.matched.left)
         return logarithms.product_bound(self.objective, market, value, size, gap)

@@ -15,8 +15,8 @@ from twosided import Market
 from twosided.markets import Pairs
 from twosided.objectives.built_in import Objective
 from twosided.solving import Goal
-from twosided.solving.goals import Candidate
-from twosided.solving.status import Standing
+from twosided.solving.goals import ScoredMatching
+from twosided.solving.status import GoalStanding
 
 TOLERANCE = 1e-6  # of the largest coefficient, or of the value if that is larger
 FINE_STEPS = 2**40  # in the largest coefficient of an expression that has no step of its own
@@ -58,14 +58,14 @@ class UserGoal(Goal):
     def evident_bound(self, market: Market, pairs: Pairs, matched: Pairs) -> None:
         return None
 
-    def cost_of(self, candidate: Candidate) -> int:
+    def cost_of(self, candidate: ScoredMatching) -> int:
         minimised = self.objective.minimised
         return round((_value(minimised, candidate.values) - minimised.constant) / self.step)
 
-    def value(self, market: Market, candidate: Candidate) -> float:
+    def value(self, market: Market, candidate: ScoredMatching) -> float:
         return as_float(_value(self.objective.total, candidate.values))
 
-    def bound(self, market: Market, candidate: Candidate, lower_bound: int) -> float:
+    def bound(self, market: Market, candidate: ScoredMatching, lower_bound: int) -> float:
         possible_gain = max(self.cost_of(candidate) - lower_bound, 0) * self.step
         value = _value(self.objective.total, candidate.values)
         return as_float(value + possible_gain if self.objective.highest else value - possible_gain)
@@ -81,10 +81,12 @@ class ApproximateUserGoal(UserGoal):
     def tolerance_note(self) -> str:
         return f"{super().tolerance_note}, of its value or of its largest coefficient"
 
-    def standing(self, market: Market, candidate: Candidate, lower_bound: int | None) -> Standing:
+    def standing(
+        self, market: Market, candidate: ScoredMatching, lower_bound: int | None
+    ) -> GoalStanding:
         cost = self.cost_of(candidate)
         steps = int(TOLERANCE * max(FINE_STEPS, abs(cost)))
-        return Standing(self.name, cost, lower_bound, tolerance=steps, bound_error=steps)
+        return GoalStanding(self.name, cost, lower_bound, tolerance=steps, bound_error=steps)
 
 
 def _value(total: LinearSum, values: Mapping[int, Exact]) -> Exact:

@@ -15,7 +15,7 @@ from formulations.modelling.scaling import DISCRETE, LARGEST_REACH, is_discrete,
 from formulations.modelling.sums import Comparison, LinearSum, Relation
 from twosided import MarketError
 from twosided.rules.bounds import measured
-from twosided.solving.goals import Candidate
+from twosided.solving.goals import ScoredMatching
 
 PLAIN_SUMS = ("size", "left_cost", "right_cost", "egalitarian")  # which need no variable
 WIDEST_VARIABLE = 16 * WIDE
@@ -131,7 +131,7 @@ class UserVariables:
         weights = [int(weight) for weight in total.weights.values()]
         return span(backend, Terms(variables_of(backend, total), weights, int(total.constant)))
 
-    def value(self, total: LinearSum, solution: Candidate) -> Exact:
+    def value(self, total: LinearSum, solution: ScoredMatching) -> Exact:
         """Work out a sum. A variable that was made after the solve needs a definition."""
 
         def value_of(key: int) -> Exact:

@@ -13,7 +13,7 @@ from twosided.solving import Conditions, End, Goal, Ledger, Task
 from twosided.solving import ledger as ledger_module
 from twosided.solving.ledger import CUT_SHORT, RACED
 from twosided.solving.solution import Interrupted
-from twosided.solving.status import Standing
+from twosided.solving.status import GoalStanding
 from twosided.solving.steps import Effort, Step
 from twosided.solving.watch import Watch
 
@@ -139,7 +139,7 @@ def test_the_highest_bound_counts():
     ledger = ledger_of(Z, goals=[replace(ONE, least=4)])
     for entered, best in ((3, 4), (7, 7), (5, 7)):
         ledger.prove(0, entered, [])
-        assert ledger.standing(0) == Standing("egalitarian", 10, best)
+        assert ledger.standing(0) == GoalStanding("egalitarian", 10, best)
 
 
 def test_an_evident_bound_follows_the_best_matching():

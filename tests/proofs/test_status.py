@@ -3,18 +3,18 @@
 import pytest
 
 from twosided import SolverError
-from twosided.solving.status import Standing, decide, is_proved
+from twosided.solving.status import GoalStanding, decide, is_proved
 
-PROVED, OPEN, EXCLUDED = Standing("a", 5, 5), Standing("b", 5, 4), Standing("c", 5, 6)
+PROVED, OPEN, EXCLUDED = GoalStanding("a", 5, 5), GoalStanding("b", 5, 4), GoalStanding("c", 5, 6)
 
 
 def test_a_cost_is_proved_within_its_tolerance():
-    proofs = [is_proved(Standing("a", 5, bound, 2, 1)) for bound in (None, 2, 3, 5, 6)]
+    proofs = [is_proved(GoalStanding("a", 5, bound, 2, 1)) for bound in (None, 2, 3, 5, 6)]
     assert proofs == [False, False, True, True, True]
     assert not is_proved(PROVED._replace(bound_counts=False))
-    assert Standing.at_optimum("a") == Standing("a", 0, 0)
+    assert GoalStanding.at_optimum("a") == GoalStanding("a", 0, 0)
     with pytest.raises(SolverError, match="excludes"):
-        is_proved(Standing("a", 5, 7, 2, 1))
+        is_proved(GoalStanding("a", 5, 7, 2, 1))
 
 
 def test_optimal_needs_a_proof_of_every_goal():

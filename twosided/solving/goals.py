@@ -8,11 +8,11 @@ from fractions import Fraction
 from twosided.markets import Market, Pairs
 from twosided.matchings import Matching
 from twosided.objectives.built_in import Objective
-from twosided.solving.status import Standing
+from twosided.solving.status import GoalStanding
 
 
 @dataclass(eq=False)
-class Candidate:
+class ScoredMatching:
     """A matching, with the values of a user's variables if it comes from a `Model`."""
 
     matching: Matching
@@ -67,11 +67,11 @@ class Goal(ABC):
     def cost(self, matched: Pairs) -> int:
         """Return the number to minimise, for these matched pairs."""
 
-    def cost_of(self, candidate: Candidate) -> int:
+    def cost_of(self, candidate: ScoredMatching) -> int:
         """Return the number to minimise, for a candidate."""
         return self.cost(candidate.matched)
 
-    def exact_loss(self, market: Market, candidate: Candidate) -> int | Fraction:
+    def exact_loss(self, market: Market, candidate: ScoredMatching) -> int | Fraction:
         """Return what ranks candidates. It is the cost, unless that is rounded."""
         return candidate.cost(self)
 
@@ -90,15 +90,17 @@ class Goal(ABC):
         """Return by how much an equally good matching may cost more than these pairs."""
         return 0
 
-    def standing(self, market: Market, candidate: Candidate, lower_bound: int | None) -> Standing:
+    def standing(
+        self, market: Market, candidate: ScoredMatching, lower_bound: int | None
+    ) -> GoalStanding:
         """Set a candidate's cost beside a lower bound, with the tolerances of this goal."""
-        return Standing(self.name, candidate.cost(self), lower_bound)
+        return GoalStanding(self.name, candidate.cost(self), lower_bound)
 
-    def value(self, market: Market, candidate: Candidate) -> float:
+    def value(self, market: Market, candidate: ScoredMatching) -> float:
         """Return a candidate's cost in the units that users see."""
         return self._in_units(candidate.cost(self))
 
-    def bound(self, market: Market, candidate: Candidate, lower_bound: int) -> float:
+    def bound(self, market: Market, candidate: ScoredMatching, lower_bound: int) -> float:
         """Return a lower bound on the cost in the units that users see."""
         return self._in_units(lower_bound)
 

@@ -14,9 +14,9 @@ from twosided.matchings import Matching, ranked_pairs
 from twosided.objectives.built_in import Objective
 from twosided.runtime import Remark, number
 from twosided.solving.clock import Clock
-from twosided.solving.goals import Candidate, Goal
+from twosided.solving.goals import Goal, ScoredMatching
 from twosided.solving.solution import Interrupted, Solution
-from twosided.solving.status import Standing, is_proved
+from twosided.solving.status import GoalStanding, is_proved
 from twosided.solving.steps import Effort, Step
 from twosided.solving.task import Task
 from twosided.solving.watch import Progress
@@ -87,7 +87,7 @@ class Ledger:
         self.method = "none"  # what ran last
         self.clock_took_part = False  # another run may end differently
         self.best: Matching | None = None
-        self.candidate: Candidate  # of `best`, once there is one
+        self.candidate: ScoredMatching  # of `best`, once there is one
         self.notes: list[str] = []
         self.steps: list[Step] = []
         self.effort = Effort()  # of the step that is running
@@ -128,10 +128,10 @@ class Ledger:
 
     def _candidate(
         self, matching: Matching, values: Mapping[int, int | Fraction] | None = None
-    ) -> Candidate:
-        return Candidate(matching, ranked_pairs(self.task.market, matching), values or {})
+    ) -> ScoredMatching:
+        return ScoredMatching(matching, ranked_pairs(self.task.market, matching), values or {})
 
-    def _is_better(self, one: Candidate, other: Candidate) -> bool:
+    def _is_better(self, one: ScoredMatching, other: ScoredMatching) -> bool:
         """Say whether one candidate beats another at the first goal where they differ."""
         for goal in self.goals:
             loss = one.loss(goal, self.task.market)
@@ -140,7 +140,7 @@ class Ledger:
                 return loss < other_loss
         return False
 
-    def _take(self, candidate: Candidate) -> None:
+    def _take(self, candidate: ScoredMatching) -> None:
         self.best = candidate.matching
         self.candidate = candidate
         self._evident_bounds = {}
@@ -239,7 +239,7 @@ class Ledger:
             for proof in proofs:
                 self._proofs[skipped + stage].append(proof._replace(skipped=skipped))
 
-    def standing(self, stage: int) -> Standing:
+    def standing(self, stage: int) -> GoalStanding:
         """Return how the best matching stands at one stage."""
         goal = self.goals[stage]
         standing = goal.standing(self.task.market, self.candidate, self._best_bound(stage))
@@ -360,7 +360,7 @@ class Ledger:
             notes=[*notes, *dict.fromkeys(self.notes), *clock_notes],
         )
 
-    def _notes_on_unproved(self, standings: Sequence[Standing], cause: str) -> list[str]:
+    def _notes_on_unproved(self, standings: Sequence[GoalStanding], cause: str) -> list[str]:
         """Word a note for each objective that is not proved."""
         notes: dict[Objective | None, str] = {}
         for stage, goal in enumerate(self.goals):

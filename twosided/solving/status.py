@@ -7,7 +7,7 @@ from twosided.runtime.errors import SolverError
 from twosided.solving.solution import Status
 
 
-class Standing(NamedTuple):
+class GoalStanding(NamedTuple):
     """How the best candidate stands at one goal. The numbers are whole, and lower is better."""
 
     goal: str
@@ -18,12 +18,12 @@ class Standing(NamedTuple):
     bound_counts: bool = True  # else the bound is true, but not the proof that was asked for
 
     @classmethod
-    def at_optimum(cls, goal: str) -> "Standing":
+    def at_optimum(cls, goal: str) -> "GoalStanding":
         """Return the standing that an exact algorithm gives, counted from the optimum it found."""
         return cls(goal, cost=0, lower_bound=0)
 
 
-def is_proved(standing: Standing) -> bool:
+def is_proved(standing: GoalStanding) -> bool:
     """Say whether the bound proves the cost the least.
 
     Raises:
@@ -36,7 +36,7 @@ def is_proved(standing: Standing) -> bool:
     return standing.bound_counts and standing.cost <= standing.lower_bound + standing.tolerance
 
 
-def decide(standings: Sequence[Standing] | None, is_impossible: bool = False) -> Status:
+def decide(standings: Sequence[GoalStanding] | None, is_impossible: bool = False) -> Status:
     """Decide the status of a solve.
 
     Args:

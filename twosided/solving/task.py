@@ -21,7 +21,7 @@ from twosided.runtime.errors import MarketError, SolverError
 from twosided.solving.clock import Clock
 from twosided.solving.conditions import NO_CONDITIONS, Conditions
 from twosided.solving.solution import Asked, Solution, Status
-from twosided.solving.status import Standing, decide
+from twosided.solving.status import GoalStanding, decide
 from twosided.solving.watch import NO_WATCH, Watch
 
 
@@ -195,7 +195,7 @@ class Task:
         self,
         matching: Matching,
         method: str,
-        standings: Sequence[Standing] = (),
+        standings: Sequence[GoalStanding] = (),
         *,
         is_impossible: bool = False,
         value: float | None = None,

@@ -3,7 +3,7 @@
 The steps, in order:
 
 1. `frames` finds where a table may begin, and which way round it may stand.
-2. `people` finds the columns that may name the agents, and `non_agent_rows` the rows that are no agents.
+2. `people` finds the columns that may name the agents. `non_agent_rows` sets other rows aside.
 3. `proposers` has a proposer for each shape. Each yields `Candidate` values.
 4. `parts` gives the remaining columns their parts, such as seats or e-mail addresses.
 5. `trials` carries each candidate out on a sample, and runs the named `checks` on what results.

@@ -29,7 +29,7 @@ LIST_MARK = re.compile(r"[;|>\n\]]")
 Row = Sequence[str]
 
 
-class Verdict(Enum):
+class RowVerdict(Enum):
     """What to do with a row that is not surely an agent's."""
 
     KEEP = auto()
@@ -41,12 +41,12 @@ class Verdict(Enum):
 def people_in(frame: Frame, mentioned: Known | None) -> Iterator[People]:
     """Yield each way to name the frame's agents, without the rows that are none."""
     for named in possible_people(frame, mentioned):
-        for people in Rows(named).without_strays():
+        for people in RowJudge(named).without_strays():
             if set(people.cells) - set(people.skip):
                 yield people
 
 
-class Rows:
+class RowJudge:
     """Judges rows. One is an agent's if the other side mentions it, or if it is like the others.
 
     Attributes:
@@ -82,10 +82,10 @@ class Rows:
         """Yield the people with each set of rows that may have to go. There may be no such set."""
         verdicts = dict(self.verdicts)
         if self.table.turned:
-            verdicts |= dict.fromkeys(self.people.frame.options.ignore, Verdict.SKIP)
+            verdicts |= dict.fromkeys(self.people.frame.options.ignore, RowVerdict.SKIP)
         skipped, asked, offered = (
             tuple(name for name in verdicts if verdicts[name] is verdict)
-            for verdict in (Verdict.SKIP, Verdict.ASK, Verdict.OFFER)
+            for verdict in (RowVerdict.SKIP, RowVerdict.ASK, RowVerdict.OFFER)
         )
         too_many = len(set(self.names)) + (1 if self.people.is_headed else 0)
         if 2 * len(skipped + asked) >= too_many or self._begins_wrongly():
@@ -185,27 +185,27 @@ class Rows:
             return True
         return mostly(unlike(choice, self.choosable.names) for choice in choices)
 
-    def _verdict(self, name: str, row: Row) -> Verdict:
+    def _verdict(self, name: str, row: Row) -> RowVerdict:
         if name and self._is_a_label(name):
-            return Verdict.SKIP
+            return RowVerdict.SKIP
         choices = _answers(row, self.listing)
         is_odd = self._has_an_odd_name(name, row)
         is_suspect = is_odd or self._has_strange_choices(choices, row)
         if self._fits(row):
             if not name:
-                return Verdict.OFFER
-            return Verdict.ASK if is_suspect and len(self.names) > 2 else Verdict.KEEP
+                return RowVerdict.OFFER
+            return RowVerdict.ASK if is_suspect and len(self.names) > 2 else RowVerdict.KEEP
         if not name or (is_odd and (self.listing or self.typed or kind(name) != "word")):
-            return Verdict.SKIP
+            return RowVerdict.SKIP
         needs_a_value = choices and any(headings.kind_of_values(c.heading) for c in self.typed)
         if is_suspect or needs_a_value or _answers(row, self.typed):
-            return Verdict.ASK
-        return Verdict.OFFER if choices else Verdict.KEEP
+            return RowVerdict.ASK
+        return RowVerdict.OFFER if choices else RowVerdict.KEEP
 
     def _begins_wrongly(self) -> bool:
         """Say whether the frame starts too early or too late."""
-        verdict = self.verdicts.get(self.names[0], Verdict.KEEP)
-        if verdict is not Verdict.KEEP and self._is_first_row_a_header(verdict):
+        verdict = self.verdicts.get(self.names[0], RowVerdict.KEEP)
+        if verdict is not RowVerdict.KEEP and self._is_first_row_a_header(verdict):
             return True
         frame = self.people.frame
         if frame.section.first_row or not frame.section.header_row:
@@ -214,14 +214,14 @@ class Rows:
         is_adjacent = above.rows[-1] + 1 == frame.section.header_row
         return not all(self._may_be_a_title(above.spell(row), is_adjacent) for row in above.cells)
 
-    def _is_first_row_a_header(self, verdict: Verdict) -> bool:
+    def _is_first_row_a_header(self, verdict: RowVerdict) -> bool:
         top, table = self.rows[0], self.table
         is_better = sum(map(headings.is_known, set(top))) > self.people.frame.score
         if table.header:
             return _is_wordy(top) and (is_better or top.count("") < table.header.count(""))
         if table.turned or is_better:
             return is_better
-        return verdict is Verdict.SKIP or (_is_wordy(top) and not self._fits(top))
+        return verdict is RowVerdict.SKIP or (_is_wordy(top) and not self._fits(top))
 
     def _may_be_a_title(self, row: Row, is_adjacent: bool) -> bool:
         """Say whether a row above the frame is neither its header nor an agent's."""
