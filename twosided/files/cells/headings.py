@@ -21,8 +21,10 @@ NAME = re.compile(
     rf"(?:name of )?{ROLE}s?|right|\w+ (?:titles|names)"
 )
 INDEX = re.compile(r"id|#|no\.?|nr\.?|number|s/n|row|index|order|unnamed: \d+")
-GIVEN_NAME = re.compile(r"(?:your )?(?:(?:first|given|fore) ?names?|vorname|prénom|nombre)")
-FAMILY_NAME = re.compile(r"(?:your )?(?:(?:last|family|sur) ?name|nachname|nom|apellidos?)")
+GIVEN_NAME = re.compile(r"(?:your )?(?:(?:first|given|fore) ?names?|vorname|pr[ée]noms?|nombre)")
+FAMILY_NAME = re.compile(
+    r"(?:your )?(?:(?:last|family|sur) ?name|nachname|nom(?: de famille)?|apellidos?)"
+)
 HOW_MANY = rf"(?:(?:no\.?|number|num|count|#) (?:of )?)?(?:{PEOPLE}s|people|persons|members)"
 SIZE = rf"(?:{HOW_MANY}|(?:(?:group|team|class) )?size|intake|load)"
 CAPACITY = re.compile(
@@ -177,6 +179,6 @@ def noun(heading: str) -> str | None:
 
 
 def role(heading: str) -> str | None:
-    """The "student" of "Student name"."""
-    found = re.match(ROLE, key(heading))
-    return found[0] if found and says(NAME, heading) and "\\" not in heading else None
+    """Return the kind of agent that a heading names, such as the "student" of "Student name"."""
+    word = re.match(rf"{ROLE}(?=s?(?:\b|_|name|id|number|no|title|code))", key(heading))
+    return word[0] if word and says(NAME, heading) and "\\" not in heading else None

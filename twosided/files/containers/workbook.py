@@ -84,7 +84,9 @@ def frame_table(frame: Any, source: str) -> Table:
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     if index:
         header = [frame.index.name or (None if plain_columns else "index"), *header]
-        rows = [[name, *row] for name, row in zip(frame.index, rows, strict=True)]
+        labels = zip(frame.index, frame.index.isna(), strict=True)
+        names = [None if is_blank else label for label, is_blank in labels]
+        rows = [[name, *row] for name, row in zip(names, rows, strict=True)]
     if index or not plain_columns:
         rows.insert(0, header)
     return replace(Table.of(source, (list(map(cell_text, row)) for row in rows)), file=source)

@@ -18,6 +18,7 @@ from twosided.files.shapes import SHAPES
 from twosided.files.shapes.base import Cells, Shape
 from twosided.files.shapes.choices import Choices
 from twosided.files.shapes.grid import Grid
+from twosided.files.tables.accounts import Fate, RowAccount, row_numbers
 from twosided.files.tables.levels import ValueReader, note_blanks
 from twosided.files.tables.roster import DROPPED, Roster, roster
 from twosided.markets import Floats, Ints
@@ -36,7 +37,9 @@ class Block:
     """A section of a layout on its table.
 
     Attributes:
-        table: The rows that count.
+        whole: The file's table.
+        table: The rows of its agents.
+        skipped: The rows whose names the section skips.
         columns: The column of each part that takes just one.
         find: Its `parts` hold the part that each column plays.
         words: After `draft`, the words in which the preferences were given, best first.
@@ -49,6 +52,7 @@ class Block:
             raise MarketError(f"{where}: {whole.source} has no rows to read")
         self.find = find = Finder(table, where)
         table = narrowed(table, find, section)
+        self._selected_rows = table.rows
         table, self.name_column = with_names(table, find.all("name", section.name))
         named = {part: getattr(section, part) for part in SINGLE_PARTS}
         self.columns = {p: find.one(p, n) for p, n in named.items() if n and isinstance(n, str)}
@@ -62,6 +66,7 @@ class Block:
         # A row may belong to another block, and be empty here.
         kept = table.cells[:, self.name_column] != 0
         kept[~kept] = table.cells[~kept][:, used].any(axis=1)
+        self._nameless = table.take(~kept)
         self.skipped = table.take(slice(0))
         if section.skip:
             skip = np.isin(table.cells[:, self.name_column], table.codes(section.skip))
@@ -79,6 +84,8 @@ class Block:
 
     @cached_property
     def roster(self) -> Roster:
+        """Its agents, and the agent of each row."""
+
         def spelled_elsewhere() -> set[str]:
             cells = (block.shape.cells(Names([])) for block in self.others)
             return {spelling(c.texts[text]) for c in cells for text in np.unique(c.named).tolist()}
@@ -88,8 +95,50 @@ class Block:
 
     @cached_property
     def unused(self) -> list[int]:
+        """The filled columns that play no part."""
         columns = (c for c in range(self.find.table.width) if c not in self.find.parts)
         return [c for c in columns if self.table.cells[:, c].any()]
+
+    def account(self) -> RowAccount:
+        """Count the rows below the heading by their fates. The roster must have had no errors."""
+        table, roster = self.table, self.roster
+        filled, heading = self._rows_below_heading()
+        gaps = np.diff(filled, prepend=heading) - 1
+        left_out = {fate: len(rows) for fate, rows in self._rows_left_out().items()}
+        # A turned table may have columns that are filled only outside its rows.
+        blank = len(self._nameless) - left_out[Fate.NO_NAME]
+        counting = int(np.count_nonzero(roster.owner != DROPPED))
+        others = {
+            Fate.SAME_AGENT: 0 if self.shape.one_row_each else counting - len(roster.names),
+            Fate.EARLIER_ANSWER: len(roster.replaced),
+            **left_out,
+            Fate.EMPTY: int(gaps.sum()) + blank,
+        }
+        unit = "column" if table.turned else "row"
+        return RowAccount(table.source, unit, int(filled[-1]) - heading, len(roster.names), others)
+
+    def _rows_below_heading(self) -> tuple[Ints, int]:
+        """Return the numbers of the file's filled rows below the heading, and the heading's.
+
+        With no heading, the row above the table's first stands in for it.
+        """
+        cut, section = self.find.table, self.section
+        numbers = self.whole.columns if cut.turned else self.whole.rows
+        if not cut.turned:
+            numbers = numbers[numbers >= (section.header_row or 0)]
+        heading = int(cut.header_row if section.header else numbers[0] - 1)
+        return numbers[numbers > heading], heading
+
+    def _rows_left_out(self) -> dict[Fate, Ints]:
+        """Return the numbers of the filled rows below the heading that are no agent's."""
+        cut = self.find.table
+        filled, _ = self._rows_below_heading()
+        outside = filled[(filled < cut.rows[0]) | (filled > cut.rows[-1])]
+        return {
+            Fate.SKIPPED: np.r_[outside, self.skipped.rows],
+            Fate.NOT_SELECTED: cut.rows[~np.isin(cut.rows, self._selected_rows)],
+            Fate.NO_NAME: self._nameless.rows[self._nameless.cells.any(axis=1)],
+        }
 
     def given(self, part: str) -> Iterator[Given]:
         """Yield the cells of the column that plays this part, if there is one."""
@@ -227,18 +276,31 @@ class Block:
             yield f"values in {table.title(self.shape.columns[-1])}"
 
     def _skipped_rows(self) -> Iterator[str]:
-        whole, section = self.whole, self.section
+        """Yield a line for each kind of row that was left out, with the rows' numbers."""
+        whole, section, cut = self.whole, self.section, self.find.table
+        unit = "column" if cut.turned else "row"
         are_last = (self.skipped.rows > self.table.rows.max(initial=0)).all()
-        among_agents = "footer row" if are_last else "row"
-        outside = [
+        before_first = whole.rows < (section.first_row or 0)
+        before_first &= whole.rows >= (section.header_row or 0)
+        if section.header:
+            before_first[np.argmax(before_first)] = False
+        kinds = [
             ("title row", whole.take(whole.rows < (section.header_row or 0))),
+            ("leading row", whole.take(before_first)),
             ("footer row", whole.take(whole.rows > (section.last_row or np.inf))),
-            ("column" if self.table.turned else among_agents, self.skipped),
+            ("footer row" if are_last and not cut.turned else unit, self.skipped),
         ]
-        for what, rows in outside:
-            firsts = [next(filter(None, rows.spell(row)), "")[:60] for row in rows.cells[:4]]
-            if firsts:
-                yield f"skipped {counted(len(rows), what)}: {some(firsts, 3)}"
+        for kind, rows in kinds:
+            if len(rows):
+                firsts = [next(filter(None, rows.spell(row)), "")[:60] for row in rows.cells[:4]]
+                numbers = row_numbers(rows, rows.rows)
+                yield f"skipped {counted(len(rows), kind)}: {some(firsts, 3)} ({numbers})"
+        left_out = self._rows_left_out()
+        if len(nameless := left_out[Fate.NO_NAME]):
+            yield f"skipped {row_numbers(cut, nameless)}, with no name or answer"
+        if len(unselected := left_out[Fate.NOT_SELECTED]):
+            wanted = " and ".join(f"{cell!r} in {name!r}" for name, cell in section.where.items())
+            yield f"left out {row_numbers(cut, unselected)}, without {wanted}"
 
     def _changes(self) -> Iterator[str]:
         table, section = self.table, self.section

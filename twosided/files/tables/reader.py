@@ -60,8 +60,21 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
     if any(block.section.places is not None for block in left):
         drafts.places = [cell for block in left for cell in _places(block)]
     drafts.nouns = _nouns(left, right)
-    findings.notes[:0] = dict.fromkeys(_summaries(blocks, layout.sides or drafts.nouns))
+    summaries = _summaries(blocks, layout.sides or drafts.nouns)
+    accounts = _accounts((left, right), layout.sides or drafts.nouns, findings)
+    findings.notes[:0] = dict.fromkeys([*accounts, *summaries])
     return drafts
+
+
+def _accounts(
+    sides: Sequence[Sequence[Block]], nouns: Sequence[str | None], findings: Findings
+) -> Iterator[str]:
+    """Yield a line for each side's table that accounts for its rows, unless the reading fails."""
+    if findings.errors:
+        return
+    for side, noun in zip(sides, nouns, strict=True):
+        for block in side:
+            yield block.account().line(noun or "agent")
 
 
 def _summaries(blocks: Blocks, nouns: Sequence[str | None]) -> Iterator[str]:

@@ -1,9 +1,8 @@
 """Which agents a table holds, and which of its rows counts for each."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from datetime import UTC, datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,32 +11,29 @@ from twosided.files.cells.names import key, spelling
 from twosided.files.cells.values import BLANKS
 from twosided.files.findings import Findings
 from twosided.files.shapes.base import Shape
+from twosided.files.tables import timestamps
+from twosided.files.tables.accounts import row_numbers
 from twosided.markets import Ints
 from twosided.runtime.errors import counted, some
 
 DROPPED = -1
-HALVES = {r"午前|上午|오전|a\.\s?m\.": "AM", r"午後|下午|오후|p\.\s?m\.": "PM"}
-ZONE = re.compile(r" (?![AP]M)([A-Z]{3,5})$")
-# Hours ahead of UTC. Only differences count, and those are the same wherever a name is in use.
-ZONES = {
-    "UTC": 0,
-    "GMT": 0,
-    "BST": 1,
-    "WET": 0,
-    "WEST": 1,
-    "CET": 1,
-    "CEST": 2,
-    "MEZ": 1,
-    "MESZ": 2,
-}
-ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6}
-ZONES |= {"PST": -8, "PDT": -7, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+MAX_NOTES = 5  # of one kind, about one table
 
 
 class Roster(NamedTuple):
+    """A table's agents.
+
+    Attributes:
+        names: Each agent's name.
+        owner: For each row, its agent's index, or DROPPED if the row does not count.
+        by_id: Whether namesakes go by their ids.
+        replaced: For each row that a later answer replaces, its agent's index.
+    """
+
     names: list[str]
-    owner: Ints  # per row: the agent's index, or DROPPED
-    by_id: bool = False  # namesakes go by their ids
+    owner: Ints
+    by_id: bool = False
+    replaced: dict[int, int] = {}  # noqa: RUF012
 
 
 def roster(
@@ -62,17 +58,21 @@ def roster(
         (f"{table.source}, {table.place(row, column)}: no name" for row in nameless), len(nameless)
     )
     may_have_several_rows = clock is not None or not shape.one_row_each
-    found = _by_name(shape, spelled_elsewhere if may_have_several_rows else None, findings)
+    agents = _by_name(shape, spelled_elsewhere if may_have_several_rows else None, findings)
     id_columns = [list(map(str.casefold, table.column(column))) for column in ids]
-    if len(found.names) == len(table):  # ids then matter only where they repeat
-        id_columns = [cells for cells in id_columns if len(set(cells)) < len(cells)]
-    if id_columns:
-        found = _by_identity(found, id_columns)
-    if shape.one_row_each and len(found.names) + len(nameless) < len(table):
-        _keep_latest(shape, found, clock, findings)
-    if len(set(found.names)) < len(found.names):
-        return _namesakes(shape, found, ids[0], spelled_elsewhere(), findings)
-    return found
+    names_repeat = len(agents.names) < len(table)
+    if id_columns and (names_repeat or any(map(_has_repeats, id_columns))):
+        by_name, agents = agents, _by_ids(agents, id_columns)
+        _note_joined_names(shape, by_name, agents, findings)
+    if shape.one_row_each and len(agents.names) + len(nameless) < len(table):
+        agents = _keep_latest(shape, agents, clock, findings)
+    if _has_repeats(agents.names):
+        return _rename_namesakes(shape, agents, ids, spelled_elsewhere(), findings)
+    return agents
+
+
+def _has_repeats(texts: Sequence[str]) -> bool:
+    return len(set(texts)) < len(texts)
 
 
 def _by_name(
@@ -115,11 +115,11 @@ def _told_apart(
     for form, text in zip(keys, texts, strict=True):
         if counts[form] > 1:
             spellings[form].add(spelling(text))
-    alike = {form: found for form, found in spellings.items() if len(found) > 1}
+    alike = {form: variants for form, variants in spellings.items() if len(variants) > 1}
     apart = set(alike)
     if alike and spelled_elsewhere is not None:
         elsewhere = spelled_elsewhere()
-        apart = {form for form, found in alike.items() if len(found & elsewhere) > 1}
+        apart = {form for form, variants in alike.items() if len(variants & elsewhere) > 1}
     for forms, how in ((apart, "different agents"), (alike.keys() - apart, "one agent")):
         if forms:
             groups = some([sorted(alike[form]) for form in sorted(forms)], 3)
@@ -127,33 +127,91 @@ def _told_apart(
     return apart
 
 
-def _by_identity(named: Roster, ids: list[list[str]]) -> Roster:
-    """Make one person of the rows that share any id. A row with no id goes by its name."""
-    people: dict[tuple[int, object], int] = {}
-    names, owner = list[str](), named.owner.copy()
-    for row, (agent, *cells) in enumerate(zip(named.owner.tolist(), *ids, strict=True)):
-        if agent != DROPPED:
-            marks = [(k, cell) for k, cell in enumerate(cells) if cell and cell not in BLANKS]
-            tried = [*marks, (-1, agent)] if marks else [(-2, agent)]
-            person = next((people[mark] for mark in tried if mark in people), len(names))
-            if person == len(names):
-                names.append(named.names[agent])
-            people.pop((-1, agent), None)  # -1: a namesake with no id so far; -2: any namesake
-            people |= dict.fromkeys([*(marks or [(-1, agent)]), (-2, agent)], person)
-            owner[row] = person
+@dataclass
+class _PersonSoFar:
+    """What the rows so far say about one person: names, and ids by their column."""
+
+    index: int
+    names: set[str] = field(default_factory=set)
+    ids: dict[int, str] = field(default_factory=dict)
+
+    def is_other_than(self, name: str, ids: dict[int, str]) -> bool:
+        """Say whether a row has both another name and another id."""
+        has_other_id = any(self.ids.get(column, cell) != cell for column, cell in ids.items())
+        return has_other_id and name not in self.names
+
+
+def _by_ids(by_name: Roster, id_columns: list[list[str]]) -> Roster:
+    """Make one person of the rows that share an id. A row with no id goes by its name.
+
+    An address that stands beside two names and two other ids is a shared one, and joins nobody.
+    """
+    holder_of_id: dict[tuple[int, str], _PersonSoFar] = {}
+    last_with_name: dict[str, _PersonSoFar] = {}
+    names: list[str] = []
+    owner = by_name.owner.copy()
+    for row, (agent, *cells) in enumerate(zip(by_name.owner.tolist(), *id_columns, strict=True)):
+        if agent == DROPPED:
+            continue
+        name = by_name.names[agent]
+        ids = {column: cell for column, cell in enumerate(cells) if cell and cell not in BLANKS}
+        matches = []
+        for column, cell in ids.items():
+            holder = holder_of_id.get((column, cell))
+            if holder and not ("@" in cell and holder.is_other_than(name, ids)):
+                matches.append(holder)
+        namesake = last_with_name.get(name)
+        if namesake and not (ids and namesake.ids):
+            matches.append(namesake)
+        person = matches[0] if matches else _PersonSoFar(len(names))
+        if not matches:
+            names.append(name)
+        person.names.add(name)
+        person.ids |= ids
+        last_with_name[name] = person
+        holder_of_id |= dict.fromkeys(ids.items(), person)
+        owner[row] = person.index
     return Roster(names, owner)
 
 
-def _namesakes(
-    shape: Shape, found: Roster, column: int, elsewhere: set[str], findings: Findings
+def _note_joined_names(shape: Shape, by_name: Roster, by_ids: Roster, findings: Findings) -> None:
+    """Note the people who have several names, since an id alone made them one."""
+    table = shape.table
+    names_of = defaultdict[int, list[str]](list)
+    pairs = zip(by_ids.owner.tolist(), by_name.owner.tolist(), strict=True)
+    for person, agent in dict.fromkeys(pairs):
+        if person != DROPPED:
+            names_of[person].append(by_name.names[agent])
+    joined = [person for person, names in names_of.items() if len(names) > 1]
+    for person in joined[:MAX_NOTES]:
+        rows = row_numbers(table, table.rows[by_ids.owner == person])
+        findings.notes.append(
+            f"{table.source}: {some(names_of[person])} share an id, so they were taken as one "
+            f"person ({rows})"
+        )
+    if len(joined) > MAX_NOTES:
+        rows = row_numbers(table, table.rows[np.isin(by_ids.owner, joined[MAX_NOTES:])])
+        findings.notes.append(f"{table.source}: further names were joined by an id in {rows}")
+
+
+def _rename_namesakes(
+    shape: Shape, agents: Roster, ids: list[int], elsewhere: set[str], findings: Findings
 ) -> Roster:
     """Rename people by their ids, because some share a name.
 
     If the other side's lists use names, only the namesakes are renamed.
     """
-    table, counts = shape.table, Counter(found.names)
+    table, counts = shape.table, Counter(agents.names)
     shared = [name for name, count in counts.items() if count > 1]
-    ids = dict(zip(found.owner.tolist(), table.column(column), strict=True))
+
+    def names_by(column: int) -> list[str]:
+        id_of = dict(zip(agents.owner.tolist(), table.column(column), strict=True))
+        return [
+            name if elsewhere and counts[name] == 1 else id_of[agent] or name
+            for agent, name in enumerate(agents.names)
+        ]
+
+    column = next((column for column in ids if not _has_repeats(names_by(column))), ids[0])
     findings.fail(
         f"{table.source}: several people are called {name!r}, as {table.title(column)} shows, and "
         "the other side lists that name: tell them apart in both tables"
@@ -164,82 +222,42 @@ def _namesakes(
         f"{table.source}: several people are called {some(shared)}, so "
         f"{'they go' if elsewhere else 'everyone goes'} by {table.title(column)}"
     )
-    names = [
-        name if elsewhere and counts[name] == 1 else ids[agent] or name
-        for agent, name in enumerate(found.names)
-    ]
-    return Roster(names, found.owner, by_id=True)
+    return agents._replace(names=names_by(column), by_id=True)
 
 
-def _keep_latest(shape: Shape, found: Roster, clock: int | None, findings: Findings) -> None:
-    """Of each agent's several rows keep the latest, or report that it cannot be told."""
+def _keep_latest(shape: Shape, agents: Roster, clock: int | None, findings: Findings) -> Roster:
+    """Keep the latest of each agent's several rows, or report that it cannot be told."""
     table = shape.table
     rows_of: dict[int, list[int]] = defaultdict(list)
-    for row, agent in enumerate(found.owner.tolist()):
-        rows_of[agent].append(row)
-    repeated = {a: rows for a, rows in rows_of.items() if len(rows) > 1 and a != DROPPED}
+    for row, agent in enumerate(agents.owner.tolist()):
+        if agent != DROPPED:
+            rows_of[agent].append(row)
     stamps = [] if clock is None else table.column(clock)
-    orders = _day_orders(stamps)
-    for agent, rows in repeated.items():
-        latest = (
-            {_latest([stamps[row] for row in rows], order) for order in orders}
-            if stamps
-            else {None}
-        )
-        if None in latest or len(latest) > 1:
+    orders = timestamps.day_orders(stamps)
+    names, owner = list(agents.names), agents.owner.copy()
+    replaced: dict[int, int] = {}
+    for agent, rows in rows_of.items():
+        if len(rows) == 1:
+            continue
+        latest = timestamps.latest([stamps[row] for row in rows], orders) if stamps else None
+        if latest is None:
             why = "the timestamps do not show which is later" if stamps else "there is no timestamp"
             places = " and ".join(table.place(row) for row in rows[:4])
             findings.fail(
                 [
-                    f"{table.source}: {found.names[agent]!r} is in {places}, and {why}: delete the "
+                    f"{table.source}: {names[agent]!r} is in {places}, and {why}: delete the "
                     "one that does not count, or give two people different names"
                 ]
             )
             continue
-        kept = rows[latest.pop() or 0]
-        found.owner[[row for row in rows if row != kept]] = DROPPED
-        found.names[agent] = table.texts[table.cells[kept, shape.name_column]]
-    earlier = sum(len(rows) - 1 for rows in repeated.values())
-    findings.notes.append(
-        f"{table.source}: dropped {counted(earlier, 'earlier submission')} (the latest counts), by "
-        + some([found.names[agent] for agent in repeated])
-    )
-
-
-def _day_orders(stamps: list[str]) -> list[bool]:
-    """Whether the day comes before the month: both answers, unless some date settles it."""
-    dates = [found for stamp in stamps if (found := re.match(r"(\d\d?)([-/.])(\d\d?)\2", stamp))]
-    if any(int(date[1]) > 12 or date[2] == "." for date in dates):
-        return [True]
-    return [False] if not dates or any(int(date[3]) > 12 for date in dates) else [False, True]
-
-
-def _latest(stamps: list[str], day_first: bool) -> int | None:
-    zones = [found[1] if (found := ZONE.search(stamp)) else "" for stamp in stamps]
-    try:
-        moments = [
-            _moment(s, day_first) - 3600 * ZONES.get(z, 0)
-            for s, z in zip(stamps, zones, strict=True)
-        ]
-    except (ValueError, OverflowError):
-        return None
-    unsure = len(set(zones)) > 1 and not ZONES.keys() >= set(zones)
-    close = [moment for moment in moments if moment >= max(moments) - 86_400 * unsure]
-    return moments.index(max(moments)) if len(close) == 1 else None
-
-
-def _moment(stamp: str, day_first: bool) -> float:
-    from dateutil import parser
-
-    if re.fullmatch(r"\d+(?:[.,]\d+)?", stamp):  # a spreadsheet's day number, or Unix time
-        return float(stamp.replace(",", "."))
-    for words, half in HALVES.items():  # they may come before the time
-        stamp = re.sub(
-            rf"(?:{words}) ?(\d+:[\d:]+)|(\d+:[\d:]+) ?(?:{words})", rf" \1\2 {half}", stamp[:100]
+        kept = rows.pop(latest)
+        names[agent] = table.texts[table.cells[kept, shape.name_column]]
+        replaced |= dict.fromkeys(rows, agent)
+    if replaced:
+        owner[list(replaced)] = DROPPED
+        authors = some([names[agent] for agent in dict.fromkeys(replaced.values())])
+        findings.notes.append(
+            f"{table.source}: dropped {counted(len(replaced), 'earlier submission')} (the latest "
+            f"counts), by {authors} ({row_numbers(table, table.rows[list(replaced)])})"
         )
-    stamp = re.sub(r"(\d{4})[年년.] ?(\d+)[月월.] ?(\d+)[日일.]?", r"\1-\2-\3 ", stamp)
-    # dateutil reads GMT+1 as POSIX does, the other way round, and warns of names such as CEST.
-    stamp = re.sub(r"(?:GMT|UTC)(?=[-+])| (?![AP]M)[A-Z]{3,5}$", "", stamp[:100])
-    day_first = day_first and not re.match(r"\d{4}", stamp)
-    moment = parser.parse(stamp, default=datetime(2000, 1, 1), dayfirst=day_first)
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return Roster(names, owner, replaced=replaced)
