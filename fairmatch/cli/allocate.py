@@ -43,6 +43,9 @@ def inspect(
     files: Files,
     *,
     out: Annotated[Text, text("FILE", "Save the layout as .toml, to correct and to read.")] = None,
+    ask: Annotated[
+        bool, Option("--ask", help="Ask what each column is for, and save that as a layout.")
+    ] = False,
     reading: ReadingFlags,
 ) -> None:
     """Show how the files are understood: each column's part, the seats and the first lists."""
@@ -51,6 +54,9 @@ def inspect(
 
     if out is not None:
         check_output(out, filter(None, [*files, *reading.paths]))
+    if ask:
+        reading.ask_for_layout(files, out)
+        out = None  # the layout is saved already
     found = twosided.inspect(**reading.arguments(files))
     if found.market is not None:
         terminal.notes(found.market.notes)

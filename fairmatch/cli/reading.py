@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Annotated, Any
@@ -121,10 +122,10 @@ class ReadingFlags:
         return given | {name: _per_side(given[name]) for name in SIDED}
 
     def market(self, files: list[str]) -> "Market":
-        """Read the market, and show its notes."""
+        """Read the market, and show its notes. A layout made by asking replaces `files`."""
         from twosided.files.choosing.options import Arguments
 
-        market = self.read(Arguments(**self.arguments(files), group=self.is_group))
+        market = self.read(Arguments(**self.arguments(files), group=self.is_group), files)
         if self.is_group:
             from twosided.files.roommates import as_group
 
@@ -132,7 +133,7 @@ class ReadingFlags:
         terminal.notes(market.notes)
         return self.finished(market)
 
-    def read(self, arguments: "Arguments") -> "Market":
+    def read(self, arguments: "Arguments", files: list[str]) -> "Market":
         """Read the files. At a terminal, ask what they leave open, and keep the answers."""
         from twosided.files.choosing.dialogue import read_by_asking
         from twosided.files.choosing.readings import Readings
@@ -140,6 +141,9 @@ class ReadingFlags:
         if not asking.someone_is_there():
             return Readings(arguments).chosen().market
         market, answered = read_by_asking(arguments, asking.AtTheTerminal())
+        if answered.left != arguments.left:
+            self._take_layout(answered, files)
+            return market
         words = []
         for argument in fields(answered):
             value = getattr(answered, argument.name)
@@ -148,6 +152,41 @@ class ReadingFlags:
         if words:
             terminal.tell(f"To skip these questions next time, give: {' '.join(words)}")
         return market
+
+    def ask_for_layout(self, files: list[str], default_path: str | None) -> None:
+        """Go through the columns at the terminal. The layout that is saved replaces `files`."""
+        from twosided import MarketError
+        from twosided.files.choosing.options import Arguments
+        from twosided.files.interview.rounds import interview
+
+        if not asking.someone_is_there():
+            raise MarketError(
+                "--ask needs a terminal, for both standard input and standard error. Without one, "
+                "--out layout.toml saves the likeliest layout, which can be corrected"
+            )
+        arguments = Arguments(**self.arguments(files))
+        self._take_layout(interview(arguments, asking.AtTheTerminal(), default_path), files)
+
+    def _take_layout(self, answered: "Arguments", files: list[str]) -> None:
+        """Put a new layout in place of the files and of the options that it covers.
+
+        The list is changed in place, so that the record of the run names the layout.
+        """
+        files[:] = [answered.left]
+        words = [answered.left]
+        defaults = {option.name: option.default for option in fields(self)}
+        for argument in fields(answered):
+            name = OPTION_OF.get(argument.name, argument.name)
+            if name not in defaults:
+                continue
+            if getattr(answered, argument.name) == argument.default:
+                setattr(self, name, defaults[name])
+            elif isinstance(getattr(self, name), str):
+                words += [f"--{name}", getattr(self, name)]
+        terminal.tell(f"wrote {answered.left}")
+        terminal.tell(
+            f"In place of the files and their options next time, give: {shlex.join(words)}"
+        )
 
     def _take(self, name: str, value: Any) -> list[str]:
         """Set an option to a value of the library's, and return the option as it is typed."""

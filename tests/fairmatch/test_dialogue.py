@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import select
 import shlex
+import signal
 import subprocess
 import sys
 
@@ -13,6 +15,8 @@ from commands import run
 pty = pytest.importorskip("pty")
 
 PATIENCE = 120  # seconds, after which a command that hangs fails its test
+PROMPT = re.compile(rb", or Enter (?:to stop|for [^:]*): ")
+CTRL_C, CTRL_D = "\x03", "\x04"
 STUDENTS = "Name,Kelp,Reed\nAnn,1,2\nBo,1,2\nCy,2,1\n"
 
 
@@ -37,8 +41,12 @@ def at_a_terminal(words, answers):
             if not more:
                 break
             shown += more
-            if shown.count(b"Enter to stop: ") > typed:
-                os.write(keyboard, f"{answers[typed]}\n".encode())
+            if len(PROMPT.findall(shown)) > typed:
+                assert typed < len(answers), shown.decode()
+                if answers[typed] == CTRL_C:
+                    process.send_signal(signal.SIGINT)
+                else:
+                    os.write(keyboard, f"{answers[typed]}\n".encode())
                 typed += 1
         assert typed == len(answers), shown.decode()
         return process.wait(PATIENCE), shown.decode()
@@ -97,3 +105,38 @@ def test_elsewhere_there_is_one_question_and_no_two_readings_look_alike(save):
     readings = done.err.replace("\n   ", " ").splitlines()[2:5]
     assert [line[:2] for line in readings] == ["1.", "2.", "3."]
     assert len({line[2:] for line in readings}) == 3
+
+
+# Each name of a list stands in brackets, and a remark would clear the screen.
+UNREADABLE = "Q1;Q2;Q3\nAnn;[Reed] [Kelp];\x1b[2Jhello\nBo;[Kelp] [Reed];\nCy;[Moss] [Kelp];\n"
+
+
+def test_from_a_file_that_is_not_guessed_to_a_result_that_replays(save, tmp_path):
+    save("s.csv", UNREADABLE)
+    save("p.csv", "Project,Seats\nKelp,1\nReed,1\nMoss,1\n")
+    assert run("solve", "s.csv", "p.csv").status == 2
+    extent = [""] * 6  # what it holds, separator, direction, headings, their row, rows left out
+    columns = ["1", "11", "5", "15"]  # the name; the other two differ: a list, and nothing
+    students = [*extent, *columns, "", "1", ""]  # spaces part the names; drop []; one place each
+    projects = [*extent, "1", "10"]  # name, seats
+    answers = ["1", *students, *projects, "", ""]
+    words = ["solve", "s.csv", "p.csv", "--out", "out.json"]
+    status, shown = at_a_terminal(words, answers)
+    assert status == 0, shown
+    assert allocation(tmp_path / "out.json") == {"Ann": "Reed", "Bo": "Kelp", "Cy": "Moss"}
+    assert "\\x1b[2Jhello" in shown and "\x1b[2J" not in shown
+    assert advised(shown) == ["s-layout.toml"]
+    assert run("verify", "out.json").status == 0
+
+
+@pytest.mark.parametrize(("key", "expected"), [(CTRL_D, 2), (CTRL_C, 130)])
+def test_inspect_asks_and_may_be_stopped(save, tmp_path, key, expected):
+    save("s.csv", STUDENTS)
+    status, shown = at_a_terminal(["inspect", "s.csv", "--ask"], ["", "", key])
+    assert status == expected and "Traceback" not in shown
+    assert [path.name for path in tmp_path.iterdir()] == ["s.csv"]
+
+
+def test_inspect_asks_only_at_a_terminal(save):
+    done = run("inspect", save("s.csv", STUDENTS), "--ask")
+    assert done.status == 2 and "--ask needs a terminal" in done.err

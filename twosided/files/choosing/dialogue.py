@@ -2,43 +2,80 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Protocol
 
 from twosided.files.choosing.options import Arguments
 from twosided.files.choosing.planning import Plan
-from twosided.files.choosing.questions import Answer, MissingScale, Question
+from twosided.files.choosing.questions import Answer, MissingScale, Person, Question, UnclearFiles
 from twosided.files.choosing.readings import Reading, Readings, telling_lines
+from twosided.files.interview.prompts import Stopped
+from twosided.files.interview.proposal import is_layout_file
+from twosided.files.interview.rounds import interview
 from twosided.markets import Market
 from twosided.runtime import MarketError
 
 MOST_CHOICES = 6
+BY_COLUMN = "Go through the columns, and say what each is for"
 
 
-class Person(Protocol):
-    """Whoever answers. Either method returns None if they would rather stop."""
-
-    def choose(self, question: str, choices: Sequence[str]) -> int | None:
-        """Return the index of one of the choices."""
-
-    def order(self, question: str, words: Sequence[str]) -> list[int] | None:
-        """Return the indices of the words, best first. One may be left out, to mean "never"."""
+class _NoChoiceIsRight(Exception):
+    """The person would rather go through the columns than take any answer on offer."""
 
 
 def read_by_asking(arguments: Arguments, person: Person) -> tuple[Market, Arguments]:
-    """Ask until one market is left. Return it, and the arguments that give it with no question."""
-    given: set[Question] = set()  # the questions that an option has answered
+    """Ask until one market is left. Return it, and the arguments that give it with no question.
+
+    If the person goes through the columns, those arguments name the layout that was saved.
+    """
+    answered_questions: set[Question] = set()
     while True:
         readings = Readings(arguments)
         try:
             return readings.chosen().market, arguments
-        except MarketError:
-            answered = None if arguments.reading else _next_arguments(readings, person, given)
-            if answered is None:
+        except MarketError as error:
+            if arguments.reading:
                 raise
-            arguments = answered
+            try:
+                arguments = _ask(readings, error, person, answered_questions)
+            except Stopped:
+                raise error from None
 
 
-def _next_arguments(readings: Readings, person: Person, given: set[Question]) -> Arguments | None:
+def _ask(
+    readings: Readings, error: MarketError, person: Person, answered_questions: set[Question]
+) -> Arguments:
+    """Ask what may get past this error, and return the arguments with the answers."""
+    try:
+        arguments = _next_arguments(readings, person, answered_questions)
+        if arguments is not None:
+            return arguments
+        if isinstance(error, UnclearFiles) and _has_columns(readings):
+            person.show(str(error).split("\n")[:1])
+            if person.choose("What next?", [BY_COLUMN, "Stop"]) == 0:
+                raise _NoChoiceIsRight
+    except _NoChoiceIsRight:
+        return interview(readings.arguments, person)
+    raise Stopped
+
+
+def _has_columns(readings: Readings) -> bool:
+    """Say whether the files are tables that no layout describes yet."""
+    return readings.plans[0].whole is None and not is_layout_file(readings.arguments.left)
+
+
+def _choose(readings: Readings, person: Person, question: str, choices: Sequence[str]) -> int:
+    """Return the index of the person's choice. They may also stop, or find none of them right."""
+    way_out = [f"None of these. {BY_COLUMN}"] if _has_columns(readings) else []
+    index = person.choose(question, [*choices, *way_out])
+    if index is None:
+        raise Stopped
+    if index == len(choices):
+        raise _NoChoiceIsRight
+    return index
+
+
+def _next_arguments(
+    readings: Readings, person: Person, answered_questions: set[Question]
+) -> Arguments | None:
     """Ask the next question. Return the arguments with its answer, or None if there is none."""
     arguments = readings.arguments
     outcomes = [readings.outcome(plan) for plan in readings.likeliest]
@@ -46,26 +83,27 @@ def _next_arguments(readings: Readings, person: Person, given: set[Question]) ->
     if missing and len(missing) == len(outcomes):
         return _with_scale(arguments, missing[0], person)
     for question, answers in _open_questions(readings, readings.likeliest):
-        if question not in given and all(answer.options for answer in answers):
-            given.add(question)
-            answer = _answer(question, answers, person)
-            return None if answer is None else arguments.answered(answer)
+        if question not in answered_questions and all(answer.options for answer in answers):
+            answered_questions.add(question)
+            return arguments.answered(_answer(readings, question, answers, person))
     try:
         reading = _narrowed(readings, person)
     except MissingScale as error:
         return _with_scale(arguments, error, person)
     if reading is None:
         return None
-    numbers = (n for n, each in enumerate(readings.numbered(), 1) if each.is_same(reading))
-    number = next(numbers, None)
-    return None if number is None else replace(arguments, reading=number)
+    for number, candidate in enumerate(readings.numbered(), 1):
+        if candidate.is_same(reading):
+            return replace(arguments, reading=number)
+    return None
 
 
-def _with_scale(arguments: Arguments, missing: MissingScale, person: Person) -> Arguments | None:
+def _with_scale(arguments: Arguments, missing: MissingScale, person: Person) -> Arguments:
+    """Ask for the order of a table's words, and return the arguments with that scale."""
     words = missing.words
     order = person.order(f"{missing.where} holds words, and nothing says their order", words)
     if order is None:
-        return None
+        raise Stopped
     earlier = arguments.scale or ()  # another table's
     earlier = earlier.split(",") if isinstance(earlier, str) else earlier
     arguments = replace(arguments, scale=(*earlier, *(words[at] for at in order)))
@@ -84,10 +122,12 @@ def _open_questions(
     ]
 
 
-def _answer(question: Question, answers: list[Answer], person: Person) -> Answer | None:
+def _answer(
+    readings: Readings, question: Question, answers: list[Answer], person: Person
+) -> Answer:
+    """Put a question without its advice on options, and return the person's answer."""
     text = str(question._replace(advice=""))
-    at = person.choose(text, [answer.label for answer in answers])
-    return None if at is None else answers[at]
+    return answers[_choose(readings, person, text, [answer.label for answer in answers])]
 
 
 def _narrowed(readings: Readings, person: Person) -> Reading | None:
@@ -96,9 +136,7 @@ def _narrowed(readings: Readings, person: Person) -> Reading | None:
     asked = False
     while questions := _open_questions(readings, plans):
         question, answers = questions[0]
-        answer = _answer(question, answers, person)
-        if answer is None:
-            return None
+        answer = _answer(readings, question, answers, person)
         asked = True
         plans = [plan for plan in plans if answer in plan.answers]
     remaining: list[Reading] = []
@@ -128,5 +166,5 @@ def _picked(readings: Readings, remaining: list[Reading], person: Person) -> Rea
         reasons = [*(doubt.text for doubt in plan.doubts), *(str(a.question) for a in plan.answers)]
         text = reasons[0] if reasons else "the files can be read in several ways"
     remaining = remaining[:MOST_CHOICES]
-    at = person.choose(text, ["\n".join(lines) for lines in telling_lines(remaining)])
-    return None if at is None else remaining[at]
+    summaries = ["\n".join(lines) for lines in telling_lines(remaining)]
+    return remaining[_choose(readings, person, text, summaries)]

@@ -1,12 +1,30 @@
 """What the reader may have to ask, as values. Messages and prompts are worded from them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from twosided.runtime import FileOption, MarketError, Option
 from twosided.runtime.errors import some
 
 SHOWN_WORDS = 12
+
+
+class Person(Protocol):
+    """Whoever answers. A method that asks returns None if they would rather stop."""
+
+    def show(self, lines: Sequence[str]) -> None:
+        """Take in some lines that need no answer."""
+
+    def choose(
+        self, question: str, choices: Sequence[str], default: int | None = None
+    ) -> int | None:
+        """Return the index of one of the choices. `default` is the one that is proposed."""
+
+    def order(self, question: str, words: Sequence[str]) -> list[int] | None:
+        """Return the indices of the words, best first. One may be left out, to mean "never"."""
+
+    def write(self, question: str, default: str) -> str | None:
+        """Return a line of text. `default` is the one that is proposed, unless it is empty."""
 
 
 class Question(NamedTuple):

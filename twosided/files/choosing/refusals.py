@@ -11,9 +11,9 @@ from twosided.runtime import Option
 
 
 def how_to_save_a_layout() -> str:
-    """Say how to get a layout file to correct."""
-    save = Option("out", "layout.toml")
-    return f"`fairmatch inspect FILES {save.as_flag()}` saves a layout to correct"
+    """Say how to get a layout without writing one."""
+    ask = Option("ask").as_flag()
+    return f"at a terminal, `fairmatch inspect FILES {ask}` asks what each column is for"
 
 
 def why_none(tables: Sequence[Table], guesses: Sequence[Guess], shape: str | None) -> str | None:
