@@ -3,7 +3,8 @@
 from twosided.files.inspection import inspect
 from twosided.files.output.results import write_result
 from twosided.files.reading import read
-from twosided.files.results.pair_lists import read_costs, read_pairs, read_utilities
+from twosided.files.results.pair_lists import read_pairs
+from twosided.files.results.pair_numbers import read_costs, read_utilities
 from twosided.files.whole.json_market import write
 from twosided.markets.generators import generate
 from twosided.markets.market import Market

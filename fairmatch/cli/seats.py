@@ -36,7 +36,7 @@ class Seats:
 
     def added_to(self, conditions: "Conditions", market: "Market") -> "Conditions":
         """Return the conditions with these extra seats."""
-        from twosided.files.results.pair_lists import read_limits
+        from twosided.files.results.seat_limits import read_limits
         from twosided.markets.extra_seats import ExtraSeats
 
         count: Any = self.extra_seats

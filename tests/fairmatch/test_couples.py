@@ -211,7 +211,7 @@ def test_couples_from_a_table_of_joint_lists(save, hospitals, table):
         ("Ann,Bo,Xa,Ya\nAnn,Cy,Za,Xa\n", "row 2: 'Ann' is in two couples"),
         ("Ann,Bo,Ya,Ya\n", "row 1: .* 'Ya' for 'Ann', whose own list lacks it"),
         ("Anne,Bob,Xa,Ya\n", "row 1: 'Anne' is not among"),
-        ("Ann,,Xa,Ya\n", "row 1: the row must begin with the two members"),
+        ("Ann,,Xa,Ya\n", "row 1: the row must name the two members"),
     ],
 )
 def test_a_bad_table_of_joint_lists(save, hospitals, table, message):

@@ -46,7 +46,9 @@ class Reading:
         if plan.named_seats is not None:
             reader.replace_capacities(drafts, plan.named_seats, findings)
         if plan.joint_lists is not None:
-            drafts.joint_rows = joint_lists.joint_rows_in_table(plan.joint_lists, drafts)
+            drafts.joint_rows = joint_lists.joint_rows_in_table(
+                plan.joint_lists, drafts, findings.notes
+            )
         drafts.labels = layout.sides
         drafts.places = plan.named_places or drafts.places
         if plan.group:

@@ -1,16 +1,19 @@
-"""The small tables beside the two sides: capacities, places, supervisors, and an order of merit."""
+"""Propose layouts for the side tables of capacities, places, supervisors and merit."""
 
 from dataclasses import replace
+from functools import partial
 
 from twosided.files.cells import headings
+from twosided.files.containers.table import Table
 from twosided.files.guessing import parts
 from twosided.files.guessing.candidates import Candidate
-from twosided.files.guessing.cell_kinds import Known, kind, mostly
+from twosided.files.guessing.cell_kinds import Known, mostly
 from twosided.files.guessing.frames import Column, Sheet
 from twosided.files.guessing.non_agent_rows import people_in
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers.choices import choice_columns
 from twosided.files.guessing.proposers.naming import naming_columns
+from twosided.files.tables import side_table
 from twosided.runtime import MarketError
 
 TITLES = {
@@ -23,33 +26,44 @@ TITLES = {
 
 def is_titled(role: str, sheet: str) -> bool:
     """Say whether a sheet's name shows that it has this role."""
-    return any(headings.says(TITLES[role], name) for name in (sheet, sheet.removesuffix("s")))
+    return side_table.is_titled(TITLES[role], sheet)
 
 
 def candidates(role: str, sheet: Sheet, left: Known, right: Known) -> list[Candidate]:
     """Return the ways to read a side table, given the names of the two sides."""
     agents = {"capacities": right, "supervisors": Known([])}.get(role, left)
+    needs = "a column of names and a column of numbers"
+    body = _find_table(role, sheet, agents, needs).body
     every = (people for frame in sheet.frames for people in people_in(frame, agents))
     possible = [people for people in every if people.columns and people.free]
     if possible:
-        people = max(possible, key=lambda people: _fitness(people, role, agents))
-        if found := _with_role(people, role, left, right):
-            return found
-    raise MarketError(f"{sheet.tables[0].source} needs a column of names and a column of numbers")
+        people = max(possible, key=lambda people: _fitness(people, body, role, agents))
+        if with_role := _with_role(people, role, left, right):
+            return with_role
+    raise MarketError(f"{sheet.tables[0].source} needs {needs}")
 
 
-def _fitness(people: People, role: str, agents: Known) -> tuple[int, ...]:
-    """Mark a column of names. The best holds the most known agents, or is headed as names."""
-    column, table = people.columns[0], people.frame.table
-    has_numbers_on_top = any(kind(other.heading) == "number" for other in people.free)
+def _find_table(role: str, sheet: Sheet, agents: Known, needs: str) -> side_table.SideTable:
+    if role == "supervisors":
+        names = side_table.NameColumn(is_heading=partial(headings.says, headings.SUPERVISOR))
+    else:
+        names = side_table.NameColumn(is_name=agents.__contains__)
+    return side_table.find_side_table(sheet.tables, [names], needs, may_turn=True)
+
+
+def _fitness(people: People, body: Table, role: str, agents: Known) -> tuple[int, ...]:
+    """Mark a way to name the agents, which may join two columns or skip some rows.
+
+    The best begins where the side table was found, and holds the most known agents.
+    """
+    column = people.columns[0]
+    table = people.frame.table
     return (
-        column.heading not in agents and not has_numbers_on_top,
+        table.turned == body.turned and table.header == body.header,
         role == "supervisors" and column.says(headings.SUPERVISOR),
         len({name for name in people.cells if name in agents}),
         people.frame.score,
         people.standing,
-        not table.turned,
-        bool(table.header),
         -column.at,
         -len(people.skip),
     )
@@ -64,8 +78,8 @@ def _with_role(people: People, role: str, left: Known, right: Known) -> list[Can
     if role == "places":
         return parts.needed_places(candidate)
     if with_seats := parts.seats(candidate, needed=True):
-        return [each for seated in with_seats for each in parts.over_several_rows(seated)]
-    return [each for each in parts.seats(candidate) if each.minimum or each.supervisor]
+        return [way for seated in with_seats for way in parts.over_several_rows(seated)]
+    return [way for way in parts.seats(candidate) if way.minimum or way.supervisor]
 
 
 def _supervisors(people: People, left: Known, right: Known) -> list[Candidate]:
@@ -77,9 +91,9 @@ def _supervisors(people: People, left: Known, right: Known) -> list[Candidate]:
     people = replace(people, free=[column for column in rest if column is not projects])
     with_lists = [c for c in choice_columns(people, left) if c.is_firm or not left.is_numeric]
     return [
-        each
+        way
         for candidate in with_lists or [Candidate(people)]
-        for each in parts.seats(replace(candidate, projects=projects), needed=True)
+        for way in parts.seats(replace(candidate, projects=projects), needed=True)
     ]
 
 

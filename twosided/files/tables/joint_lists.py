@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from twosided.files.cells import headings, values
+from twosided.files.cells import headings
 from twosided.files.cells.names import Names, key
 from twosided.files.containers.source import Source
 from twosided.files.containers.table import Table
 from twosided.files.drafts.draft import Drafts, JointRow
+from twosided.files.tables.side_table import NameColumn, SideTable, find_side_table, sheet_titled
 from twosided.runtime import MarketError
 
-NO_PLACE = values.BLANKS | {"", "unplaced", "unmatched", "no place"}
 BETWEEN_MEMBERS = re.compile(r"\s*[+/&;,|]\s*| and ")
+RANK = re.compile(r"rank|order|position|preference|priority|choice")
+NEEDS = "a couple's two members in each row, and then a choice for each"
+NO_MEMBERS = "the row must name the two members of a couple"
 SHEET = re.compile(r"couples?|joint(?: lists?)?")
 
 
@@ -38,71 +41,126 @@ def _holds(given: Any, kind: Any) -> bool:
     return isinstance(given, list) and all(isinstance(item, kind) for item in given)
 
 
-def joint_rows_in_table(source: Source, drafts: Drafts) -> list[JointRow]:
-    """Read rows of two members, and then entries: each in two cells, or in one as "X + Y".
+def joint_rows_in_table(source: Source, drafts: Drafts, notes: list[str]) -> list[JointRow]:
+    """Read rows of two members and their entries. An entry is two cells, or one such as "X + Y".
 
-    A couple's rows count in their order, unless a column is headed as ranks.
+    A couple's rows count in their order, unless a column is headed as ranks. What was left out of
+    the table is added to `notes`.
     """
     if source.is_json:
         return joint_rows_in_json(source.name, source.json())
-    title = next((name for name in source.sheets if SHEET.fullmatch(key(name))), None)
-    table = source.tables(title)[0]
     people = Names(drafts.left.names)
     places = Names(drafts.right.names if drafts.right else drafts.left.texts)
-    first_row = table.spell(table.cells[0])
-    names_agents = any(names.find(text) >= 0 for text in first_row for names in (people, places))
-    header = [""] * table.width if names_agents else first_row
-    rows = list(range(not names_agents, len(table)))
-    ranks = [at for at, heading in enumerate(header) if _holds_ranks(table, at, heading)]
-    if ranks:
-        rows.sort(key=lambda row: _rank(table, row, ranks[0]))
-    columns = _columns_of_names(table, header, ranks, has_header=not names_agents)
-    if len(columns) < 3 or not rows:
-        raise MarketError(
-            f"{table.source}: each row needs a couple's two members, and then a choice for each"
-        )
-    found = []
+    table = _find_table(source, people, places)
+    notes += table.notes
+    body = table.body
+    rank_columns = [column for column in range(body.width) if _holds_ranks(body, column)]
+    columns = [c for c in range(body.width) if c not in rank_columns and not _is_aside(body, c)]
+    members = _member_columns(body, columns, people)
+    entries = _entry_columns(body, [c for c in columns if c not in members], members)
+    if not entries or not len(body):
+        raise MarketError(f"{body.source} needs {NEEDS}")
+    rows = list(range(len(body)))
+    if rank_columns:
+        rows.sort(key=lambda row: _rank(table, row, rank_columns[0]))
+    joint_rows = []
     for row in rows:
-        where = f"{table.source}, {table.place(row)}"
-        cells = ["" if at is None else table.texts[table.cells[row, at]] for at in columns]
-        if not all(cells[:2]):
-            raise MarketError(f"{where}: the row must begin with the two members of a couple")
-        found.append(JointRow(where, cells[:2], list(_entries(cells[2:], places))))
-    return found
+        cells = body.spell(body.cells[row])
+        couple = [cells[column] for column in members]
+        if not all(couple):
+            raise MarketError(f"{table.where(row)}: {NO_MEMBERS}")
+        choices = ["" if column is None else cells[column] for column in entries]
+        joint_rows.append(JointRow(table.where(row), couple, list(_entries(choices, places))))
+    return joint_rows
 
 
-def _columns_of_names(
-    table: Table, header: list[str], ranks: list[int], has_header: bool
-) -> list[int | None]:
-    """List the columns of members and entries. None stands for one that is empty throughout."""
-    skipped = {at for at, heading in enumerate(header) if at in ranks or _is_aside(heading)}
-    # A table drops such a column, but here it leaves someone unplaced.
-    kept_at = {int(number): at for at, number in enumerate(table.columns)}
-    every_column = (kept_at.get(number) for number in range(min(kept_at), max(kept_at) + 1))
-    return [at for at in every_column if at not in skipped and not (has_header and at is None)]
+def _find_table(source: Source, people: Names, places: Names) -> SideTable:
+    def names_a_place(text: str) -> bool:
+        return any(places.find(half) >= 0 for half in (text, *BETWEEN_MEMBERS.split(text)))
+
+    member = NameColumn(lambda text: people.find(text) >= 0)
+    wanted = [member, member, NameColumn(names_a_place)]
+    return find_side_table(source.tables(sheet_titled(source, SHEET)), wanted, NEEDS)
 
 
-def _holds_ranks(table: Table, column: int, heading: str) -> bool:
-    is_so_headed = key(heading) in ("rank", "order", "position", "preference", "priority", "choice")
-    return is_so_headed and any(text.isdigit() for text in table.column(column)[1:])
+def _member_columns(body: Table, columns: list[int], people: Names) -> list[int]:
+    """Return the first two columns that name people, or else the first two of all."""
+    naming = [c for c in columns if any(people.find(text) >= 0 for text in body.column(c))]
+    if len(naming) >= 2:
+        return naming[:2]
+    second_is_empty = not body.header and body.columns[1] > body.columns[0] + 1
+    if second_is_empty:
+        raise MarketError(f"{body.source}, {body.place(0)}: {NO_MEMBERS}")
+    return columns[:2]
 
 
-def _rank(table: Table, row: int, column: int) -> float:
-    text = table.texts[table.cells[row, column]]
+def _entry_columns(body: Table, columns: list[int], members: list[int]) -> Sequence[int | None]:
+    """Put the columns of entries in order. None stands for one that is empty throughout."""
+    if not columns:
+        return []
+    if body.header:
+        return _in_order_of_headings(body, columns, [key(body.heading(c)) for c in members])
+    # A table drops an empty column, but here it leaves someone unplaced.
+    column_at = {int(number): column for column, number in enumerate(body.columns)}
+    in_file = [column_at.get(number) for number in range(min(column_at), max(column_at) + 1)]
+    return [column for column in in_file if column not in members]
+
+
+def _in_order_of_headings(body: Table, columns: list[int], members: list[str]) -> list[int]:
+    """Sort the columns by choice and then by member, as far as all their headings say those."""
+    owners = {c: _owner(key(body.heading(c)), members) for c in columns}
+    choices = {c: _choice_number(key(body.heading(c)), members) for c in columns}
+    has_choices = None not in choices.values()
+    if None not in owners.values() and (has_choices or len(columns) == 2):
+        columns = sorted(columns, key=lambda column: owners[column] or 0)
+    if has_choices:
+        columns = sorted(columns, key=lambda column: choices[column] or 0)
+    return columns
+
+
+def _owner(heading: str, members: list[str]) -> int | None:
+    """Say which member a heading is about: "Hospital B" goes with "Doctor B". None if unclear."""
+    if not (heading and all(members)):
+        return None
+    quoted = [at for at, member in enumerate(members) if f" {member} " in f" {heading} "]
+    same_end = [
+        at for at, member in enumerate(members) if member.split()[-1] == heading.split()[-1]
+    ]
+    owners = quoted or same_end
+    return owners[0] if len(owners) == 1 else None
+
+
+def _choice_number(heading: str, members: list[str]) -> int | None:
+    """Return the 2 of "Choice 2" or of "Partner 1 choice 2". None if the heading is unclear."""
+    for member in filter(None, members):
+        heading = f" {heading} ".replace(f" {member} ", " ")
+    has_several_numbers = len(re.findall(r"\d+|first|second", heading)) > 1
+    return None if has_several_numbers else headings.ordinal(heading)
+
+
+def _holds_ranks(body: Table, column: int) -> bool:
+    is_so_headed = headings.says(RANK, body.heading(column))
+    return is_so_headed and any(text.isdigit() for text in body.column(column))
+
+
+def _rank(table: SideTable, row: int, column: int) -> int:
+    text = table.body.texts[table.body.cells[row, column]]
     if not text.isdecimal():
-        raise MarketError(f"{table.source}, {table.place(row, column)}: {text!r} is no rank")
+        raise MarketError(f"{table.where(row, column)}: {text!r} is no rank")
     return int(text)
 
 
-def _is_aside(heading: str) -> bool:
+def _is_aside(body: Table, column: int) -> bool:
     kinds = headings.COUPLE, headings.ASIDE, headings.TIME
-    return any(headings.says(kind, heading) for kind in kinds)
+    return any(headings.says(kind, body.heading(column)) for kind in kinds)
 
 
 def _entries(cells: Sequence[str], places: Names) -> Iterator[list[str | None]]:
-    halves = [BETWEEN_MEMBERS.split(cell) for cell in cells if cell]
-    if not any(places.find(cell) >= 0 for cell in cells) and any(len(each) > 1 for each in halves):
-        yield from ([*each] for each in halves)
+    """Yield a row's entries: one from each cell such as "X + Y", or else one from two cells."""
+    split_cells = [BETWEEN_MEMBERS.split(cell) for cell in cells if cell]
+    has_a_lone_name = any(places.find(cell) >= 0 for cell in cells)
+    if not has_a_lone_name and any(len(halves) > 1 for halves in split_cells):
+        yield from ([*halves] for halves in split_cells)
         return
     for first in range(0, len(cells), 2):
         entry = [*cells[first : first + 2], ""][:2]

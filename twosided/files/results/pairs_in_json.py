@@ -1,0 +1,53 @@
+"""Read the rows of a JSON file of pairs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from twosided.files.containers.source import Source
+from twosided.files.output.results import FORMAT
+from twosided.files.results.pair_rows import PairRow
+from twosided.markets.schedule import Offering
+from twosided.runtime.errors import MarketError
+
+
+def rows_in_json(source: Source) -> Iterator[PairRow]:
+    """Yield the pairs of a result, of a list of pairs, or of an object of partners by name."""
+    data = source.json()
+    if isinstance(data, dict) and isinstance(data.get("pairs"), list):
+        if data.get("format", str(FORMAT)) != str(FORMAT):
+            raise MarketError(f"{source.name} has format {data['format']}: upgrade fairmatch")
+        pairs, rows = data["pairs"], data.get("allocation")
+        if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
+            placed = [[row.get("left"), row.get("right")] for row in rows]
+            if sorted(str(pair) for pair in placed if None not in pair) != sorted(map(str, pairs)):
+                raise MarketError(
+                    f'{source.name}: "pairs" and "allocation" differ: edit both, or delete '
+                    '"allocation"'
+                )
+        if isinstance(data.get("timetable"), dict):
+            _refuse_another_timetable(source, data["timetable"], pairs)
+        data = pairs
+    rows = list(map(list, data.items())) if isinstance(data, dict) else data
+    for number, row in enumerate(rows if isinstance(rows, list) else [None], 1):
+        where = f"{source.name}, pair {number}"
+        cells = list(map(_json_cell, row)) if isinstance(row, list) else []
+        if len(cells) < 2 or not all(isinstance(cell, str) for cell in cells):
+            raise MarketError(f"{where}: expected [left name, right name]")
+        yield where, cells[0], cells[1], cells[2:]
+
+
+def _json_cell(cell: Any) -> Any:
+    """Turn null into an empty cell, and [right, slot] into the name of an offering."""
+    if isinstance(cell, list) and len(cell) == 2 and all(isinstance(part, str) for part in cell):
+        return str(Offering(*cell))
+    return "" if cell is None else cell
+
+
+def _refuse_another_timetable(source: Source, timetable: dict[str, Any], pairs: list[Any]) -> None:
+    days = {left: day for left, day in timetable.items() if isinstance(day, dict)}
+    stated = [[left, [right, slot]] for left, day in days.items() for slot, right in day.items()]
+    listed = [pair for pair in pairs if isinstance(pair, list) and list in map(type, pair)]
+    if sorted(map(str, stated)) != sorted(map(str, listed)):
+        raise MarketError(
+            f'{source.name}: "pairs" and "timetable" differ: edit both, or delete "timetable"'
+        )
