@@ -61,6 +61,12 @@ CARRIED = re.compile(
     rf"(?:\w+ )?e-?mail(?: address)?|(?:{PEOPLE}|reg(?:istration)?|matric\w*) ?(?:id|number|"
     r"no\.?)"
 )
+SOMEONE_ELSE = re.compile(
+    r"\b(?:parent|guardian|carer|caregiver|mother|father|mum|mom|dad|family|household|shared|"
+    r"emergency|next of kin|tutor|teacher|supervisor|advis[eo]r|lecturer|mentor|manager|referee|"
+    r"partner|spouse|friend|eltern|erziehungsberechtigte|tuteur|padre|madre)"
+)
+NUMBER_OF_SOMEONE = re.compile(r"(.+?)(?:'s)? ?(?:#|id|number|no\.?|nr\.?|code)")
 TOTAL = re.compile(
     r"(?:(?:grand|sub|overall) ?)?(?:totals?|sum|summe|gesamt|average|avg|mean|median|"
     r"count)(?: .{0,20})?"
@@ -122,14 +128,17 @@ COMMON = (
 
 @lru_cache(maxsize=1 << 14)
 def plain(heading: str) -> str:
-    """In lower case, and with a slip of the pen in a common word mended."""
+    """Return a heading in lower case, with any typing error in a common word corrected."""
     text = key(heading[:300]).replace("_", " ").rstrip(":*? ")
     return re.sub(r"[a-z]{4,}", lambda found: _mended(found[0]), text)
 
 
 @lru_cache(maxsize=1 << 14)
 def _mended(word: str) -> str:
-    """A short word with another letter is another word: "planes" is no slip for "places"."""
+    """Return the common word of which this is a typing error, or else the word itself.
+
+    A short word with another letter is another word: "planes" is no error for "places".
+    """
     from rapidfuzz.distance import OSA
 
     near = (w for w in COMMON if (len(w) > 6 or set(w) == set(word)) and OSA.distance(w, word) == 1)
@@ -142,21 +151,24 @@ def _mended(word: str) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def says(pattern: re.Pattern[str], heading: str) -> bool:
+    """Say whether the pattern matches the whole heading."""
     return len(heading) < 80 and bool(pattern.fullmatch(plain(heading)))
 
 
 def holds(pattern: re.Pattern[str], heading: str) -> bool:
+    """Say whether the pattern matches a part of the heading."""
     return bool(pattern.search(plain(heading)))
 
 
 def is_known(heading: str) -> bool:
+    """Say whether the heading is one that the reader understands."""
     chooses = 0 < (ordinal(heading) or 0) < 100 and holds(CHOICE, heading)
     return chooses or (heading != "no" and any(says(kind, heading) for kind in (RANKS, *KNOWN)))
 
 
 @lru_cache(maxsize=1 << 14)
 def ordinal(text: str) -> int | None:
-    """The 2 of "2nd", "Second choice" or "Rank 2"."""
+    """Return the 2 of "2nd", "Second choice" or "Rank 2"."""
     text = plain(text)
     if found := ORDINAL.search(text):
         if CHOICE.search(text) or re.fullmatch(rf"\S+(?: {ROLE})?", text):
@@ -166,7 +178,28 @@ def ordinal(text: str) -> int | None:
     return None
 
 
+def is_about_someone_else(heading: str, heading_of_names: str) -> bool:
+    """Say whether a column is about another than the row's agent, as "Parent email" is."""
+    others = SOMEONE_ELSE.findall(plain(heading))
+    is_family_name = says(FAMILY_NAME, heading_of_names.rpartition(" + ")[2])
+    agent = "" if is_family_name else plain(heading_of_names)
+    return any(other not in agent for other in others)
+
+
+def is_own_id(heading: str, heading_of_names: str) -> bool:
+    """Say whether a column is headed as an id of the row's agent.
+
+    An e-mail address and a student number are, and so is "Judge #" beside "Judge name".
+    """
+    if is_about_someone_else(heading, heading_of_names):
+        return False
+    number = NUMBER_OF_SOMEONE.fullmatch(plain(heading))
+    agent = re.sub(r"(?:'s)? ?(?:name|title)$", "", plain(heading_of_names))
+    return says(CARRIED, heading) or (number is not None and number[1] == agent)
+
+
 def kind_of_values(heading: str) -> str | None:
+    """Return "ranks" or "scores", if the heading says which its numbers are."""
     return "ranks" if says(RANKS, heading) else "scores" if says(SCORES, heading) else None
 
 

@@ -30,7 +30,7 @@ def completed(candidate: Candidate, others: Known | None, role: str) -> list[Can
     candidate = replace(
         candidate,
         timestamp=_timestamp(candidate.unused),
-        carry=[column for column in candidate.unused if column.says(headings.CARRIED)],
+        carry=list(filter(_is_carried, candidate.unused)),
         vetoes=candidate.frame.told(*options.vetoes) if candidate.lists else (),
         unlisted=options.unlisted,
     )
@@ -49,6 +49,12 @@ def completed(candidate: Candidate, others: Known | None, role: str) -> list[Can
     if options.choices or not loose:
         return found
     return [each for done in found for each in _vetoes_or_not(done, loose)]
+
+
+def _is_carried(column: Column) -> bool:
+    """Say whether a column goes into the result, as addresses and student numbers do."""
+    is_address_of_another = column.kind == "mail" and column.holds(headings.SOMEONE_ELSE)
+    return column.says(headings.CARRIED) or is_address_of_another
 
 
 def _timestamp(columns: Sequence[Column]) -> Column | None:
@@ -73,12 +79,15 @@ def _vetoes_or_not(candidate: Candidate, loose: Sequence[Column]) -> list[Candid
 
 
 def _identities(candidate: Candidate) -> list[Candidate]:
-    """Let an e-mail or a student number say who is who, if it mostly agrees with the names."""
+    """Let a person's own address or number say who is who, if it mostly agrees with the names."""
     if not candidate.people.columns:
         return [candidate]
     names = candidate.people.columns[0]
     ids, clash = [], None
-    for column in [*candidate.carry, *(c for c in candidate.unused if c.kind == "mail")]:
+    for column in [*candidate.carry, *candidate.unused]:
+        may_be_id = column.kind == "mail" or headings.is_own_id(column.heading, names.heading)
+        if not may_be_id or headings.is_about_someone_else(column.heading, names.heading):
+            continue
         pairs = (column.all_rows.astype(np.int64) << 32 | names.all_rows)[column.all_rows != 0]
         id_codes, name_codes = np.divmod(np.unique(pairs), 2**32)
         fewest = min(len(np.unique(id_codes)), len(np.unique(name_codes)))

@@ -41,6 +41,8 @@ class Block:
         table: The rows of its agents.
         skipped: The rows whose names the section skips.
         columns: The column of each part that takes just one.
+        ids: The columns that say who is who.
+        carried: The columns that are copied into the result.
         find: Its `parts` hold the part that each column plays.
         words: After `draft`, the words in which the preferences were given, best first.
     """
@@ -61,8 +63,17 @@ class Block:
         self.words: tuple[str, ...] = ()
         used = [self.name_column, *self.columns.values(), *self.merits, *self.slots]
         used += self._shape(table).columns
-        self.ids, self.vetoes = find.all("id", section.id), find.all("vetoes", section.vetoes)
-        self.carried = find.all("carry", section.carry)
+        named_ids = find.all("id", section.id)
+        self.vetoes = find.all("vetoes", section.vetoes)
+        self._false_ids = [
+            column
+            for column in named_ids
+            if headings.is_about_someone_else(
+                table.heading(column), table.heading(self.name_column)
+            )
+        ]
+        self.ids = [column for column in named_ids if column not in self._false_ids]
+        self.carried = list(dict.fromkeys([*find.all("carry", section.carry), *self._false_ids]))
         # A row may belong to another block, and be empty here.
         kept = table.cells[:, self.name_column] != 0
         kept[~kept] = table.cells[~kept][:, used].any(axis=1)
@@ -94,6 +105,21 @@ class Block:
         return roster(self.shape, clock, self.ids, spelled_elsewhere, self.findings)
 
     @cached_property
+    def subjects(self) -> list[str | None]:
+        """The market's name for each agent of the roster, or None for one who is not in it.
+
+        These are the roster's names, unless `joins.join_by_id` has set others.
+        """
+        return list(self.roster.names)
+
+    def add_ids(self, columns: Sequence[int]) -> None:
+        """Let further columns say who is who. This must come before any use of the roster."""
+        added = [column for column in dict.fromkeys(columns) if column != self.name_column]
+        self.ids += [column for column in added if column not in self.ids]
+        for column in added:
+            self.find.parts.setdefault(column, "id")
+
+    @property
     def unused(self) -> list[int]:
         """The filled columns that play no part."""
         columns = (c for c in range(self.find.table.width) if c not in self.find.parts)
@@ -147,10 +173,10 @@ class Block:
 
     def cells_of(self, column: int) -> Iterator[Given]:
         """Yield a column's cells in the rows that count, each with its place and its agent."""
-        cells, names = self.table.column(column), self.roster.names
+        cells, names = self.table.column(column), self.subjects
         for row, agent in enumerate(self.roster.owner.tolist()):
-            if agent != DROPPED:
-                yield f"{self.table.source}, {self.table.place(row)}", names[agent], cells[row]
+            if agent != DROPPED and (name := names[agent]) is not None:
+                yield f"{self.table.source}, {self.table.place(row)}", name, cells[row]
 
     def carry(self, spare: bool = False, parts: Sequence[str] = ()) -> dict[str, list[str]]:
         """Return the carried columns by heading, with a cell for each agent.
@@ -306,6 +332,12 @@ class Block:
         table, section = self.table, self.section
         for letter, heading in section.headings.items():
             yield f"took the heading of {letter} to be {heading!r}"
+        is_turned_list = table.turned and section.header and isinstance(self.shape, Choices)
+        labels = map(table.heading, self.shape.columns)
+        if is_turned_list and not any(map(headings.is_known, labels)):
+            yield f"took each column, not each row, to be an agent: {some(self.roster.names, 3)}"
+        for column in self._false_ids:
+            yield f"{table.title(column)} is about someone else, so it does not say who is who"
         if section.no_corner:
             yield "moved the headings one column to the right, as the names have none"
         if section.repeated_seats == "add":

@@ -17,7 +17,10 @@ from twosided.files.findings import Findings
 from twosided.files.layout.sections import ROLES, Layout
 from twosided.files.shapes.one_cell import first_separator, split
 from twosided.files.shapes.silent import Silent
+from twosided.files.tables.accounts import row_numbers
 from twosided.files.tables.block import Block
+from twosided.files.tables.joins import join_by_id
+from twosided.files.tables.merges import check_merges
 from twosided.markets.arrays import offsets
 from twosided.markets.market import SIDES
 from twosided.runtime import FileOption
@@ -27,6 +30,7 @@ Blocks = dict[str, list[Block]]
 
 
 def open_blocks(layout: Layout, shelf: Shelf, findings: Findings) -> Blocks:
+    """Return a block for each section of the layout, by the section's role."""
     blocks = {
         role: [
             Block(
@@ -59,6 +63,8 @@ def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
     )
     if any(block.section.places is not None for block in left):
         drafts.places = [cell for block in left for cell in _places(block)]
+    for block in left:
+        check_merges(block, findings)
     drafts.nouns = _nouns(left, right)
     summaries = _summaries(blocks, layout.sides or drafts.nouns)
     accounts = _accounts((left, right), layout.sides or drafts.nouns, findings)
@@ -98,12 +104,13 @@ def _nouns(left: Sequence[Block], right: Sequence[Block]) -> tuple[str | None, s
 def _places(block: Block) -> Iterable[Given]:
     if isinstance(count := block.section.places, str):
         return block.given("places")
-    each = "1" if count is None else str(count)
-    return ((block.table.source, name, each) for name in block.roster.names)
+    cell = "1" if count is None else str(count)
+    return ((block.table.source, name, cell) for name in block.subjects if name is not None)
 
 
 def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> None:
     """Add to the drafts what the other columns and the side tables say."""
+    _join_side_tables(blocks, findings)
     for role in ("right", "capacities"):
         _add_about_right_agents(drafts, blocks[role], role == "capacities", findings)
     _add_staff(drafts, blocks, findings)
@@ -114,6 +121,13 @@ def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> N
         drafts.places = [cell for block in blocks["places"] for cell in _places(block)]
     apart = blocks["merit"] + blocks["places"] + (blocks["capacities"] if blocks["right"] else [])
     findings.notes += (line for block in apart for line in block.summary("row"))
+
+
+def _join_side_tables(blocks: Blocks, findings: Findings) -> None:
+    """Join each side table by id to the side that it is about, where both have one."""
+    for role, side in (("merit", "left"), ("places", "left"), ("capacities", "right")):
+        for block in blocks[role]:
+            join_by_id(block, blocks[side], side == "left", findings)
 
 
 def _add_about_right_agents(
@@ -135,7 +149,8 @@ def _add_about_right_agents(
         drafts.towns = towns
     for block in blocks:
         for heading, cells in block.carry(spare=True, parts=["supervisor", "town"]).items():
-            by_name = dict(zip(block.roster.names, cells, strict=True))
+            named = zip(block.subjects, cells, strict=True)
+            by_name = {name: cell for name, cell in named if name is not None}
             by_name |= drafts.right_columns.get(heading, {})
             drafts.right_columns = {**drafts.right_columns, heading: by_name}
 
@@ -213,6 +228,7 @@ def _add_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> None:
 
 
 def _joined(drafts: Sequence[Draft]) -> Draft:
+    """Return one draft for a side that stands in several blocks."""
     if len(drafts) == 1:
         return drafts[0]
     names = [name for draft in drafts for name in draft.names]
@@ -243,11 +259,13 @@ def _joined(drafts: Sequence[Draft]) -> Draft:
 
 
 def carried(blocks: Sequence[Block], spare: bool = False) -> dict[str, list[str]]:
-    each = [(block.carry(spare, ["couple"]), [""] * len(block.roster.names)) for block in blocks]
-    headings = dict.fromkeys(heading for columns, _ in each for heading in columns)
-    return {
-        h: [cell for columns, blank in each for cell in columns.get(h, blank)] for h in headings
-    }
+    """Return one side's carried columns by heading. A block that lacks one gives empty cells."""
+    columns_of = {block: block.carry(spare, ["couple"]) for block in blocks}
+    joined: dict[str, list[str]] = {h: [] for columns in columns_of.values() for h in columns}
+    for block, columns in columns_of.items():
+        for heading, cells in joined.items():
+            cells += columns.get(heading, [""] * len(block.roster.names))
+    return joined
 
 
 def _merit(blocks: Sequence[Block], names: Sequence[str], findings: Findings) -> list[float]:
@@ -258,6 +276,7 @@ def _merit(blocks: Sequence[Block], names: Sequence[str], findings: Findings) ->
     known = Names(names)
     merits: dict[int, tuple[float, ...]] = {}
     for block in blocks:
+        _note_strangers(block, known, findings)
         for cells, numbers in _merit_rows(block):
             where, name, _ = cells[0]
             agent = known.find(name)
@@ -272,6 +291,18 @@ def _merit(blocks: Sequence[Block], names: Sequence[str], findings: Findings) ->
         findings.fail([f"{blocks[0].table.source} has no merit for {some(missing)}"])
     place = {merit: at for at, merit in enumerate(sorted(set(merits.values())))}
     return [place[merits[agent]] if agent in merits else 0 for agent in range(len(names))]
+
+
+def _note_strangers(block: Block, known: Names, findings: Findings) -> None:
+    """Note the rows of a table of merit that are about nobody in the market."""
+    subjects = enumerate(block.subjects)
+    if strangers := [at for at, name in subjects if name is None or known.find(name) < 0]:
+        table = block.table
+        rows = table.take(np.isin(block.roster.owner, strangers))
+        findings.notes.append(
+            f"{table.source}: skipped {row_numbers(table, rows.rows)}, about nobody who takes "
+            f"part: {some(rows.column(block.name_column))}"
+        )
 
 
 def _merit_rows(block: Block) -> Iterable[tuple[tuple[Given, ...], tuple[float, ...]]]:
