@@ -14,12 +14,14 @@ from twosided.runtime import FileOption, Option
 
 
 def _called(columns: Sequence[Column]) -> Columns:
+    """Return what a layout calls these columns."""
     if not columns:
         return ()
     return all_called(columns[0].frame.table, [column.at for column in columns])
 
 
 def _one_called(column: Column | None) -> str | None:
+    """Return what a layout calls this column, if there is one."""
     return column.called if column else None
 
 
@@ -80,7 +82,10 @@ class GridColumns(Preferences):
             section,
             grid=tuple(renamed.get(name, name) for name in _called(self.columns)),
             grid_names=None if self.names_in == "heading" else self.names_in,
-            headings={c.frame.table.letter(c.at): heading for c, heading in self.mended.items()},
+            headings={
+                column.frame.table.letter(column.at): heading
+                for column, heading in self.mended.items()
+            },
         )
 
 
@@ -96,7 +101,9 @@ class GridReplies(GridColumns):
             turned=True,
             name=(str(frame.full.header_row),),
             grid=(f"{rows[0]}:{rows[-1]}",),
-            skip=tuple(c.heading for c in frame.columns[1:] if c not in self.columns),
+            skip=tuple(
+                column.heading for column in frame.columns[1:] if column not in self.columns
+            ),
         )
 
 

@@ -20,7 +20,18 @@ MARKS = SURE_MARKS + UNSURE_MARKS
 TICKED_OR_NOT = TICKS | values.UNTICKED
 TYPED = "number", "time", "mail"  # the kinds that a cell's form gives away
 DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?:,?[ T].*\d:\d\d.*)?|\d\d?:\d\d(?::\d\d)?")
-LOOSELY = 5_000  # names, beyond which only their case may differ while layouts are tried
+MAIL = re.compile(r"\S+@\S+\.\w+")
+MOST_WORDS_IN_A_NAME = 5  # a longer text is prose
+FAR_MORE_WORDS = 2  # than any other name has
+NAMES_BETWEEN_SPACES = 0.75  # the share of a cell's words that must be names, if spaces part them
+
+# Limits that keep guessing quick on a huge file or cell.
+LOOSELY_MATCHED = 5_000  # names, beyond which only their case may differ while layouts are tried
+TEXTS_COMPARED = 50
+PIECES_COMPARED = 30
+LONGEST_DATE = 100  # characters
+LONGEST_MAIL = 200
+LONGEST_LIST = 2000
 
 
 @lru_cache(maxsize=1 << 16)
@@ -28,19 +39,19 @@ def kind(text: str) -> Kind:
     """Say what a cell looks like. A word may be a name of up to five words."""
     if not text or key(text) in values.BLANKS:
         return ""
-    if DATE.fullmatch(text[:100]):
+    if DATE.fullmatch(text[:LONGEST_DATE]):
         return "time"
     if values.number(text) != values.BAD or values.TWO.fullmatch(text):
         return "number"
-    if re.fullmatch(r"\S+@\S+\.\w+", text[:200]):
+    if MAIL.fullmatch(text[:LONGEST_MAIL]):
         return "mail"
-    return "prose" if len(text.split()) > 5 else "word"
+    return "prose" if len(text.split()) > MOST_WORDS_IN_A_NAME else "word"
 
 
 def mostly(truths: Iterable[object]) -> bool:
     """Say whether there are any, and at least half of them are true."""
-    found = list(map(bool, truths))
-    return bool(found) and 2 * sum(found) >= len(found)
+    votes = [bool(truth) for truth in truths]
+    return bool(votes) and sum(votes) >= len(votes) / 2
 
 
 def bare(text: str) -> str:
@@ -49,14 +60,15 @@ def bare(text: str) -> str:
 
 
 def around(text: str) -> str:
-    """Return the punctuation at both ends of the text."""
+    """Return the punctuation at both ends of the text: "[]" for "[Kelp]"."""
     before, _, after = text.partition(bare(text) or " ")
     return (before + after).replace(" ", "")
 
 
 def marks_of(names: Iterable[str]) -> str:
     """Return each mark that stands around any of the names, once."""
-    return "".join(sorted(set("".join(map(around, names)))))
+    marks = {mark for name in names for mark in around(name)}
+    return "".join(sorted(marks))
 
 
 def are_marked_alike(names: Sequence[str]) -> bool:
@@ -67,6 +79,7 @@ def are_marked_alike(names: Sequence[str]) -> bool:
 
 @lru_cache(maxsize=1 << 12)
 def _traits(text: str) -> frozenset[object]:
+    """Return what a text is compared by: its kind, a number among its words, and a final colon."""
     form = kind(bare(text))
     has_a_number = any(map(str.isdigit, bare(text).split()))
     return frozenset(
@@ -76,57 +89,62 @@ def _traits(text: str) -> frozenset[object]:
 
 def _typical(texts: Sequence[str]) -> Sequence[str]:
     """Return the first few texts, without any prose unless that is the rule."""
-    first = texts[:50]
+    first = texts[:TEXTS_COMPARED]
     short = [text for text in first if kind(text) != "prose"]
-    return short if 2 * len(short) > len(first) else first
+    return short if len(short) > len(first) / 2 else first
 
 
 def differs_in_form(text: str, others: Sequence[str]) -> bool:
     """Say whether the text has a trait that none of the others has, or is a far shorter number."""
     others = _typical(others)
-    is_shorter = text.isdigit() and all(len(other) > len(text) + 1 for other in others)
-    has_its_own_trait = bool(_traits(text).difference(*map(_traits, others)))
-    return bool(others) and (is_shorter or has_its_own_trait)
+    if not others:
+        return False
+    is_a_shorter_number = text.isdigit() and all(len(other) > len(text) + 1 for other in others)
+    usual_traits = {trait for other in others for trait in _traits(other)}
+    return is_a_shorter_number or not _traits(text).issubset(usual_traits)
 
 
 def unlike(text: str, others: Sequence[str]) -> bool:
     """Say whether the text differs in form from all the others, or has far more words."""
-    most_words = max([2, *(len(other.split()) for other in _typical(others))])
-    is_longer = bool(others) and len(text.split()) >= most_words + 2
+    word_counts = [len(other.split()) for other in _typical(others)]
+    most_words = max([2, *word_counts])  # two words are usual for any name
+    is_longer = bool(others) and len(text.split()) >= most_words + FAR_MORE_WORDS
     return is_longer or differs_in_form(text, others)
 
 
 def pieces(text: str, mark: str | None) -> list[str]:
     """Split the start of a cell at a mark. With no mark, the cell is one piece."""
-    return split(text[:2000], mark)[0] if mark else [text]
+    return split(text[:LONGEST_LIST], mark)[0] if mark else [text]
 
 
 class Known:
     """Names that a cell might hold.
 
     Attributes:
-        is_imagined: No table of their own lists them. They come from the cells of some lists.
+        is_imagined: Their side has no table, so they are gathered from the other side's lists.
         is_numeric: Most are numbers, so a cell may match one by chance.
     """
 
     def __init__(self, names: Sequence[str], is_imagined: bool = False) -> None:
         self.names = names
         self.is_imagined = is_imagined
-        self.is_numeric = mostly(kind(bare(name)) == "number" for name in names[:50])
+        self.is_numeric = mostly(kind(bare(name)) == "number" for name in names[:TEXTS_COMPARED])
         self._marks: dict[str, str | None] = {}
 
     @cached_property
     def _exact(self) -> set[str]:
-        return {*map(str.casefold, self.names), *map(unpadded, self.names[:LOOSELY])}
+        """The names without regard to case, spaces or leading zeros."""
+        return {*map(str.casefold, self.names), *map(unpadded, self.names[:LOOSELY_MATCHED])}
 
     @cached_property
     def _loose(self) -> set[str]:
-        return {unpadded(bare(name)) for name in self.names[:LOOSELY]}
+        """The same, without the punctuation around them too."""
+        return {unpadded(bare(name)) for name in self.names[:LOOSELY_MATCHED]}
 
     @cached_property
     def as_names(self) -> Names:
         """The first of them, as the reader looks them up."""
-        return Names(self.names[:LOOSELY])
+        return Names(self.names[:LOOSELY_MATCHED])
 
     def spells(self, text: str) -> bool:
         """Say whether the reader would find this name as it stands."""
@@ -141,17 +159,21 @@ class Known:
         return any(map(self.spells, other_forms)) or unpadded(without_marks) in self._loose
 
     def mark(self, text: str) -> str | None:
-        """Return what parts the names in a cell: "" if it is one name, and None if it has none."""
+        """Return the separator in a cell that lists some of the names.
+
+        That is ";" for "Kelp; Reed", "" for the one name "Kelp", and None for a cell with no name.
+        """
         if text not in self._marks:
-            marks = (mark for mark in MARKS if mark in text and self._parts_names(text, mark))
+            marks = (mark for mark in MARKS if mark in text and self._separates_names(text, mark))
             self._marks[text] = "" if text in self else next(marks, None)
         return self._marks[text]
 
-    def _parts_names(self, text: str, mark: str) -> bool:
-        found = [piece in self for piece in pieces(text, mark)[:30]]
-        if mark == " " and 4 * sum(found) < 3 * len(found):  # spaces stand inside names too
-            return False
-        return mostly(found)
+    def _separates_names(self, text: str, mark: str) -> bool:
+        """Say whether splitting a cell at this mark gives mostly names."""
+        are_names = [piece in self for piece in pieces(text, mark)[:PIECES_COMPARED]]
+        if mark == " " and sum(are_names) < NAMES_BETWEEN_SPACES * len(are_names):
+            return False  # spaces stand inside names too
+        return mostly(are_names)
 
     def is_in(self, text: str) -> bool:
         """Say whether a cell holds one of the names, or a list of them."""

@@ -15,6 +15,8 @@ from twosided.files.guessing.trials import Trial
 from twosided.files.layout.sections import Layout
 from twosided.runtime import FileOption
 
+FAULTS_THAT_MATTER = 3  # fewer may be slips, so they count only after some other conventions
+
 
 @dataclass(frozen=True, eq=False)
 class Guess:
@@ -37,13 +39,20 @@ class Guess:
     @cached_property
     def answers(self) -> list[Answer]:
         """How it answers the questions that the files leave open."""
-        found = [a for each in self.candidates for a in (*each.people.answers, *each.answers)]
-        return [*self.about_sheets, *found]
+        answers = list(self.about_sheets)
+        for candidate in self.candidates:
+            answers += candidate.people.answers
+            answers += candidate.answers
+        return answers
 
     @cached_property
     def doubts(self) -> list[Doubt]:
         """The checks that it fails."""
-        return [doubt for each in self.candidates for doubt in (*each.people.doubts, *each.doubts)]
+        doubts: list[Doubt] = []
+        for candidate in self.candidates:
+            doubts += candidate.people.doubts
+            doubts += candidate.doubts
+        return doubts
 
     @property
     def firm_sides(self) -> int:
@@ -66,13 +75,15 @@ class Guess:
     @property
     def name_headings(self) -> list[str]:
         """The headings of the sides' names, in lower case."""
-        firsts = (column for each in self.candidates for column in each.people.columns[:1])
-        return [column.heading.casefold() for column in firsts]
+        columns = (
+            column for candidate in self.candidates for column in candidate.people.columns[:1]
+        )
+        return [column.heading.casefold() for column in columns]
 
     @property
     def layout(self) -> Layout:
         """Its layout. The sides are called as their names are headed, such as "student"."""
-        sections = [(each.candidate.section, *each.more_sections) for each in self.trials]
+        sections = [(trial.candidate.section, *trial.more_sections) for trial in self.trials]
         roles = [role for role in map(headings.role, self.name_headings) if role]
         seats = self.candidates[0].seats_row
         return Layout(
@@ -84,38 +95,49 @@ class Guess:
 
     @cached_property
     def preference(self) -> tuple[Any, ...]:
-        """Its mark by each convention. Higher is better."""
+        """Its score by each convention. Higher is better."""
         return tuple(convention(self) for convention in CONVENTIONS.values())
 
     def deciding_convention(self, other: "Guess") -> str | None:
         """Return the words of the convention that puts it before another guess, if one does."""
-        marks = zip(CONVENTIONS, self.preference, other.preference, strict=True)
-        for words, its_mark, the_others in marks:
-            if its_mark != the_others:
-                return words if its_mark > the_others else None
+        scores = zip(CONVENTIONS, self.preference, other.preference, strict=True)
+        for words, score, other_score in scores:
+            if score != other_score:
+                return words if score > other_score else None
         return None
 
     def question_against(self, other: "Guess") -> Question:
         """Return a question that tells it from another guess, where no answer of theirs does."""
-        for side, both in enumerate(zip(self.trials, other.trials, strict=False)):
-            shapes = {trial.shape for trial in both}
-            names = {"+".join(trial.candidate.section.name) for trial in both}
-            for option, told in (("shape", shapes), ("name_column", names)):
-                if len(told) > 1:
-                    per_side = ((None, each) if side else (each, None) for each in sorted(told))
-                    advice = " or ".join(str(FileOption(option, each)) for each in per_side)
-                    return both[0].candidate.question("there are several readings", f"say {advice}")
+        for side, rivals in enumerate(zip(self.trials, other.trials, strict=False)):
+            shapes = {trial.shape for trial in rivals}
+            name_columns = {"+".join(trial.candidate.section.name) for trial in rivals}
+            for option, settings in (("shape", shapes), ("name_column", name_columns)):
+                if len(settings) > 1:
+                    advice = " or ".join(
+                        _for_one_side(option, setting, side) for setting in sorted(settings)
+                    )
+                    return rivals[0].candidate.question(
+                        "there are several readings", f"say {advice}"
+                    )
         sources = dict.fromkeys(table.source for table in self.tables)
         return Question(" and ".join(sources), "there are several readings")
 
 
-def _on_each_side(mark: Callable[[Candidate], int]) -> Callable[[Guess], int]:
-    return lambda guess: sum(map(mark, guess.candidates))
+def _for_one_side(option: str, setting: str, side: int) -> str:
+    """Spell an option that is set for the left side (0) or the right side (1) alone."""
+    per_side = (None, setting) if side else (setting, None)
+    return str(FileOption(option, per_side))
+
+
+def _on_each_side(score: Callable[[Candidate], int]) -> Callable[[Guess], int]:
+    """Return the convention that adds up a score over the candidates of a guess."""
+    return lambda guess: sum(map(score, guess.candidates))
 
 
 def _options_used(candidate: Candidate) -> int:
+    """Count the options for a scale or a column that the candidate follows."""
     options = candidate.options
-    asked_and_found = (
+    asked_and_used = (
         (options.scale, candidate.scale),
         (options.capacity, candidate.capacity),
         (options.minimum, candidate.minimum),
@@ -126,15 +148,17 @@ def _options_used(candidate: Candidate) -> int:
         (options.couple, candidate.couple),
         (options.town, candidate.town),
     )
-    return sum(bool(asked and found) for asked, found in asked_and_found)
+    return sum(bool(asked and used) for asked, used in asked_and_used)
 
 
 def _explains_the_unknown_names(guess: Guess) -> bool:
+    """Say whether a guess has several right agents, or else no faults on the left."""
     has_several_agents = len(set(guess.candidates[-1].people.cells) - {""}) > 1
     return has_several_agents or not guess.trials[0].faults
 
 
 def _uses_the_options_on_values(candidate: Candidate) -> bool:
+    """Say whether a candidate reads values as the option `values` or `unacceptable` says."""
     options = candidate.options
     if candidate.values is None:
         return False
@@ -144,9 +168,16 @@ def _uses_the_options_on_values(candidate: Candidate) -> bool:
 
 
 def _suits_the_options_on_values(guess: Guess) -> tuple[bool, bool, int]:
-    """Prefer a guess in which a table needs them, and none has them against its numbers' look."""
+    """Score how a guess uses the options on values.
+
+    First, some table should need them. Next, none should have to read its numbers against their
+    look, as when 1, 2, 3 are taken for scores. Last, the more tables use them the better.
+    """
     users = sum(map(_uses_the_options_on_values, guess.candidates))
-    is_forced = any(c.overrides_the_look and c.options.values_are_for_one for c in guess.candidates)
+    is_forced = any(
+        candidate.overrides_the_look and candidate.options.values_are_for_one
+        for candidate in guess.candidates
+    )
     return users > 0, not is_forced, users
 
 
@@ -159,7 +190,7 @@ def _has_its_agents_first(candidate: Candidate) -> bool:
 
 
 def _earliness_of_the_names(candidate: Candidate) -> int:
-    """Prefer the first of several headed columns and, of two parts, the given name first."""
+    """Score the first of several headed columns highest, and a given name before a family name."""
     people = candidate.people
     if not people.is_headed or candidate.has_a_row_per_pair:
         return 0
@@ -174,7 +205,7 @@ def _grid_width(candidate: Candidate) -> int:
 
 
 def _coverage_of_the_left_side(guess: Guess) -> int:
-    """Mark the right side's grid: 2 for a column for each left agent, and 1 for half as many."""
+    """Score the right side's grid: 2 with a column for each left agent, 1 with half as many."""
     left, right = guess.candidates[0], guess.candidates[-1]
     if right is left or not right.is_grid:
         return 2
@@ -185,25 +216,34 @@ def _coverage_of_the_left_side(guess: Guess) -> int:
 
 
 def _are_grids_of_each_other(guess: Guess) -> bool:
+    """Say whether both tables are grids, each with as many columns as the other has agents."""
     left, right = guess.candidates[0], guess.candidates[-1]
     if right is left or not (left.is_grid and right.is_grid):
         return False
-    counts = len(right.people.known.names), len(left.people.known.names)
-    return (_grid_width(left), _grid_width(right)) == counts
+    left_count = len(left.people.known.names)
+    right_count = len(right.people.known.names)
+    return _grid_width(left) == right_count and _grid_width(right) == left_count
 
 
 def _usualness(candidate: Candidate) -> int:
     """Give two points for agents in rows, and one for names that stand before the choices."""
-    points = 2 if candidate.is_grid or not candidate.frame.table.turned else 0
+    points = 0
+    if candidate.is_grid or not candidate.frame.table.turned:
+        points += 2
     if len(candidate.lists) != 1 or candidate.has_a_row_per_pair:
-        return points + 1
-    return points + all(column.at < candidate.lists[0].at for column in candidate.people.columns)
+        return points + 1  # names and choices cannot be taken for each other
+    if all(column.at < candidate.lists[0].at for column in candidate.people.columns):
+        points += 1
+    return points
 
 
-def _has_a_heading_of_its_own(guess: Guess) -> bool:
-    left, right, *_ = *guess.name_headings, "", ""
-    is_its_own = right not in (left, "", "name", "id") and "\\" not in right
-    return is_its_own and _has_its_agents_first(guess.candidates[-1])
+def _right_names_have_a_distinct_heading(guess: Guess) -> bool:
+    """Say whether the right names have a heading, such as "Project", that the left names lack."""
+    if len(guess.name_headings) < 2:
+        return False
+    left, right = guess.name_headings
+    is_vague = right in ("", "name", "id") or "\\" in right
+    return right != left and not is_vague and _has_its_agents_first(guess.candidates[-1])
 
 
 # Each counts only where those above it tie. Higher is better; `fairmatch inspect` shows the words.
@@ -211,17 +251,25 @@ CONVENTIONS: dict[str, Callable[[Guess], Any]] = {
     "a reading must pass every check": lambda guess: -len(guess.doubts),
     "a scale or a column that an option names is used": _on_each_side(_options_used),
     "lists are believed if headings or the other table confirm them": lambda g: g.firm_sides,
-    "few names are unknown, repeated or unused": lambda guess: -(guess.faults // 3),
+    "few names are unknown, repeated or unused": lambda guess: (
+        -(guess.faults // FAULTS_THAT_MATTER)
+    ),
     "a side of one agent explains no unknown names": _explains_the_unknown_names,
     "the kind of values that was given is for a table of numbers": _suits_the_options_on_values,
-    "each agent's ranks count 1, 2, 3": lambda guess: sum(t.is_regular for t in guess.trials),
+    "each agent's ranks count 1, 2, 3": lambda guess: sum(
+        trial.is_regular for trial in guess.trials
+    ),
     "the first table's rows are the left agents": lambda guess: (
         not guess.is_swapped,
         _has_its_agents_first(guess.candidates[0]),
     ),
     "the fewest names are unknown, repeated or unused": lambda guess: -guess.faults,
-    "headings that are understood are believed": _on_each_side(lambda c: c.frame.score),
-    'a heading such as "Name" marks the names': _on_each_side(lambda c: c.people.standing),
+    "headings that are understood are believed": _on_each_side(
+        lambda candidate: candidate.frame.score
+    ),
+    'a heading such as "Name" marks the names': _on_each_side(
+        lambda candidate: candidate.people.standing
+    ),
     "of several columns that are headed as names, the first counts": _on_each_side(
         _earliness_of_the_names
     ),
@@ -232,7 +280,7 @@ CONVENTIONS: dict[str, Callable[[Guess], Any]] = {
     "two grids have a column for each agent of the other side": _are_grids_of_each_other,
     "agents stand in rows, before their choices": _on_each_side(_usualness),
     "if the sides share names, a heading of its own shows whose rows these are": (
-        _has_a_heading_of_its_own
+        _right_names_have_a_distinct_heading
     ),
 }
 

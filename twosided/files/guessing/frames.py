@@ -12,7 +12,7 @@ from twosided.files.cells import headings
 from twosided.files.cells.names import key
 from twosided.files.choosing.options import Options
 from twosided.files.containers.table import Table
-from twosided.files.guessing.cell_kinds import Kind, Known, bare, kind, mostly
+from twosided.files.guessing.cell_kinds import LONGEST_LIST, Kind, Known, bare, kind, mostly
 from twosided.files.layout.columns import body, called
 from twosided.files.layout.sections import Section
 from twosided.markets import Ints
@@ -22,9 +22,21 @@ SAMPLE_CHARACTERS = 30_000
 FEWEST_ROWS = 12
 MOST_ROWS = 200
 MOST_COLUMNS = 250
-LAST = 8  # it takes so many of the last rows and columns too
+SAMPLED_AT_THE_END = 8  # it takes so many of the last rows and columns too
 TOP_ROWS = 12  # those in which the header is sought
+CELLS_PER_COLUMN = 60  # the filled cells by which a column is judged
+FEWEST_IDS = 3  # different numbers, before a column looks like one of ids
+SHORTEST_ID = 3  # digits
+FOOTER_COLUMNS = 50  # those in which a word such as "Total" is sought
+ROWS_ABOVE_THE_FOOTER = 100
+# A cell is split twice: at the sure separators, and at those that may stand inside a name too.
 LIST_MARKS = re.compile(r"[;|>\n\[\]]|', ?'"), re.compile(r"[;|>\n\[\],:/\\+&~^*#\t]| - ")
+
+
+def _commonest_kind(cells: Sequence[str]) -> Kind:
+    """Return the kind of most filled cells. A tie goes to the last by alphabet, such as "word"."""
+    counts = Counter(kind(text) for text in cells if kind(text))
+    return max(counts, key=lambda cell_kind: (counts[cell_kind], cell_kind), default="")
 
 
 class Column:
@@ -37,6 +49,7 @@ class Column:
         kind: What most of those look like.
         place: The 2 of the heading "2nd choice".
         is_known: Its heading is one that is understood.
+        is_time: It holds dates or times, or is headed so.
         is_aside: It plainly holds no preferences.
     """
 
@@ -46,8 +59,7 @@ class Column:
         self.heading = frame.table.heading(at)
         self.title = frame.table.title(at)
         self.cells = self._some_cells()
-        kinds = Counter(filter(None, map(kind, self.cells)))
-        self.kind: Kind = max(sorted(kinds, reverse=True), key=kinds.__getitem__, default="")
+        self.kind: Kind = _commonest_kind(self.cells)
         self.place = headings.ordinal(self.heading)
         self.is_known = headings.is_known(self.heading)
         self.is_time = self.kind == "time" or self.says(headings.TIME)
@@ -55,16 +67,21 @@ class Column:
         self.is_aside = self.is_time or says_other
 
     def _some_cells(self) -> list[str]:
-        table, codes = self.frame.table, self.frame.table.cells[:, self.at]
+        """Return its first filled cells in the sample or, if that has none, in the full table."""
+        table = self.frame.table
+        codes = table.cells[:, self.at]
         if not codes.any():
-            table, codes = self.frame.full, self.all_rows
-        return table.spell(codes[codes != 0][:60])
+            table = self.frame.full
+            codes = self.all_rows
+        filled = codes[codes != 0]
+        return table.spell(filled[:CELLS_PER_COLUMN])
 
     @property
     def all_rows(self) -> Ints:
         """Its cells in the frame's full table, as indices of that table's texts."""
         full = self.frame.full
-        return full.cells[:, np.searchsorted(full.columns, self.frame.table.columns[self.at])]
+        number_in_file = self.frame.table.columns[self.at]
+        return full.cells[:, np.searchsorted(full.columns, number_in_file)]
 
     @cached_property
     def called(self) -> str:
@@ -75,9 +92,9 @@ class Column:
     def looks_like_ids(self) -> bool:
         """Whether it holds different whole numbers, all with the same number of digits."""
         digits = [bare(text) for text in self.cells]
-        if len(set(self.cells)) < 3 or not all(map(str.isdigit, digits)):
+        if len(set(self.cells)) < FEWEST_IDS or not all(map(str.isdigit, digits)):
             return False
-        return len(digits[0]) > 2 and len(set(map(len, digits))) == 1
+        return len(digits[0]) >= SHORTEST_ID and len(set(map(len, digits))) == 1
 
     @property
     def holds_counts(self) -> bool:
@@ -134,16 +151,16 @@ class Frame:
     def columns(self) -> list[Column]:
         """The columns, without those that the user asked to ignore."""
         ignored = set() if self.table.turned else set(map(key, self.options.ignore))
-        every = (Column(self, at) for at in range(self.table.width))
-        return [column for column in every if key(column.heading) not in ignored]
+        columns = (Column(self, at) for at in range(self.table.width))
+        return [column for column in columns if key(column.heading) not in ignored]
 
     def told(self, *names: str | None) -> list[Column]:
         """Return the columns that these options name, as far as the frame has them."""
-        found = []
+        columns = []
         for name in filter(None, names):
             matches = self.table.find(name)
-            found += [column for column in self.columns if column.at in matches][:1]
-        return found
+            columns += [column for column in self.columns if column.at in matches][:1]
+        return columns
 
 
 @dataclass(eq=False)
@@ -157,32 +174,38 @@ class Sheet:
     @cached_property
     def frames(self) -> list[Frame]:
         """The ways to cut it. A row with several headings that are understood is the header."""
-        found = [frame for whole in self.tables for frame in self._frames(whole)]
-        best = max(found, key=lambda frame: 0 if frame.table.turned else frame.score)
+        frames = [frame for whole in self.tables for frame in self._frames(whole)]
+        best = max(frames, key=lambda frame: 0 if frame.table.turned else frame.score)
         if best.score > 1:
-            turned = replace(best.section, turned=not best.section.turned)
-            found = [each for each in found if each.score >= best.score or each.section == turned]
-        return [frame for frame in found if len(frame.table)]
+            best_turned = replace(best.section, turned=not best.section.turned)
+            frames = [
+                frame
+                for frame in frames
+                if frame.score >= best.score or frame.section == best_turned
+            ]
+        return [frame for frame in frames if len(frame.table)]
 
     def _frames(self, whole: Table) -> Iterator[Frame]:
+        """Yield the frames of one table. A turned frame has a sample that is wide, not long."""
         upright = _sample(whole)
         sideways = replace(_sample(whole.turn()).turn(), turned=False)
         for section in self._sections(whole, upright):
             yield Frame(whole, sideways if section.turned else upright, section, self.options)
 
     def _sections(self, whole: Table, sample: Table) -> Iterator[Section]:
+        """Yield a section for each first row: upright and turned, with a header and without."""
         base = Section(whole.file, whole.sheet, whole.encoding, whole.separator, where=self.where)
-        tops = [sample.spell(row) for row in sample.cells[:TOP_ROWS]]
+        top_rows = [sample.spell(row) for row in sample.cells[:TOP_ROWS]]
 
         def starting_at(start: int) -> Section:
             return replace(base, header_row=int(whole.rows[start]) if start else None)
 
         # Qualtrics has a row of codes, a row of questions, and a row of identifiers.
-        for at, top in enumerate(tops[1:], 1):
-            if '{"ImportId"' in "".join(top[:3]):
+        for at, row in enumerate(top_rows[1:], 1):
+            if '{"ImportId"' in "".join(row[:3]):
                 yield replace(starting_at(at - 1), first_row=int(whole.rows[at]) + 1)
                 return
-        for start in _starts(whole, tops):
+        for start in _possible_starts(whole, top_rows):
             section = starting_at(start)
             yield section
             if self.where:
@@ -190,61 +213,84 @@ class Sheet:
             yield replace(section, header=False)
             yield replace(section, turned=True)
             yield replace(section, turned=True, header=False)
-            if _may_lack_a_corner(tops[start:]):
+            if _may_lack_a_corner(top_rows[start:]):
                 yield replace(section, no_corner=True)
 
     @cached_property
     def words(self) -> Known:
         """Whatever in it might be a name of the other side."""
         samples = {id(frame.sample): frame.sample for frame in self.frames}.values()
-        texts = [text for sample in samples for text in sample.texts]
-        lists = [marks.split(text[:2000]) for marks in LIST_MARKS for text in texts]
-        texts += [bare(piece) for pieces in lists if len(pieces) > 1 for piece in pieces]
-        texts += [word for text in texts if " " in text for word in text[:2000].split()]
+        cells = [text for sample in samples for text in sample.texts]
+        texts = _with_their_pieces(cells)
         table = self.tables[0]
-        footer = _totals_in_the_last_row(table)
-        footer |= {text for text in texts if bare(text) in footer} | {""}
-        return Known([text for text in (*dict.fromkeys(texts), *table.texts) if text not in footer])
+        totals = _totals_in_the_last_row(table)
+        excluded = {"", *totals, *(text for text in texts if bare(text) in totals)}
+        texts = [*dict.fromkeys(texts), *table.texts]
+        return Known([text for text in texts if text not in excluded])
 
 
-def _starts(whole: Table, tops: Sequence[Sequence[str]]) -> list[int]:
+def _with_their_pieces(cells: Sequence[str]) -> list[str]:
+    """Return the cells, then the items of those that look like lists, then all single words."""
+    texts = list(cells)
+    for marks in LIST_MARKS:
+        for cell in cells:
+            items = marks.split(cell[:LONGEST_LIST])
+            if len(items) > 1:
+                texts += map(bare, items)
+    words = [word for text in texts if " " in text for word in text[:LONGEST_LIST].split()]
+    return texts + words
+
+
+def _possible_starts(whole: Table, top_rows: Sequence[Sequence[str]]) -> list[int]:
     """Return the indices of the rows at which the table may begin."""
-    understood = [sum(map(headings.is_known, top)) for top in tops]
-    starts = {*whole.starts(), understood.index(max(understood))}
-    if len(tops) > 2 and not understood[0]:
+    understood = [sum(map(headings.is_known, row)) for row in top_rows]
+    best_header = understood.index(max(understood))
+    starts = {*whole.starts(), best_header}
+    first_may_be_a_title = len(top_rows) > 2 and not understood[0]
+    if first_may_be_a_title:
         starts.add(1)
     return sorted(starts)
 
 
 def _may_lack_a_corner(rows: Sequence[Sequence[str]]) -> bool:
-    """Say whether the first row is one cell shorter than the rows of values below it, as in R."""
-    top, *below = rows
-    if len(top) < 3 or top[-1] or not all(top[:-1]) or headings.is_known(top[0]):
+    """Say whether the first row is one cell shorter than the rows of values below it, as in R.
+
+    Kelp,Reed
+    Ann,1,2
+    Bo,2,1
+    """
+    header, *below = rows
+    is_one_cell_short = len(header) >= 3 and all(header[:-1]) and not header[-1]
+    if not is_one_cell_short or headings.is_known(header[0]):
         return False
-    values = (kind(text) == "number" for row in below for text in row[1:] if kind(text))
-    return mostly(kind(row[-1]) == "number" for row in below) and mostly(values)
+    end_with_numbers = mostly(kind(row[-1]) == "number" for row in below)
+    kinds = [kind(text) for row in below for text in row[1:] if kind(text)]
+    return end_with_numbers and mostly(cell_kind == "number" for cell_kind in kinds)
 
 
 def _totals_in_the_last_row(table: Table) -> set[str]:
     """Return the words such as "Total" that stand in the last row, and not just above it."""
-    above = set(table.spell(table.cells[-100:-1, :50].ravel()))
-    last = set(table.spell(table.cells[-1, :50]))
+    above = set(table.spell(table.cells[-ROWS_ABOVE_THE_FOOTER:-1, :FOOTER_COLUMNS].ravel()))
+    last = set(table.spell(table.cells[-1, :FOOTER_COLUMNS]))
     return {bare(text) for text in last - above if headings.says(headings.TOTAL, text)}
 
 
-def _ends(count: int, first: int) -> Ints:
+def _first_and_last(count: int, first: int) -> Ints:
     """Return the first indices below `count`, and the last few."""
-    every = np.arange(count)
-    return np.concatenate([every[:first], every[first:][-LAST:]])
+    indices = np.arange(count)
+    return np.concatenate([indices[:first], indices[first:][-SAMPLED_AT_THE_END:]])
 
 
 def _sample(table: Table) -> Table:
-    columns = _ends(table.width, MOST_COLUMNS)
-    characters = len(",".join(table.spell(table.cells[:FEWEST_ROWS][:, columns].ravel())))
-    affordable = SAMPLE_CHARACTERS * FEWEST_ROWS // (characters + 1)
-    rows = _ends(len(table), min(MOST_ROWS, max(FEWEST_ROWS, affordable)))
+    """Return a table's first and last rows and columns, which keep their numbers in the file."""
+    columns = _first_and_last(table.width, MOST_COLUMNS)
+    top_cells = table.spell(table.cells[:FEWEST_ROWS][:, columns].ravel())
+    top_characters = len(",".join(top_cells)) + 1
+    affordable_rows = SAMPLE_CHARACTERS * FEWEST_ROWS // top_characters
+    row_count = min(MOST_ROWS, max(FEWEST_ROWS, affordable_rows))
+    rows = _first_and_last(len(table), row_count)
     cells = table.cells[np.ix_(rows, columns)]
-    codes = np.union1d(cells, [0])
+    codes = np.union1d(cells, [0])  # the texts that remain; code 0 stays the empty cell
     return replace(
         table,
         texts=table.spell(codes),

@@ -26,6 +26,10 @@ from twosided.files.guessing.people import People, possible_people
 
 LABELS = headings.TOTAL, headings.CAPACITY, headings.MINIMUM, headings.FOOTNOTE
 LIST_MARK = re.compile(r"[;|>\n\]]")
+COLUMNS_JUDGED = 40
+NAMES_COMPARED = 40
+ROWS_PER_RARE_CHOICE = 20  # one row in so many may list what no other row does
+SHORTEST_TELLING_NUMBER = 3  # digits; a shorter number may stand in any file
 Row = Sequence[str]
 
 
@@ -41,7 +45,7 @@ class RowVerdict(Enum):
 def people_in(frame: Frame, mentioned: Known | None) -> Iterator[People]:
     """Yield each way to name the frame's agents, without the rows that are none."""
     for named in possible_people(frame, mentioned):
-        for people in RowJudge(named).without_strays():
+        for people in RowJudge(named).without_non_agents():
             if set(people.cells) - set(people.skip):
                 yield people
 
@@ -51,8 +55,11 @@ class RowJudge:
 
     Attributes:
         choosable: The names that lists may hold.
-        listing: The columns that hold such names.
-        typed: The columns of numbers, times, addresses or ticks.
+        choice_columns: The columns that hold such names.
+        typed_columns: The columns of numbers, times, addresses or ticks.
+        rows_with_unknowns: How many ordinary-looking rows list something that is not choosable.
+        sure_names: The names in the rows that are surely agents'.
+        verdicts: What to do with each other row, by its name.
     """
 
     def __init__(self, people: People) -> None:
@@ -60,35 +67,36 @@ class RowJudge:
         self.table = people.frame.table
         self.names = people.cells
         self.rows = list(map(self.table.spell, self.table.cells))
-        self.columns = people.free[:40]
-        self.choosable = people.mentioned or self._recurring()
-        self.typed = [c for c in self.columns if c.kind in TYPED or set(map(key, c.cells)) <= TICKS]
-        self.listing = self._listing_columns()
+        self.columns = people.free[:COLUMNS_JUDGED]
+        self.choosable = people.mentioned or self._recurring_texts()
+        self.typed_columns = [column for column in self.columns if _is_typed(column)]
+        self.choice_columns = self._find_choice_columns()
         named_rows = list(zip(self.names, self.rows, strict=True))
-        self.rows_with_unknowns = sum(
-            not (all(self._are_known(row)) or self._is_odd(name))
-            for name, row in named_rows
-            if name
-        )
-        are_sure = [self._is_sure(name, row) for name, row in named_rows]
-        self.sure = [name for name, is_sure in zip(self.names, are_sure, strict=True) if is_sure]
-        self.verdicts = {
-            name: self._verdict(name, row)
-            for (name, row), is_sure in zip(named_rows, are_sure, strict=True)
-            if not is_sure
-        }
+        self.rows_with_unknowns = sum(self._lists_an_unknown(name, row) for name, row in named_rows)
+        self.sure_names: list[str] = []
+        unsure_rows = []
+        for name, row in named_rows:
+            if self._is_surely_an_agent(name, row):
+                self.sure_names.append(name)
+            else:
+                unsure_rows.append((name, row))
+        self.verdicts = {name: self._verdict(name, row) for name, row in unsure_rows}
 
-    def without_strays(self) -> Iterator[People]:
-        """Yield the people with each set of rows that may have to go. There may be no such set."""
+    def without_non_agents(self) -> Iterator[People]:
+        """Yield the people once for each set of rows that may have to be skipped.
+
+        Nothing is yielded if half of the rows would go, or if the frame begins at the wrong row.
+        """
         verdicts = dict(self.verdicts)
         if self.table.turned:
             verdicts |= dict.fromkeys(self.people.frame.options.ignore, RowVerdict.SKIP)
-        skipped, asked, offered = (
-            tuple(name for name in verdicts if verdicts[name] is verdict)
-            for verdict in (RowVerdict.SKIP, RowVerdict.ASK, RowVerdict.OFFER)
-        )
-        too_many = len(set(self.names)) + (1 if self.people.is_headed else 0)
-        if 2 * len(skipped + asked) >= too_many or self._begins_wrongly():
+        skipped = tuple(name for name in verdicts if verdicts[name] is RowVerdict.SKIP)
+        asked = tuple(name for name in verdicts if verdicts[name] is RowVerdict.ASK)
+        offered = tuple(name for name in verdicts if verdicts[name] is RowVerdict.OFFER)
+        name_count = len(set(self.names))
+        if self.people.is_headed:
+            name_count += 1  # under a heading such as "Name", exactly half may go
+        if len(skipped + asked) >= name_count / 2 or self._begins_wrongly():
             return
         people = replace(self.people, skip=skipped)
         if asked:
@@ -101,10 +109,11 @@ class RowJudge:
         yield people
 
     def _question(self, name: str) -> Question:
+        """Return the question whether the row with this name is an agent."""
         place = self.table.place(self.names.index(name))
         return Question(self.table.source, f"{place} ({name[:60]!r}) might be no agent")
 
-    def _recurring(self) -> Known:
+    def _recurring_texts(self) -> Known:
         """Return what several rows hold. With no other file, that is taken for a name."""
         counts = Counter[str]()
         for row in self.rows:
@@ -113,92 +122,122 @@ class RowJudge:
             counts.update((texts | listed) - {""})
         return Known([text for text, rows in counts.items() if rows > 1 and kind(text) != "number"])
 
-    def _listing_columns(self) -> list[Column]:
-        wordy = [column for column in self.columns if column.kind != "number"]
-        listing = [column for column in wordy if mostly(map(self.choosable.is_in, column.cells))]
+    def _find_choice_columns(self) -> list[Column]:
+        """Return the columns in which most cells hold choosable names."""
+        not_numeric = [column for column in self.columns if column.kind != "number"]
+        choice_columns = [
+            column for column in not_numeric if mostly(map(self.choosable.is_in, column.cells))
+        ]
         if self.people.mentioned:
-            return listing
+            return choice_columns
         # Any column may have words that recur, so the headings count for more.
-        headed = [column for column in listing if column.is_headed_as_choice]
-        has_numbered_choices = sum(column.holds(headings.CHOICE) for column in self.typed) > 1
-        return headed if headed or has_numbered_choices else listing
+        headed = [column for column in choice_columns if column.is_headed_as_choice]
+        has_numbered_choices = (
+            sum(column.holds(headings.CHOICE) for column in self.typed_columns) > 1
+        )
+        return headed if headed or has_numbered_choices else choice_columns
 
-    def _are_known(self, row: Row) -> list[bool]:
+    def _choices_are_known(self, row: Row) -> list[bool]:
         """Say for each of the row's choices whether it names anyone."""
-        texts = (row[column.at] for column in self.listing if kind(row[column.at]))
-        return [self.choosable.is_in(text) and kind(text) != "number" for text in texts]
+        cells = [row[column.at] for column in self.choice_columns]
+        return [
+            self.choosable.is_in(text) and kind(text) != "number" for text in cells if kind(text)
+        ]
 
-    def _fits(self, row: Row) -> bool:
+    def _lists_an_unknown(self, name: str, row: Row) -> bool:
+        """Say whether a row has an ordinary name, and a choice that names nobody."""
+        if not name or all(self._choices_are_known(row)):
+            return False
+        return not self._is_unlike_other_names(name)
+
+    def _is_filled_like_the_rest(self, row: Row) -> bool:
         """Say whether the row is filled in like the others."""
-        alike = (kind(row[c.at]) == c.kind for c in self.typed if kind(row[c.at]))
-        return mostly(self._are_known(row)) or mostly(alike)
+        filled = [column for column in self.typed_columns if kind(row[column.at])]
+        have_the_usual_kind = [kind(row[column.at]) == column.kind for column in filled]
+        return mostly(self._choices_are_known(row)) or mostly(have_the_usual_kind)
 
-    def _is_odd(self, name: str) -> bool:
-        return unlike(name, [other for other in self.names[:40] if other and other != name])
+    def _is_unlike_other_names(self, name: str) -> bool:
+        """Say whether a name differs in form or length from those of the other rows."""
+        rest = [other for other in self.names[:NAMES_COMPARED] if other and other != name]
+        return unlike(name, rest)
 
     def _is_a_heading(self, name: str) -> bool:
+        """Say whether a name repeats the heading, or is "Name" below an unknown header."""
         columns = self.people.columns
         if name == (columns[0].heading if columns else ""):
             return True
         return headings.says(headings.NAME, name) and not self.people.frame.score
 
-    def _is_sure(self, name: str, row: Row) -> bool:
+    def _is_surely_an_agent(self, name: str, row: Row) -> bool:
+        """Say whether a row's choices, or a mention in the other file, show it to be an agent's."""
         if not name or self._is_a_heading(name):
             return False
-        known = self._are_known(row)
+        known = self._choices_are_known(row)
         if known and all(known) and (self.people.mentioned or kind(name) == "word"):
             return True
         is_mentioned = self.people.is_mentioned(name)
-        if is_mentioned and self._fits(row) and not is_small_number(name):
+        if is_mentioned and self._is_filled_like_the_rest(row) and not is_small_number(name):
             return True
-        return (mostly(known) or is_mentioned) and not self._is_odd(name)
+        return (mostly(known) or is_mentioned) and not self._is_unlike_other_names(name)
 
     def _is_a_label(self, name: str) -> bool:
+        """Say whether a name is a word such as "Total" or "Capacity", a heading, or a date."""
         says_so = any(headings.says(label, name) for label in LABELS)
         return says_so or self._is_a_heading(name) or kind(name) == "time"
 
     def _has_an_odd_name(self, name: str, row: Row) -> bool:
-        if any(c.cells.count(name) > 1 for c in self.columns if c.kind == "word"):
+        """Say whether a row's name looks unlike those of the sure agents."""
+        if any(column.cells.count(name) > 1 for column in self.columns if column.kind == "word"):
             return True  # it is somebody's choice
-        if not self.sure:
-            return self._is_odd(name)
+        if not self.sure_names:
+            return self._is_unlike_other_names(name)
         if self._may_be_a_long_title(name, row):
-            return differs_in_form(name, self.sure)
-        return unlike(name, self.sure)
+            return differs_in_form(name, self.sure_names)
+        return unlike(name, self.sure_names)
 
     def _may_be_a_long_title(self, name: str, row: Row) -> bool:
         """Say whether the row has its seats and such, as a project has that nobody chose."""
-        counts = [column for column in self.typed if column.kind == "number"]
+        counts = [column for column in self.typed_columns if column.kind == "number"]
         is_complete = bool(counts) and all(kind(row[column.at]) == "number" for column in counts)
         sums_up = any(headings.says(headings.TOTAL, word) for word in name.split()[:2])
-        return is_complete and bool(self.people.mentioned) and not (self.listing or sums_up)
+        if self.choice_columns or sums_up:
+            return False
+        return is_complete and self.people.mentioned is not None
 
     def _has_strange_choices(self, choices: Sequence[str], row: Row) -> bool:
         """Say whether a lone file's row lists what no other row does, or what looks different."""
         if self.people.mentioned or not choices:
             return False
-        has_lists = len(self.listing) > 1 or any(
-            LIST_MARK.search("".join(column.cells)) for column in self.listing
+        has_lists = len(self.choice_columns) > 1 or any(
+            LIST_MARK.search("".join(column.cells)) for column in self.choice_columns
         )
-        is_rare = self.rows_with_unknowns <= max(2, len(choices)) + len(self.names) // 20
-        if has_lists and is_rare and not mostly(self._are_known(row)):
+        rare_count = max(2, len(choices)) + len(self.names) // ROWS_PER_RARE_CHOICE
+        is_rare = self.rows_with_unknowns <= rare_count
+        if has_lists and is_rare and not mostly(self._choices_are_known(row)):
             return True
         return mostly(unlike(choice, self.choosable.names) for choice in choices)
 
     def _verdict(self, name: str, row: Row) -> RowVerdict:
+        """Decide about a row that is not surely an agent's."""
         if name and self._is_a_label(name):
             return RowVerdict.SKIP
-        choices = _answers(row, self.listing)
-        is_odd = self._has_an_odd_name(name, row)
-        is_suspect = is_odd or self._has_strange_choices(choices, row)
-        if self._fits(row):
-            if not name:
-                return RowVerdict.OFFER
-            return RowVerdict.ASK if is_suspect and len(self.names) > 2 else RowVerdict.KEEP
-        if not name or (is_odd and (self.listing or self.typed or kind(name) != "word")):
+        is_filled_like_the_rest = self._is_filled_like_the_rest(row)
+        if not name:
+            return RowVerdict.OFFER if is_filled_like_the_rest else RowVerdict.SKIP
+
+        choices = _filled_cells(row, self.choice_columns)
+        has_an_odd_name = self._has_an_odd_name(name, row)
+        is_suspect = has_an_odd_name or self._has_strange_choices(choices, row)
+        if is_filled_like_the_rest:
+            can_be_compared = len(self.names) > 2
+            return RowVerdict.ASK if is_suspect and can_be_compared else RowVerdict.KEEP
+
+        others_have_data = bool(self.choice_columns or self.typed_columns)
+        if has_an_odd_name and (others_have_data or kind(name) != "word"):
             return RowVerdict.SKIP
-        needs_a_value = choices and any(headings.kind_of_values(c.heading) for c in self.typed)
-        if is_suspect or needs_a_value or _answers(row, self.typed):
+        has_values = any(headings.kind_of_values(column.heading) for column in self.typed_columns)
+        lacks_its_value = bool(choices) and has_values
+        if is_suspect or lacks_its_value or _filled_cells(row, self.typed_columns):
             return RowVerdict.ASK
         return RowVerdict.OFFER if choices else RowVerdict.KEEP
 
@@ -215,28 +254,38 @@ class RowJudge:
         return not all(self._may_be_a_title(above.spell(row), is_adjacent) for row in above.cells)
 
     def _is_first_row_a_header(self, verdict: RowVerdict) -> bool:
-        top, table = self.rows[0], self.table
-        is_better = sum(map(headings.is_known, set(top))) > self.people.frame.score
+        """Say whether the first row of data, which has this verdict, is really the header."""
+        row = self.rows[0]
+        table = self.table
+        understood = sum(map(headings.is_known, set(row)))
+        is_better_understood = understood > self.people.frame.score
         if table.header:
-            return _is_wordy(top) and (is_better or top.count("") < table.header.count(""))
-        if table.turned or is_better:
-            return is_better
-        return verdict is RowVerdict.SKIP or (_is_wordy(top) and not self._fits(top))
+            is_fuller = row.count("") < table.header.count("")
+            return _is_wordy(row) and (is_better_understood or is_fuller)
+        if is_better_understood:
+            return True
+        if table.turned:
+            return False
+        if verdict is RowVerdict.SKIP:
+            return True
+        return _is_wordy(row) and not self._is_filled_like_the_rest(row)
 
     def _may_be_a_title(self, row: Row, is_adjacent: bool) -> bool:
         """Say whether a row above the frame is neither its header nor an agent's."""
-        table, people = self.table, self.people
+        people = self.people
         if is_adjacent and _is_wordy(row) and self._lacks_a_header_like(row):
             return False
-        if any(text in column.cells for column in self.listing for text in row):
+        if any(text in column.cells for column in self.choice_columns for text in row):
             return False
-        if not people.columns or people.is_headed or table.turned:
+        if not people.columns or people.is_headed or self.table.turned:
             return True
         name = row[people.columns[0].at]
-        fits = not self.listing
-        for column in self.typed[:1]:
-            fits = kind(row[column.at]) == column.kind
-        return not (name and fits) or unlike(name, self.names)
+        if self.typed_columns:
+            column = self.typed_columns[0]
+            looks_like_data = kind(row[column.at]) == column.kind
+        else:
+            looks_like_data = not self.choice_columns
+        return not name or not looks_like_data or unlike(name, self.names)
 
     def _lacks_a_header_like(self, row: Row) -> bool:
         """Say whether the frame has no header, or a lone one of numbers below this full row."""
@@ -249,18 +298,25 @@ class RowJudge:
 
 def is_small_number(name: str) -> bool:
     """Say whether another file may hold this name by chance."""
-    return len(name) < 3 and name.isdigit()
+    return len(name) < SHORTEST_TELLING_NUMBER and name.isdigit()
 
 
 def _first_mark(text: str) -> str | None:
+    """Return the surest separator that a cell holds, other than a space."""
     return next((mark for mark in MARKS if mark != " " and mark in text), None)
 
 
-def _answers(row: Row, columns: Sequence[Column]) -> list[str]:
+def _filled_cells(row: Row, columns: Sequence[Column]) -> list[str]:
     """Return the row's cells in these columns, without blanks and words such as "no answer"."""
     texts = (row[column.at] for column in columns)
     return [text for text in texts if kind(text) and not headings.says(headings.NO_ANSWER, text)]
 
 
 def _is_wordy(row: Row) -> bool:
+    """Say whether a row has several different words, as a header has."""
     return sum(kind(text) == "word" for text in set(row) - {"yes", "no"}) > 1
+
+
+def _is_typed(column: Column) -> bool:
+    """Say whether a column holds numbers, times, addresses or ticks."""
+    return column.kind in TYPED or TICKS.issuperset(map(key, column.cells))

@@ -16,7 +16,7 @@ from twosided.files.containers.table import Table
 from twosided.files.guessing import parts
 from twosided.files.guessing.candidates import Candidate, GridReplies
 from twosided.files.guessing.cell_kinds import Known
-from twosided.files.guessing.checks import files_might_be_swapped
+from twosided.files.guessing.checks.seats import files_might_be_swapped
 from twosided.files.guessing.conventions import Guess, ranked
 from twosided.files.guessing.frames import Column, Sheet
 from twosided.files.guessing.non_agent_rows import people_in
@@ -25,20 +25,24 @@ from twosided.files.guessing.trials import Trial, trials
 from twosided.runtime import FileOption
 from twosided.runtime.errors import MarketError, some
 
-MOST_SHEETS = 6
+MOST_SHEETS = 6  # of a workbook, among which the sides' sheets are sought
+SIDE_COLUMNS_TRIED = 20  # the first columns, one of which may say which side a row is on
+NUMBERED_HEADING = re.compile(r"(.+?)\W*(\b\w|\d+)$")  # "Topic A" and "Topic 2" give "Topic"
+LONGEST_HEADING = 100  # characters that are searched
 Assignment = Sequence[list[Table]]  # for each side that has a file: a table per likely separator
 
 
-def assignments(sources: Sequence[Source], both: Sequence[Options]) -> list[Assignment]:
+def assignments(sources: Sequence[Source], side_options: Sequence[Options]) -> list[Assignment]:
     """Return each way to give the sides their tables. Only a lone workbook has several."""
     book = sources[0]
     if len(sources) == 2 or len(book.sheets) < 2:
-        return [[s.tables(o.sheet, o.separator) for s, o in zip(sources, both, strict=False)]]
-    told = [options.sheet for options in both]
-    if None not in told:
-        return [[book.tables(name) for name in dict.fromkeys(told)]]
+        sides = zip(sources, side_options, strict=False)
+        return [[source.tables(options.sheet, options.separator) for source, options in sides]]
+    named_sheets = [options.sheet for options in side_options]
+    if None not in named_sheets:
+        return [[book.tables(name) for name in dict.fromkeys(named_sheets)]]
     names = _sheets_for_the_sides(book)
-    if told != [None, None] or not names or len(names) > MOST_SHEETS:
+    if named_sheets != [None, None] or not names or len(names) > MOST_SHEETS:
         raise MarketError(
             f"{book.name} has the sheets {some(list(book.sheets), 10)}: name the left side's and "
             f"then the right side's, with {FileOption('sheet', ('LEFT', 'RIGHT'))}"
@@ -47,77 +51,114 @@ def assignments(sources: Sequence[Source], both: Sequence[Options]) -> list[Assi
 
 
 def _sheets_for_the_sides(book: Source) -> list[str]:
+    """Return the titles of the sheets, without those of seats, of instructions or of one cell."""
     names = [name for name in book.sheets if not headings.says(headings.CAPACITY, name)]
     useful = (name for name in names if not headings.says(headings.GUIDANCE, name))
     return [name for name in useful if book.sheets[name].cells.size > 1] or names
 
 
-def guesses(every: Sequence[Assignment], both: Sequence[Options]) -> list[Guess]:
+def guesses(assignments: Sequence[Assignment], side_options: Sequence[Options]) -> list[Guess]:
     """Return the guesses, the best first, without those that fail far more checks than it."""
-    found: list[Guess] = []
-    seen: list[set[Table]] = []
-    for assignment in every:
-        sheets = list(map(Sheet, assignment, for_tables(assignment, both)))
-        firsts = {tables[0] for tables in assignment}
-        new = _from_two_sheets(*sheets) if len(sheets) == 2 else _from_one_sheet(sheets[0], both)
-        found += (replace(guess, is_swapped=firsts in seen) for guess in new)
-        seen.append(firsts)
-    if not found:
-        return guesses([every[0][:1]], both) if len(every) > 1 else []
-    found = ranked(found)
-    found = [guess for guess in found if len(guess.doubts) <= len(found[0].doubts) + 1]
-    return _asking_about_sheets(found, every)
+    all_guesses: list[Guess] = []
+    tried_tables: list[set[Table]] = []
+    for assignment in assignments:
+        sheets = list(map(Sheet, assignment, for_tables(assignment, side_options)))
+        if len(sheets) == 2:
+            new_guesses = list(_from_two_sheets(*sheets))
+        else:
+            new_guesses = _from_one_sheet(sheets[0], side_options)
+        tables = {by_separator[0] for by_separator in assignment}
+        is_swapped = tables in tried_tables
+        all_guesses += [replace(guess, is_swapped=is_swapped) for guess in new_guesses]
+        tried_tables.append(tables)
+    if not all_guesses:
+        if len(assignments) <= 1:
+            return []
+        first_sheet_alone = assignments[0][:1]
+        return guesses([first_sheet_alone], side_options)
+    best_first = ranked(all_guesses)
+    most_doubts = len(best_first[0].doubts) + 1
+    plausible = [guess for guess in best_first if len(guess.doubts) <= most_doubts]
+    return _with_question_on_sheets(plausible, assignments)
 
 
-def _asking_about_sheets(found: list[Guess], every: Sequence[Assignment]) -> list[Guess]:
+def _with_question_on_sheets(
+    best_first: list[Guess], assignments: Sequence[Assignment]
+) -> list[Guess]:
     """Ask which sheets to take, if good guesses find their lists in different ones."""
-    best = found[0]
-    good = {
-        guess
-        for guess in found
-        if (len(guess.doubts), guess.firm_sides) == (len(best.doubts), best.firm_sides)
-        and guess.candidates[0].people.standing >= best.candidates[0].people.standing
-    }
-    with_lists = {frozenset(c.frame.section.sheet for c in g.candidates if c.lists) for g in good}
-    if len(with_lists) < 2:
-        return found
-    titles = dict.fromkeys(tables[0].sheet for assignment in every for tables in assignment)
+    best = best_first[0]
+    good = {guess for guess in best_first if _is_as_plausible(guess, best)}
+    if len({_sheets_with_lists(guess) for guess in good}) < 2:
+        return best_first
+    titles = dict.fromkeys(tables[0].sheet for assignment in assignments for tables in assignment)
     question = best.candidates[0].question(
         f"several of the sheets {some(list(titles), 10)} could hold the lists",
         f"name two with {FileOption('sheet')}",
     )
-    return [replace(g, about_sheets=(Answer(question),)) if g in good else g for g in found]
+    answers = (Answer(question),)
+    return [
+        replace(guess, about_sheets=answers) if guess in good else guess for guess in best_first
+    ]
+
+
+def _is_as_plausible(guess: Guess, best: Guess) -> bool:
+    """Say whether a guess equals the best in its doubts, its lists and its column of names."""
+    if len(guess.doubts) != len(best.doubts) or guess.firm_sides != best.firm_sides:
+        return False
+    return guess.candidates[0].people.standing >= best.candidates[0].people.standing
+
+
+def _sheets_with_lists(guess: Guess) -> frozenset[str | None]:
+    """Return the titles of the sheets from which a guess takes lists."""
+    return frozenset(
+        candidate.frame.section.sheet for candidate in guess.candidates if candidate.lists
+    )
 
 
 def _people(sheet: Sheet, mentioned: Known | None) -> list[People]:
+    """Return each way to find agents in a sheet. `mentioned` holds the other file's words."""
     return [people for frame in sheet.frames for people in people_in(frame, mentioned)]
 
 
 def _from_two_sheets(left_sheet: Sheet, right_sheet: Sheet) -> Iterator[Guess]:
+    """Yield a guess for each pair of a left trial and a right trial."""
     rights = _right_people(right_sheet, left_sheet.words)
-    tried = cache(trials)
+    cached_trials = cache(trials)
     for left in _people(left_sheet, right_sheet.words):
         for right in rights:
-            for trial in tried(left, right.known, "left"):
-                for reply in tried(right, left.known, "right"):
-                    yield from _joined(trial, reply)
+            for left_trial in cached_trials(left, right.known, "left"):
+                for right_trial in cached_trials(right, left.known, "right"):
+                    yield from _guesses_from_trials(left_trial, right_trial)
 
 
 def _right_people(sheet: Sheet, mentioned: Known) -> list[People]:
-    """Return those of whom the left file mentions any or, failing that, the best headed."""
-    every = _people(sheet, mentioned)
-    listed = [each for each in every if not each.columns or any(map(each.is_mentioned, each.cells))]
+    """Return the ways to find the right agents, some of whom the left file must mention.
+
+    If it mentions none, the column of names with the best heading is taken.
+    """
+    possible = _people(sheet, mentioned)
+    listed = [
+        people
+        for people in possible
+        if not people.columns or any(map(people.is_mentioned, people.cells))
+    ]
     if not listed:
-        return sorted(every, key=lambda people: -people.standing)[:1]
+        return sorted(possible, key=lambda people: -people.standing)[:1]
     return [*listed, *_in_blocks(listed)]
 
 
-def _in_blocks(found: Sequence[People]) -> Iterator[People]:
-    """Join the agents of a form that takes several to a row, as "Topic A" and "Topic B" do."""
+def _in_blocks(possible: Sequence[People]) -> Iterator[People]:
+    """Join the agents of a form that takes several to a row.
+
+    Each column of names begins a block, which has the columns up to the next one:
+
+    Supervisor,Topic A,Seats,Topic B,Seats
+    Oru,Kelp,2,Reed,1
+    """
     groups: dict[object, list[People]] = {}
-    for people in found:
+    for people in possible:
         if len(people.columns) == 1 and not people.doubts:
-            stem = re.match(r"(.+?)\W*(\b\w|\d+)$", people.columns[0].heading[:100])
+            stem = NUMBERED_HEADING.match(people.columns[0].heading[:LONGEST_HEADING])
             if stem:
                 groups.setdefault((people.frame, stem[1]), []).append(people)
     for group in groups.values():
@@ -133,35 +174,35 @@ def _in_blocks(found: Sequence[People]) -> Iterator[People]:
         yield replace(first, blocks=tuple(more))
 
 
-def _joined(left: Trial, right: Trial | None = None) -> Iterator[Guess]:
+def _guesses_from_trials(left: Trial, right: Trial | None = None) -> Iterator[Guess]:
     """Yield the guesses from two trials, with what can be decided only from both."""
     candidate = left.candidate
-    for words in files_might_be_swapped(candidate, right.candidate if right else None):
-        candidate = candidate.doubted(words)
+    for doubt in files_might_be_swapped(candidate, right.candidate if right else None):
+        candidate = candidate.doubted(doubt)
     right_has_lists = right is not None and bool(right.candidate.lists)
     for with_merit in parts.merits(candidate, is_wanted=not right_has_lists):
         first = replace(left, candidate=with_merit)
         yield Guess([first, right] if right else [first])
 
 
-def _from_one_sheet(sheet: Sheet, both: Sequence[Options]) -> list[Guess]:
+def _from_one_sheet(sheet: Sheet, side_options: Sequence[Options]) -> list[Guess]:
     """Read the left side alone; or both, from two ranks to a cell or a column that says which."""
-    if both[0].group:
+    if side_options[0].group:
         return list(_as_one_group(sheet))
     with_two_ranks: list[Guess] = []
-    found: list[Guess] = []
+    results: list[Guess] = []
     for people in _people(sheet, None):
         for trial in trials(people, None, "left"):
             if _may_hold_two_ranks(trial):
                 as_two_ranks, as_one_score = _two_ranks_or_one_score(trial)
                 with_two_ranks.append(as_two_ranks)
-                found += _joined(as_one_score)
+                results += _guesses_from_trials(as_one_score)
             else:
-                found += _joined(trial)
-    found = with_two_ranks + found
-    if all(guess.doubts or guess.trials[0].faults for guess in found):
-        found += _split_by_a_column(sheet, both)
-    return found
+                results += _guesses_from_trials(trial)
+    results = with_two_ranks + results
+    if all(guess.doubts or guess.trials[0].faults for guess in results):
+        results += _split_by_a_column(sheet, side_options)
+    return results
 
 
 def _as_one_group(sheet: Sheet) -> Iterator[Guess]:
@@ -178,11 +219,17 @@ def _as_one_group(sheet: Sheet) -> Iterator[Guess]:
 def _may_hold_two_ranks(trial: Trial) -> bool:
     """Say whether each cell of a grid could be both sides' ranks, as in "1,3"."""
     candidate = trial.candidate
-    if trial.shape != "grid" or [column.at for column in candidate.people.columns] != [0]:
+    name_columns = [column.at for column in candidate.people.columns]
+    if trial.shape != "grid" or name_columns != [0]:
         return False
-    width, height = len(candidate.lists), len(candidate.frame.full)
-    cells = (values.TWO.fullmatch(text) for column in candidate.lists for text in column.cells)
-    return all(two and 0 < int(two[1]) <= width and 0 < int(two[2]) <= height for two in cells)
+    left_ranks = range(1, len(candidate.lists) + 1)
+    right_ranks = range(1, len(candidate.frame.full) + 1)
+    for column in candidate.lists:
+        for text in column.cells:
+            ranks = values.TWO.fullmatch(text)
+            if not ranks or int(ranks[1]) not in left_ranks or int(ranks[2]) not in right_ranks:
+                return False
+    return True
 
 
 def _two_ranks_or_one_score(trial: Trial) -> tuple[Guess, Trial]:
@@ -195,20 +242,26 @@ def _two_ranks_or_one_score(trial: Trial) -> tuple[Guess, Trial]:
     return as_two, replace(trial, candidate=candidate.answering(question, "One score"))
 
 
-def _split_by_a_column(sheet: Sheet, both: Sequence[Options]) -> Iterator[Guess]:
+def _split_by_a_column(sheet: Sheet, side_options: Sequence[Options]) -> Iterator[Guess]:
     """Yield the guesses in which a column with two values says which side each row is on."""
     upright = [frame for frame in sheet.frames if frame.table.header and not frame.table.turned]
     if not upright:
         return
-    for column in upright[0].columns[:20]:
-        sides = list(dict.fromkeys(column.cells))
-        if len(sides) == 2 and len(column.cells) > 2:
-            left, right = (_rows_with(column, s, o) for s, o in zip(sides, both, strict=True))
-            yield from (g for g in _from_two_sheets(left, right) if g.candidates[1].is_firm)
+    for column in upright[0].columns[:SIDE_COLUMNS_TRIED]:
+        labels = list(dict.fromkeys(column.cells))
+        if len(labels) != 2 or len(column.cells) <= 2:
+            continue
+        left = _rows_with(column, labels[0], side_options[0])
+        right = _rows_with(column, labels[1], side_options[1])
+        for guess in _from_two_sheets(left, right):
+            if guess.candidates[1].is_firm:
+                yield guess
 
 
 def _rows_with(column: Column, text: str, options: Options) -> Sheet:
-    frame, whole = column.frame, column.frame.whole
+    """Return a sheet of the header, and of the rows that hold this text in the column."""
+    frame = column.frame
+    whole = frame.whole
     rows = frame.full.rows[np.isin(column.all_rows, whole.codes([text]))]
     table = whole.take(np.isin(whole.rows, [frame.table.header_row, *rows]))
     return Sheet([table], options, {column.called: text})

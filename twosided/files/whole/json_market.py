@@ -32,9 +32,10 @@ _dump = json.JSONEncoder(ensure_ascii=False).encode
 def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
     """Draft a market from (file name, data) of one file, or of a file for each side."""
     if len(files) == 2:
+        (left_source, left_lists), (right_source, right_lists) = files
         return Drafts(
-            side_draft(files[0][0], "left", files[0][1]),
-            side_draft(files[1][0], "right", files[1][1]),
+            side_draft(left_source, "left", left_lists),
+            side_draft(right_source, "right", right_lists),
         )
     ((source, data),) = files
     if not isinstance(data, dict):
@@ -44,12 +45,7 @@ def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
             f"{source} has format {data['format']}, and this fairmatch reads formats up to "
             f"{FORMATS[-1]}: upgrade fairmatch"
         )
-    for name in (name for name in data if name not in KEYS):
-        advice = '. Rename the side that gets one partner each to "left", and the other to "right"'
-        raise MarketError(
-            f"{source}: unknown key {name!r}{suggestion(name, KEYS)}; a market has "
-            f"{', '.join(KEYS)}" + ("" if "left" in data else advice)
-        )
+    _refuse_unknown_keys(source, data)
     labels = data.get("sides", list(SIDES))
     if not (isinstance(labels, list) and [type(label) for label in labels] == [str, str]):
         raise MarketError(f'{source}: "sides" must hold two names')
@@ -67,23 +63,41 @@ def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
     )
 
 
+def _refuse_unknown_keys(source: str, data: Mapping[str, Any]) -> None:
+    """Raise a MarketError at the first key that a market file cannot have."""
+    for name in data:
+        if name in KEYS:
+            continue
+        hint = suggestion(name, KEYS)
+        message = f"{source}: unknown key {name!r}{hint}; a market has {', '.join(KEYS)}"
+        if "left" not in data:
+            message += (
+                '. Rename the side that gets one partner each to "left", and the other to "right"'
+            )
+        raise MarketError(message)
+
+
 def _are_names(given: Any) -> bool:
+    """Say whether a value is a list of strings."""
     return isinstance(given, list) and all(isinstance(name, str) for name in given)
 
 
 def _slots(source: str, given: Any) -> list[Given]:
+    """Return (place in the file, right agent, slot) for each entry of "slots"."""
     if not (isinstance(given, dict) and all(map(_are_names, given.values()))):
         raise MarketError(f'{source}: "slots" must map each right agent to a list of slots')
     return [(f"{source}, slots", name, slot) for name, slots in given.items() for slot in slots]
 
 
 def _clashes(source: str, given: Any) -> list[tuple[str, list[str]]]:
+    """Return (place in the file, right agents) for each entry of "clashes"."""
     if not (isinstance(given, list) and all(map(_are_names, given))):
         raise MarketError(f'{source}: "clashes" must be a list of lists of right agents')
     return [(f"{source}, clash {number}", names) for number, names in enumerate(given, 1)]
 
 
 def staff(source: str, given: Any) -> Staff:
+    """Draft the supervisors from {name: {"projects": [...], "capacity": n, "list": [...]}}."""
     try:
         entries = supervisors.checked(given).items()
     except MarketError as error:
@@ -104,7 +118,9 @@ def side_draft(source: str, label: str, lists: Any) -> Draft:
     if not isinstance(lists, Mapping):
         raise MarketError(f"{source}: the {label} side must be an object that maps names to lists")
     texts: dict[str, int] = {}
-    lengths, named, levels = list[int](), list[int](), list[int]()
+    lengths: list[int] = []  # of each list
+    named: list[int] = []  # for each entry: the index of its name in `texts`
+    levels: list[int] = []  # and the position of its tie in the list
     for name, row in lists.items():
         if not isinstance(row, list):
             raise MarketError(f"{source}: {label} agent {name!r} needs a list, best first")
@@ -120,13 +136,15 @@ def side_draft(source: str, label: str, lists: Any) -> Draft:
                 named.append(texts.setdefault(text, len(texts)))
                 levels.append(level)
         lengths.append(len(named) - start)
-    names, owners = list(lists), np.repeat(np.arange(len(lists)), np.array(lengths, np.int64))
+    names = list(lists)
+    owners = np.repeat(np.arange(len(lists)), np.array(lengths, np.int64))
 
     def place(entry: int) -> str:
         return f"choice {levels[entry] + 1} of {label} agent {names[owners[entry]]!r}"
 
-    arrays = np.array(named, np.int32), np.array(levels, np.int32)
-    return Draft(source, label, names, owners, arrays[0], list(texts), arrays[1], place)
+    codes = np.array(named, np.int32)
+    ranks = np.array(levels, np.int32)
+    return Draft(source, label, names, owners, codes, list(texts), ranks, place)
 
 
 def refuse_unsavable(market: Market) -> None:
@@ -148,22 +166,26 @@ def market_lines(market: Market) -> Iterator[str]:
     yield f'{{\n "format": {_oldest_format(market)},\n "sides": {labels}'
     yield from _lists_and_counts(without_slots(market))
     if market.slots:
-        slots = {str(name): list(map(str, each)) for name, each in market.slots.items()}
+        slots = {str(name): list(map(str, its_slots)) for name, its_slots in market.slots.items()}
         yield from _section("slots", list(map(_dump, slots)), map(_dump, slots.values()))
     if market.clashes:
         yield f',\n "clashes": {_dump([list(map(str, names)) for names in market.clashes])}'
     if market.couples:
-        couples = ",\n  ".join(_couple_text(*each) for each in market.couples.items())
+        couples = ",\n  ".join(
+            _couple_text(members, entries) for members, entries in market.couples.items()
+        )
         yield f',\n "couples": [\n  {couples}\n ]'
     yield "\n}\n"
 
 
 def _couple_text(members: Iterable[Any], entries: Iterable[Iterable[Any]]) -> str:
+    """Return one couple and its joint list as JSON."""
     joint_list = [[None if name is None else str(name) for name in entry] for entry in entries]
     return _dump({"members": list(map(str, members)), "list": joint_list})
 
 
 def _lists_and_counts(market: Market) -> Iterator[str]:
+    """Yield the text of both sides' lists, and of the counts that are not the defaults."""
     left, right = _quoted_names(market.left), _quoted_names(market.right)
     left_rows = (_list_text(market.left, agent, right) for agent in range(len(left)))
     yield from _section("left", left, left_rows)
@@ -190,6 +212,7 @@ def _oldest_format(market: Market) -> int:
 
 
 def _quoted_names(side: Side) -> list[str]:
+    """Return a side's names as JSON strings, or raise a MarketError if two are then equal."""
     names = [_dump(str(name)) for name in side.names]
     if len(set(names)) < len(names):
         raise MarketError(
@@ -199,6 +222,7 @@ def _quoted_names(side: Side) -> list[str]:
 
 
 def _section(key: str, names: list[str], entries: Iterable[str]) -> Iterator[str]:
+    """Yield the text of one key, whose object has a line for each name."""
     yield f',\n "{key}": {{'
     comma = ""
     for name, entry in zip(names, entries, strict=True):
@@ -208,11 +232,13 @@ def _section(key: str, names: list[str], entries: Iterable[str]) -> Iterator[str
 
 
 def _counts(key: str, names: list[str], counts: Ints) -> str:
+    """Return the text of one key, whose object gives each name a number, on one line."""
     entries = (f"{name}: {count}" for name, count in zip(names, counts.tolist(), strict=True))
     return f',\n "{key}": {{{", ".join(entries)}}}'
 
 
 def _list_text(side: Side, agent: int, others: list[str]) -> str:
+    """Return an agent's list as JSON. `others` has the other side's quoted names."""
     items = side.named_list(agent, others)
     if len(side.lists.ranks):
         items = [item if isinstance(item, str) else f"[{', '.join(item)}]" for item in items]
@@ -229,6 +255,7 @@ def _right_rows(market: Market, left: list[str]) -> Iterator[str]:
 
 
 def _supervisor_entries(staff: Supervisors, left: list[str], right: list[str]) -> Iterator[str]:
+    """Yield each supervisor's object as JSON."""
     for at, entry in enumerate(staff.to_dict(left, right).values()):
         text = f'"projects": [{", ".join(entry["projects"])}], "capacity": {entry["capacity"]}'
         if "list" in entry:

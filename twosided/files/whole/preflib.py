@@ -28,14 +28,15 @@ def drafts(source: str, text: str, unacceptable: float | str | None) -> tuple[Dr
     numbered = enumerate(map(str.strip, text.splitlines()), 1)
     lines = [(number, line) for number, line in numbered if line]
     matches = (FIELD.fullmatch(line) for _, line in lines)
-    fields = {(found[1], found[2]): found[3] for found in matches if found}
+    fields = {(match[1], match[2]): match[3] for match in matches if match}
     kind = fields.get(("DATA TYPE", ""), "soi")
     if kind not in TYPES:
         raise MarketError(
             f"{source} holds PrefLib's type {kind!r}; only {', '.join(TYPES)} are preferences"
         )
     names = _alternatives(source, fields)
-    lists = _orders(source, [(n, line) for n, line in lines if line[0] != "#"], names)
+    order_lines = [(number, line) for number, line in lines if not line.startswith("#")]
+    lists = _orders(source, order_lines, names)
     declared = fields.get(("NUMBER VOTERS", ""), str(len(lists)))
     if declared != str(len(lists)):
         raise MarketError(
@@ -50,13 +51,14 @@ def drafts(source: str, text: str, unacceptable: float | str | None) -> tuple[Dr
     return Drafts(left, right, silent=[True] * len(names)), notes
 
 
-def _numbered(fields: Fields, wanted: str) -> dict[str, str]:
+def _numbered_field(fields: Fields, wanted: str) -> dict[str, str]:
     """Return the values of a numbered field, by number. An empty one stands for its number."""
     return {number: name or number for (field, number), name in fields.items() if field == wanted}
 
 
 def _alternatives(source: str, fields: Fields) -> dict[str, str]:
-    names = _numbered(fields, "ALTERNATIVE NAME")
+    """Return the name of each alternative, by its number. With no names, the numbers serve."""
+    names = _numbered_field(fields, "ALTERNATIVE NAME")
     count = fields.get(("NUMBER ALTERNATIVES", ""), "")
     if not names and re.fullmatch(r"\d{1,7}", count):
         names = {str(number): str(number) for number in range(1, int(count) + 1)}
@@ -70,19 +72,21 @@ def _orders(source: str, lines: list[tuple[int, str]], names: dict[str, str]) ->
     lists: list[Ties] = []
     entries = 0
     for number, line in lines:
-        found = ORDER.fullmatch(line)
-        if not found:
+        match = ORDER.fullmatch(line)
+        if not match:
             raise MarketError(
                 f"{source}, line {number}: expected a count, a colon and an order, not "
                 f"{line[:60]!r}"
             )
-        ties = [re.findall(r"\d+", tie) for tie in re.findall(r"\{[^}]*\}|\d+", found[2])]
-        if unknown := [each for tie in ties for each in tie if each not in names]:
+        ties = [re.findall(r"\d+", tie) for tie in re.findall(r"\{[^}]*\}|\d+", match[2])]
+        unknown = [alternative for tie in ties for alternative in tie if alternative not in names]
+        if unknown:
             raise MarketError(f"{source}, line {number}: there is no alternative {unknown[0][:20]}")
-        voters = int(found[1])
+        voters = int(match[1])
         entries += voters * sum(map(len, ties))
         check_side(len(lists) + voters, entries, source)
-        lists += [[[names[each] for each in tie] for tie in ties]] * voters
+        order = [[names[alternative] for alternative in tie] for tie in ties]
+        lists += [order] * voters
     return lists
 
 
@@ -90,14 +94,16 @@ def _by_category(
     source: str, fields: Fields, lists: list[Ties], unacceptable: float | str | None
 ) -> tuple[list[Ties], str]:
     """Leave out the category that is unacceptable, if any, and say how the others were taken."""
-    categories = _numbered(fields, "CATEGORY NAME")
+    categories = _numbered_field(fields, "CATEGORY NAME")
     note = f"{source}: the categories count in their order, best first"
     if categories:
         note += f": {some(list(categories.values()), 10)}"
     if unacceptable is None:
         return lists, f"{note}. To rule one out, name it with {FileOption('unacceptable')}"
     wanted = key(str(unacceptable))
-    positions = [int(n) - 1 for n, name in categories.items() if wanted in (key(name), n)]
+    positions = [
+        int(number) - 1 for number, name in categories.items() if wanted in (key(name), number)
+    ]
     if not positions:
         known = some(list(categories.values()), 10) or "no names for them"
         raise MarketError(f"{source} has no category {unacceptable!r}: it has {known}")

@@ -1,7 +1,7 @@
 """A proposer for each shape. Each takes some people, and yields the candidates of its shape.
 
 A grid names the other side in its headings. The other shapes name it in their cells, so if that
-side has no table, its names must first be imagined from those cells.
+side has no table, its names must first be gathered from those cells ("imagined").
 """
 
 from collections.abc import Iterator
@@ -28,9 +28,13 @@ def proposals(people: People, others: Known | None) -> Iterator[tuple[Candidate,
     if not people.columns:
         return
     sides = [others] if others else list(imagined_sides(people))
-    is_unclear = sum(not side.is_numeric for side in sides) > 1 and not people.frame.table.header
+    sides_with_words = [side for side in sides if not side.is_numeric]
+    is_unclear = len(sides_with_words) > 1 and not people.frame.table.header
     for side in sides:
         for proposer in BY_CELLS:
             for candidate in proposer(people, side):
-                question = candidate.question("which columns hold the choices?")
-                yield candidate.answering(question) if is_unclear else candidate, side
+                if is_unclear:
+                    question = candidate.question("which columns hold the choices?")
+                    yield candidate.answering(question), side
+                else:
+                    yield candidate, side

@@ -12,6 +12,7 @@ from twosided.files.choosing.questions import Question
 from twosided.files.guessing.candidates import Candidate, ChoiceColumns
 from twosided.files.guessing.cell_kinds import Known
 from twosided.files.guessing.frames import Column
+from twosided.files.guessing.non_agent_rows import SHORTEST_TELLING_NUMBER
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers.naming import (
     choice_or_veto,
@@ -24,7 +25,14 @@ from twosided.files.layout.columns import Finder
 from twosided.runtime import FileOption, MarketError
 from twosided.runtime.errors import some, suggestion
 
-CONFIRMING = 4  # different numbers, from which it is no chance that they name the other side
+CONFIRMING_NUMBERS = (
+    4  # different numbers, from which it is no chance that they name the other side
+)
+MOST_FIRST_CHOICES = 3  # columns that are tried as a first choice that is not headed so
+MOST_SINGLE_COLUMNS = 4  # that are tried as the only column of choices
+LONGEST_HEADING = 300  # characters that are searched for a number
+NAMES_COMPARED = 500
+MISSPELT = 0.8  # how alike a heading must be to a name, to count as a slip for it
 Tiers = list[list[Column]]  # best first; the columns of one tier are a tie
 
 
@@ -32,18 +40,19 @@ def choice_columns(people: People, others: Known) -> Iterator[Candidate]:
     """Yield the ways in which columns that name the other side make lists."""
     frame = people.frame
     if frame.options.choices:
-        yield from _as_told(people, others)
+        yield from _from_the_option(people, others)
         return
     naming = naming_columns(people, others)
     if _is_header_somebodys_list(people, naming, others):
         return
-    if places := _numbered(people, naming):
+    if places := _numbered_columns(people, naming):
         yield from _in_series(Candidate(people, is_firm=True), places, naming, others)
     elif naming and not (frame.table.turned and frame.table.header):
-        yield from _from_the_left(people, naming, others)
+        yield from _in_file_order(people, naming, others)
 
 
-def _each_alone(columns: Sequence[Column]) -> Tiers:
+def _without_ties(columns: Sequence[Column]) -> Tiers:
+    """Return a tier for each column."""
     return [[column] for column in columns]
 
 
@@ -68,33 +77,37 @@ def _answering(candidate: Candidate, question: Question | None, tiers: Tiers) ->
     return candidate.answering(question, label, FileOption("choice_columns", tuple(called)))
 
 
-def _as_told(people: People, others: Known) -> list[Candidate]:
+def _from_the_option(people: People, others: Known) -> list[Candidate]:
+    """Return the candidates whose columns the option `choice_columns` names."""
     try:
-        told = Finder(people.frame.table, "").all("choices", people.frame.options.choices)
+        positions = Finder(people.frame.table, "").all("choices", people.frame.options.choices)
     except MarketError:
         return []
     free = {column.at: column for column in people.free}
-    columns = [free[at] for at in told if at in free]
+    columns = [free[at] for at in positions if at in free]
     if not columns:
         return []
-    return _with_tiers(Candidate(people, is_firm=True), _each_alone(columns), others)
+    return _with_tiers(Candidate(people, is_firm=True), _without_ties(columns), others)
 
 
 def _is_header_somebodys_list(people: People, naming: Sequence[Column], others: Known) -> bool:
-    shortest = 3 if others.is_numeric else 1  # a small number may just count the choices
-    tops = [c.heading for c in naming if len(c.heading) >= shortest and not c.place]
-    if any(map(others.is_in, tops)):
+    """Say whether the supposed header names the other side, and so is really an agent's row."""
+    # A small number may just count the choices.
+    shortest = SHORTEST_TELLING_NUMBER if others.is_numeric else 1
+    unnumbered = [column.heading for column in naming if not column.place]
+    suspects = [heading for heading in unnumbered if len(heading) >= shortest]
+    if any(map(others.is_in, suspects)):
         return True
-    if tops and len(naming) == 1 and not people.frame.score:  # then it may be misspelt too
-        return bool(suggestion(tops[0], others.names[:500], 0.8))
+    if suspects and len(naming) == 1 and not people.frame.score:  # then it may be misspelt too
+        return bool(suggestion(suspects[0], others.names[:NAMES_COMPARED], MISSPELT))
     return False
 
 
-def _numbered(people: People, naming: Sequence[Column]) -> dict[Column, int]:
+def _numbered_columns(people: People, naming: Sequence[Column]) -> dict[Column, int]:
     """Return the columns whose headings number them as choices, with those numbers."""
     numbers = {}
     for column in people.free:
-        digits = re.findall(r"\d{1,9}", column.heading[:300])
+        digits = re.findall(r"\d{1,9}", column.heading[:LONGEST_HEADING])
         if column.place or digits:
             numbers[column] = column.place or int(digits[-1])
     if naming:
@@ -115,25 +128,30 @@ def _in_series(
     candidate: Candidate, numbered: Mapping[Column, int], naming: Sequence[Column], others: Known
 ) -> Iterator[Candidate]:
     """Yield the orders of numbered columns, each with and without the other naming columns."""
-    first = min(column.at for column in numbered)
-    last = max(column.at for column in numbered)
+    beside_the_series = range(
+        min(column.at for column in numbered) - 1, max(column.at for column in numbered) + 2
+    )
     unnumbered = [
         column
         for column in naming
-        if column not in numbered and (is_telling(column) or first - 1 <= column.at <= last + 1)
+        if column not in numbered and (is_telling(column) or column.at in beside_the_series)
     ]
-    places = {**numbered, **_gaps_filled(numbered, [c for c in unnumbered if not c.forbids])}
-    ordered = sorted(places, key=lambda column: (places[column], column.at))
+    not_vetoes = [column for column in unnumbered if not column.forbids]
+    places = {**numbered, **_gaps_filled(numbered, not_vetoes)}
+    last_choice = max(places, key=lambda column: (places[column], column.at))
     further = [column for column in unnumbered if column not in places]
     if others.is_imagined:
-        free = (c for c in candidate.people.free if c not in places and c not in further)
-        further += [column for column in free if _goes_on_from(ordered[-1], column)]
+        for column in candidate.people.free:
+            is_taken = column in places or column in further
+            if not is_taken and _continues_the_lists(last_choice, column):
+                further.append(column)
+
     question, orders = _orders(candidate, numbered, places, others)
     for tiers in orders:
         in_order = _answering(candidate, question, tiers)
         yield from _with_tiers(in_order, tiers, others)
         if further:
-            longer = tiers + _each_alone(further)
+            longer = tiers + _without_ties(further)
             with_more = _answering(in_order, choice_or_veto(candidate, further[0]), longer)
             yield from _with_tiers(with_more, longer, others)
 
@@ -144,16 +162,19 @@ def _missing_numbers(places: Mapping[Column, int], count: int) -> list[int]:
     return sorted(set(range(first, first + count)) - set(places.values()))
 
 
-def _gaps_filled(numbered: Mapping[Column, int], loose: Sequence[Column]) -> dict[Column, int]:
-    """Give columns without a number the numbers that the series lacks, where that is plain."""
+def _gaps_filled(numbered: Mapping[Column, int], unnumbered: Sequence[Column]) -> dict[Column, int]:
+    """Give columns without a number the numbers that the series lacks, where that is plain.
+
+    In "Choice 1, Next, Choice 3", the column "Next" gets the 2.
+    """
     filled = {}
-    gaps = _missing_numbers(numbered, len(numbered) + len(loose))
-    for column, gap in zip(loose, gaps, strict=False):
+    gaps = _missing_numbers(numbered, len(numbered) + len(unnumbered))
+    for column, gap in zip(unnumbered, gaps, strict=False):
         if column.heading:
             follows = column.heading.endswith(str(gap)) or column.is_headed_as_choice
         else:
             follows = all(column.at > other.at for other in numbered)
-        fills_the_only_hole = len(loose) == 1 and gap < max(numbered.values())
+        fills_the_only_hole = len(unnumbered) == 1 and gap < max(numbered.values())
         if (follows and column.kind != "number") or fills_the_only_hole:
             filled[column] = gap
     return filled
@@ -165,28 +186,34 @@ def _orders(
     places: Mapping[Column, int],
     others: Known,
 ) -> tuple[Question | None, list[Tiers]]:
-    """Return the orders that the columns may have, and the question if there are several."""
+    """Return the question on the columns' order, if there is one, and the possible orders.
+
+    `numbered` has the numbers that the headings give. `places` has the gaps filled too.
+    """
     in_file = sorted(places, key=lambda column: column.at)
     ordered = sorted(in_file, key=places.__getitem__)
     tiers = [list(tier) for _, tier in groupby(ordered, places.__getitem__)]
-    question, orders = None, [tiers]
+    question = None
+    orders = [tiers]
 
-    skips_a_number = max(numbered.values()) - min(1, *numbered.values()) >= len(tiers)
+    first_number = min(1, *numbered.values())
+    skips_a_number = max(numbered.values()) - first_number >= len(tiers)
     later_is_fuller = any(len(one.cells) < len(later.cells) for one, later in pairwise(ordered))
-    looks_misnumbered = skips_a_number and (_each_alone(in_file) != tiers or later_is_fuller)
+    looks_misnumbered = skips_a_number and (_without_ties(in_file) != tiers or later_is_fuller)
     if looks_misnumbered or not all(map(_looks_like_a_tie, tiers)):
         advice = f"say {FileOption('choice_columns')}"
         question = candidate.question("the choices are not numbered as one series", advice)
         first_series = [column for column in in_file if stem(column) == stem(in_file[0])]
-        orders = [_each_alone(in_file), tiers, _each_alone(first_series)]
+        orders = [_without_ties(in_file), tiers, _without_ties(first_series)]
         if later_is_fuller:
-            orders.append(tiers[-1:] + tiers[:-1])
+            orders.append(tiers[-1:] + tiers[:-1])  # the highest number may be a slip for 1
 
     if others.is_imagined and places[ordered[0]] > 1:
-        early = [c for c in candidate.people.free if c.kind == ordered[0].kind and c not in places]
-        orders += [[[column], *tiers] for column in early[:3]]
-        if early and question is None:
-            text = f"no choice is headed as the first: it might be {early[0].title}"
+        unplaced = [column for column in candidate.people.free if column not in places]
+        possible_firsts = [column for column in unplaced if column.kind == ordered[0].kind]
+        orders += [[[column], *tiers] for column in possible_firsts[:MOST_FIRST_CHOICES]]
+        if possible_firsts and question is None:
+            text = f"no choice is headed as the first: it might be {possible_firsts[0].title}"
             question = candidate.question(text)
     return question, orders
 
@@ -196,7 +223,7 @@ def _looks_like_a_tie(tier: Sequence[Column]) -> bool:
     return stem(tier[0]) == stem(tier[-1]) and tier[-1].at - tier[0].at < len(tier)
 
 
-def _goes_on_from(last: Column, column: Column) -> bool:
+def _continues_the_lists(last: Column, column: Column) -> bool:
     """Say whether a column is filled as a further choice would be: only where a list got so far."""
     if column.at != last.at + 1 or column.kind != last.kind or column.is_aside:
         return False
@@ -204,31 +231,42 @@ def _goes_on_from(last: Column, column: Column) -> bool:
     return not has_last.all() and not (has_next & ~has_last).any()
 
 
-def _from_the_left(people: People, naming: list[Column], others: Known) -> Iterator[Candidate]:
+def _in_file_order(people: People, naming: list[Column], others: Known) -> Iterator[Candidate]:
     """Yield unnumbered columns in the order of the file. Ask unless their headings are plain."""
-    wanted = _wanted(people, naming)
+    wanted = _columns_of_wishes(people, naming)
     has_lists = len(wanted) > 1 or any(map(others.mark, wanted[0].cells))
-    is_told = bool(people.frame.options.shape)
+    is_set_by_option = bool(people.frame.options.shape)
     is_headed = any(column.is_headed_as_choice for column in wanted)
-    is_firm = is_told or is_headed or _do_the_names_confirm(wanted, has_lists, others)
+    is_firm = is_set_by_option or is_headed or _do_the_names_confirm(wanted, has_lists, others)
     candidate = Candidate(people, is_firm=is_firm)
 
     are_headed_alike = len({key(column.heading) for column in wanted} - {""}) < 2
-    if is_told or (are_headed_alike and (has_lists or not others.is_numeric)):
+    if is_set_by_option or (are_headed_alike and (has_lists or not others.is_numeric)):
         plain = wanted
     else:
-        plain = [c for c in wanted if c.is_headed_as_choice or len(c.heading) < 2]
-    unclear = [c for c in naming if c not in plain or (c.forbids and not c.is_headed_as_choice)]
+        plain = [
+            column for column in wanted if column.is_headed_as_choice or len(column.heading) < 2
+        ]
+    unclear = [
+        column
+        for column in naming
+        if column not in plain or (column.forbids and not column.is_headed_as_choice)
+    ]
     question = choice_or_veto(candidate, unclear[0]) if unclear else None
 
-    selections = [wanted, max(wanted, naming, key=len)]
-    selections += [plain] if plain else _each_alone(wanted[:4])
+    selections = [wanted]
+    if len(naming) > len(wanted):
+        selections.append(naming)
+    if plain:
+        selections.append(plain)
+    else:
+        selections += [[column] for column in wanted[:MOST_SINGLE_COLUMNS]]
     for columns in dict.fromkeys(map(tuple, selections)):
-        tiers = _each_alone(columns)
+        tiers = _without_ties(columns)
         yield from _with_tiers(_answering(candidate, question, tiers), tiers, others)
 
 
-def _wanted(people: People, naming: list[Column]) -> list[Column]:
+def _columns_of_wishes(people: People, naming: list[Column]) -> list[Column]:
     """Return the naming columns that are not headed as vetoes, with any favourite first."""
     wanted = [column for column in naming if not column.forbids] or naming
     wanted.sort(key=lambda column: not column.holds(headings.FAVOURITE))
@@ -236,7 +274,9 @@ def _wanted(people: People, naming: list[Column]) -> list[Column]:
         return wanted
     # A slip at the end of the longest list is to be reported, not dropped.
     last = naming[-1]
-    after = (c for c in people.free if c.at == last.at + 1 and c.kind == last.kind)
+    after = (
+        column for column in people.free if column.at == last.at + 1 and column.kind == last.kind
+    )
     return wanted + [column for column in after if len(column.cells) == 1]
 
 
@@ -245,4 +285,4 @@ def _do_the_names_confirm(columns: Sequence[Column], has_lists: bool, others: Kn
     if not others.is_numeric:
         return has_lists or not (columns[0].heading or others.is_imagined)
     names = {name for column in columns for text in column.cells for name in others.split(text)}
-    return has_lists and len(names) >= min(CONFIRMING, len(others.names))
+    return has_lists and len(names) >= min(CONFIRMING_NUMBERS, len(others.names))

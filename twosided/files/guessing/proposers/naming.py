@@ -17,13 +17,15 @@ from twosided.files.guessing.cell_kinds import (
     mostly,
     pieces,
 )
-from twosided.files.guessing.frames import Column
+from twosided.files.guessing.frames import CELLS_PER_COLUMN, Column
+from twosided.files.guessing.non_agent_rows import SHORTEST_TELLING_NUMBER
 from twosided.files.guessing.people import People
 from twosided.files.guessing.proposers.words import is_on_the_scale
 from twosided.runtime import FileOption
 
 COUNTER = re.compile(rf"\d+(?:st|nd|rd|th|\w\b)?|\b(?:{'|'.join(headings.ORDINALS)}|\w)\b|\W")
-MOST_IMAGINED = 10
+MOST_IMAGINED = 10  # groups of columns that are tried as the lists of a lone table
+SHARED_BY_RELATED_COLUMNS = 1 / 3  # of the names in the column that has fewer
 
 
 def naming_columns(people: People, others: Known) -> list[Column]:
@@ -34,21 +36,28 @@ def naming_columns(people: People, others: Known) -> list[Column]:
 
 
 def _naming_columns(people: People, others: Known) -> list[Column]:
+    """Work out what `naming_columns` returns."""
     vetoes = people.frame.told(*people.frame.options.vetoes)
-    found = []
+    naming = []
     for column in people.free:
         is_a_measure = column.kind == "number" and (column.is_aside or column.says(headings.MERIT))
         if column in vetoes or is_a_measure:
             continue
-        cells = (text for text in people.filled(column)[:60] if kind(text) or text in others)
+        cells = (
+            text
+            for text in people.filled(column)[:CELLS_PER_COLUMN]
+            if kind(text) or text in others
+        )
         if mostly(map(others.is_in, cells)):
-            found.append(column)
-    return found
+            naming.append(column)
+    return naming
 
 
 def is_telling(column: Column) -> bool:
     """Say whether it is no chance if the column names the other side, as small numbers may."""
-    return column.kind != "number" or len(column.cells[0]) > 2 or column.forbids
+    return (
+        column.kind != "number" or len(column.cells[0]) >= SHORTEST_TELLING_NUMBER or column.forbids
+    )
 
 
 def stem(column: Column) -> str:
@@ -65,39 +74,52 @@ def choice_or_veto(candidate: Candidate, column: Column) -> Question:
 
 
 def imagined_sides(people: People) -> Iterator[Known]:
-    """Yield the names in each group of columns that belong together."""
-    names = {
-        column: _names_in(people, column)
-        for column in people.free
-        if column.cells and column.kind != "mail" and not column.is_aside
-        if people.is_headed or not column.says(headings.PERSON)
-        if not is_on_the_scale(column)
-    }
+    """Yield each set of names that may be the other side of a lone table.
+
+    Columns that belong together give one set. Here the sets are {Arden, Brill} and {Kelp, Reed}:
+
+    Name,Town,Choice 1,Choice 2
+    Ann,Arden,Kelp,Reed
+    Bo,Brill,Reed,Kelp
+    """
+    columns = [column for column in people.free if _may_hold_choices(people, column)]
+    names = {column: _names_in(people, column) for column in columns}
     groups = _related_columns(names)
-    wordy = [group for group in groups if group[0].kind == "word"]
+    groups_of_words = [group for group in groups if group[0].kind == "word"]
     groups = groups[:MOST_IMAGINED]
-    if len(wordy) > 1 and not people.frame.table.header:
-        groups.append([column for group in wordy for column in group])
+    if len(groups_of_words) > 1 and not people.frame.table.header:
+        groups.append([column for group in groups_of_words for column in group])
     for group in groups:
-        every = (name for column in group for name in names[column] if kind(name))
-        yield Known(list(dict.fromkeys(every)), is_imagined=True)
+        group_names = (name for column in group for name in names[column] if kind(name))
+        yield Known(list(dict.fromkeys(group_names)), is_imagined=True)
+
+
+def _may_hold_choices(people: People, column: Column) -> bool:
+    """Say whether a column is filled, and has no other plain purpose."""
+    if not column.cells or column.kind == "mail" or column.is_aside:
+        return False
+    if column.says(headings.PERSON) and not people.is_headed:
+        return False
+    return not is_on_the_scale(column)
 
 
 def _related_columns(names: Mapping[Column, Sequence[str]]) -> list[list[Column]]:
     """Group the columns that share many names, or whose headings differ only by a number."""
-    forms = {column: {key(bare(name)) for name in names[column]} for column in names}
+    name_keys = {column: {key(bare(name)) for name in names[column]} for column in names}
     stems = {column: stem(column) for column in names}
 
     def are_related(one: Column, other: Column) -> bool:
         if one.heading and stems[one] == stems[other] and one.kind == other.kind:
             return True
-        return 3 * len(forms[one] & forms[other]) >= min(len(forms[one]), len(forms[other]))
+        shared = name_keys[one] & name_keys[other]
+        fewer = min(len(name_keys[one]), len(name_keys[other]))
+        return len(shared) >= SHARED_BY_RELATED_COLUMNS * fewer
 
     groups: list[list[Column]] = []
     for column in names:
-        near = [group for group in groups if any(are_related(column, other) for other in group)]
-        groups = [group for group in groups if group not in near]
-        groups.append([column, *(other for group in near for other in group)])
+        related = [group for group in groups if any(are_related(column, other) for other in group)]
+        groups = [group for group in groups if group not in related]
+        groups.append([column, *(other for group in related for other in group)])
     return groups
 
 
@@ -112,7 +134,9 @@ def _names_in(people: People, column: Column) -> list[str]:
 def _unsure_mark(column: Column, sure: Mapping[str, str | None]) -> str | None:
     """Return the mark that parts the names in the cells that have no sure one, if any does.
 
-    A mark that may stand inside a name parts names only if those change their places.
+    A mark that may stand inside a name parts names only if those change their places: the comma
+    does in "Kelp, Reed" and "Reed, Kelp", but not in "Oru, Bea" and "Pell, Cai". `sure` has the
+    sure mark of each cell, if it has one.
     """
     is_headed_as_list = column.holds(headings.IN_ORDER) and not column.place
     for mark in UNSURE_MARKS:
@@ -124,6 +148,6 @@ def _unsure_mark(column: Column, sure: Mapping[str, str | None]) -> str | None:
         for text, sure_mark in sure.items():
             for place, name in enumerate(pieces(text, sure_mark or mark)):
                 places[bare(name)].add(place)
-        if mostly(len(each) > 1 for each in places.values()):
+        if mostly(len(places_of_a_name) > 1 for places_of_a_name in places.values()):
             return mark
     return None

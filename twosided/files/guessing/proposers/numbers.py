@@ -12,15 +12,19 @@ from twosided.markets import Bools, Floats
 
 ROUNDED = 0.051  # how far an average may be off, if it is shown with one decimal
 MOST_LEVELS = 11  # of a short scale, such as 0 to 10
-
+FEWEST_TO_COMPARE = 3  # rows or columns, before one can stand out
+OFTEN = 0.25  # the share of a column's numbers that lie beyond a scale
+NEARLY_ALL = 0.75  # the share of the other columns that reach the end of that scale
 MOST_AGENTS = 60  # whose numbers are looked at, in a table with a row per pair
 
 
 def _filled(numbers: Floats) -> Floats:
+    """Return the numbers that are not NaN, as a flat array."""
     return numbers[~np.isnan(numbers)]
 
 
 def _counts_from_one(numbers: Floats) -> bool:
+    """Say whether the positive ones of some sorted numbers are 1, 2, 3 and so on."""
     ranks = numbers[numbers > 0]
     return bool((ranks == np.arange(1, len(ranks) + 1)).all())
 
@@ -31,14 +35,18 @@ def _by_agent(names: Sequence[Column], columns: Sequence[Column], kept: Bools) -
     They come from the full table, because the sample may hold only some of an agent's rows.
     """
     frame = columns[0].frame
-    named = np.stack([column.all_rows for column in names], axis=1)
-    sampled = frame.table.cells[kept][:, [column.at for column in names]]
-    codes = np.stack([column.all_rows for column in columns], axis=1)
-    agents = np.array(list(dict.fromkeys(map(tuple, sampled.tolist())))[:MOST_AGENTS])
-    theirs = np.isin(named[:, 0], agents[:, :1]) if len(agents) else np.zeros(len(named), np.bool_)
-    named, numbers = named[theirs], values.parsed(frame.full, codes[theirs])
+    name_codes = np.stack([column.all_rows for column in names], axis=1)
+    value_codes = np.stack([column.all_rows for column in columns], axis=1)
+    sampled_names = frame.table.cells[kept][:, [column.at for column in names]]
+    different_names = list(dict.fromkeys(map(tuple, sampled_names.tolist())))
+    agents = np.array(different_names[:MOST_AGENTS])  # a row of name codes for each
+    if not len(agents):
+        return []
+    is_relevant = np.isin(name_codes[:, 0], agents[:, 0])
+    name_codes = name_codes[is_relevant]
+    numbers = values.parsed(frame.full, value_codes[is_relevant])
     numbers = np.where(np.isinf(numbers), np.nan, numbers)
-    return [numbers[(named == agent).all(axis=1)] for agent in agents]
+    return [numbers[(name_codes == agent).all(axis=1)] for agent in agents]
 
 
 class Numbers:
@@ -53,7 +61,8 @@ class Numbers:
     """
 
     def __init__(self, candidate: Candidate, columns: Sequence[Column]) -> None:
-        people, table = candidate.people, candidate.frame.table
+        people = candidate.people
+        table = candidate.frame.table
         skipped = people.skip + candidate.skip
         kept = [name not in skipped for name in people.cells]
         codes = table.cells[kept][:, [column.at for column in columns]]
@@ -76,7 +85,7 @@ class Numbers:
     @property
     def add_up_as_ranks(self) -> bool:
         """Whether each list has the sum of 1, 2, 3 and so on, as with ties such as 1.5 and 1.5."""
-        return all(2 * sum(each) == len(each) * (len(each) + 1) for each in self.lists)
+        return all(sum(ranks) == len(ranks) * (len(ranks) + 1) / 2 for ranks in self.lists)
 
     def row_stands_out(self, row: int) -> bool:
         """Say whether a row holds another kind of numbers than all the others."""
@@ -88,13 +97,17 @@ class Numbers:
 
     def is_off_the_scale(self, column: int) -> bool:
         """Say whether a column often goes beyond a short scale that the others all use in full."""
-        its, rest = _filled(self.block[:, column]), np.delete(self.block, column, axis=1)
+        numbers = _filled(self.block[:, column])
+        rest = np.delete(self.block, column, axis=1)
         levels = np.unique(_filled(rest))
-        if all(self.regular) or rest.shape[1] < 3 or len(levels) not in range(2, MOST_LEVELS + 1):
+        is_a_short_scale = 2 <= len(levels) <= MOST_LEVELS
+        if all(self.regular) or rest.shape[1] < FEWEST_TO_COMPARE or not is_a_short_scale:
             return False
-        for beyond, end in ((its > levels[-1], levels[-1]), (its < levels[0], levels[0])):
-            is_often = beyond.sum() >= max(2, len(its) / 4)
-            if is_often and (rest == end).any(axis=0).mean() >= 0.75:
+        lowest, highest = levels[0], levels[-1]
+        for is_beyond, end in ((numbers > highest, highest), (numbers < lowest, lowest)):
+            is_often_beyond = is_beyond.sum() >= max(2, OFTEN * len(numbers))
+            columns_reach_the_end = (rest == end).any(axis=0)
+            if is_often_beyond and columns_reach_the_end.mean() >= NEARLY_ALL:
                 return True
         return False
 
@@ -104,15 +117,19 @@ class Numbers:
         counts = np.count_nonzero(~np.isnan(above), axis=0)
         sums = np.nansum(above, axis=0)
         means = sums / counts.clip(1)
-        if len(above) < 3 or not (abs(above - means) > ROUNDED).any():
+        rows_differ = (abs(above - means) > ROUNDED).any()
+        if len(above) < FEWEST_TO_COMPARE or not rows_differ:
             return False
         return any((abs(last - totals) <= ROUNDED)[counts > 0].all() for totals in (means, sums))
 
 
 def _stands_out(rows: Floats, row: int) -> bool:
-    its, rest = _filled(rows[row]), _filled(np.delete(rows, row, axis=0))
-    if len(rows) < 3 or not len(rest) or rest.min() == rest.max():
+    """Say whether a row lies far outside the others' range, or is the only one with fractions."""
+    numbers = _filled(rows[row])
+    rest = _filled(np.delete(rows, row, axis=0))
+    if len(rows) < FEWEST_TO_COMPARE or not len(rest) or rest.min() == rest.max():
         return False
     middle = (rest.max() + rest.min()) / 2
-    is_far_off = abs(its - middle) > np.ptp(rest) + 1
-    return mostly(is_far_off) or (mostly(its % 1) and not (rest % 1).any())
+    is_far_off = abs(numbers - middle) > np.ptp(rest) + 1
+    alone_has_fractions = mostly(numbers % 1) and not (rest % 1).any()
+    return mostly(is_far_off) or alone_has_fractions

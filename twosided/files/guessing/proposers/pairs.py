@@ -19,23 +19,35 @@ MOST_COLUMNS = 4  # that are tried as the partner, and as the value; with severa
 
 
 def pair_rows(people: People, others: Known) -> Iterator[Candidate]:
-    """Yield the ways in which one column names a partner, and another says how good that is."""
+    """Yield the ways in which one column names a partner, and another says how good that is.
+
+    Student,Project,Rank
+    Ann,Kelp,1
+    Ann,Reed,2
+    Bo,Reed,1
+    """
     if not _may_have_a_row_per_pair(people, others):
         return
-    is_told = bool(people.frame.options.shape)
+    is_set_by_option = bool(people.frame.options.shape)
     headed = _headed_values(people)
     naming = naming_columns(people, others)[::-1]
     partners = _partners(people, naming, others)
     possible_values = headed or _unheaded_values(people, naming)
-    rivals = [c for c in _rival_partners(people, others) if c not in (*naming, *possible_values)]
+    rivals = [
+        column
+        for column in _rival_partners(people, others)
+        if column not in (*naming, *possible_values)
+    ]
     worded = [column for column in headed if column.kind in words.WORDY]
     for partner in partners[:MOST_COLUMNS]:
-        if any(c.place or c.kind != "number" for c in naming if c not in (*partner, *worded)):
+        also_naming = [column for column in naming if column not in (*partner, *worded)]
+        if any(column.place or column.kind != "number" for column in also_naming):
             continue  # a row holds several choices
         values = [column for column in possible_values if column not in partner]
-        is_firm = bool(values) or is_told or not others.is_imagined
+        is_firm = bool(values) or is_set_by_option or not others.is_imagined
         candidate = Candidate(people, PairRows(partner), is_firm)
-        if len(values) + len(partners) + len(rivals) > 2:
+        columns_in_question = len(values) + len(partners) + len(rivals)
+        if columns_in_question > 2:  # more than one partner and one value
             text = "it has a row per pair, but which columns hold the partner and the value?"
             candidate = candidate.answering(candidate.question(text))
         for column in values[:MOST_COLUMNS]:
@@ -45,8 +57,10 @@ def pair_rows(people: People, others: Known) -> Iterator[Candidate]:
 
 
 def _may_have_a_row_per_pair(people: People, others: Known) -> bool:
+    """Say whether an option, repeated names or a heading such as "Rank" suggests this shape."""
     table = people.frame.table
-    if table.turned or (others.is_numeric and not table.header and table.width > 3):
+    is_a_block_of_numbers = others.is_numeric and not table.header and table.width > 3
+    if table.turned or is_a_block_of_numbers:
         return False
     if people.frame.options.shape or people.repeats >= MANY_REPEATS:
         return True
@@ -60,11 +74,17 @@ def _rows_may_be_in_order(people: People) -> bool:
 
 
 def _with_value(candidate: Candidate, column: Column) -> Iterator[Candidate]:
+    """Yield the candidate with this column as its values, in each meaning that they may have."""
     return meanings(replace(candidate, preferences=PairRows(candidate.lists, column)), [column])
 
 
-def _numbers(people: People) -> list[Column]:
-    return [c for c in reversed(people.free) if c.kind == "number" and not c.is_aside]
+def _number_columns(people: People) -> list[Column]:
+    """Return the columns of numbers that have no other plain purpose, the last first."""
+    return [
+        column
+        for column in reversed(people.free)
+        if column.kind == "number" and not column.is_aside
+    ]
 
 
 def _headed_values(people: People) -> list[Column]:
@@ -72,14 +92,23 @@ def _headed_values(people: People) -> list[Column]:
     on_scale = [
         column for column in people.free if people.repeats and words.is_on_the_scale(column)
     ]
-    numbers = [column for column in _numbers(people) if headings.kind_of_values(column.heading)]
-    rated = (c for c in people.free if c.kind in words.WORDY and c.says(headings.SCORES))
+    numbers = [
+        column for column in _number_columns(people) if headings.kind_of_values(column.heading)
+    ]
+    rated = (
+        column
+        for column in people.free
+        if column.kind in words.WORDY and column.says(headings.SCORES)
+    )
     return on_scale or numbers or [column for column in rated if not people.fixes(column)]
 
 
 def _unheaded_values(people: People, naming: Sequence[Column]) -> list[Column]:
-    grades = [c for c in people.free if words.holds_grades(c) and c not in naming]
-    return [column for column in _numbers(people) + grades if not people.fixes(column)]
+    """Return the columns of numbers or grades that vary among an agent's rows."""
+    grades = [
+        column for column in people.free if words.holds_grades(column) and column not in naming
+    ]
+    return [column for column in _number_columns(people) + grades if not people.fixes(column)]
 
 
 def _partners(people: People, naming: Sequence[Column], others: Known) -> list[list[Column]]:
@@ -101,7 +130,9 @@ def _rival_partners(people: People, others: Known) -> list[Column]:
     """Return the columns that could name the partners as well, if nothing says who those are."""
     if not others.is_imagined:
         return []
-    varied = (c for c in people.free if c.kind == "word" and not people.fixes(c))
+    varied = (
+        column for column in people.free if column.kind == "word" and not people.fixes(column)
+    )
     return [column for column in varied if len(set(column.cells)) < len(others.names)]
 
 
