@@ -117,7 +117,7 @@ def test_from_a_file_that_is_not_guessed_to_a_result_that_replays(save, tmp_path
     assert run("solve", "s.csv", "p.csv").status == 2
     extent = [""] * 6  # what it holds, separator, direction, headings, their row, rows left out
     columns = ["1", "11", "5", "15"]  # the name; the other two differ: a list, and nothing
-    students = [*extent, *columns, "", "1", ""]  # spaces part the names; drop []; one place each
+    students = [*extent, *columns, "", "", "1", ""]  # spaces; ranked; drop []; one place each
     projects = [*extent, "1", "10"]  # name, seats
     answers = ["1", *students, *projects, "", ""]
     words = ["solve", "s.csv", "p.csv", "--out", "out.json"]
@@ -135,6 +135,17 @@ def test_inspect_asks_and_may_be_stopped(save, tmp_path, key, expected):
     status, shown = at_a_terminal(["inspect", "s.csv", "--ask"], ["", "", key])
     assert status == expected and "Traceback" not in shown
     assert [path.name for path in tmp_path.iterdir()] == ["s.csv"]
+
+
+def test_inspect_saves_the_answers_where_it_is_told(save):
+    save("s.csv", STUDENTS)
+    grid = ["", "2", "", ""]  # one place each; scores; no value for "never"; this is right
+    answers = [*[""] * 8, *grid, ""]
+    words = ["inspect", "s.csv", "--values", "ranks", "--ask", "--out", "mine.toml"]
+    status, shown = at_a_terminal(words, answers)
+    assert status == 0, shown
+    assert "Ann: 1 Reed, 2 Kelp" in shown.split("wrote mine.toml")[1]
+    assert "Ann: 1 Reed, 2 Kelp" in run("inspect", "mine.toml").out
 
 
 def test_inspect_asks_only_at_a_terminal(save):

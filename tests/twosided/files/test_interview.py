@@ -1,4 +1,4 @@
-"""The questions on each column, answered by a script. The markets are those that the cases state."""
+"""The questions on each column, answered by a script. The cases state their own markets."""
 
 import json
 import re
@@ -219,6 +219,18 @@ def test_words_in_a_forms_grid_and_slots():
     assert read("wishes-layout.toml").to_lists() == plain.to_lists()
 
 
+def test_a_list_of_ticked_boxes_ties():
+    file = text_file("s.csv", "Name,Wishes", "Ann,Kelp;Reed", "Bo,Reed;Moss")
+    market = market_by(Script(["name list"], {"order of preference": "No"}), file)
+    assert market.to_lists()[0] == {"Ann": [["Kelp", "Reed"]], "Bo": [["Reed", "Moss"]]}
+
+
+def test_letter_grades_need_no_order():
+    file = text_file("s.csv", "Name,Kelp,Reed,Moss", "Ann,C,A,B", "Bo,A,D,B")
+    market = market_by(Script(["name grid grid grid"], BY_ROW), file)
+    assert market.to_lists()[0] == {"Ann": ["Reed", "Moss", "Kelp"], "Bo": ["Kelp", "Moss", "Reed"]}
+
+
 PLAIN = "Name,First choice,Second choice", "Ann,Kelp,Reed", "Bo,Reed,Kelp"
 
 
@@ -229,6 +241,13 @@ def test_a_second_round_starts_from_the_first():
     previews = [line.strip() for line in script.shown if line.startswith("  Ann: ")]
     assert previews == ["Ann: 1 Kelp, 2 Reed", "Ann: 1 Reed, 2 Kelp", "Ann: 1 Reed, 2 Kelp"]
     assert market.capacities.tolist() == [2, 2]
+
+
+def test_seats_in_json_stay_beside_the_layout_even_if_nothing_is_guessed():
+    seats = text_file("seats.json", '{"Kelp": 4, "Reed": 5}')
+    script = Script([THREE_CHOICES])
+    market = market_by(script, text_file("s.csv", *PLAIN), capacities=seats, name_column="Typo")
+    assert market.to_lists()[2] == {"Kelp": 4, "Reed": 5}
 
 
 def test_stopping_at_any_question_writes_nothing(tmp_path):

@@ -57,6 +57,7 @@ def ask_details(
     keys["merit_order"] = questions.merit_order(keys["merit"])
     keys["where"] = questions.row_labels()
     keys["list_separator"] = questions.list_separators()
+    keys["values"] = "ticks" if questions.entries_all_tie() else None
     keys["strip"] = questions.marks_to_strip()
     keys["drop_brackets"] = questions.drops_remarks()
     keys["repeated_seats"] = questions.repeated_seats()
@@ -185,6 +186,16 @@ class _DetailQuestions:
         labels[()] = "Something else"
         separators = pick(self.person, "What separates the names in a list?", labels, default)
         return separators or (typed(self.person, "Type what separates them", ";", str),)
+
+    def entries_all_tie(self) -> bool:
+        """Ask whether the order of a list, or of rows of pairs, is a ranking at all."""
+        proposed = self.proposal.values == "ticks"
+        has_bare_pairs = "partner" in self.columns and "value" not in self.columns
+        has_ticked_choices = "choices" in self.columns and proposed
+        if not ("list" in self.columns or has_bare_pairs or has_ticked_choices):
+            return False
+        labels = {False: "Yes, the first is the best", True: "No, all are equally good"}
+        return pick(self.person, "Are each one's entries in order of preference?", labels, proposed)
 
     def marks_to_strip(self) -> str:
         """Ask whether marks that enclose names, as in "[Kelp]", belong to them."""

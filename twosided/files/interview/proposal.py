@@ -10,7 +10,7 @@ from twosided.files.choosing.questions import Person
 from twosided.files.choosing.readings import Readings
 from twosided.files.containers import records
 from twosided.files.containers.code_pages import CodePageDoubt
-from twosided.files.containers.source import Shelf
+from twosided.files.containers.source import Shelf, Source
 from twosided.files.interview.prompts import pick
 from twosided.files.layout import toml_file
 from twosided.files.layout.sections import ROLES, Layout, Section
@@ -40,8 +40,7 @@ def first_plan(person: Person, arguments: Arguments) -> Plan:
         layout = guessed.layout if guessed and guessed.guess else Layout()
 
     for role, file in files.items():
-        source = shelf.sources[file]
-        is_table = not source.is_json or records.holds_records(source.data)
+        is_table = holds_tables(shelf.sources[file])
         if role in ("left", "right") and not is_table:
             raise MarketError(f"{file} holds lists in JSON, and has no columns to ask about")
         if is_table and not getattr(layout, role):
@@ -54,6 +53,11 @@ def first_plan(person: Person, arguments: Arguments) -> Plan:
     return replace(
         guessed, shelf=shelf, layout=layout, whole=None, notes=(), answers=(), doubts=(), guess=None
     )
+
+
+def holds_tables(source: Source) -> bool:
+    """Say whether a layout can describe a file. It cannot describe JSON lists or counts by name."""
+    return not source.is_json or records.holds_records(source.data)
 
 
 def is_layout_file(file: object) -> bool:

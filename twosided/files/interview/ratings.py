@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from os.path import commonprefix
 
-from twosided.files.cells import values
+from twosided.files.cells import scales, values
 from twosided.files.cells.names import key
 from twosided.files.choosing.questions import Person
 from twosided.files.containers.table import Table
@@ -62,7 +62,10 @@ def ask_meaning(person: Person, cells: list[str], section: Section, proposal: Se
     }
     if 0 < len(words) <= MOST_WORDS:
         labels["words"] = "Words, whose order I will give"
+    grades = scales.ranks_of_words(words, ())
     default = "words" if proposal.scale else proposal.values
+    if default is None and grades:
+        default = "ranks"
     if default is None and all(values.number(word) == values.BAD for word in words):
         default = "words"
     question = f"What do these cells mean: {side_by_side(cells, SHOWN_CELLS)}?"
@@ -74,9 +77,8 @@ def ask_meaning(person: Person, cells: list[str], section: Section, proposal: Se
         left_out = [word for word in words if word not in scale]
         return _ask_other_words(person, left_out, replace(section, scale=scale), proposal)
     section = replace(section, values=meaning)
-    no_numbers = [word for word in words if values.number(word) == values.BAD]
-    if len(no_numbers) < len(words):  # otherwise they are letter grades
-        section = _ask_other_words(person, no_numbers[:MOST_WORDS], section, proposal)
+    unrated = [word for word in words if word not in grades and values.number(word) == values.BAD]
+    section = _ask_other_words(person, unrated[:MOST_WORDS], section, proposal)
     if section.unacceptable is None:
         section = replace(section, unacceptable=_ask_never(person, proposal))
     return section

@@ -12,7 +12,7 @@ from twosided.files.choosing.readings import Reading
 from twosided.files.interview.details import ask_details
 from twosided.files.interview.extent import ask_extent
 from twosided.files.interview.prompts import Stopped, pick, typed
-from twosided.files.interview.proposal import files_by_role, first_plan, open_file
+from twosided.files.interview.proposal import files_by_role, first_plan, holds_tables, open_file
 from twosided.files.interview.purposes import ask_purposes
 from twosided.files.interview.saving import save
 from twosided.files.layout.columns import body
@@ -175,9 +175,12 @@ def _show_result(person: Person, plan: Plan) -> bool:
 def _arguments_for_layout(arguments: Arguments, plan: Plan, path: str) -> Arguments:
     """Return the arguments with the layout in place of everything that it says."""
     names = [field.name for field in fields(arguments) if field.name in ARGUMENTS_BESIDE_A_LAYOUT]
-    has_seats_file = "capacities" in files_by_role(arguments)
-    if plan.named_seats is not None or not has_seats_file:
+    files = files_by_role(arguments)
+    for role in ("capacities", "places"):
+        if role in files and not holds_tables(plan.shelf.sources[files[role]]):
+            names.append(role)
+    if "capacities" not in files:
         names.append("capacities")
-    if plan.named_places is not None:
+    if hasattr(arguments.places, "items"):  # a mapping from names
         names.append("places")
     return Arguments(path, **{name: getattr(arguments, name) for name in names})
