@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from fairmatch.stated_names import LEFT, RIGHT, StatedNames
 from twosided import Apart, AtLeast, AtMost, Market, MarketError, Quota, Together
+from twosided.files.cells.labels import Labels, normal_form, slot_forms
 from twosided.files.cells.names import Names, key
 from twosided.files.cells.values import BLANKS
 from twosided.files.containers.source import load
@@ -93,6 +94,7 @@ def rules_of(lines: Sequence[Line], names: StatedNames) -> list[AnyRule]:
 
 
 def _turn(line: Line) -> tuple[bool, bool]:
+    """Return the key that sorts withdrawals first, and placings next."""
     is_placing = line.text.lower().startswith("place") and PAIR.fullmatch(line.text)
     return not WITHDRAW.fullmatch(line.text), not is_placing
 
@@ -121,11 +123,11 @@ class _Reader:
             BOUND: _bound,
         }
         for pattern, read in forms.items():
-            if found := pattern.fullmatch(line):
+            if match := pattern.fullmatch(line):
                 with self.names.reading(
                     line, self.record is not None and line in self.record.lines
                 ):
-                    rules = list(read(found))
+                    rules = list(read(match))
                 for rule in rules:
                     if isinstance(rule, Rule):
                         object.__setattr__(rule, "stated", line)  # it may be a frozen dataclass
@@ -141,10 +143,10 @@ class _Reader:
             if pairs:
                 yield kind("\n".join(pairs), tuple(dict.fromkeys(pairs.values())))
 
-    def _withdrawal(self, found: re.Match[str]) -> list[AnyRule]:
-        sides = {" left": [LEFT], " right": [RIGHT]}.get((found[1] or "").lower(), [LEFT, RIGHT])
-        is_one_name = any(self.names.knows(side, found[2]) for side in sides)
-        for text in [found[2]] if is_one_name else _parts(found[2]):
+    def _withdrawal(self, match: re.Match[str]) -> list[AnyRule]:
+        sides = {" left": [LEFT], " right": [RIGHT]}.get((match[1] or "").lower(), [LEFT, RIGHT])
+        is_one_name = any(self.names.knows(side, match[2]) for side in sides)
+        for text in [match[2]] if is_one_name else _parts(match[2]):
             fitting = [side for side in sides if self.names.knows(side, text)]
             if len(fitting) > 1:
                 raise MarketError(
@@ -154,50 +156,56 @@ class _Reader:
                 everyone = Names([name for side in sides for name in self.names.of(side).names])
                 raise MarketError(everyone.complaint(text, "in this market"))
             self.names.withdraw(fitting[0], text)
-        self._withdrawals.append(found[0])
+        self._withdrawals.append(match[0])
         return []
 
-    def _pair(self, found: re.Match[str]) -> list[AnyRule]:
-        option, _, new = found[1].lower().partition(" ")
-        pair = self.names.pair(option, found[2], is_new=bool(new))
+    def _pair(self, match: re.Match[str]) -> list[AnyRule]:
+        option, _, new = match[1].lower().partition(" ")
+        pair = self.names.pair(option, match[2], is_new=bool(new))
         if not self.names.are_there(pair):
             return []
         if option in self._pairs:
-            self._pairs[option][found[0]] = pair
+            self._pairs[option][match[0]] = pair
             return []
         return [Require(*pair) if option == "require" else Forbid(*pair)]
 
-    def _clash(self, found: re.Match[str]) -> list[AnyRule]:
-        if not found[1] or self.names.knows(RIGHT, f"by {found[2].partition(',')[0]}"):
-            named = self._named(RIGHT, (found[1] or "") + found[2])
-            sets = [self.names.those_there(RIGHT, each) for each in checked_clashes([named])]
+    def _clash(self, match: re.Match[str]) -> list[AnyRule]:
+        if not match[1] or self.names.knows(RIGHT, f"by {match[2].partition(',')[0]}"):
+            named = self._named(RIGHT, (match[1] or "") + match[2])
+            sets = [self.names.those_there(RIGHT, clash) for clash in checked_clashes([named])]
         else:
             columns = self.market.origin.right_columns
+            heading = _heading(match[2], list(columns), self.market.right)
+            cells = {
+                n: cell for n, cell in columns[heading].items() if key(cell) not in ("", *BLANKS)
+            }
+            labels = _labels_to_clash_by(list(cells.values()), heading)
+            self._note(labels, heading)
             by_value: dict[str, list[Hashable]] = {}
-            for name, cell in columns[_heading(found[2], list(columns), self.market.right)].items():
-                if key(cell) not in ("", *BLANKS) and self.names.is_there(RIGHT, name):
-                    by_value.setdefault(key(cell), []).append(name)
+            for name, cell in cells.items():
+                if self.names.is_there(RIGHT, name):
+                    by_value.setdefault(labels.form_of[cell], []).append(name)
             sets = list(by_value.values())
-        return [Clash(found[0], tuple(tuple(names) for names in sets if len(names) > 1))]
+        return [Clash(match[0], tuple(tuple(names) for names in sets if len(names) > 1))]
 
-    def _eligibility(self, found: re.Match[str]) -> list[AnyRule]:
-        groups, rights = self._who_and_where("with" if found[1] else "of", found[2])
+    def _eligibility(self, match: re.Match[str]) -> list[AnyRule]:
+        groups, rights = self._who_and_where("with" if match[1] else "of", match[2])
         if rights is None:
             raise MarketError("say where only they may go, as in 'only with Year = 9 in Archery'")
         ((_, eligible),) = groups
-        return [Eligibility(found[0], frozenset(eligible), tuple(rights))]
+        return [Eligibility(match[0], frozenset(eligible), tuple(rights))]
 
-    def _together_or_apart(self, found: re.Match[str]) -> list[AnyRule]:
-        kind = Together if found[1].lower() == "together" else Apart
-        how = {"with ": "with", "by ": "of each"}.get((found[2] or "").lower(), "of")
+    def _together_or_apart(self, match: re.Match[str]) -> list[AnyRule]:
+        kind = Together if match[1].lower() == "together" else Apart
+        how = {"with ": "with", "by ": "of each"}.get((match[2] or "").lower(), "of")
         if how == "of":
-            kind(*self._named(LEFT, found[3]))  # refuses a line with fewer than two names
-        groups = self._groups(how, found[3])
-        return [kind(*group, name=found[0] + suffix) for suffix, group in groups if len(group) > 1]
+            kind(*self._named(LEFT, match[3]))  # refuses a line with fewer than two names
+        groups = self._groups(how, match[3])
+        return [kind(*group, name=match[0] + suffix) for suffix, group in groups if len(group) > 1]
 
-    def _quotas(self, found: re.Match[str]) -> list[AnyRule]:
+    def _quotas(self, match: re.Match[str]) -> list[AnyRule]:
         least = most = None
-        for words, text in (found.group(1, 2), found.group(3, 4)):
+        for words, text in (match.group(1, 2), match.group(3, 4)):
             if not words:
                 continue
             count = NUMBERS.index(text.lower()) if text.isalpha() else int(text)
@@ -205,9 +213,9 @@ class _Reader:
                 least = count
             if words.lower() != "at least":
                 most = count
-        groups, right = self._who_and_where(found[5].lower(), found[6])
+        groups, right = self._who_and_where(match[5].lower(), match[6])
         return [
-            Quota(group, right, at_least=least, at_most=most, name=found[0] + suffix)
+            Quota(group, right, at_least=least, at_most=most, name=match[0] + suffix)
             for suffix, group in groups
             if group and right != []
         ]
@@ -241,45 +249,63 @@ class _Reader:
         if how == "of":
             return [("", self.names.those_there(LEFT, self._named(LEFT, text)))]
         if how == "of each":
-            by_value = self._by_value(text.strip())
-            return [(f" ({cell})", names) for value, (cell, names) in by_value.items() if value]
-        heading, equals, wanted = map(str.strip, text.partition("="))
+            heading, labels, members = self._by_label(text.strip())
+            self._note(labels, heading)
+            return [(f" ({labels.spellings[form][0]})", members[form]) for form in members if form]
+        column, equals, wanted = map(str.strip, text.partition("="))
         if not equals:
             raise MarketError(f"write COLUMN = VALUE in place of {text[:80]!r}")
-        by_value = self._by_value(heading)
-        group = []
-        for value in [wanted] if key(wanted) in by_value or not wanted else _parts(wanted):
-            if key(value) in by_value:
-                group += by_value[key(value)][1]
+        heading, labels, members = self._by_label(column)
+        is_one_value = normal_form(wanted, heading) in members or not wanted
+        forms: dict[str, None] = {}
+        for value in [wanted] if is_one_value else _parts(wanted):
+            if (form := normal_form(value, heading)) in members:
+                forms[form] = None
             elif self.names.is_recorded and not re.search("(?i) in ", value):
-                self.names.notes.append(f"nobody has {value!r} in {heading!r} any more")
+                self.names.notes.append(f"nobody has {value!r} in {column!r} any more")
             else:
-                near = suggestion(value, [cell for cell, _ in by_value.values()])
-                raise MarketError(f"nobody has {value!r} in {heading!r}{near}")
-        return [("", group)]
+                near = suggestion(value, labels.form_of)
+                raise MarketError(f"nobody has {value!r} in {column!r}{near}")
+        self._note(labels, heading, set(forms))
+        return [("", [name for form in forms for name in members[form]])]
 
-    def _by_value(self, heading: str) -> dict[str, tuple[str, list[Hashable]]]:
-        """Group the left agents by a column. Each value maps to its spelling and its agents."""
+    def _by_label(self, column: str) -> tuple[str, Labels, dict[str, list[Hashable]]]:
+        """Group the left agents by a column.
+
+        Return its heading, its labels, and the agents who are there under each normal form.
+        """
         left, columns = self.market.left, self.market.origin.columns
-        cells = columns[_heading(heading, list(columns), left)]
-        by_value: dict[str, tuple[str, list[Hashable]]] = {}
-        for name, cell in zip(left.names, cells, strict=True):
-            _, members = by_value.setdefault(key(cell), (cell, []))
+        heading = _heading(column, list(columns), left)
+        labels = Labels.of(columns[heading], heading)
+        members: dict[str, list[Hashable]] = {form: [] for form in labels.spellings}
+        for name, cell in zip(left.names, columns[heading], strict=True):
             if self.names.is_there(LEFT, name):
-                members.append(name)
-        return by_value
+                members[labels.form_of[cell]].append(name)
+        return heading, labels, members
+
+    def _note(self, labels: Labels, heading: str, only: set[str] | None = None) -> None:
+        """Note a column's merged spellings and near misses, once."""
+        notes = labels.notes(f"values of {heading!r}", only)
+        self.names.notes += [note for note in notes if note not in self.names.notes]
 
 
-def _nobody_below(found: re.Match[str]) -> list[AnyRule]:
-    choice = _number(found[1] or found[2])
+def _labels_to_clash_by(cells: Sequence[str], heading: str) -> Labels:
+    """Return the labels of a column such as "Block" or "Time". They are compared as slots are."""
+    without_heading = {cell: re.sub(rf"(?i)^{re.escape(heading)} ", "", cell) for cell in cells}
+    forms = slot_forms(without_heading.values())
+    return Labels({cell: forms[text] for cell, text in without_heading.items()})
+
+
+def _nobody_below(match: re.Match[str]) -> list[AnyRule]:
+    choice = _number(match[1] or match[2])
     if not isinstance(choice, int):
         raise MarketError(f"a choice is a whole number, not {choice}")
     return [NobodyBelow(choice)]
 
 
-def _bound(found: re.Match[str]) -> list[AnyRule]:
-    kind = AtMost if found[2].lower() == "most" else AtLeast
-    return [kind(found[1].lower(), _number(found[3]))]
+def _bound(match: re.Match[str]) -> list[AnyRule]:
+    kind = AtMost if match[2].lower() == "most" else AtLeast
+    return [kind(match[1].lower(), _number(match[3]))]
 
 
 def _number(text: str) -> float:

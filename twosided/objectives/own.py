@@ -9,8 +9,9 @@ import numpy as np
 from twosided.markets.arrays import Floats, Ints, Links, Pairs, look_up
 from twosided.markets.convert import score_table
 from twosided.markets.market import Market, NamedPair, covered, derived
+from twosided.markets.schedule import Offering
 from twosided.objectives.built_in import Product, Sums
-from twosided.runtime import MarketError, one_of
+from twosided.runtime import FileOption, MarketError, one_of
 
 MAX_COST_DECIMALS = 6
 MAX_COST = 10**9  # in units of the last decimal; sums over any market then fit 64 bits
@@ -115,7 +116,8 @@ class Utilities(Product):
         self.given, self.default = (left, right), default
 
     def utilities(self, market: Market, pairs: Pairs) -> list[Floats]:
-        found, fill = [], np.nan if self.default is None else self.default
+        by_side = []
+        fill = np.nan if self.default is None else self.default
         for side, entries in derived(market, self._entries).items():
             utilities = look_up(*entries, pairs.left, pairs.right, fill)
             inside = (utilities >= UTILITY_RANGE[0]) & (utilities <= UTILITY_RANGE[1])
@@ -123,11 +125,24 @@ class Utilities(Product):
                 names = market.left.names[pairs.left[at]], market.right.names[pairs.right[at]]
                 given = "none is given" if np.isnan(utilities[at]) else f"it is {utilities[at]:g}"
                 raise MarketError(
-                    f"the utility of {names[1 - side]!r} to {names[side]!r} must be a positive "
-                    f"number, from 1e-9 to 1e9, but {given}"
+                    f"the utility of {_quoted(names[1 - side])} to {_quoted(names[side])} must be "
+                    f"a positive number, from 1e-9 to 1e9, but {given}"
+                    f"{self._remedy(side, utilities[at])}"
                 )
-            found.append(utilities)
-        return found
+            by_side.append(utilities)
+        return by_side
+
+    def _remedy(self, side: int, utility: float) -> str:
+        """Say what to do about a score that is no utility, if the utilities are the scores."""
+        if not isinstance(self.given[side], str):
+            return ""
+        if np.isnan(utility):
+            never = FileOption("unlisted", "never")
+            return f". Give that pair a score, or rule out the unlisted pairs with {never}"
+        if utility > 0:
+            return ""
+        never = FileOption("unacceptable", int(utility) if utility % 1 == 0 else float(utility))
+        return f". If that score means never, give {never}. Otherwise raise all the scores above 0"
 
     def tops(self, market: Market) -> list[float]:
         entries, least = derived(market, self._entries).values(), self.default or UTILITY_RANGE[0]
@@ -150,6 +165,11 @@ class Utilities(Product):
             return {side: (left[a], right[b], values) for side, (a, b, values) in entries}
         sides = [side for side in (0, 1) if self.given[side] is not None]
         return {side: _utilities(market, side, self.given[side]) for side in sides}
+
+
+def _quoted(name: object) -> str:
+    """Write an agent's name for a message, and an offering as "'Kelp (am)'"."""
+    return repr(str(name) if isinstance(name, Offering) else name)
 
 
 def _utilities(market: Market, side: int, given: Any) -> tuple[Ints, Ints, Floats]:

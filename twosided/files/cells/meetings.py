@@ -1,7 +1,7 @@
 """Meeting times, such as "Mon, Wed 9:00-10:15", and which of them overlap."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ TO = r"\s*(?:[-\u2013\u2014]|\bto\b)\s*"
 TIME = r"(\d\d?)(?:[:.h]?(\d\d))?\s*(?:([ap])\.?m?\b\.?)?"
 SPAN = re.compile(rf"(?<![\d:.-]){TIME}{TO}{TIME}(?![\d:-])")
 DATE = re.compile(r"\d{4}-\d\d-\d\d")
+SEPARATORS = re.compile(r"(?:[\s,;/&+@]|\band\b|\bat\b|(?<!\.)\.(?!\.))+")
 EXAMPLE = "write it like 'Mon, Wed 9:00-10:15'"
 
 
@@ -36,50 +37,64 @@ class Meeting(NamedTuple):
 
 def overlapping(cells: Sequence[Given], findings: Findings) -> list[list[str]]:
     """Return the largest sets of right agents that all meet at some moment."""
-    spans = [found for *_, text in cells for found in SPAN.finditer(key(text))]
-    is_24_hour = any(map(_shows_a_24_hour_clock, spans))
+    is_24_hour = uses_the_24_hour_clock(text for *_, text in cells)
     timed: list[tuple[Meeting, str]] = []
     for where, name, text in cells:
         try:
-            timed += [(meeting, name) for meeting in parse(text, is_24_hour)]
-            kinds = sorted({meeting.kind for meeting, _ in (*timed[:1], *timed[-1:])})
-            if len(kinds) > 1 and key(text) not in NO_TIME:
-                raise MarketError(f"the column mixes {' with '.join(kinds)}")
+            meetings = parse(text, is_24_hour)
+            timed += [(meeting, name) for meeting in meetings]
+            kinds = {meeting.kind for meeting in meetings}
+            if kinds and kinds != {timed[0][0].kind}:
+                mixed = sorted({*kinds, timed[0][0].kind})
+                raise MarketError(f"the column mixes {' with '.join(mixed)}")
         except MarketError as error:
             findings.fail([f"{where}: cannot read the time {text[:80]!r} of {name!r}: {error}"])
     if untimed := [name for _, name, text in cells if key(text) in NO_TIME]:
         findings.notes.append(f"these have no meeting time, and so no clash: {some(untimed)}")
-    if not is_24_hour and any(map(_is_early_and_unmarked, spans)):
+    spans = (span for *_, text in cells for span in SPAN.finditer(key(text)))
+    early = [span[0].strip() for span in spans if _is_early_and_unmarked(span)]
+    if early and is_24_hour:
+        findings.notes.append(
+            f"the times are on the 24-hour clock, so these start before 7 am: {some(early)}"
+        )
+    elif early:
         findings.notes.append("times from 1:00 to 6:59 with no am or pm are in the afternoon")
-    return _cliques(timed)
+    return simultaneous(timed)
 
 
-def _shows_a_24_hour_clock(span: re.Match[str]) -> bool:
-    first_hour, _, _, last_hour, _, _ = span.groups()
-    return any(int(hour) > 12 or hour.startswith("0") for hour in (first_hour, last_hour))
+def uses_the_24_hour_clock(cells: Iterable[str]) -> bool:
+    """Say whether any cell has an hour that no 12-hour clock shows."""
+    spans = (span for cell in cells for span in SPAN.finditer(key(cell)))
+    return any(not 1 <= int(hour) <= 12 for span in spans for hour in span.group(1, 4))
+
+
+def _has_a_leading_zero(span: re.Match[str]) -> bool:
+    return any(hour.startswith("0") for hour in span.group(1, 4))
 
 
 def _is_early_and_unmarked(span: re.Match[str]) -> bool:
-    """Say whether a span starts before the morning does, with no am or pm."""
+    """Say whether a span starts before the morning does, with no am, pm or leading zero."""
+    if _has_a_leading_zero(span):
+        return False
     first_hour, _, first_mark, _, _, last_mark = span.groups()
     return not (first_mark or last_mark) and int(first_hour) < FIRST_MORNING_HOUR
 
 
-def _cliques(timed: Sequence[tuple[Meeting, str]]) -> list[list[str]]:
-    """Sweep through the week. One meeting may end just as the next begins."""
+def simultaneous(timed: Sequence[tuple[Meeting, str]]) -> list[list[str]]:
+    """Return the largest sets of names that meet at once. One may end just as the next begins."""
     events = [(meeting.start, 1, name) for meeting, name in timed]
     events += [(meeting.end, -1, name) for meeting, name in timed]
     running: dict[str, int] = {}
-    found: dict[frozenset[str], list[str]] = {}
+    sets: dict[frozenset[str], list[str]] = {}
     has_grown = False
     for _, change, name in sorted(events):
         if change < 0 and has_grown and len(running) > 1:
-            found.setdefault(frozenset(running), list(running))
+            sets.setdefault(frozenset(running), list(running))
         has_grown = change > 0
         running[name] = running.get(name, 0) + change
         if not running[name]:
             del running[name]
-    return list(found.values())
+    return list(sets.values())
 
 
 def parse(text: str, is_24_hour: bool) -> list[Meeting]:
@@ -90,7 +105,8 @@ def parse(text: str, is_24_hour: bool) -> list[Meeting]:
     meetings: list[Meeting] = []
     days, kind, read_up_to = [0], "times alone", 0
     for span in SPAN.finditer(text):
-        if words := text[read_up_to : span.start()].strip(" ,;:&/@").removesuffix(" at"):
+        before = text[read_up_to : span.start()].strip(" :")
+        if words := SEPARATORS.sub(" ", before).strip():
             days, kind = _days(words)
         start, end = _minutes(span, is_24_hour)
         for day in days:
@@ -106,14 +122,14 @@ def parse(text: str, is_24_hour: bool) -> list[Meeting]:
 def _days(text: str) -> tuple[list[int], str]:
     """Return the days that the words name, and their kind."""
     if dates := DATE.findall(text):
-        if re.search(r"[\w-]", DATE.sub("", text).replace("and", "")):
+        if DATE.sub("", text).strip():
             raise MarketError(EXAMPLE)
         try:
-            return [date.fromisoformat(each).toordinal() for each in dates], "dates"
+            return [date.fromisoformat(day).toordinal() for day in dates], "dates"
         except ValueError as error:
             raise MarketError(str(error)) from None
     days: list[int] = []
-    for word in re.split(r"(?:[\s,;/&+.]|\band\b)+", re.sub(TO, "-", text)):
+    for word in re.sub(TO, "-", text).split():
         first, dash, last = word.partition("-")
         if dash:
             start, end = _one_day(first), _one_day(last)
@@ -131,6 +147,7 @@ def _one_day(word: str) -> int:
 
 
 def _weekdays(word: str) -> Iterator[int]:
+    """Yield the days of a word such as "tues" or "mwf". Monday is 0."""
     for day, name in enumerate(WEEKDAYS):
         if len(word) > 2 and f"{name}s".startswith(word):
             yield day
@@ -138,11 +155,13 @@ def _weekdays(word: str) -> Iterator[int]:
     letters = re.findall("|".join(LETTERS), word)
     if "".join(letters) != word:
         raise MarketError(f"{word[:20]!r} is no day: {EXAMPLE}")
-    yield from (LETTERS[each] for each in letters)
+    yield from (LETTERS[letter] for letter in letters)
 
 
 def _minutes(span: re.Match[str], is_24_hour: bool) -> tuple[int, int]:
     """Return the start and the end, in minutes from midnight. The end may be on the next day."""
+    is_plainly_overnight = is_24_hour and span[4].startswith("0")
+    is_24_hour = is_24_hour or _has_a_leading_zero(span)  # a zero speaks for its own span alone
     start = _clock(span[1], span[2], span[3], is_24_hour)
     end = _clock(span[4], span[5], span[6], is_24_hour)
     if span[6] and not span[3] and int(span[1]) <= 12:  # as in "11-1pm" or "7-9pm"
@@ -150,6 +169,9 @@ def _minutes(span: re.Match[str], is_24_hour: bool) -> tuple[int, int]:
     elif not span[6] and (span[3] or not is_24_hour) and int(span[4]) <= 12:
         end = start + (end - start) % NOON
     if end < start and start >= NOON:  # a night shift
+        may_end_after_lunch = int(span[1]) == 12 and end >= 60 and not span[6]
+        if may_end_after_lunch and not is_plainly_overnight:
+            raise MarketError("it could end in the afternoon or at night: add am or pm to its end")
         end += DAY
     if end <= start or start < 0:
         raise MarketError("it must end after it begins")
@@ -157,6 +179,7 @@ def _minutes(span: re.Match[str], is_24_hour: bool) -> tuple[int, int]:
 
 
 def _clock(hours: str, minutes: str | None, half: str | None, is_24_hour: bool) -> int:
+    """Return a time in minutes from midnight. `half` is the "a" or "p" of am or pm."""
     hour, minute = int(hours), int(minutes or 0)
     if hour > (12 if half else 24) or minute > 59:
         raise MarketError("there is no such time of day")

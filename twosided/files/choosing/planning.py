@@ -54,6 +54,7 @@ class Plan:
     doubts: Sequence[Doubt] = ()
     guess: Guess | None = None  # if the layout was guessed
     group: bool = False  # the left side stands for the right one too
+    arguments: Arguments | None = None  # those that it was planned from
 
     @property
     def is_rejected(self) -> bool:
@@ -83,7 +84,7 @@ def _plans(arguments: Arguments, both: Sequence[Options]) -> list[Plan]:
     sources = _opened(shelf, arguments, both)
     log.debug("working out the layout")
     counts = Plan(shelf, Layout(), group=arguments.group, joint_lists=sources.pop("couples", None))
-    counts = _with_counts(counts, arguments, sources)
+    counts = _with_counts(replace(counts, arguments=arguments), arguments, sources)
     main = _main_sources(shelf, [sources.pop(role) for role in SIDES if role in sources])
     apart = {role: _side_sheet(role, shelf.as_tables(s), both) for role, s in sources.items()}
     found = _for_the_sides(counts, main, both, arguments.format, list(apart.values()))

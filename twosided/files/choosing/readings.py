@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from twosided.files.choosing import differences, preview
+from twosided.files.choosing.effects import notes_on_idle_settings
 from twosided.files.choosing.options import Arguments
 from twosided.files.choosing.planning import Plan, plans
 from twosided.files.choosing.questions import Answer, Question, UnclearFiles
@@ -60,6 +61,7 @@ class Reading:
         log.debug("matching the names")
         drop, keep = layout.drop_unknown, layout.keep_unknown
         market = resolve(drafts, plan.capacities, drop, keep, plan.shelf.checksums, findings)
+        market.notes = (*market.notes, *notes_on_idle_settings(plan, blocks, drafts))
         market.origin = replace(market.origin, columns=reader.carried(blocks["left"], spare=True))
         seats = preview.seats_from(blocks, plan.capacities, drafts.capacities is not None)
         shown = preview.group(market) if plan.group else preview.market(market, seats)

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from twosided.files.cells import values
+from twosided.files.cells.labels import Labels
 from twosided.files.cells.names import UNKNOWN, Names, key
 from twosided.files.drafts.draft import Drafts, JointRow
 from twosided.files.drafts.seats import Given
@@ -16,6 +17,7 @@ from twosided.runtime.errors import some
 
 NO_PLACE = values.BLANKS | {"", "unplaced", "unmatched", "no place"}
 SINGLE = values.UNTICKED | {"", "single"}
+ALL_SINGLE = "To treat everyone as single, leave the column of couples out"
 
 
 def with_couples(market: Market, drafts: Drafts, drop: bool, findings: Findings) -> Market:
@@ -29,7 +31,7 @@ def with_couples(market: Market, drafts: Drafts, drop: bool, findings: Findings)
     findings.check()
     if couples:
         findings.notes.append(f"found {counted(len(couples), 'couple')}, who rank {source}")
-        if empty := [str(Couple(each)) for each, entries in couples.items() if not entries]:
+        if empty := [str(Couple(members)) for members, entries in couples.items() if not entries]:
             findings.notes.append(f"these couples have no entry, and stay unplaced: {some(empty)}")
     return altered(market, couples=couples) if couples else market
 
@@ -92,15 +94,19 @@ def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> dict[An
             f"lists with {FileOption('couples')}"
         )
         return {}
-    if beside := market.features & NOT_WITH_COUPLES:
-        findings.notes.append(f"{unused}, because couples cannot be combined with {beside}")
+    beside = "slots" if drafts.slots else market.features & NOT_WITH_COUPLES
+    if beside:
+        findings.fail([f"{cells[0][0]}: couples cannot be combined with {beside}. {ALL_SINGLE}"])
         return {}
     places = Names(market.right.names)
-    town_of = {
-        places.names[places.find(name)]: key(town)
+    town_cells = {
+        places.names[places.find(name)]: town
         for _, name, town in drafts.towns
         if key(town) not in NO_PLACE and places.find(name) >= 0
     }
+    towns = Labels.of(town_cells.values())
+    findings.notes += towns.notes("towns")
+    town_of = {name: towns.form_of[town] for name, town in town_cells.items()}
     if townless := [name for name in market.right.names if name not in town_of]:
         findings.notes.append(
             f"these have no town, so they share one with no other: {some(townless)}"
@@ -112,13 +118,17 @@ def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> dict[An
 def _members(cells: Sequence[Given], people: Names, findings: Findings) -> list[tuple[str, str]]:
     """Pair the people. Both members have the same label, or each names the other."""
     by_label: dict[str, dict[str, str]] = {}  # each person's name, and where the cell stands
+    labels = Labels.of((text for *_, text in cells), "couple")
     for where, name, text in cells:
-        by_label.setdefault(key(text), {})[name] = where
+        by_label.setdefault(labels.form_of[text], {})[name] = where
     names_partners = all(people.find(text) >= 0 for *_, text in cells)
     if names_partners and any(len(group) != 2 for group in by_label.values()):
         return _partners(cells, people, findings)
+    # If every label has two members, none is a slip. Otherwise the errors name them all.
+    findings.notes += labels.notes_on_merged("couples")
     couples = []
-    for label, group in by_label.items():
+    for form, group in by_label.items():
+        label = key(labels.spellings[form][0])
         names = list(group)
         if len(names) == 2:
             couples.append((names[0], names[1]))
@@ -131,6 +141,7 @@ def _members(cells: Sequence[Given], people: Names, findings: Findings) -> list[
 
 
 def _partners(cells: Sequence[Given], people: Names, findings: Findings) -> list[tuple[str, str]]:
+    """Pair the people who name each other, and report the others."""
     partner = {name: str(people.get(text, "known")) for _, name, text in cells}
     couples: dict[frozenset[str], tuple[str, str]] = {}
     for where, name, _ in cells:

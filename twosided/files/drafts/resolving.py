@@ -23,6 +23,7 @@ from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, counted, some, suggestion
 
 FEW = 4  # unknown names are few if they are at most one in so many, or just one
+BETWEEN_NAMES = re.compile(r"[,;|/+>=\n]| or ")
 NEAR_LIMIT = 500  # names, up to which near misses among them are looked for
 
 
@@ -39,7 +40,8 @@ def resolve(
     `capacities`, unless None, is a number, a sequence or "even", in place of the drafts' own.
     `drop` and `keep` say what becomes of unknown names.
     """
-    left, (right, silent) = drafts.left, _right_side(drafts, keep, findings)
+    left = drafts.left
+    right, silent = _right_side(drafts, keep, capacities is not None, findings)
     if drafts.labels:
         left, right = replace(left, label=drafts.labels[0]), replace(right, label=drafts.labels[1])
     else:
@@ -122,7 +124,9 @@ def _refuse_missing_seats(given: Sequence[Given], names: Sequence[str], findings
         )
 
 
-def _right_side(drafts: Drafts, keep: bool, findings: Findings) -> tuple[Draft, np.ndarray]:
+def _right_side(
+    drafts: Drafts, keep: bool, seats_are_given: bool, findings: Findings
+) -> tuple[Draft, np.ndarray]:
     """Return the right side's draft, and which of its agents have no preferences.
 
     Whoever is listed but has no row is added, if such names are to be kept.
@@ -150,7 +154,7 @@ def _right_side(drafts: Drafts, keep: bool, findings: Findings) -> tuple[Draft, 
             )
         elif new and drafts.from_tables:
             one_each = f", with 1 seat each unless {FileOption('capacities')} says more"
-            seated_note = "" if drafts.capacities else one_each
+            seated_note = "" if drafts.capacities or seats_are_given else one_each
             named = counted(len(new), drafts.nouns[1] or "right agent")
             findings.notes.append(
                 f"{left.source}: its lists name {named}{seated_note}: {some([*new.values()], 8)}"
@@ -222,6 +226,16 @@ def _report_unknown(
     entries = np.flatnonzero(index[draft.named] < 0)
     texts, first, counts = np.unique(draft.named[entries], return_index=True, return_counts=True)
     dropped = (index[texts] == UNKNOWN) & drop
+    for at in np.flatnonzero(dropped).tolist():
+        cell = draft.texts[texts[at]]
+        if hidden := _known_names_in(cell, others):
+            where = f"{draft.source}, {draft.place(entries[first[at]])}"
+            findings.fail(
+                [
+                    f"{where}: {cell[:200]!r} is no name, but dropping it would drop "
+                    f"{some(hidden)} too: part the names in it as in the other cells"
+                ]
+            )
     if dropped.any():
         findings.notes.append(
             f"{draft.source}: dropped {counted(int(counts[dropped].sum()), 'entry', 'entries')} "
@@ -254,6 +268,13 @@ def _report_unknown(
         ),
         len(faults),
     )
+
+
+def _known_names_in(text: str, others: Names) -> list[str]:
+    """Return the known names in an unknown text such as "Kelp or Moss", if it holds several."""
+    parts = [part.strip() for part in BETWEEN_NAMES.split(text)]
+    known = [part for part in parts if others.find(part) != UNKNOWN]
+    return known if len(known) > 1 else []
 
 
 def _supervisors(

@@ -56,13 +56,14 @@ class Shape(ABC):
     @classmethod
     @abstractmethod
     def of(cls, section: Section, table: Table, name_column: int, find: Finder) -> "Shape | None":
-        """The shape that the section describes, if it is this one."""
+        """Return the shape that the section describes, if it is this one."""
 
     @abstractmethod
-    def cells(self, others: Names) -> Cells: ...
+    def cells(self, others: Names) -> Cells:
+        """Return the entries of all the lists. `others` are the other side's known names."""
 
     def _filled(self) -> tuple[Ints, Ints, Ints]:
-        """For each filled cell of the columns: its row, its index into `columns`, its code."""
+        """Return the row, the index into `columns` and the code of each filled cell."""
         block = self.table.cells.take(np.array(self.columns, np.int64), axis=1)
         filled = block != 0
         rows = np.repeat(np.arange(len(block), dtype=np.int32), filled.sum(axis=1))

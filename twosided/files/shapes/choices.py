@@ -35,7 +35,7 @@ class Choices(Shape):
         return cls(table, name_column, columns, levels) if section.choices else None
 
     def cells(self, others: Names) -> Cells:
-        """A cell that is not one name, but several, is a tie."""
+        """Return the entries. A cell that holds several names is a tie."""
         texts, (rows, at, named) = self.table.texts, self._filled()
         cells = Cells(
             rows,
@@ -61,10 +61,25 @@ class Choices(Shape):
 
 
 def _tie(text: str, others: Names) -> list[str]:
-    """Commas part names only if that leaves none unknown, since a name may hold one."""
+    """Split a cell into the names that it ties. Return none if the whole cell is one name."""
     if others.find(text) != UNKNOWN:
         return []
-    parts = [part.strip() for part in ANY_TIE.split(text) if part.strip()]
-    if all(others.find(part) != UNKNOWN for part in parts):
+    pieces = [piece.strip() for piece in TIE.split(text) if piece.strip()]
+    return [name for piece in pieces for name in _split_at_commas(piece, others)]
+
+
+def _split_at_commas(text: str, others: Names) -> list[str]:
+    """Split a text at its commas, unless it may be one name that holds a comma.
+
+    An unknown part is returned too, so that it is reported or dropped without the known ones.
+    """
+    if "," not in text or others.find(text) != UNKNOWN:
+        return [text]
+    parts = [part.strip() for part in text.split(",") if part.strip()]
+    are_known = [others.find(part) != UNKNOWN for part in parts]
+    if all(are_known):
         return parts
-    return [part.strip() for part in TIE.split(text) if part.strip()]
+    has_a_remark = "(" in text  # as in "Kelp (Oru, Moss)"
+    if not any(are_known) or has_a_remark or any("," in str(name) for name in others.names):
+        return [text]
+    return parts

@@ -32,25 +32,25 @@ class OneCell(Shape):
         rows, named, places, index = [], [], [], dict[str, int]()
         for row, cell in enumerate(self.table.column(self.columns[0])):
             whole = len(self.separators) > 1 and others.find(cell) >= 0
-            mark = next((each for each in self.separators if each in cell), self.separators[0])
+            mark = next((mark for mark in self.separators if mark in cell), self.separators[0])
             names, levels = ([cell], [0]) if whole else split(cell, mark)
             rows += [row] * len(names)
             named += [index.setdefault(name, len(index)) for name in names]
             places += levels
-        arrays = [np.array(each, np.int64) for each in (rows, named, places)]
+        arrays = [np.array(numbers, np.int64) for numbers in (rows, named, places)]
         return Cells(
             arrays[0], np.full(len(rows), self.columns[0]), arrays[1], list(index), arrays[2]
         )
 
 
 def first_separator(cells: list[str]) -> str:
-    """The first of SEPARATORS that any cell holds."""
+    """Return the first of SEPARATORS that any cell holds."""
     joined = "".join(cells)
-    return next((each for each in SEPARATORS if each in joined), ";")
+    return next((mark for mark in SEPARATORS if mark in joined), ";")
 
 
 def split(cell: str, separator: str) -> tuple[list[str], list[int]]:
-    """The names, and each one's place. In a bracketed list, inner square brackets hold a tie."""
+    """Return a list's names and their places. Square brackets within brackets hold a tie."""
     if not BRACKETED.fullmatch(cell):
         names = [name for part in cell.split(separator) if (name := part.strip())]
         return names, list(range(len(names)))

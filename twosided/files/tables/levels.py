@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twosided.files.cells import headings, scales, values
+from twosided.files.cells import scales, values
 from twosided.files.cells.names import key
 from twosided.files.choosing.questions import MissingScale
 from twosided.files.containers.table import Table
@@ -54,6 +54,7 @@ class ValueReader:
 
     def read(self, cells: Cells) -> Valued:
         """Give each entry its number, and drop the entries that have none."""
+        cells = self._without_a_filler_diagonal(cells)
         codes = np.flatnonzero(np.bincount(cells.order))
         numbers = values.parsed(self.table, cells.order)
         if self.section.blanks:
@@ -81,6 +82,26 @@ class ValueReader:
         if not ranks:
             self._note_zeros(numbers)
         return Valued(cells, numbers, tuple(sorted(ranks, key=ranks.__getitem__)))
+
+    def _without_a_filler_diagonal(self, cells: Cells) -> Cells:
+        """Drop the numbers of a grid of words, if they stand only where an agent meets itself."""
+        if not isinstance(self.shape, Grid):
+            return cells
+        is_number = np.isfinite(values.parsed(self.table, cells.order))
+        count = int(is_number.sum())
+        if not 0 < count <= len(self.table) or 2 * count > len(is_number):
+            return cells
+        numeric = cells.take(is_number)
+        names = self.table.column(self.shape.name_column)
+        for row, column in zip(numeric.rows.tolist(), numeric.columns.tolist(), strict=True):
+            if key(names[row]) != key(self.shape.agents[column]):
+                return cells
+        fillers = self.table.spell(numeric.order)
+        has_words = (values.parsed(self.table, cells.order) == values.BAD).any()
+        if not has_words or len(set(fillers)) > 1 or fillers[0] in self.section.scale:
+            return cells
+        note_blanks(self.table, count, fillers[0], self.findings)
+        return cells.take(~is_number)
 
     def _is_veto(self, text: str) -> bool:
         never = self.section.unacceptable
@@ -128,7 +149,7 @@ class ValueReader:
     def _check_numbers(self, cells: Cells, codes: Ints) -> None:
         texts = self.table.spell(codes)
         if self.section.values is None and not all(
-            headings.ordinal(text) or not np.isfinite(values.number(text)) for text in texts
+            values.ordinal(text) or not np.isfinite(values.number(text)) for text in texts
         ):
             raise MarketError(
                 f'{self.where} needs values = "ranks" (1 is best) or values = "scores"'

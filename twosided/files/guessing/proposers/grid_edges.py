@@ -55,13 +55,16 @@ def with_strangers(
     missing = _without_a_column(grid, agents, others.names[: 2 * candidate.frame.table.width])
     for column in strangers[:20]:
         name = agents.get(column) or column.heading
-        wider = replace(grid, columns=sorted([*grid.columns, column], key=lambda each: each.at))
+        wider = replace(grid, columns=sorted([*grid.columns, column], key=lambda other: other.at))
         before, after = Numbers(candidate, grid.columns), Numbers(candidate, wider.columns)
         if not column.cells or after.column_stands_out(wider.columns.index(column)):
             continue
         slips = [agent for agent in missing if _is_a_slip(name, agent)]
         spoils = not missing and _are_ranks_spoiled(before, after)
-        if not slips and (spoils or column.is_aside or headings.is_known(name)):
+        is_about_the_row = (
+            column.is_aside or headings.is_known(name) or column.says(headings.PLACES)
+        )
+        if not slips and (spoils or is_about_the_row):
             continue
         meant = slips or missing
         mended = _with_heading(wider, column, meant[0]) if len(meant) == 1 else wider
@@ -124,10 +127,10 @@ def without_an_odd_row(candidate: Candidate) -> list[Candidate]:
         text = f"{place} is unlike the others, and might hold averages or seats"
         question = candidate.question(text)
         without = replace(candidate, skip=(name,))
-        found = [without.answering(question, "Leave it out")]
+        readings = [without.answering(question, "Leave it out")]
         if not (numbers.block[row] % 1 > 0).any():
-            found.append(_with_seats_in(without, name).answering(question, "It holds the seats"))
-        return [*found, candidate.answering(question, "It is an agent")]
+            readings.append(_with_seats_in(without, name).answering(question, "It holds the seats"))
+        return [*readings, candidate.answering(question, "It is an agent")]
     return [candidate]
 
 

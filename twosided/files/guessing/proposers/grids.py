@@ -89,7 +89,7 @@ def _with_headings(
     people: People, values: Sequence[Column], others: Known | None
 ) -> Iterator[Candidate]:
     """Yield the grids among some columns of values."""
-    pattern = max(_patterns(values), key=lambda each: _fitness(people, each, values, others))
+    pattern = max(_patterns(values), key=lambda stem: _fitness(people, stem, values, others))
     agents = _agents(people, pattern)
     inside = _inside_the_grid(agents, values, others)
     if not (any(column.cells for column in inside) and mostly(c in values for c in inside)):
@@ -104,12 +104,12 @@ def _with_headings(
             text = "its header is one cell short, and the names might have no heading"
             candidate = candidate.answering(candidate.question(text))
         widths = grid_edges.without_an_odd_column(candidate, grid)
-    for each in widths:
-        if _holds_ticks(each):
-            yield replace(each, values="ticks")
+    for width in widths:
+        if _holds_ticks(width):
+            yield replace(width, values="ticks")
         else:
-            for trimmed in grid_edges.without_an_odd_row(each):
-                yield from meanings(trimmed, each.lists)
+            for trimmed in grid_edges.without_an_odd_row(width):
+                yield from meanings(trimmed, width.lists)
 
 
 def _inside_the_grid(
@@ -119,7 +119,7 @@ def _inside_the_grid(
     if others is not None:
         return [column for column, name in agents.items() if name in others]
     unknown = (c for c in values if agents.get(c) and not headings.is_known(agents[c]))
-    return [column for column in unknown if not column.is_aside]
+    return [column for column in unknown if not (column.is_aside or column.says(headings.PLACES))]
 
 
 def _holds_ticks(candidate: Candidate) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from twosided.files.cells import headings, scales, values
+from twosided.files.cells.names import key
 from twosided.files.guessing.candidates import Candidate
 from twosided.files.guessing.cell_kinds import kind, mostly
 from twosided.files.guessing.frames import Column
@@ -39,9 +40,14 @@ def meanings(candidate: Candidate, columns: Sequence[Column]) -> Iterator[Candid
 
 
 def _are_words(columns: Sequence[Column], numbers: Numbers) -> bool:
+    """Say whether the cells are words. A number may fill the cell where an agent meets itself."""
     cells = (text for column in columns for text in column.cells if kind(text))
     answers = (text for text in cells if not headings.says(headings.NO_ANSWER, text))
-    return bool(np.isnan(numbers.block).all()) and mostly(kind(text) in WORDY for text in answers)
+    for row, column in np.argwhere(~np.isnan(numbers.block)).tolist():
+        is_on_the_diagonal = key(str(numbers.names[row])) == key(columns[column].heading)
+        if not is_on_the_diagonal:
+            return False
+    return mostly(kind(text) in WORDY for text in answers)
 
 
 def _ranks_or_scores(candidate: Candidate, numbers: Numbers) -> list[Candidate]:
@@ -52,10 +58,10 @@ def _ranks_or_scores(candidate: Candidate, numbers: Numbers) -> list[Candidate]:
         return [replace(candidate, values=evident)] if evident else _both_kinds(candidate, numbers)
     if evident in (None, told):
         return [replace(candidate, values=told)]
-    found = [replace(candidate, values=told, overrides_the_look=True)]
+    readings = [replace(candidate, values=told, overrides_the_look=True)]
     if candidate.options.values_are_for_one:  # it may be meant for the other table
-        found.append(replace(candidate, values=evident))
-    return found
+        readings.append(replace(candidate, values=evident))
+    return readings
 
 
 def _evident_kind(candidate: Candidate, numbers: Numbers) -> str | None:
@@ -99,7 +105,7 @@ def _with_zeros(candidate: Candidate, numbers: Numbers) -> list[Candidate]:
     if candidate.values != "ranks" or candidate.unacceptable is not None:
         return [candidate]
     frame = candidate.frame
-    zeros_per_list = {int(np.sum(each == 0)) for each in numbers.lists if len(each)}
+    zeros_per_list = {int(np.sum(ranks == 0)) for ranks in numbers.lists if len(ranks)}
     has_unseen_zeros = "0" not in frame.sample.texts and "0" in frame.whole.texts
     if zeros_per_list in ({0}, {1}, set()) and not has_unseen_zeros:
         return [candidate]
