@@ -1,4 +1,4 @@
-"""From a section's words to a table's cells, and back."""
+"""Find the rows and columns that a section names, and name columns for a section."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -36,7 +36,7 @@ def body(whole: Table, section: Section) -> Table:
 
 
 def narrowed(table: Table, find: "Finder", section: Section) -> Table:
-    """Only the rows that `where` asks for."""
+    """Return the rows that the section's `where` asks for."""
     for name, wanted in section.where.items():
         cells = table.column(find.one("where", name))
         kept = np.array([key(cell) == key(wanted) for cell in cells], np.bool_)
@@ -55,25 +55,31 @@ class Finder:
         self.parts: dict[int, str] = {}
 
     def all(self, part: str, names: Iterable[str]) -> list[int]:
-        found = [column for name in names for column in self._find(part, name)]
-        for column in found:
+        """Return the columns with these names, and refuse one that already plays another part."""
+        columns = [column for name in names for column in self._find(part, name)]
+        for column in columns:
             earlier = self.parts.setdefault(column, part)
-            if len({earlier, part} - {"where", "carry", "id"}) == 2:
+            exclusive_parts = {earlier, part} - {"where", "carry", "id"}
+            if len(exclusive_parts) == 2:
                 raise MarketError(
                     f"{self.where}: {self.table.title(column)} is both {earlier} and {part}"
                 )
-        return found
+        return columns
 
     def one(self, part: str, name: str) -> int:
-        found = self.all(part, [name])
-        if len(found) != 1:
+        """Return the column with this name, and refuse a range."""
+        columns = self.all(part, [name])
+        if len(columns) != 1:
             raise MarketError(
                 f"{self.where}: {part} must be one filled column, and {name!r} is not"
             )
-        return found[0]
+        return columns[0]
 
     def _find(self, part: str, name: str) -> list[int]:
-        """A column is a heading or, if no heading is spelled so, a letter (turned, a number)."""
+        """Return the column with this heading or else with this letter, or a range of columns.
+
+        In a turned table, a row's number takes the place of the letter.
+        """
         table = self.table
         if len(headed := table.headed_as(name)) > 1:
             letters = some([table.letter(column) for column in headed])
@@ -83,7 +89,8 @@ class Finder:
         if headed:
             return headed
         if (span := RANGE.fullmatch(name)) and span[1].isdigit() == table.turned:
-            first, last = (_number(each) for each in (span[1], span[2] or span[1]))
+            first = _number(span[1])
+            last = _number(span[2] or span[1])
             if first <= last and (span[2] or first <= table.columns.max(initial=0)):
                 inside: list[int] = np.flatnonzero(
                     (table.columns >= first) & (table.columns <= last)
@@ -99,7 +106,7 @@ def _number(letters: str) -> int:
 
 
 def called(table: Table, column: int) -> str:
-    """What a layout calls the column: its heading, if that is short and its own."""
+    """Return what a layout calls a column: its heading if short and unique, or its letter."""
     heading, letter = table.heading(column), table.letter(column)
     if 0 < len(heading) <= 80 and table.headed_as(heading) == [column]:
         return heading
@@ -125,13 +132,13 @@ def with_names(table: Table, columns: Sequence[int], marks: str = "") -> tuple[T
     """
     if len(columns) == 1 and not marks:
         return table, columns[0]
-    parts = zip(*map(table.column, columns), strict=True)
-    names = (
-        [" ".join(filter(None, each)) for each in parts]
-        if columns
-        else map(str, range(1, len(table) + 1))
-    )
-    names = [stripped(name, marks) for name in names] if marks else names
+    if columns:
+        rows = zip(*map(table.column, columns), strict=True)
+        names = [" ".join(filter(None, row)) for row in rows]
+    else:
+        names = [str(number) for number in range(1, len(table) + 1)]
+    if marks:
+        names = [stripped(name, marks) for name in names]
     index: dict[str, int] = {}
     codes = [len(table.texts) + index.setdefault(name, len(index)) if name else 0 for name in names]
     return replace(

@@ -58,7 +58,7 @@ def parse(source: str, text: str) -> Layout:
         data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise MarketError(f"{source} is not valid TOML: {error}") from None
-    _known(source, data, ("format", "sides", *SWITCHES, *ROLES))
+    _check_keys(source, data, ("format", "sides", *SWITCHES, *ROLES))
     if str(data.get("format", FORMAT)) != str(FORMAT):
         raise MarketError(f"{source} has format {data['format']}, not {FORMAT}: upgrade fairmatch")
     parts: dict[str, Any] = {}
@@ -79,7 +79,8 @@ def parse(source: str, text: str) -> Layout:
     return Layout(**parts, source=source)
 
 
-def _known(where: str, data: Mapping[str, Any], keys: Sequence[str]) -> None:
+def _check_keys(where: str, data: Mapping[str, Any], keys: Sequence[str]) -> None:
+    """Refuse a key that is not among these."""
     for name in data:
         if name not in keys:
             raise MarketError(
@@ -92,7 +93,7 @@ def _section(where: str, role: str, data: Any, folder: Path) -> Section:
     """Check one table of the file, and make its section."""
     if not isinstance(data, dict) or "file" not in data:
         raise MarketError(f'{where} must be a section with a file, such as file = "answers.csv"')
-    _known(where, data, KEYS[role])
+    _check_keys(where, data, KEYS[role])
     given = {}
     for name, value in data.items():
         given[name] = _value(where, name, value)
@@ -136,32 +137,35 @@ def _check_word(where: str, name: str, value: Any) -> None:
 
 
 def _checked(where: str, value: Any, like: Any) -> Any:
-    """The value, if it is of the same kind as `like`. None stands for text."""
+    """Return the value as a section holds it, and refuse one of another kind than `like`.
+
+    None stands for text.
+    """
     if isinstance(like, tuple):
         texts = value if isinstance(value, list) else [value]
-        fits, kind = (
-            bool(texts) and all(isinstance(each, str) for each in texts),
-            "text in quotes, or a list of such",
-        )
-        value = tuple(texts)
-    elif isinstance(like, dict):
-        fits = isinstance(value, dict) and all(type(each) in (str, int) for each in value.values())
-        value, kind = fits and {k: str(v) for k, v in value.items()}, '{ "a column" = "its text" }'
-    elif isinstance(like, bool):
-        fits, kind = isinstance(value, bool), "true or false"
+        if not texts or not all(isinstance(text, str) for text in texts):
+            raise MarketError(f"{where} must be text in quotes, or a list of such")
+        return tuple(texts)
+    if isinstance(like, dict):
+        if not isinstance(value, dict) or not set(map(type, value.values())) <= {str, int}:
+            raise MarketError(f'{where} must be {{ "a column" = "its text" }}')
+        return {column: str(cell) for column, cell in value.items()}
+    if isinstance(like, bool):
+        if not isinstance(value, bool):
+            raise MarketError(f"{where} must be true or false")
     elif isinstance(like, int):
-        fits, kind = type(value) is int and value >= 1, "a row's number, from 1"
+        if type(value) is not int or value < 1:
+            raise MarketError(f"{where} must be a row's number, from 1")
     elif isinstance(like, float):
-        fits, kind = type(value) in (int, float), "a number"
-    else:
-        fits, kind = isinstance(value, str), "text in quotes"
-    if not fits:
-        raise MarketError(f"{where} must be {kind}")
+        if type(value) not in (int, float):
+            raise MarketError(f"{where} must be a number")
+    elif not isinstance(value, str):
+        raise MarketError(f"{where} must be text in quotes")
     return value
 
 
 def lines(layout: Layout, folder: Path, comments: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    """The file that `parse` reads as this layout, if it is saved in `folder`.
+    """Yield the lines of a file in `folder` that `parse` reads as this layout.
 
     `comments` holds lines for each role, and under "" for the top.
     """
@@ -172,23 +176,30 @@ def lines(layout: Layout, folder: Path, comments: Mapping[str, Sequence[str]]) -
 
     yield from commented("")
     yield f"format = {FORMAT}"
-    yield from (
-        f"{name} = {_spelled(v)}" for name in ("sides", *SWITCHES) if (v := getattr(layout, name))
-    )
+    for name in ("sides", *SWITCHES):
+        if value := getattr(layout, name):
+            yield f"{name} = {_spelled(value)}"
     for role in ROLES:
         sections = getattr(layout, role)
         for section in sections:
             yield ""
             yield f"[{role}]" if len(sections) == 1 else f"[[{role}]]"
-            for each in fields(section):
-                value = getattr(section, each.name)
-                if value != getattr(Section(""), each.name):
-                    value = _relative(value, folder) if each.name == "file" else value
-                    yield f"{each.name} = {_spelled(value)}"
+            yield from _section_lines(section, folder)
         yield from commented(role)
 
 
+def _section_lines(section: Section, folder: Path) -> Iterator[str]:
+    """Yield a line for each key that differs from its default."""
+    yield f"file = {_spelled(_relative(section.file, folder))}"
+    defaults = Section(section.file)
+    for field in fields(section):
+        value = getattr(section, field.name)
+        if value != getattr(defaults, field.name):
+            yield f"{field.name} = {_spelled(value)}"
+
+
 def _relative(path: str, folder: Path) -> str:
+    """Return the path from a folder to a file."""
     try:
         return Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
@@ -196,6 +207,7 @@ def _relative(path: str, folder: Path) -> str:
 
 
 def _spelled(value: Any) -> str:
+    """Write a value in TOML."""
     if isinstance(value, Mapping):
         return f"{{ {', '.join(f'{_spelled(k)} = {_spelled(v)}' for k, v in value.items())} }}"
     if isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], str):
