@@ -65,6 +65,8 @@ def inspect(
         found.write(out)
         terminal.tell(f"wrote {out}")
     terminal.show(found)
+    if found.market is not None and not found.problems:
+        terminal.guesses(found.market, with_preview=False)
     for problem in found.problems:
         terminal.tell(f"check: {problem}")
     if found.problems and out is None:

@@ -83,6 +83,9 @@ class ReadingFlags:
     keep_unknown: Annotated[
         bool, Option("--keep-unknown", help="Keep right agents that are listed but have no row.")
     ] = False
+    sure_only: Annotated[
+        bool, Option("--sure-only", help="Refuse a reading that guesses anything.")
+    ] = False
     exclude: Annotated[
         Texts, text("LEFT=RIGHT", "Strike a pair from both lists. Repeatable; or a file of pairs.")
     ] = None
@@ -131,6 +134,7 @@ class ReadingFlags:
 
             market = as_group(market)
         terminal.notes(market.notes)
+        terminal.guesses(market)
         return self.finished(market)
 
     def read(self, arguments: "Arguments", files: list[str]) -> "Market":

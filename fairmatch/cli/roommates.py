@@ -46,6 +46,7 @@ class Table:
     separator: Annotated[Text, text("CHAR", "What separates the cells; 'tab' for a tab.")] = None
     ignore_column: Annotated[Texts, text("HEADING", "Leave a column out. Repeatable.")] = None
     drop_unknown: Annotated[bool, Option("--drop-unknown", help="Drop unknown names.")] = False
+    sure_only: Annotated[bool, Option("--sure-only", help="Refuse a guessed reading.")] = False
 
 
 def roommates(

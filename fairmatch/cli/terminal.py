@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 TICK = 1.0  # seconds between two looks at the status
+PREVIEWED = 3  # agents of each side
 QUIET = 5.0  # seconds between two lines of progress, when standard error is not a terminal
 
 
@@ -25,6 +26,7 @@ class _Status(logging.Handler):
         self.live: Any = None  # the rich Progress that is on the screen
         self.started = self.shown = time.monotonic()
 
+        self.guesses: list[str] | None = None  # of the market that this command has read
         self.hidden: int | None = None  # how many remarks were held back; None shows them all
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -86,13 +88,33 @@ def tell(line: str) -> None:
 
 
 def notes(lines: Iterable[str]) -> None:
-    from twosided.runtime import Remark
+    from twosided.runtime import GuessNote, Remark
 
     for line in lines:
+        if isinstance(line, GuessNote):  # `guesses` shows it
+            continue
         if _status.hidden is not None and isinstance(line, Remark):
             _status.hidden += 1
         else:
             tell(f"note: {line}")
+
+
+def guesses(market: Any, with_preview: bool = True) -> None:
+    """If the reading of a market is a guess, show its first lists and what was guessed."""
+    from twosided.files.certainty.judging import HOW_TO_SETTLE
+    from twosided.files.choosing.preview import first_lists
+    from twosided.runtime import guesses_in
+
+    _status.guesses = guesses_in(market.notes)
+    if not _status.guesses:
+        return
+    if with_preview:
+        tell("The reading is a guess, so check this preview.")
+        for line in first_lists(market, PREVIEWED):
+            tell(line)
+    for guess in _status.guesses:
+        tell(f"check: {guess}")
+    tell(f"If any of that is wrong, {HOW_TO_SETTLE}.")
 
 
 def hide_remarks(unless: bool) -> None:
@@ -107,7 +129,11 @@ def mention_remarks() -> None:
 
 
 def show(result: Any, as_json: bool = False, more_keys: dict[str, Any] | None = None) -> None:
-    text = json.dumps(result.to_dict() | (more_keys or {})) if as_json else str(result)
+    """Print a result. As JSON, it says what was guessed in reading its market."""
+    keys = dict(more_keys or {})
+    if _status.guesses is not None:
+        keys["guesses"] = _status.guesses
+    text = json.dumps(result.to_dict() | keys) if as_json else str(result)
     stop_status()
     print(text, flush=True)
 
@@ -119,7 +145,7 @@ def status() -> Iterator[None]:
     logger.setLevel(logging.DEBUG)
     logger.addHandler(_status)
     _status.started = _status.shown = time.monotonic()
-    _status.hidden = None
+    _status.hidden = _status.guesses = None
     with suppress(RuntimeError):  # with no thread to be had, the work goes on unseen
         threading.Thread(target=_status.watch, args=[ended], daemon=True).start()
     try:

@@ -10,6 +10,7 @@ from twosided.markets import Feature
 from twosided.markets.collapsing import without_slots
 from twosided.matchings.allocation import Allocation, Placement, choice
 from twosided.matchings.measures import meaningful
+from twosided.runtime import guesses_in
 from twosided.runtime.display import Markup, html_table, number, tag
 
 
@@ -117,6 +118,11 @@ def ranks_legend(market: Market, both_ranks: bool) -> str:
 
 
 def notes(market: Market, of_the_run: Iterable[str]) -> Iterator[Markup]:
-    if lines := list(map(market.origin.without_folders, [*of_the_run, *market.notes])):
+    guesses = guesses_in(market.notes)
+    if guesses:
+        yield tag("h2", "What was guessed in reading the files")
+        yield bullets(list(map(market.origin.without_folders, guesses)))
+    others = [note for note in (*of_the_run, *market.notes) if note not in guesses]
+    if lines := list(map(market.origin.without_folders, others)):
         yield tag("h2", "Notes")
         yield bullets(lines)

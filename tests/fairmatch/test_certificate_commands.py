@@ -58,7 +58,7 @@ def test_json_gains_one_key(command):
     run("solve", *FOUR, "--out", "result.json")
     plain = run(*command, "--json").json
     certified = run(*command, "--json", *PROOF).json
-    assert list(certified) == [*plain, "certificate"]
+    assert set(certified) == {*plain, "certificate"}
     assert certified["certificate"]["optimal"] is True
 
 

@@ -15,7 +15,7 @@ FORMS = INPUTS / "students-form.csv", INPUTS / "projects-choices.csv"
 def test_the_json_object():
     done = run("solve", *FORMS, "--json")
     keys = "objective status value bound method seconds measures pairs unmatched notes steps"
-    assert list(done.json) == keys.split()
+    assert list(done.json) == [*keys.split(), "guesses"]
     expected = json.loads((INPUTS / "expected.json").read_bytes())["nash_pairs"]
     assert sorted(done.json["pairs"]) == sorted(expected)
     assert done.json["unmatched"] == {"left": ["Mei"], "right": []}

@@ -10,6 +10,7 @@ The folders, in the order in which a table passes through them:
     shapes/      how a table can hold lists, one way to a file
     tables/      carries a layout out, and never guesses
     drafts/      matches the names, and makes the market
+    certainty/   says whether a reading is sure, and else what it guesses
     choosing/    carries the plans out, and takes one reading or asks
 
 `output/` writes results, and `results/` reads them back.

@@ -15,7 +15,7 @@ from twosided.files.output.atomic import AnyPath
 from twosided.files.reading import read
 from twosided.files.tables.block import Block
 from twosided.files.tables.reader import open_blocks
-from twosided.markets import Market, Side
+from twosided.markets import Market
 from twosided.runtime import MarketError, counted, one_of
 from twosided.runtime.display import columns, inert
 
@@ -29,6 +29,7 @@ class Inspection:
     Attributes:
         problems: What stops `read`. It is empty if `read` would go ahead.
         market: That of the likeliest reading, or of the one that was asked for.
+        guesses: A sentence for each thing that this reading guesses.
     """
 
     def __init__(self, found: Readings) -> None:
@@ -39,9 +40,15 @@ class Inspection:
             self.problems, first = str(error).split("\n"), next(iter(found.offered(1)), None)
         self.plan = first.plan if first else found.plans[0]
         self.market: Market | None = first.market if first else None
+        self.guesses: list[str] = list(first.guesses) if first else []
         self.blocks: dict[str, list[Block]] = {}
         with suppress(MarketError):
             self.blocks = open_blocks(self.plan.layout, self.plan.shelf, Findings())
+
+    @property
+    def sure(self) -> bool:
+        """Whether `read` would go ahead, and guess nothing."""
+        return not (self.problems or self.guesses)
 
     @cached_property
     def readings(self) -> list[Reading]:
@@ -57,11 +64,10 @@ class Inspection:
                 yield inert(f"{role}: {block.table.source}, {counted(len(block.table), 'row')}")
                 yield columns(_parts(block), "<<<<") + "\n"
         if market := self.market:
-            yield inert(preview.market(market, "")[0])
-            seats = [f" ({counted(count, 'seat')})" for count in market.capacities[:SHOWN].tolist()]
-            yield from _lists(market.left, market.right, [""] * SHOWN, False)
-            yield from _lists(market.right, market.left, seats, market.one_sided)
+            yield from map(inert, preview.first_lists(market, SHOWN))
         yield from self._deciding_conventions()
+        if not self.problems:
+            yield "\nThis reading is sure." if self.sure else "\nThis reading is a guess."
         if self.problems and len(self.readings) > SHOWN_IN_A_MESSAGE:
             yield "\nAll the readings, and how they differ:"
             for number, lines in enumerate(telling_lines(self.readings), 1):
@@ -77,8 +83,8 @@ class Inspection:
             yield from (f"  {rule}" for rule in rules)
 
     def write(self, path: AnyPath) -> None:
-        """Save the likeliest reading as a layout file, with its problems as comments."""
-        write_layout(self.plan, path, self.problems)
+        """Save the likeliest reading as a layout file, with any doubts as comments."""
+        write_layout(self.plan, path, [*self.problems, *self.guesses])
 
 
 def inspect(left: Any, right: Any = None, capacities: Any = None, **options: Any) -> Inspection:
@@ -91,7 +97,8 @@ def inspect(left: Any, right: Any = None, capacities: Any = None, **options: Any
         **options: Any other arguments of `read`.
 
     Returns:
-        An inspection, with `.problems`, `.market`, `.readings` and `.write(path)`.
+        An inspection, with `.sure`, `.guesses`, `.problems`, `.market`, `.readings` and
+        `.write(path)`.
 
     Raises:
         MarketError: An option is wrong, or a file cannot be opened at all.
@@ -110,10 +117,3 @@ def _parts(block: Block) -> Iterator[tuple[str, str, str, str]]:
             yield "", table.letter(column), table.heading(column)[:60], part
         elif parts.get(column - 3) != part:
             yield "", "...", "", ""
-
-
-def _lists(side: Side, other: Side, after: list[str], silent: bool) -> Iterator[str]:
-    for agent in range(min(len(side), SHOWN)):
-        yield inert("  " + preview.row(side, other, agent, after[agent], silent))
-    if len(side) > SHOWN:
-        yield f"  and {len(side) - SHOWN:,} more"

@@ -43,6 +43,7 @@ def read(
     couples: Any = None,
     couple_column: str | None = None,
     town_column: str | None = None,
+    sure_only: bool = False,
 ) -> Market:
     """Read a market from a layout file, from one file, or from a table for each side.
 
@@ -85,9 +86,10 @@ def read(
         couples: A file or a DataFrame of joint lists: two members to a row, and then their entries.
         couple_column: The left table's column in which couples share a label or name each other.
         town_column: The right table's column of towns, from which those couples' lists are made.
+        sure_only: Refuse a reading that guesses anything.
 
     Returns:
-        The market. Its `notes` say how each file was read, and what was left out.
+        The market. Its `notes` say how each file was read, what was left out, and what was guessed.
 
     Raises:
         MarketError: The files cannot be read, or could mean several markets. The message names the

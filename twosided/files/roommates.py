@@ -13,7 +13,7 @@ from twosided.solving.roommates import doubled
 OPTIONS = (
     *("reading", "unacceptable", "values", "shape", "name_column", "sheet", "ignore_columns"),
     *("encoding", "separator", "drop_unknown", "unlisted", "choice_columns", "veto_columns"),
-    "scale",
+    *("scale", "sure_only"),
 )
 
 

@@ -70,6 +70,7 @@ class Arguments:
     couples: Any = None
     couple_column: str | None = None
     town_column: str | None = None
+    sure_only: bool = False
     group: bool = False  # roommates: the lists name the table's own agents
 
     @property

@@ -53,6 +53,20 @@ def market(found: Market, seats: str) -> list[str]:
     return [sizes if seats == ONE_EACH else Remark(sizes), *_telling(written.left, written.right)]
 
 
+def first_lists(shown: Market, count: int) -> Iterator[str]:
+    """Yield the market's sizes, and the lists of the first agents of each side."""
+    yield market(shown, "")[0]
+    seats = [f" ({counted(seats, 'seat')})" for seats in shown.capacities[:count].tolist()]
+    sides = (shown.left, shown.right, [""] * count), (shown.right, shown.left, seats)
+    is_one_group = shown.left.label == "person" and shown.left.names == shown.right.names
+    for side, other, details in sides[: 1 if is_one_group else 2]:
+        has_no_lists = side is shown.right and shown.one_sided
+        for agent in range(min(len(side), count)):
+            yield "  " + row(side, other, agent, details[agent], has_no_lists)
+        if len(side) > count:
+            yield f"  and {len(side) - count:,} more"
+
+
 def group(found: Market) -> list[str]:
     return [
         Remark(counted(len(found.left), "person", "people")),

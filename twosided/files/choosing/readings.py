@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from twosided.files.certainty import judging
 from twosided.files.choosing import differences, preview
 from twosided.files.choosing.effects import notes_on_idle_settings
 from twosided.files.choosing.options import Arguments
@@ -20,6 +21,7 @@ from twosided.files.findings import Findings
 from twosided.files.layout import toml_file
 from twosided.files.output.atomic import AnyPath, check_output, write_text
 from twosided.files.tables import joint_lists, reader
+from twosided.markets import Market
 from twosided.runtime import FileOption, MarketError
 
 log = logging.getLogger("fairmatch")
@@ -30,13 +32,9 @@ AFTER_FAILURE = 4  # further plans that are tried for a message, when all so far
 
 
 class Reading:
-    """One way to understand the files, carried out.
+    """One way to understand the files, carried out."""
 
-    Attributes:
-        market: The market that it gives.
-    """
-
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, arguments: Arguments) -> None:
         log.debug("reading the lists")
         self.plan = plan
         layout = plan.layout
@@ -68,9 +66,22 @@ class Reading:
         if drafts.from_tables:
             market.notes = (*shown, *market.notes)
         replies = [] if plan.group else preview.replies(market)
-        self.market = market
+        self._market = market
+        self._blocks = blocks
+        self._arguments = arguments
         self.lines = [*shown, *replies, *preview.left_out(blocks)]
         self.uses_words = any(block.words for each in blocks.values() for block in each)
+
+    @cached_property
+    def guesses(self) -> list[str]:
+        """A sentence for each thing that it guesses. A sure reading has none."""
+        return list(judging.guesses_of(self.plan, self._blocks, self._arguments))
+
+    @cached_property
+    def market(self) -> Market:
+        """The market that it gives, with the guesses among its notes."""
+        self._market.notes = (*self._market.notes, *self.guesses)
+        return self._market
 
     @property
     def summary(self) -> str:
@@ -90,7 +101,7 @@ class Reading:
 
     @cached_property
     def _fingerprint(self) -> tuple[object, ...]:
-        return differences.fingerprint(self.market)
+        return differences.fingerprint(self._market)
 
 
 class Readings:
@@ -109,7 +120,7 @@ class Readings:
         """Carry a plan out. Return its reading, or the error that it ends in."""
         if plan not in self._outcomes:
             try:
-                self._outcomes[plan] = Reading(plan)
+                self._outcomes[plan] = Reading(plan, self.arguments)
             except MarketError as error:
                 self._outcomes[plan] = error
         return self._outcomes[plan]
@@ -130,6 +141,12 @@ class Readings:
 
     def chosen(self) -> Reading:
         """Return the reading that was asked for, or the one on which the likeliest plans agree."""
+        reading = self._chosen_even_if_guessed()
+        if reading.guesses and self.arguments.sure_only:
+            raise judging.refusal(reading.guesses)
+        return reading
+
+    def _chosen_even_if_guessed(self) -> Reading:
         number = self.arguments.reading
         if number is not None and (found := self.numbered(number)):
             if len(found) < number:
@@ -265,7 +282,7 @@ class Readings:
 def telling_lines(readings: Sequence[Reading]) -> list[list[str]]:
     """Return for each reading the lines that show how it differs from the others."""
     summaries = [reading.lines for reading in readings]
-    return differences.telling_lines(summaries, [reading.market for reading in readings])
+    return differences.telling_lines(summaries, [reading._market for reading in readings])
 
 
 def _both_give(answer: Answer, one: Plan, other: Plan) -> bool:

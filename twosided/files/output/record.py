@@ -18,7 +18,7 @@ from twosided.markets import Market
 from twosided.markets.market import right_names
 from twosided.markets.membership import cells_by_name
 from twosided.rules.amendments import Exclusion, Placing
-from twosided.runtime import Option
+from twosided.runtime import Option, guesses_in
 from twosided.solving import Solution
 from twosided.solving.roommates import Pairing
 
@@ -77,6 +77,7 @@ class Record:
         spellings: Per side, the agent that each name in those lines stood for.
         agents: Per side, each agent's name and its other ids, such as an e-mail address.
         newcomers: The left agents who were placed by hand, and are in no file.
+        guesses: What was guessed in reading the files. They are among the notes too.
     """
 
     versions: Mapping[str, str]
@@ -98,6 +99,7 @@ class Record:
     spellings: Sequence[Mapping[str, str]] = field(default_factory=lambda: ({}, {}))
     agents: Sequence[Mapping[str, Sequence[str]]] = field(default_factory=lambda: ({}, {}))
     newcomers: Sequence[str] = ()
+    guesses: Sequence[str] = ()
 
     @classmethod
     def of(
@@ -140,6 +142,7 @@ class Record:
                 {str(name): [] for name in (*right_names(market), *origin.withdrawn[1])},
             ),
             newcomers=list(map(str, origin.newcomers)),
+            guesses=list(map(origin.without_folders, guesses_in(market.notes))),
         )
 
     def seen_from(self, folder: Path) -> "Record":
@@ -172,6 +175,7 @@ class Record:
             "spellings": self.spellings,
             "agents": self.agents,
             "newcomers": self.newcomers,
+            "guesses": self.guesses,
         }
 
     def rows(self) -> Iterator[tuple[str, str]]:
@@ -193,6 +197,8 @@ class Record:
                 yield f"{pair.option}, from {self.inputs[pair.input].file}", str(pair)
             elif Option(pair.option).as_flag() not in self.options:
                 yield pair.option, str(pair)
+        for guess in self.guesses:
+            yield "guess", guess
         for seats in self.added_seats:
             yield f"seats of {seats.right}", f"from {seats.before} to {seats.after}"
         for each in self.inputs:

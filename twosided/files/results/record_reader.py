@@ -114,6 +114,7 @@ def _format_2(record: Record, data: Mapping[str, Any]) -> Record:
         spellings=(_text_by_name(left_spellings), _text_by_name(right_spellings)),
         agents=[{name: _texts(ids) for name, ids in side.items()} for side in (people, places)],
         newcomers=_texts(data["newcomers"]),
+        guesses=_texts(data.get("guesses", [])),
     )
 
 

@@ -1,0 +1,101 @@
+"""The headings that leave no doubt. The guesser knows many more, but those are guesses."""
+
+import re
+
+from twosided.files.cells import headings
+from twosided.files.cells.names import key
+
+AGENT = rf"(?:{headings.ROLE}|person|child|activity|club|module|trip|session|roommate|partner)"
+
+NAME = re.compile(
+    rf"(?:(?:full|your|{AGENT}(?:'s)?) )?name(?: of (?:the )?{AGENT})?|what is your name|"
+    rf"{AGENT}(?:s| title| id| number| no\.?| code)?|title|{AGENT} ?\\ ?{AGENT}"
+)
+ID = re.compile(
+    rf"(?:(?:your|school|university|{headings.PEOPLE}) )?e-?mail(?: address)?|"
+    rf"{headings.PEOPLE} ?(?:id|number|no\.?)"
+)
+
+# What is left of "Your 2nd choice of project" once the number is taken out.
+CHOICE = re.compile(
+    rf"(?:your )?(?:{AGENT} )?(?:choice|preference|pref|rank|wish|wahl|wunsch|choix|voeu|opción)"
+    rf"(?: (?:of )?{AGENT})?"
+)
+NUMBERING = re.compile(rf"{headings.ORDINAL.pattern}|[#.]?\d+\.?")
+ORDERED_LIST = re.compile(
+    r"(?:your )?(?:ranking|preferences|preference list|choices in order)(?: \(?best first\)?)?|"
+    r"(?:please )?(?:rank|order) (?:the|these) \w+(?:,? \(?best first\)?| in order of preference)?"
+)
+RANKS = re.compile(rf"(?:{AGENT} |class |merit )?(?:rank|ranking|choice|position)")
+SCORES = re.compile(rf"(?:{AGENT} |exam |test )?(?:score|rating|points|utility)")
+LOWER_IS_BETTER = re.compile(
+    r"cost|distan|\bkm\b|miles|minutes|time|price|penalt|rank|\brang|grade|noten?\b|kosten"
+)
+
+SEATS = re.compile(
+    r"(?:(?:max(?:imum)?\.?|number of|no\.? of|available) )?(?:capacity|places|seats|spots|spaces)"
+    rf"(?: available)?|max(?:imum)?\.?(?: {headings.SIZE})?|quota|limit|kapazität|plätze|plazas"
+)
+SEAT_LIMIT = re.compile(r"most (?:places|seats)")  # which counts only with extra seats
+# The heading that each part of a column needs, unless an option names that column.
+PARTS = {
+    "timestamp": headings.TIME,
+    "capacity": SEATS,
+    "minimum": headings.MINIMUM,
+    "supervisor": re.compile(r"(?:main |project )?(?:supervisor|lecturer|advis[eo]r)(?: name)?"),
+    "projects": headings.PROJECTS,
+    "places": headings.WANTED,
+    "meets": headings.MEETS,
+    "couple": headings.COUPLE,
+    "town": headings.TOWN,
+    "merit": re.compile(f"{RANKS.pattern}|{SCORES.pattern}|merit"),
+    "slots": headings.SLOTS,
+    "id": ID,
+}
+
+# A column with such a heading has no bearing on who may go where.
+BESIDE_THE_POINT = re.compile(
+    rf"{headings.TIME.pattern}|{headings.CARRIED.pattern}|.{{0,30}}\be-?mail(?: address)?|"
+    r"id|#|no\.?|nr\.?|row|index|unnamed: \d+|"
+    r"(?:any |other |further |additional )*(?:comments?|notes?|remarks?|questions?)|"
+    r"(?:is there )?anything else\b.*|"
+    r"year(?: group)?|class|form|age|gender|department|(?:tele)?phone(?: number)?|"
+    r"room|description|abstract|summary|keywords"
+)
+# A row that begins so is no agent.
+TOTAL_OR_NOTE = re.compile(f"{headings.TOTAL.pattern}|{headings.FOOTNOTE.pattern}")
+NO_CHOICE = re.compile(
+    rf"{headings.NO_ANSWER.pattern}|any(?:thing)?|other|either|don't (?:mind|care)|tb[acd]"
+)
+ODD_MARKS = re.compile(r"[\[\]{};|>/,+\n]|^[\W_]|[^\w)]$|^\d+[.)] | (?:or|and) ")
+NEARLY_ALIKE = 80  # out of 100
+MANY_NAMES = 500  # in the lists, which is too many to be sure of without a table
+# Letters for which a Western code page is far more likely than any other.
+WESTERN_LETTERS = frozenset(
+    "áàâäãåçéèêëíîïñóôöúüßÁÀÂÄÅÇÉÈÍÑÓÖÚÜ\u2018\u2019\u201c\u201d\u2013\u2014\xa0"
+)
+
+
+def number_of_choice(heading: str) -> int | None:
+    """Return the 2 of "2nd choice" or "Preference 2", if that is all that the heading says."""
+    text = headings.plain(heading)
+    rest = " ".join(NUMBERING.sub(" ", text).split())
+    is_plain = len(NUMBERING.findall(text)) == 1 and CHOICE.fullmatch(rest)
+    return headings.ordinal(heading) if is_plain else None
+
+
+def is_odd_name(name: str) -> bool:
+    """Say whether an entry of a list may be no name: "Any", or several names, or stray marks."""
+    return bool(NO_CHOICE.fullmatch(key(name)) or ODD_MARKS.search(name))
+
+
+def nearly_alike(names: list[str]) -> list[str]:
+    """Return the names that differ from another by a slip. A number or a lone letter is no slip."""
+    from rapidfuzz import fuzz, process
+
+    if len(names) > MANY_NAMES:
+        return names
+    words = [re.sub(r"\d+|\b\w\b", "", key(name)).strip() for name in names]
+    likeness = process.cdist(words, words, scorer=fuzz.ratio)
+    is_slip = (likeness >= NEARLY_ALIKE) & (likeness < 100)
+    return [name for name, row in zip(names, is_slip, strict=True) if row.any()]
