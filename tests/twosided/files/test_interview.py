@@ -108,6 +108,7 @@ CASES = {
         ["name" + " grid" * 12, "name capacity"],
         SCORES | {"row of headings": ["Yes", "Yes"]},
     ),
+    "one-unknown-drops-the-cell": ([THREE_CHOICES, "name capacity choices choices choices"], {}),
     "places-column-in-a-grid": (["name places" + " grid" * 6, "name capacity"], SCORES),
     "rank-pairs-with-seats-file": (
         ["name grid grid grid", "name capacity", "name grid grid grid grid"],
