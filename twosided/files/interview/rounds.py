@@ -64,7 +64,7 @@ def interview(arguments: Arguments, person: Person, default_path: str | None = N
         for role in ROLES
         for section in getattr(plan.layout, role)
     ]
-    plan = _revise_until_right(person, plan, tables)
+    plan = _revise_until_right(person, plan, tables, arguments)
     inputs = list(plan.shelf.checksums)
     if isinstance(arguments.couples, str | os.PathLike):
         inputs.append(os.fspath(arguments.couples))
@@ -90,14 +90,16 @@ def _ask_table(person: Person, plan: Plan, proposal: TableAnswers) -> TableAnswe
     return TableAnswers(role, section)
 
 
-def _revise_until_right(person: Person, plan: Plan, tables: list[TableAnswers]) -> Plan:
+def _revise_until_right(
+    person: Person, plan: Plan, tables: list[TableAnswers], arguments: Arguments
+) -> Plan:
     """Show what the answers give and let the person change them. Return the plan they accept."""
     while True:
         sections: dict[str, Any] = {
             role: tuple(table.section for table in tables if table.role == role) for role in ROLES
         }
         plan = replace(plan, layout=replace(plan.layout, **sections))
-        is_readable = _show_result(person, plan)
+        is_readable = _show_result(person, plan, _arguments_for_layout(arguments, plan, ""))
         step = _ask_next_step(person, plan, tables, is_readable)
         if step == "save":
             return plan
@@ -151,13 +153,13 @@ def _ask_about_unknown_names(person: Person, plan: Plan) -> Plan:
     return replace(plan, layout=replace(plan.layout, drop_unknown=drop, keep_unknown=keep))
 
 
-def _show_result(person: Person, plan: Plan) -> bool:
+def _show_result(person: Person, plan: Plan, arguments: Arguments) -> bool:
     """Show the market that the plan gives, or why it gives none. Return whether it gives one."""
     if not plan.layout.left:
         person.show(["", "One table must hold those who choose."])
         return False
     try:
-        market = Reading(plan).market
+        market = Reading(plan, arguments).market
     except MarketError as error:
         reasons = [f"  {line}" for line in str(error).split("\n")[:SHOWN_ERRORS]]
         person.show(["", "With these answers the files cannot be read:", *reasons])
