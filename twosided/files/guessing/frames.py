@@ -175,6 +175,9 @@ class Sheet:
     def frames(self) -> list[Frame]:
         """The ways to cut it. A row with several headings that are understood is the header."""
         frames = [frame for whole in self.tables for frame in self._frames(whole)]
+        if any(is_comment(table.spell(table.cells[0]), table) for table in self.tables):
+            # Unsplit and turned, the lines below the comment would be one agent and its list.
+            frames = [frame for frame in frames if frame.whole.width > 1 or not frame.table.turned]
         best = max(frames, key=lambda frame: 0 if frame.table.turned else frame.score)
         if best.score > 1:
             best_turned = replace(best.section, turned=not best.section.turned)
@@ -205,7 +208,10 @@ class Sheet:
             if '{"ImportId"' in "".join(row[:3]):
                 yield replace(starting_at(at - 1), first_row=int(whole.rows[at]) + 1)
                 return
-        for start in _possible_starts(whole, top_rows):
+        starts = _possible_starts(whole, top_rows)
+        if is_comment(top_rows[0], sample):
+            starts = sorted({1, *starts} - {0})
+        for start in starts:
             section = starting_at(start)
             yield section
             if self.where:
@@ -239,6 +245,21 @@ def _with_their_pieces(cells: Sequence[str]) -> list[str]:
                 texts += map(bare, items)
     words = [word for text in texts if " " in text for word in text[:LONGEST_LIST].split()]
     return texts + words
+
+
+def is_comment(row: Sequence[str], table: Table) -> bool:
+    """Say whether the first row is a remark after "#", which spaces have cut into false headings.
+
+    A header may begin with "#" too, but then it has about as many words as the rows have cells.
+
+    # typed up after the meeting
+    Ann Kelp Reed
+    """
+    if table.separator != " " or len(table) < 2 or not row[0].startswith("#"):
+        return False
+    words = [text for text in row[1:] if text]
+    widest_row = np.count_nonzero(table.cells[1:], axis=1).max()
+    return len(words) > widest_row and not mostly(map(headings.is_known, words))
 
 
 def _possible_starts(whole: Table, top_rows: Sequence[Sequence[str]]) -> list[int]:

@@ -21,7 +21,7 @@ from twosided.files.guessing.cell_kinds import (
     pieces,
     unlike,
 )
-from twosided.files.guessing.frames import Column, Frame
+from twosided.files.guessing.frames import Column, Frame, is_comment
 from twosided.files.guessing.people import People, possible_people
 
 LABELS = headings.TOTAL, headings.CAPACITY, headings.MINIMUM, headings.FOOTNOTE
@@ -196,13 +196,21 @@ class RowJudge:
         return unlike(name, self.sure_names)
 
     def _may_be_a_long_title(self, name: str, row: Row) -> bool:
-        """Say whether the row has its seats and such, as a project has that nobody chose."""
+        """Say whether a row may be that of a project that nobody chose, however long its name.
+
+        It has its seats and such or, in a plain list of names, it stands amid the others.
+        """
+        if self.people.mentioned is None:
+            return False
         counts = [column for column in self.typed_columns if column.kind == "number"]
         is_complete = bool(counts) and all(kind(row[column.at]) == "number" for column in counts)
         sums_up = any(headings.says(headings.TOTAL, word) for word in name.split()[:2])
         if self.choice_columns or sums_up:
             return False
-        return is_complete and self.people.mentioned is not None
+        if self.columns:
+            return is_complete
+        is_at_an_end = name in (self.names[0], self.names[-1])  # where titles and notes stand
+        return kind(name) == "word" and not is_at_an_end
 
     def _has_strange_choices(self, choices: Sequence[str], row: Row) -> bool:
         """Say whether a lone file's row lists what no other row does, or what looks different."""
@@ -273,6 +281,8 @@ class RowJudge:
     def _may_be_a_title(self, row: Row, is_adjacent: bool) -> bool:
         """Say whether a row above the frame is neither its header nor an agent's."""
         people = self.people
+        if is_comment(row, people.frame.sample):
+            return True
         if is_adjacent and _is_wordy(row) and self._lacks_a_header_like(row):
             return False
         if any(text in column.cells for column in self.choice_columns for text in row):

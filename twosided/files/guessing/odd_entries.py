@@ -11,6 +11,7 @@ from twosided.files.guessing.cell_kinds import (
     are_marked_alike,
     around,
     bare,
+    differs_in_form,
     marks_of,
     unlike,
 )
@@ -66,12 +67,16 @@ def _odd_choices(attempt: Attempt) -> list[str]:
     if len(names) < FEWEST_NAMES:
         return []
     times_chosen = Counter(attempt.listed)
+    last_choices = dict(zip(attempt.owners, attempt.listed, strict=True))
+    ends_a_list = set(last_choices.values())
     odd = []
     for name in names[:NAMES_JUDGED]:
         if times_chosen[name] > 1:
             continue
         rest = [other for other in names[:NAMES_COMPARED] if other != name]
-        if unlike(name, rest):
+        # A remark takes the place of a list, or ends one. A long title may have choices after it.
+        is_odd = unlike if name in ends_a_list else differs_in_form
+        if is_odd(name, rest):
             odd.append(name)
     return odd
 

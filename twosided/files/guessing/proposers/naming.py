@@ -24,6 +24,7 @@ from twosided.files.guessing.proposers.words import is_on_the_scale
 from twosided.runtime import FileOption
 
 COUNTER = re.compile(rf"\d+(?:st|nd|rd|th|\w\b)?|\b(?:{'|'.join(headings.ORDINALS)}|\w)\b|\W")
+FLAG_WORDS = {"true", "false", "yes", "no"}
 MOST_IMAGINED = 10  # groups of columns that are tried as the lists of a lone table
 SHARED_BY_RELATED_COLUMNS = 1 / 3  # of the names in the column that has fewer
 
@@ -41,7 +42,7 @@ def _naming_columns(people: People, others: Known) -> list[Column]:
     naming = []
     for column in people.free:
         is_a_measure = column.kind == "number" and (column.is_aside or column.says(headings.MERIT))
-        if column in vetoes or is_a_measure:
+        if column in vetoes or is_a_measure or _is_a_flag(column, others):
             continue
         cells = (
             text
@@ -51,6 +52,15 @@ def _naming_columns(people: People, others: Known) -> list[Column]:
         if mostly(map(others.is_in, cells)):
             naming.append(column)
     return naming
+
+
+def _is_a_flag(column: Column, others: Known) -> bool:
+    """Say whether a column says yes or no, even if one agent happens to be called True or No."""
+    if others.is_imagined or column.is_headed_as_choice or column.forbids:
+        return False
+    words = set(map(key, column.cells))
+    non_names = [word for word in words if word not in others]
+    return bool(non_names) and words.issubset(FLAG_WORDS)
 
 
 def is_telling(column: Column) -> bool:
