@@ -9,7 +9,7 @@ from enum import Enum, auto
 from twosided.files.cells import headings
 from twosided.files.cells.names import key
 from twosided.files.cells.values import TICKS
-from twosided.files.choosing.questions import Answer, Doubt, Question
+from twosided.files.choosing.questions import Answer, Question
 from twosided.files.guessing.cell_kinds import (
     MARKS,
     TYPED,
@@ -39,7 +39,7 @@ class RowVerdict(Enum):
     KEEP = auto()
     SKIP = auto()
     ASK = auto()
-    OFFER = auto()  # keep it, but offer a reading without it
+    KEEP_UNLESS_HEADER = auto()  # as the first row, it may show that the frame starts too early
 
 
 def people_in(frame: Frame, mentioned: Known | None) -> Iterator[People]:
@@ -92,7 +92,6 @@ class RowJudge:
             verdicts |= dict.fromkeys(self.people.frame.options.ignore, RowVerdict.SKIP)
         skipped = tuple(name for name in verdicts if verdicts[name] is RowVerdict.SKIP)
         asked = tuple(name for name in verdicts if verdicts[name] is RowVerdict.ASK)
-        offered = tuple(name for name in verdicts if verdicts[name] is RowVerdict.OFFER)
         name_count = len(set(self.names))
         if self.people.is_headed:
             name_count += 1  # under a heading such as "Name", exactly half may go
@@ -103,9 +102,6 @@ class RowJudge:
             question = self._question(asked[0])
             yield replace(people, skip=skipped + asked, answers=(Answer(question, "Leave it out"),))
             people = replace(people, answers=(Answer(question, "It is an agent"),))
-        if offered:
-            doubt = Doubt(str(self._question(offered[0])))
-            yield replace(people, skip=skipped + offered, doubts=(doubt,))
         yield people
 
     def _question(self, name: str) -> Question:
@@ -231,7 +227,7 @@ class RowJudge:
             return RowVerdict.SKIP
         is_filled_like_the_rest = self._is_filled_like_the_rest(row)
         if not name:
-            return RowVerdict.OFFER if is_filled_like_the_rest else RowVerdict.SKIP
+            return RowVerdict.KEEP_UNLESS_HEADER if is_filled_like_the_rest else RowVerdict.SKIP
 
         choices = _filled_cells(row, self.choice_columns)
         has_an_odd_name = self._has_an_odd_name(name, row)
@@ -247,7 +243,7 @@ class RowJudge:
         lacks_its_value = bool(choices) and has_values
         if is_suspect or lacks_its_value or _filled_cells(row, self.typed_columns):
             return RowVerdict.ASK
-        return RowVerdict.OFFER if choices else RowVerdict.KEEP
+        return RowVerdict.KEEP_UNLESS_HEADER if choices else RowVerdict.KEEP
 
     def _begins_wrongly(self) -> bool:
         """Say whether the frame starts too early or too late."""
