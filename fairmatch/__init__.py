@@ -49,6 +49,7 @@ if TYPE_CHECKING:
         read_utilities,
         write,
         write_result,
+        write_template,
     )
 
 __version__ = "0.4.0"
@@ -98,6 +99,7 @@ __all__ = [
     "verify",
     "write",
     "write_result",
+    "write_template",
 ]
 
 # The module of each of this package's own names. Any other comes from `twosided`.

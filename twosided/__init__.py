@@ -5,6 +5,7 @@ from twosided.files.output.results import write_result
 from twosided.files.reading import read
 from twosided.files.results.pair_lists import read_pairs
 from twosided.files.results.pair_numbers import read_costs, read_utilities
+from twosided.files.templates.writing import write_template
 from twosided.files.whole.json_market import write
 from twosided.markets.generators import generate
 from twosided.markets.market import Market
@@ -47,4 +48,5 @@ __all__ = [
     "read_utilities",
     "write",
     "write_result",
+    "write_template",
 ]

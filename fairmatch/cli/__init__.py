@@ -8,7 +8,15 @@ from typing import Annotated
 import typer
 
 from fairmatch import __version__
-from fairmatch.cli import allocate, certificates, defend, experiments, research, roommates
+from fairmatch.cli import (
+    allocate,
+    certificates,
+    defend,
+    experiments,
+    research,
+    roommates,
+    templates,
+)
 from fairmatch.cli.groups import with_groups
 from fairmatch.cli.running import guarded, run
 
@@ -41,6 +49,7 @@ def _root(
 
 
 for _command in (
+    templates.template,
     allocate.inspect,
     allocate.solve,
     allocate.compare,

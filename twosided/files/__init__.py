@@ -13,5 +13,5 @@ The folders, in the order in which a table passes through them:
     certainty/   says whether a reading is sure, and else what it guesses
     choosing/    carries the plans out, and takes one reading or asks
 
-`output/` writes results, and `results/` reads them back.
+`output/` writes results, and `results/` reads them back. `templates/` writes workbooks to fill in.
 """

@@ -21,6 +21,7 @@ from twosided.files.findings import Findings
 from twosided.files.layout import toml_file
 from twosided.files.output.atomic import AnyPath, check_output, write_text
 from twosided.files.tables import joint_lists, reader
+from twosided.files.templates.examples import notes_on_examples
 from twosided.markets import Market
 from twosided.runtime import FileOption, MarketError
 
@@ -65,6 +66,7 @@ class Reading:
         shown = preview.group(market) if plan.group else preview.market(market, seats)
         if drafts.from_tables:
             market.notes = (*shown, *market.notes)
+        market.notes = (*notes_on_examples(market), *market.notes)
         replies = [] if plan.group else preview.replies(market)
         self._market = market
         self._blocks = blocks

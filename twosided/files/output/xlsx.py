@@ -37,11 +37,11 @@ def write_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], path: Path) ->
             raise
     packed = io.BytesIO()  # an archive that fails on the disk complains again when it is collected
     book.save(packed)
-    _refuse_cut_sheets(packed)
+    refuse_cut_sheets(packed)
     path.write_bytes(packed.getbuffer())
 
 
-def _refuse_cut_sheets(packed: io.BytesIO) -> None:
+def refuse_cut_sheets(packed: io.BytesIO) -> None:
     """Raise an OSError if a sheet lacks its end. lxml does not report a last write that fails."""
     with zipfile.ZipFile(packed) as archive:
         for name in archive.namelist():
@@ -65,7 +65,7 @@ def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
     if len(table) > 1 and len(table[0]) > 1:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(table[0]))}{len(table)}"
     for above, row in zip([[], *rows], rows, strict=False):
-        cells = [WriteOnlyCell(sheet, _spelled(value)) for value in row]
+        cells = [WriteOnlyCell(sheet, spelled(value)) for value in row]
         for cell, value in zip(cells, row, strict=True):
             if isinstance(value, str):
                 cell.data_type = "s"  # openpyxl would store "=1+1" as a formula
@@ -81,7 +81,8 @@ def _abandon(sheet: Any) -> None:
             getattr(sheet, stream).close()
 
 
-def _spelled(value: Any) -> Any:
+def spelled(value: Any) -> Any:
+    """Spell text as a workbook stores it. Any other value stays as it is."""
     if not isinstance(value, str):
         return value
     return SPELLED.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
@@ -91,5 +92,5 @@ def _check(rows: Sequence[Sequence[Any]]) -> None:
     if len(rows) > MAX_ROWS:
         raise MarketError(f"a sheet cannot hold {len(rows):,} rows: write .csv instead")
     for text in (value for row in rows for value in row if isinstance(value, str)):
-        if UNFIT.search(text) or len(_spelled(text)) > MAX_TEXT:
+        if UNFIT.search(text) or len(spelled(text)) > MAX_TEXT:
             raise MarketError(f"a workbook cannot hold the text {text[:60]!r}: write .csv instead")
