@@ -80,3 +80,9 @@ def test_joint_lists(save, files, table):
         market = twosided.read(*files, couples=save("joint.csv", text))
         assert market.couples in (as_written, from_bo), text
         assert ("Spring term" in text) == any("Spring term" in note for note in market.notes)
+
+
+def test_a_members_column_is_not_given_to_the_other(save, files):
+    table = save("joint.csv", "Doctor A,Doctor B,Hospital B\nAnn,Bo,Kelp\n")
+    with pytest.raises(twosided.MarketError, match="the first member's column is missing"):
+        twosided.read(*files, couples=table)

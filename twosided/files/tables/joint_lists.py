@@ -115,6 +115,11 @@ def _in_order_of_headings(body: Table, columns: list[int], members: list[str]) -
         columns = sorted(columns, key=lambda column: owners[column] or 0)
     if has_choices:
         columns = sorted(columns, key=lambda column: choices[column] or 0)
+    if len(columns) % 2 == 1 and owners[columns[0]] == 1:
+        raise MarketError(
+            f"{body.source}: {body.title(columns[0])} is for the second member, and the first "
+            "member's column is missing"
+        )
     return columns
 
 
