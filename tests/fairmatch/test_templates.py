@@ -183,3 +183,14 @@ def test_bad_input(tmp_path, save, kind, table, out, message):
     assert done.status == 2
     assert message in done.err
     assert not (tmp_path / out).exists()
+
+
+@pytest.mark.parametrize("kind", TWO_SIDED)
+@pytest.mark.parametrize("table", ["Kelp\nMoss\n", "11\n12\n13\n", "Name,Seats\n1,2\n2,1\n3,2\n"])
+def test_given_agents_with_few_details(path, save, kind, table):
+    fairmatch.write_template(kind, path, save("agents.csv", table))
+    names = [line.split(",")[0] for line in table.removeprefix("Name,Seats\n").splitlines()]
+    assert list(sure_market(path).right.names) == names
+    lists = {"Ann": names[::-1], "Bo": names[:1]}
+    fill_in(path, [choosing(name, choices) for name, choices in lists.items()])
+    assert sure_market(path).to_lists()[0] == lists

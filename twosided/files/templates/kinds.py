@@ -43,7 +43,7 @@ def _about_rankings(right: str, left: str) -> list[str]:
     return [
         f"Preferences: the {left} whom the {right} accepts, best first, parted by semicolons.",
         f"If the whole column is empty, every {right} accepts anyone.",
-        f"Otherwise a {right} gets only those whom it ranks, unless you add --unlisted never,last.",
+        f"Otherwise a {right} gets only those whom it lists, so fill in the column for all.",
     ]
 
 
