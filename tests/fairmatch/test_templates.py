@@ -10,6 +10,7 @@ from twosided.files.choosing.readings import Readings
 from twosided.files.roommates import read_group
 
 TWO_SIDED = ["projects", "activity-day", "couples"]
+CHOICES = [f"{word} choice" for word in ("First", "Second", "Third", "Fourth", "Fifth", "Sixth")]
 NAMES = {
     "words": (["Ann", "Bo", "Cy"], ["Kelp", "Moss", "Reed"]),
     "ids": (["1001", "1002", "007"], ["11", "12", "13"]),
@@ -38,7 +39,7 @@ def fill_in(path, *sheets, keep_examples=False):
 
 
 def choosing(name, choices, **cells):
-    return {"name": name, **cells} | {f"Choice {n}": choice for n, choice in enumerate(choices, 1)}
+    return {"name": name, **cells} | dict(zip(CHOICES, choices, strict=False))
 
 
 def sure_market(path):
@@ -194,3 +195,13 @@ def test_given_agents_with_few_details(path, save, kind, table):
     lists = {"Ann": names[::-1], "Bo": names[:1]}
     fill_in(path, [choosing(name, choices) for name, choices in lists.items()])
     assert sure_market(path).to_lists()[0] == lists
+
+
+def test_as_many_numbered_partners_as_columns_of_choices(path, save):
+    names = list("1234567")
+    numbers = save("numbers.csv", "\n".join(names))
+    lists = {name: (names[at + 1 :] + names[:at])[:4] for at, name in enumerate(names)}
+    for kind, read in (("projects", sure_market), ("roommates", sure_group)):
+        fairmatch.write_template(kind, path, numbers)
+        fill_in(path, [choosing(name, choices) for name, choices in lists.items()])
+        assert read(path).to_lists()[0] == lists

@@ -43,7 +43,7 @@ def _about_rankings(right: str, left: str) -> list[str]:
     return [
         f"Preferences: the {left} whom the {right} accepts, best first, parted by semicolons.",
         f"If the whole column is empty, every {right} accepts anyone.",
-        f"Otherwise a {right} gets only those whom it lists, so fill in the column for all.",
+        f"Otherwise a {right} gets only those whom it lists, so fill it in for all.",
     ]
 
 
@@ -77,7 +77,7 @@ PROJECTS = Template(
         "Students: a row for each student, with projects as choices, best first.",
         "E-mail may stay empty. If you give it, it must be the student's own.",
         "Projects: a row for each project. Places is the most students that it takes.",
-        "Minimum may stay empty. Otherwise it gets at least so many students, or else does not run.",
+        "Minimum may stay empty. Otherwise it gets at least so many students, or does not run.",
         *_about_rankings("project", "students"),
     ],
 )
@@ -107,8 +107,8 @@ ACTIVITY_DAY = Template(
         "Pupils: a row for each pupil, with workshops as choices, best first.",
         "Year and Class may stay empty. Each pupil gets at most one workshop in each slot.",
         "Workshops: a row for each workshop. Places is the most pupils that it takes in one slot.",
-        "Minimum may stay empty. Otherwise it gets at least so many pupils, or else does not run.",
-        "Time slots says when it runs, such as 9:00; 11:00. Use times or words, not bare numbers.",
+        "Minimum may stay empty. Otherwise it gets at least so many pupils, or does not run.",
+        "Time slots: when it runs, such as 9:00; 11:00. Use times or words, not bare numbers.",
     ],
 )
 

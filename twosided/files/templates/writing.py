@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from twosided.files.cells.headings import ORDINALS
 from twosided.files.cells.names import key
 from twosided.files.containers.table import letters
 from twosided.files.output import xlsx
@@ -28,7 +29,7 @@ ABOUT_EXAMPLES = (
 )
 GENERAL_ADVICE = (
     "Pick each choice from its drop-down list. Leave the later choices empty if there are no more.",
-    "For longer lists, add columns headed Choice 7, Choice 8 and so on.",
+    "For longer lists, add columns headed Seventh choice, Eighth choice and so on.",
     "Keep the headings and the order of the sheets. Give everyone a different name.",
 )
 
@@ -96,7 +97,8 @@ def _add_sheet(book: Any, side: SideSheet, partners: SideSheet | None) -> None:
     header = [side.name_heading, *side.detail_headings]
     if partners is not None:
         _add_drop_downs(sheet, side, partners, first_column=len(header) + 1)
-        header += [f"Choice {number}" for number in range(1, CHOICE_COLUMNS + 1)]
+        # In "Choice 1", the number could be taken for a partner who is called 1.
+        header += [f"{word.capitalize()} choice" for word in ORDINALS[:CHOICE_COLUMNS]]
     for column, heading in enumerate(header, 1):
         sheet.cell(1, column, heading).font = Font(bold=True)
         dimension = sheet.column_dimensions[letters(column)]
