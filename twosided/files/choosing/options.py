@@ -29,6 +29,7 @@ SIDED = {
     "encoding": ("encoding", None),
     "unlisted": ("meaning of unlisted", WORDS["unlisted"]),
 }
+MOST_DIGITS = 9  # in a number of places
 # The options that add to an argument, which holds several columns.
 REPEATABLE = {"ignore_column": "ignore_columns", "veto_column": "veto_columns"}
 
@@ -194,6 +195,11 @@ def _places(arguments: Arguments) -> str | int | None:
     return capacity(places, "every left agent", "number of places")
 
 
+def is_count(text: str) -> bool:
+    """Say whether a text given as `places` can be a number of places, if it names no column."""
+    return text.isdecimal() and len(text) <= MOST_DIGITS
+
+
 def _scale(given: Any) -> tuple[str, ...]:
     words = _texts(given.split(",") if isinstance(given, str) else given)
     words = tuple(word.strip() for word in words)
@@ -222,7 +228,7 @@ def check_columns(tables: Sequence[Table], both: Sequence[Options]) -> None:
         singles = options.name_column, options.capacity, options.minimum, options.supervisor
         names = [*options.ignore, *options.choices, *options.vetoes, *singles, *options.merit]
         names += [*options.slots, options.meets, options.couple, options.town]
-        if isinstance(options.places, str):
+        if isinstance(options.places, str) and not is_count(options.places):
             names.append(options.places)
         for name in filter(None, names):
             if not _has(tables, name, by_letter=name not in options.ignore):
@@ -256,8 +262,9 @@ def amended(layout: Layout, left: Options, right: Options) -> Layout:
     """Apply to a layout file the options that were given beside it."""
     if any(each.shape or each.ignore or each.choices or each.vetoes for each in (left, right)):
         raise MarketError(
-            f"{layout.source} says how each column is read, so edit it. Options that name a shape "
-            f"or pick columns, such as {FileOption('choice_columns')}, cannot go with it"
+            f"{layout.source} says how each column is read, so edit it, or change it at a "
+            f"terminal with `fairmatch inspect LAYOUT --ask`. Options that name a shape or pick "
+            f"columns, such as {FileOption('choice_columns')}, cannot go with it"
         )
 
     def amend(section: Section, options: Options) -> Section:

@@ -8,6 +8,7 @@ import numpy as np
 
 from twosided.files.cells import headings
 from twosided.files.cells.names import key
+from twosided.files.choosing.options import is_count
 from twosided.files.choosing.questions import vetoing
 from twosided.files.guessing.candidates import Candidate, or_leave_out
 from twosided.files.guessing.cell_kinds import TICKED_OR_NOT, Known, kind, mostly
@@ -127,7 +128,10 @@ def places(candidate: Candidate) -> list[Candidate]:
     if isinstance(told, int):
         return [replace(candidate, places=told)]
     if told is not None:
-        return [replace(candidate, places=_first(candidate.frame.told(told)) or told)]
+        column = _first(candidate.frame.told(told))
+        if is_count(told) and column not in candidate.unused:  # "2" may head a column of a grid
+            return [replace(candidate, places=int(told))]
+        return [replace(candidate, places=column or told)]
     counts = [c for c in candidate.unused if c.holds_counts and set(c.cells) != {"1"}]
     if headed := _first(c for c in counts if says_seats(c) or c.says(headings.PLACES)):
         return [replace(candidate, places=headed)]

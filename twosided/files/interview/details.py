@@ -57,6 +57,7 @@ def ask_details(
     keys["merit_order"] = questions.merit_order(keys["merit"])
     keys["where"] = questions.row_labels()
     keys["list_separator"] = questions.list_separators()
+    keys["every_separator"] = proposal.every_separator and len(keys["list_separator"]) > 1
     keys["values"] = "ticks" if questions.entries_all_tie() else None
     keys["strip"] = questions.marks_to_strip()
     keys["drop_brackets"] = questions.drops_remarks()

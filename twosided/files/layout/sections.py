@@ -35,6 +35,7 @@ class Section:
     choices: tuple[str | Columns, ...] = ()  # nested columns are a tie
     list: str | None = None
     list_separator: tuple[str, ...] = ()
+    every_separator: bool = False  # split at each of them, not at the first that a cell holds
     grid: Columns = ()
     grid_names: str | None = None
     partner: Columns = ()

@@ -22,7 +22,7 @@ PLACE = (
 )
 LISTS = (
     *("choices", "list", "list_separator", "grid", "grid_names", "partner", "value", "values"),
-    *("scale", "part", "unacceptable", "blanks", "vetoes", "drop_brackets"),
+    *("scale", "part", "unacceptable", "blanks", "vetoes", "drop_brackets", "every_separator"),
 )
 SEATS = ("capacity", "repeated_seats", "minimum", "supervisor", "slots", "meets", "town")
 KEYS = {
@@ -45,6 +45,7 @@ WORDS = {
 NEEDS = {
     "value": "partner",
     "list_separator": "list",
+    "every_separator": "list_separator",
     "grid_names": "grid",
     "merit_order": "merit",
     "repeated_seats": "capacity",

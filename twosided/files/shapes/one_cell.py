@@ -18,6 +18,7 @@ BRACKETED = re.compile(r"\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]|\([^()]*\)|\{[^{}
 @dataclass(frozen=True, eq=False)
 class OneCell(Shape):
     separators: tuple[str, ...]  # a cell is split at the first of these that it holds
+    every_separator: bool = False  # it is split at all of them instead
     name = "one-cell"
 
     @classmethod
@@ -26,14 +27,14 @@ class OneCell(Shape):
             return None
         column = find.one("list", section.list)
         marks = tuple(filter(None, section.list_separator))
-        return cls(table, name_column, [column], marks or (first_separator(table.column(column)),))
+        marks = marks or (first_separator(table.column(column)),)
+        return cls(table, name_column, [column], marks, section.every_separator)
 
     def cells(self, others: Names) -> Cells:
         rows, named, places, index = [], [], [], dict[str, int]()
         for row, cell in enumerate(self.table.column(self.columns[0])):
             whole = len(self.separators) > 1 and others.find(cell) >= 0
-            mark = next((mark for mark in self.separators if mark in cell), self.separators[0])
-            names, levels = ([cell], [0]) if whole else split(cell, mark)
+            names, levels = ([cell], [0]) if whole else self._split(cell)
             rows += [row] * len(names)
             named += [index.setdefault(name, len(index)) for name in names]
             places += levels
@@ -41,6 +42,14 @@ class OneCell(Shape):
         return Cells(
             arrays[0], np.full(len(rows), self.columns[0]), arrays[1], list(index), arrays[2]
         )
+
+    def _split(self, cell: str) -> tuple[list[str], list[int]]:
+        """Return the names in one cell, and their places."""
+        mark = next((mark for mark in self.separators if mark in cell), self.separators[0])
+        if self.every_separator:
+            longest_first = sorted(self.separators, key=len, reverse=True)
+            cell = re.sub("|".join(map(re.escape, longest_first)), lambda _: mark, cell)
+        return split(cell, mark)
 
 
 def first_separator(cells: list[str]) -> str:

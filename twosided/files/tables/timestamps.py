@@ -19,6 +19,28 @@ ZONES = {"UTC": 0, "GMT": 0, "BST": 1, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2,
 ZONES |= {"MESZ": 2, "EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7}
 ZONES |= {"MDT": -6, "PST": -8, "PDT": -7, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 
+# The months in English, and then in Dutch, German, French, Spanish, Italian, Portuguese and the
+# Scandinavian languages, as far as those differ.
+MONTHS = (
+    "january januari januar jänner janvier enero gennaio janeiro",
+    "february februari februar février febrero febbraio fevereiro",
+    "march maart mrt märz mrz mars marzo março marts",
+    "april avril abril aprile",
+    "may mei mai mayo maggio maio maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august augustus août agosto augusti",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dicembre dezembro desember",
+)
+# "11 maart 2026", "11. März 2026" or "11 de marzo de 2026", perhaps after a weekday.
+WORDED_DATE = re.compile(
+    r"^(?:[^\W\d][^\d\s]* )?(\d\d?)\.? (?:de )?([^\W\d]{3,})\.? (?:de )?(\d{4})\b"
+    r",?(?: (?:om|um|à|a las?|alle|às|kl\.?)(?= ))?"
+)
+
 YEAR_FIRST = re.compile(r"^\d{4}|\b\d{4}[-/.]\d\d?[-/.]\d")
 DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)[-/](\d\d?)(?![\d:])")
 DOTTED_DATE = re.compile(r"(?<![\d:.])\d\d?\.\d\d?\.")
@@ -61,13 +83,25 @@ def _latest(stamps: Sequence[str], day_first: bool) -> int | None:
 
 
 def _in_english(stamp: str) -> str:
-    """Rewrite the halves of the day and East Asian dates as dateutil reads them."""
+    """Rewrite months, the halves of the day and East Asian dates as dateutil reads them."""
+    stamp = WORDED_DATE.sub(_with_english_month, stamp)
     for words, half in HALVES_OF_DAY.items():
         beside_time = rf"(?:{words}) ?(\d+:[\d:]+)|(\d+:[\d:]+) ?(?:{words})"
         stamp = re.sub(beside_time, rf" \1\2 {half}", stamp)
     for word, half in HALVES_AFTER_TIME.items():
         stamp = re.sub(rf"(\d:\d\d) ?{word}\b", rf"\1 {half}", stamp)
     return re.sub(r"(\d{4})[年년.] ?(\d+)[月월.] ?(\d+)[日일.]?", r"\1-\2-\3 ", stamp)
+
+
+def _with_english_month(date: re.Match[str]) -> str:
+    """Rewrite a worded date, if its word is the name of just one month, or the start of that."""
+    day, word, year = date.groups()
+    months = [
+        names[0]
+        for names in map(str.split, MONTHS)
+        if any(name.startswith(word.lower()) for name in names)
+    ]
+    return f"{day} {months[0]} {year}" if len(months) == 1 else date[0]
 
 
 def _seconds(stamp: str, day_first: bool) -> float:
