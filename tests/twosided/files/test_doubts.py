@@ -141,11 +141,12 @@ def test_numbered_agents_without_a_header(load):
     assert left_lists(market) == {"1": ["2", "1", "3"], "2": ["1", "3", "2"], "3": ["3", "2", "1"]}
 
 
-def test_a_side_with_names_alone_is_indifferent_and_one_with_empty_lists_is_refused(load):
+def test_a_side_with_names_alone_or_empty_lists_is_indifferent(load):
     left = "Name,Choice 1\nAnn,X\nBo,Y\n"
     assert load(left, "Project\nX\nY\n").to_lists()[1] == {"X": ["Ann"], "Y": ["Bo"]}
+    assert load(left, "Project,Choice 1\nX,\nY,\n").to_lists()[1] == {"X": ["Ann"], "Y": ["Bo"]}
     with pytest.raises(MarketError, match="no pair is possible"):
-        load(left, "Project,Choice 1\nX,\nY,\n")
+        load(left, "Project,Choice 1\nX,Bo\nY,Ann\n")
 
 
 def test_a_research_file_that_fits_one_reading_needs_no_option(save):

@@ -59,3 +59,53 @@ def test_an_option_that_cannot_amend_a_layout_points_to_the_questions(save):
     layout = save("a.toml", '[left]\nfile = "a.csv"\nchoices = ["B:C"]\n')
     with pytest.raises(MarketError, match="inspect LAYOUT --ask"):
         read(layout, shape="grid")
+
+
+STUDENTS = "Student number,Choice 1,Choice 2\n1001,Kelp,Moss\n1002,Moss,Fern\n1003,Fern,Kelp\n"
+
+
+def test_a_cell_that_is_no_tick_is_refused(save):
+    save("a.csv", "Name,Kelp,Moss,Fern\nAnn,x,no,Fern\nBo,maybe,1,\n")
+    layout = '[left]\nfile = "a.csv"\nname = "Name"\ngrid = "B:D"\nvalues = "ticks"\n'
+    with pytest.raises(MarketError, match=r"row 3, column B.*'maybe' is no tick"):
+        read(save("a.toml", layout))
+    market = read(save("b.toml", layout + 'blanks = "maybe"\n'))
+    assert left_lists(market) == {"Ann": [["Kelp", "Fern"]], "Bo": ["Moss"]}
+
+
+@pytest.mark.parametrize("right_is_a_grid", [False, True])
+def test_numbered_choices_of_numbered_projects(save, right_is_a_grid):
+    lists = {"Ann": list("251643"), "Bo": list("465132"), "Cy": list("145362")}
+    rows = [[name, *choices] for name, choices in lists.items()]
+    left = save("a.csv", [["Name", *(f"Choice {n}" for n in "123456")], *rows])
+    if right_is_a_grid:
+        right = [["Project", *lists], *([n, *("312" if n in "25" else "123")] for n in "123456")]
+        market = read(left, save("b.csv", right), values="ranks")
+    else:
+        market = read(left, save("b.csv", [["Project", "Places"], *([n, "2"] for n in "123456")]))
+    assert left_lists(market) == lists
+
+
+@pytest.mark.parametrize("empty", [["Choice 1", "Choice 2"], ["Ranking"], ["Slots"]])
+def test_empty_columns_of_the_right_table_change_nothing(save, empty):
+    left = save("a.csv", STUDENTS)
+    seats = [["Kelp", "1"], ["Moss", "2"], ["Fern", "1"]]
+    plain = save("b.csv", [["Project", "Places"], *seats])
+    rows = [[*row, *[""] * len(empty)] for row in seats]
+    assert read(left, save("c.csv", [["Project", "Places", *empty], *rows])) == read(left, plain)
+
+
+@pytest.mark.parametrize("heading", ["Ranking", "Preferences"])
+@pytest.mark.parametrize("mark", ["; ", ";", ", ", ","])
+def test_a_ranking_of_two_student_numbers(save, heading, mark):
+    lists = {"Kelp": ["1003", "1001"], "Moss": ["1002", "1001"], "Fern": ["1003", "1002"]}
+    rows = [[name, "1", mark.join(ranking)] for name, ranking in lists.items()]
+    market = read(save("a.csv", STUDENTS), save("b.csv", [["Project", "Places", heading], *rows]))
+    assert market.to_lists()[1] == lists
+
+
+def test_a_ranking_of_two_project_numbers(save):
+    left = save("a.csv", "Name,Ranking\nAnn,1001; 1003\nBo,1002; 1001\nCy,1003; 1002\n")
+    right = save("b.csv", "Project,Places\n1001,1\n1002,1\n1003,2\n")
+    lists = {"Ann": ["1001", "1003"], "Bo": ["1002", "1001"], "Cy": ["1003", "1002"]}
+    assert left_lists(read(left, right)) == left_lists(read(left)) == lists

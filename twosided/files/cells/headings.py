@@ -108,6 +108,7 @@ NO_ANSWER = re.compile(
 CHOICE = re.compile(
     r"choice|pref|rank|option|priority|pick|wish|wahl|wunsch|choix|opción|v(?:oe|œ)u|\blist\b|order"
 )
+NUMBERED_CHOICE = re.compile(r"(?:choice|preference|pick|wish|wahl|wunsch|choix) ?#?\d+")
 FALLBACK = re.compile(
     r"back-?up|reserve|alternat|favou?rite|fall-?back|runner|wanted|^top\b|^best\b|^next\b"
 )

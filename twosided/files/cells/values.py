@@ -13,7 +13,9 @@ from twosided.markets import Floats, Ints
 
 BLANKS = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"})
 TICKS = frozenset({"x", "y", "yes", "true", "checked", "ja", "oui", "✓", "✔", "☑"})
-
+# These count too where the cells are known to be ticks.
+STATED_TICKS = TICKS | {"1", "selected", "ticked", "on", "ok", "sí", "si", "sì", "sim", "wahr"}
+STATED_TICKS |= {"vrai", "j", "*", "+", "\u00d7", "✅", "☒", "✔\ufe0f"}
 UNTICKED = BLANKS | {"0", "no", "n", "false", "unchecked", "nein", "non", "\u2610"}
 TWO = re.compile(r"\(?(\d+) ?[,/;|] ?(\d+)\)?")
 GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")

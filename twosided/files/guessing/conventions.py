@@ -171,14 +171,23 @@ def _suits_the_options_on_values(guess: Guess) -> tuple[bool, bool, int]:
     """Score how a guess uses the options on values.
 
     First, some table should need them. Next, none should have to read its numbers against their
-    look, as when 1, 2, 3 are taken for scores. Last, the more tables use them the better.
+    look, as when 1, 2, 3 are taken for scores. Last, the more tables use them the better,
+    but a table headed "Choice 1", "Choice 2" counts against that.
     """
     users = sum(map(_uses_the_options_on_values, guess.candidates))
     is_forced = any(
         candidate.overrides_the_look and candidate.options.values_are_for_one
         for candidate in guess.candidates
     )
-    return users > 0, not is_forced, users
+    choices_as_grids = sum(map(_takes_choices_for_a_grid, guess.candidates))
+    return users > 0, not is_forced, users - 2 * choices_as_grids
+
+
+def _takes_choices_for_a_grid(candidate: Candidate) -> bool:
+    """Say whether a grid's headings are "Choice 1" and so on, and `values` may be for another."""
+    if not (candidate.is_grid and candidate.options.values_are_for_one):
+        return False
+    return all(column.says(headings.NUMBERED_CHOICE) for column in candidate.lists)
 
 
 def _has_its_agents_first(candidate: Candidate) -> bool:

@@ -191,7 +191,8 @@ def seats(candidate: Candidate, needed: bool = False) -> list[Candidate]:
     candidate = replace(candidate, supervisor=_first(frame.told(options.supervisor), staff))
 
     headed = [column for column in candidate.unused if column.says(headings.CAPACITY)]
-    named = frame.told(options.capacity) or headed
+    filled = [column for column in headed if column.cells]
+    named = frame.told(options.capacity) or filled or headed
     columns = (named or _possible_seats(candidate, needed))[:5]
     may_have_none = not (named or needed)
     found = [replace(candidate, capacity=column) for column in columns]

@@ -48,6 +48,12 @@ def trials(people: People, others: Known | None, role: str) -> list[Trial]:
     """
     proposed = list(proposals(people, others))
     if role == "right" and people.columns and not people.frame.options.choices:
+        if not people.frame.options.shape:  # columns of choices that nobody filled in are no lists
+            proposed = [
+                (candidate, side)
+                for candidate, side in proposed
+                if any(column.cells for column in candidate.lists)
+            ]
         proposed.append((Candidate(people), others))  # the right side may have no lists
     results: list[Trial] = []
     for candidate, other_side in proposed:

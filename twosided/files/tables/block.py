@@ -265,11 +265,36 @@ class Block:
         """
         if not isinstance(shape := self.shape, Grid):
             return cells, np.zeros(len(cells.rows), np.int64)
+        says_no = values.UNTICKED.union(map(key, self.section.blanks))
+        if self.section.unacceptable is not None:
+            says_no |= {key(str(self.section.unacceptable))}
         codes = np.unique(cells.order).tolist()
-        unticked = [code for code in codes if key(self.table.texts[code]) in values.UNTICKED]
+        unticked = [code for code in codes if key(self.table.texts[code]) in says_no]
         cells = cells.take(~np.isin(cells.order, unticked))
+        self._refuse_other_than_ticks(shape, cells)
         stems = (self.table.heading(c).replace(name, "") for c, name in enumerate(shape.agents))
         return cells, np.array([headings.ordinal(stem) or 0 for stem in stems])[cells.columns]
+
+    def _refuse_other_than_ticks(self, grid: Grid, cells: Cells) -> None:
+        """Report the cells that are no tick. Some forms tick a box by repeating its name."""
+        table = self.table
+        codes = np.unique(cells.order).tolist()
+        unknown = [code for code in codes if key(table.texts[code]) not in values.STATED_TICKS]
+        odd = cells.take(np.isin(cells.order, unknown))
+        names = list(map(key, grid.agents))
+        faults = [
+            (row, column, table.texts[code])
+            for row, column, code in zip(odd.rows, odd.columns, odd.order, strict=True)
+            if key(table.texts[code]) != names[column]
+        ]
+        self.findings.fail(
+            (
+                f"{table.source}, {table.place(row, column)}: {text[:60]!r} is no tick: write x, "
+                "or leave it empty"
+                for row, column, text in faults
+            ),
+            len(faults),
+        )
 
     def summary(self, agents: str) -> Iterator[str]:
         """Yield one line on how the table was read, and one for each thing that was left out."""

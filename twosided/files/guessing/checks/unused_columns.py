@@ -43,6 +43,8 @@ def a_choice_would_be_lost(attempt: Attempt) -> Iterator[str]:
     if attempt.is_set_by_option or uses_numbered_columns:
         return
     for column in attempt.outside_the_lists:
+        if attempt.role == "right" and not column.cells:
+            continue  # the right side need not have lists
         if column.place and column.holds(headings.CHOICE) and column.kind != "prose":
             yield f"{column.title} is headed as a choice"
 

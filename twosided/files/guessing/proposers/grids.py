@@ -94,6 +94,8 @@ def _with_headings(
     inside = _inside_the_grid(agents, values, others)
     if not (any(column.cells for column in inside) and mostly(c in values for c in inside)):
         return
+    if pattern != "heading" and others is not None and _are_plain_choices(people, inside, others):
+        return
     grid = GridColumns(inside, pattern)
     candidate = Candidate(people, grid, is_firm=others is not None or len(inside) > 1)
     if others is not None:
@@ -110,6 +112,18 @@ def _with_headings(
         else:
             for trimmed in grid_edges.without_an_odd_row(width):
                 yield from meanings(trimmed, width.lists)
+
+
+def _are_plain_choices(people: People, columns: Sequence[Column], others: Known) -> bool:
+    """Say whether columns such as "Choice 2" name numbered agents, and no option asks for a grid.
+
+    The 2 then counts the choices, although an agent is called so too.
+    """
+    options = people.frame.options
+    if options.shape or options.values:
+        return False
+    are_headed_so = all(column.says(headings.NUMBERED_CHOICE) for column in columns)
+    return are_headed_so and mostly(text in others for column in columns for text in column.cells)
 
 
 def _inside_the_grid(

@@ -42,7 +42,9 @@ def _naming_columns(people: People, others: Known) -> list[Column]:
     naming = []
     for column in people.free:
         is_a_measure = column.kind == "number" and (column.is_aside or column.says(headings.MERIT))
-        if column in vetoes or is_a_measure or _is_a_flag(column, others):
+        if column in vetoes or _is_a_flag(column, others):
+            continue
+        if is_a_measure and not any(_lists_numbers(text, others) for text in column.cells):
             continue
         cells = (
             text
@@ -52,6 +54,16 @@ def _naming_columns(people: People, others: Known) -> list[Column]:
         if mostly(map(others.is_in, cells)):
             naming.append(column)
     return naming
+
+
+def _lists_numbers(text: str, others: Known) -> bool:
+    """Say whether a cell lists numbered agents, as "1001; 1003" does. "1,5" may be one number."""
+    mark = others.mark(text)
+    if mark in SURE_MARKS:
+        return True
+    names = others.split(text)
+    are_long = all(len(name) >= SHORTEST_TELLING_NUMBER for name in names)
+    return mark == "," and all(map(others.spells, names)) and (are_long or ", " in text)
 
 
 def _is_a_flag(column: Column, others: Known) -> bool:
