@@ -52,7 +52,8 @@ def read_rules(market: Market, path: str | PathLike[str]) -> list[AnyRule]:
     """Read a file of rules, one to a line. A group may be named by a column of the left table.
 
     Args:
-        market: The market, as it was read from its files.
+        market: The market, as it was read from its files. Notes on the rules, such as near
+            misses among a column's values, are added to its `notes`.
         path: A text file with lines such as "at most 2 with Year = 1" or "withdraw: Flo".
 
     Returns:
@@ -62,7 +63,11 @@ def read_rules(market: Market, path: str | PathLike[str]) -> list[AnyRule]:
     Raises:
         MarketError: A line is no rule, or names someone unknown. The message gives the line.
     """
-    return rules_of(lines_in(path), StatedNames(market, None))
+    names = StatedNames(market, None)
+    rules = rules_of(lines_in(path), names)
+    new_notes = [note for note in dict.fromkeys(names.notes) if note not in market.notes]
+    market.notes = (*market.notes, *new_notes)
+    return rules
 
 
 def lines_in(path: str | PathLike[str]) -> list[Line]:

@@ -19,7 +19,7 @@ def every_guess_survives_as_a_layout_file(monkeypatch):
         plan = reading.plan
         on_disk = all(map(os.path.isfile, plan.shelf.sources))
         has_counts_beside = plan.named_places or (plan.capacities, plan.named_seats) != (None, None)
-        if plan.guess and on_disk and not has_counts_beside:
+        if plan.guess and on_disk and not has_counts_beside and plan.joint_lists is None:
             with tempfile.TemporaryDirectory() as folder:
                 reading.write(path := Path(folder, "layout.toml"))
                 assert inspection.inspect(path).market == reading.market

@@ -102,7 +102,10 @@ def test_couples_are_not_split_by_rotations(save):
     hospitals = "Hospital,Town,Places,Slots\nAbbey,N,2,Aug; Feb\nBridge,N,2,Aug\nCastle,S,2,Feb\n"
     files = save("d.csv", DOCTORS), save("h.csv", hospitals)
     with pytest.raises(MarketError, match="couples cannot be combined with slots"):
-        read(*files)
+        read(*files, couple_column="Couple")
+    unasked = read(*files)
+    assert not unasked.couples
+    assert any("the column of couples plays no part, because" in note for note in unasked.notes)
     assert not read(*files, ignore_columns=["Couple"]).couples
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from fairmatch import read_rules
 from twosided import MarketError, read
 from twosided.files.tables.timestamps import latest
 
@@ -109,3 +110,32 @@ def test_a_ranking_of_two_project_numbers(save):
     right = save("b.csv", "Project,Places\n1001,1\n1002,1\n1003,2\n")
     lists = {"Ann": ["1001", "1003"], "Bo": ["1002", "1001"], "Cy": ["1003", "1002"]}
     assert left_lists(read(left, right)) == left_lists(read(left)) == lists
+
+
+def test_an_id_says_who_supervises_a_project(save):
+    projects = "Project,Places,Supervisor,Supervisor ID\nKelp,1,Oru,S1\nMoss,1,Oru,S2\n"
+    projects += "Fern,1,Pell,\n"
+    staff = "Supervisor,Supervisor ID,Capacity\nOru,S1,1\nB. Oru,S2,1\nPell,S3,1\n"
+    left, staff = save("a.csv", STUDENTS), save("c.csv", staff)
+    market = read(left, save("b.csv", projects), supervisors=staff)
+    owned = {name: list(owner["projects"]) for name, owner in market.supervisors.items()}
+    assert owned == {"Oru": ["Kelp"], "B. Oru": ["Moss"], "Pell": ["Fern"]}
+    assert any("'Oru' was taken to be 'B. Oru'" in note for note in market.notes)
+    with pytest.raises(MarketError, match="'Oru' has the id 'S9' here"):
+        read(left, save("d.csv", projects.replace("S2", "S9")), supervisors=staff)
+
+
+def test_an_id_says_who_is_in_a_couple(save):
+    doctors = "Name,Email,Choice 1,Choice 2\nAda,a@x.org,Abbey,Bridge\nBo,b@x.org,Bridge,Abbey\n"
+    left = save("a.csv", doctors + "Bo,c@x.org,Abbey,Bridge\n")
+    joint = "Doctor A,Email A,Doctor B,Email B,Hospital A,Hospital B\n"
+    market = read(left, couples=save("b.csv", joint + "Ada,a@x.org,Bo,c@x.org,Abbey,Bridge\n"))
+    assert list(map(tuple, market.couples)) == [("a@x.org", "c@x.org")]
+
+
+def test_the_notes_on_rules_stay_with_the_market(save):
+    market = read(save("a.csv", "Name,Year,Choice 1,Choice 2\nAl,9,Kelp,Moss\nDi,Y9,Moss,Kelp\n"))
+    rules = save("rules.txt", "only with Year = 9 in Kelp\n")
+    read_rules(market, rules)
+    read_rules(market, rules)
+    assert sum("9 / Y9" in note for note in market.notes) == 1

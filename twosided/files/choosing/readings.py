@@ -47,8 +47,9 @@ class Reading:
             reader.replace_capacities(drafts, plan.named_seats, findings)
         if plan.joint_lists is not None:
             drafts.joint_rows = joint_lists.joint_rows_in_table(
-                plan.joint_lists, drafts, findings.notes
+                plan.joint_lists, drafts, blocks["left"], findings.notes
             )
+        drafts.couples_are_asked_for = arguments.couple_column is not None
         drafts.labels = layout.sides
         drafts.places = plan.named_places or drafts.places
         if plan.group:

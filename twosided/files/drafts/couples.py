@@ -94,7 +94,11 @@ def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> dict[An
             f"lists with {FileOption('couples')}"
         )
         return {}
-    beside = "slots" if drafts.slots else market.features & NOT_WITH_COUPLES
+    features = market.features & NOT_WITH_COUPLES
+    beside = "slots" if drafts.slots else features
+    if features and not drafts.couples_are_asked_for:
+        findings.notes.append(f"{unused}, because couples cannot be combined with {beside}")
+        return {}
     if beside:
         findings.fail([f"{cells[0][0]}: couples cannot be combined with {beside}. {ALL_SINGLE}"])
         return {}

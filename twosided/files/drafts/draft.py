@@ -64,4 +64,5 @@ class Drafts:
     right_columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     joint_rows: Sequence[JointRow] = ()
     couple_cells: Sequence[Given] = ()  # where it stands, the person, and a label or the partner
+    couples_are_asked_for: bool = False  # an option names their column
     towns: Sequence[Given] = ()  # where it stands, the right agent, and its town

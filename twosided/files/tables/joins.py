@@ -1,6 +1,7 @@
 """Whom each row of a side table is about. Where both tables have an id, the id decides."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,14 @@ import numpy as np
 from twosided.files.cells import headings
 from twosided.files.cells.names import Names, key, unpadded
 from twosided.files.cells.values import BLANKS
+from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.files.tables.block import Block
 from twosided.files.tables.roster import DROPPED
+from twosided.runtime import MarketError
 
 MAX_CONFLICTS = 10  # between ids and names, that get a note each
+ID_WORD = re.compile(r"\b(?:id|number|no|e-?mail)\b")
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,94 @@ def join_by_id(
     if len(conflicts) > MAX_CONFLICTS:
         more = len(conflicts) - MAX_CONFLICTS
         findings.notes.append(f"{table.source}: ids and names disagree in {more:,} more rows")
+
+
+@dataclass(frozen=True)
+class Directory:
+    """Finds the people whom another table names, with an id beside each name.
+
+    Attributes:
+        agent_with: The agent that has each id, by the id's normal form.
+        written: The name in each agent's row, by its name in the market.
+    """
+
+    agent_with: Mapping[str, str]
+    written: Mapping[str, str]
+
+    @classmethod
+    def of(cls, side: Sequence[Block]) -> "Directory":
+        """Gather the ids in some people's own tables. What several of them have is no id."""
+        holders: dict[str, set[str]] = {}
+        for block in side:
+            for column in _possible_ids(block, are_people=True):
+                for _, name, text in block.cells_of(column):
+                    if _is_filled(text):
+                        holders.setdefault(unpadded(text), set()).add(name)
+        agent_with = {text: min(names) for text, names in holders.items() if len(names) == 1}
+        return cls(agent_with, _written_names(side))
+
+    def holds_ids(self, heading: str, cells: Sequence[str]) -> bool:
+        """Say whether a column is headed as ids, and holds some of these people's."""
+        is_headed_so = headings.holds(ID_WORD, heading)
+        return is_headed_so and any(unpadded(text) in self.agent_with for text in cells)
+
+    def agent(self, where: str, name: str, id_text: str, notes: list[str]) -> str:
+        """Return the agent with this id. With no id, or an unknown address, the name decides."""
+        agent = self.agent_with.get(unpadded(id_text))
+        if agent is None:
+            is_a_number = _is_filled(id_text) and "@" not in id_text
+            if is_a_number and name in map(self.written.get, self.agent_with.values()):
+                raise MarketError(
+                    f"{where}: {name!r} has the id {id_text!r} here, but not in their own row: "
+                    "correct one of the two"
+                )
+            return name
+        if name and unpadded(name) not in (unpadded(agent), unpadded(self.written[agent])):
+            notes.append(
+                f"{where}: {name!r} was taken to be {self.written[agent]!r}, as both have the id "
+                f"{id_text!r}"
+            )
+        return agent
+
+
+def supervisors_by_id(
+    owners: Sequence[Block], staff: Sequence[Block], findings: Findings
+) -> Iterator[Given]:
+    """Yield each project with its supervisor. A column such as "Supervisor ID" decides who that is.
+
+    This must come before any use of the supervisors' rosters.
+    """
+    columns = {block: _supervisor_id_columns(block) for block in owners}
+    if any(columns.values()):
+        for block in staff:
+            names = block.table.column(block.name_column)
+            if len(set(names)) < len(names):  # only ids can tell namesakes apart
+                block.add_ids(_possible_ids(block, are_people=True))
+    directory = Directory.of(staff)
+    for block in owners:
+        table = block.table
+        shared = [
+            c for c in columns[block] if directory.holds_ids(table.heading(c), table.column(c))
+        ]
+        if not shared:
+            yield from block.given("supervisor")
+            continue
+        block.find.parts.setdefault(shared[0], "id")
+        rows = zip(block.given("supervisor"), block.cells_of(shared[0]), strict=True)
+        for (where, project, name), (*_, id_text) in rows:
+            yield where, project, directory.agent(where, name, id_text, findings.notes)
+
+
+def _supervisor_id_columns(block: Block) -> list[int]:
+    """Return the spare columns of a projects' table that are headed as the supervisor's ids."""
+    heading = block.table.heading
+    title = heading(block.columns["supervisor"])
+    return [
+        column
+        for column in (*block.unused, *block.carried)
+        if headings.holds(headings.SUPERVISOR, heading(column))
+        and headings.is_own_id(heading(column), title)
+    ]
 
 
 def _shared_ids(side_table: Block, side: Sequence[Block], are_people: bool) -> list[SharedId]:

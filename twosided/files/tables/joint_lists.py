@@ -9,6 +9,8 @@ from twosided.files.cells.names import Names, key
 from twosided.files.containers.source import Source
 from twosided.files.containers.table import Table
 from twosided.files.drafts.draft import Drafts, JointRow
+from twosided.files.tables.block import Block
+from twosided.files.tables.joins import Directory
 from twosided.files.tables.side_table import NameColumn, SideTable, find_side_table, sheet_titled
 from twosided.runtime import MarketError
 
@@ -41,22 +43,30 @@ def _holds(given: Any, kind: Any) -> bool:
     return isinstance(given, list) and all(isinstance(item, kind) for item in given)
 
 
-def joint_rows_in_table(source: Source, drafts: Drafts, notes: list[str]) -> list[JointRow]:
+def joint_rows_in_table(
+    source: Source, drafts: Drafts, left: Sequence[Block], notes: list[str]
+) -> list[JointRow]:
     """Read rows of two members and their entries. An entry is two cells, or one such as "X + Y".
 
     A couple's rows count in their order, unless a column is headed as ranks. What was left out of
-    the table is added to `notes`.
+    the table is added to `notes`. If each member has an id from the `left` tables, that decides.
     """
     if source.is_json:
         return joint_rows_in_json(source.name, source.json())
-    people = Names(drafts.left.names)
+    directory = Directory.of(left)
+    people = Names([*drafts.left.names, *directory.written.values()])
     places = Names(drafts.right.names if drafts.right else drafts.left.texts)
     table = _find_table(source, people, places)
     notes += table.notes
     body = table.body
     rank_columns = [column for column in range(body.width) if _holds_ranks(body, column)]
     columns = [c for c in range(body.width) if c not in rank_columns and not _is_aside(body, c)]
+    id_columns = _id_columns(body, people, directory)
+    columns = [column for column in columns if column not in id_columns]
     members = _member_columns(body, columns, people)
+    member_headings = [key(body.heading(column)) for column in members]
+    if [_owner(key(body.heading(c)), member_headings) for c in id_columns] == [1, 0]:
+        id_columns.reverse()
     entries = _entry_columns(body, [c for c in columns if c not in members], members)
     if not entries or not len(body):
         raise MarketError(f"{body.source} needs {NEEDS}")
@@ -67,6 +77,8 @@ def joint_rows_in_table(source: Source, drafts: Drafts, notes: list[str]) -> lis
     for row in rows:
         cells = body.spell(body.cells[row])
         couple = [cells[column] for column in members]
+        for member, column in enumerate(id_columns):
+            couple[member] = directory.agent(table.where(row), couple[member], cells[column], notes)
         if not all(couple):
             raise MarketError(f"{table.where(row)}: {NO_MEMBERS}")
         choices = ["" if column is None else cells[column] for column in entries]
@@ -81,6 +93,14 @@ def _find_table(source: Source, people: Names, places: Names) -> SideTable:
     member = NameColumn(lambda text: people.find(text) >= 0)
     wanted = [member, member, NameColumn(names_a_place)]
     return find_side_table(source.tables(sheet_titled(source, SHEET)), wanted, NEEDS)
+
+
+def _id_columns(body: Table, people: Names, directory: Directory) -> list[int]:
+    """Return the two columns of the members' ids, if they stand beside two columns of names."""
+    cells = {column: body.column(column) for column in range(body.width)}
+    ids = [c for c in cells if directory.holds_ids(body.heading(c), cells[c])]
+    names = [c for c in cells if c not in ids and any(people.find(text) >= 0 for text in cells[c])]
+    return ids if len(ids) == 2 and len(names) >= 2 else []
 
 
 def _member_columns(body: Table, columns: list[int], people: Names) -> list[int]:

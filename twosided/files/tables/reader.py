@@ -19,7 +19,7 @@ from twosided.files.shapes.one_cell import first_separator, split
 from twosided.files.shapes.silent import Silent
 from twosided.files.tables.accounts import row_numbers
 from twosided.files.tables.block import Block
-from twosided.files.tables.joins import join_by_id
+from twosided.files.tables.joins import join_by_id, supervisors_by_id
 from twosided.files.tables.merges import check_merges
 from twosided.markets.arrays import offsets
 from twosided.markets.market import SIDES
@@ -202,8 +202,7 @@ def _add_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> None:
         return
     owned = [
         (where, project, name)
-        for block in owners
-        for where, project, name in block.given("supervisor")
+        for where, project, name in supervisors_by_id(owners, staff, findings)
         if name
     ]
     for block in staff:
