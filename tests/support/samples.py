@@ -104,3 +104,18 @@ def understood(market):
     lists = orders(plain.left, plain.right), orders(plain.right, plain.left)
     least = {name: count for name, count in plain.minimum.items() if count > 1}
     return *lists, plain.capacity, least, market.supervisors
+
+
+def meant(given):
+    """Projects whose supervisor has a list go by that alone."""
+    listing = any("list" in own for own in given.get("supervisors", {}).values())
+    return Market.from_lists(**given | ({"right": None} if listing else {}))
+
+
+def essence(market):
+    """A supervisor's limit counts up to the projects' seats, and a list for applicants."""
+    *rest, staff = understood(market)
+    for own in staff.values():
+        own["capacity"] = min(own["capacity"], sum(rest[2][name] for name in own["projects"]))
+        own["list"] = [a for a in own.get("list", ()) if rest[0][a].keys() & own["projects"]]
+    return *rest, staff

@@ -12,6 +12,7 @@ The folders, in the order in which a table passes through them:
     drafts/      matches the names, and makes the market
     certainty/   says whether a reading is sure, and else what it guesses
     choosing/    carries the plans out, and takes one reading or asks
+    interview/   asks what each column is for, and makes a layout of the answers
 
 `output/` writes results, and `results/` reads them back. `templates/` writes workbooks to fill in.
 """

@@ -6,26 +6,9 @@ import shutil
 import openpyxl
 import pytest
 from commands import market_from, run
-from samples import AWKWARD, understood
-
-from twosided import Market
+from samples import AWKWARD, essence, meant
 
 CASES = sorted(path.name for path in AWKWARD.iterdir())
-
-
-def meant(given):
-    """Projects whose supervisor has a list go by that alone."""
-    listing = any("list" in own for own in given.get("supervisors", {}).values())
-    return Market.from_lists(**given | ({"right": None} if listing else {}))
-
-
-def essence(market):
-    """A supervisor's limit counts up to the projects' seats, and a list for applicants."""
-    *rest, staff = understood(market)
-    for own in staff.values():
-        own["capacity"] = min(own["capacity"], sum(rest[2][name] for name in own["projects"]))
-        own["list"] = [a for a in own.get("list", ()) if rest[0][a].keys() & own["projects"]]
-    return *rest, staff
 
 
 def renamed_sides(arguments):

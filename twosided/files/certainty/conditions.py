@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from twosided.files.cells import headings, values
+from twosided.files.cells import headings, labels, values
 from twosided.files.cells.headings import says
 from twosided.files.cells.names import key
 from twosided.files.certainty import vocabulary as known
@@ -21,6 +21,7 @@ from twosided.files.shapes.grid import Grid
 from twosided.files.shapes.long import Long
 from twosided.files.shapes.one_cell import OneCell
 from twosided.files.tables.roster import DROPPED
+from twosided.markets import Ints
 from twosided.runtime import FileOption
 from twosided.runtime.errors import some
 
@@ -50,11 +51,11 @@ def choices_are_numbered(table: TableAsRead) -> Guesses:
     if not isinstance(shape, Choices) or table.options.choices:
         return
     numbers = [known.number_of_choice(table.heading(column)) for column in shape.columns]
-    if (
-        numbers
-        == [level + 1 for level in range(len(shape.levels))]
-        == [n + 1 for n in shape.levels]
-    ):
+    in_turn = list(range(len(shape.columns)))
+    is_numbered = numbers == [level + 1 for level in in_turn] and list(shape.levels) == in_turn
+    says_rank = "rank" in key(table.heading(shape.columns[0]))
+    may_hold_ranks = says_rank and all(name.isdigit() for name in table.entry_counts)
+    if is_numbered and not may_hold_ranks:
         return
     is_bare = not any(map(table.heading, shape.columns))
     is_forced = table.partners is not None and not table.shares_names_with_partners
@@ -63,13 +64,12 @@ def choices_are_numbered(table: TableAsRead) -> Guesses:
 
 
 def list_is_called_an_order(table: TableAsRead) -> Guesses:
-    """A list in one cell stands under a heading that calls it a ranking, or else tick boxes."""
+    """A list in one cell stands under a heading that calls it a ranking."""
     if not isinstance(table.block.shape, OneCell):
         return
     (column,) = table.block.shape.columns
     if table.block.section.values == "ticks":
-        if not headings.holds(headings.TICK_BOXES, table.heading(column)):
-            yield f"{table.titles([column])} holds choices that all tie"
+        yield f"{table.titles([column])} holds choices that all tie"
     elif not (table.options.shape or says(known.ORDERED_LIST, table.heading(column))):
         yield f"{table.titles([column])} holds a list of choices, best first"
 
@@ -148,7 +148,8 @@ def parts_are_headed(table: TableAsRead) -> Guesses:
     for column, part in table.columns_with_parts():
         is_headed = part in known.PARTS and says(known.PARTS[part], table.heading(column))
         is_stated = table.is_named_in(column, getattr(table.options, part, None))
-        is_all_there_is = table.has_stated_role and table.block.table.width == 2
+        is_only_column = table.has_stated_role and table.block.table.width == 2
+        is_all_there_is = is_only_column and (part == "merit" or not table.heading(column))
         if not (is_headed or is_stated or is_all_there_is):
             yield f"{table.titles([column])} gives the {part}"
 
@@ -181,6 +182,28 @@ def skipped_rows_are_titles_or_totals(table: TableAsRead) -> Guesses:
         yield f"the rows that begin with {some([*above, *below])} are no agents"
 
 
+def no_remark_changes_the_meaning(table: TableAsRead) -> Guesses:
+    """No title or footnote says anything like "5 is best" or "not", which we would not follow."""
+    titles = [cells[0] for cells in table.rows_above_the_headings() if cells]
+    for remark in [*titles, *table.skipped_rows()]:
+        gives_direction = known.DIRECTION.search(key(remark)) and not table.options.values
+        if gives_direction or headings.holds(headings.VETO, remark):
+            yield f"the remark {remark[:60]!r} changes nothing"
+
+
+def no_agent_is_a_heading_or_a_total(table: TableAsRead) -> Guesses:
+    """An agent whom nobody lists is not called "Name", and its seats are not the others' sum."""
+    block = table.block
+    names = block.roster.names
+    doubtful = [name for name in names if key(name) in known.BARE_HEADINGS]
+    if "capacity" in block.columns and len(names) > 2:
+        seats = values.numbers(block.table.column(block.columns["capacity"]))
+        if seats[-1] == np.nansum(seats[:-1]):
+            doubtful.append(names[-1])
+    if strangers := [name for name in doubtful if table.listed.find(name) < 0]:
+        yield f"the rows of {some(strangers)} are agents, and no headings or totals"
+
+
 def every_agent_shows_life(table: TableAsRead) -> Guesses:
     """An agent's row holds more than a name, or the other side lists it. Else it may be a title."""
     block = table.block
@@ -193,28 +216,66 @@ def every_agent_shows_life(table: TableAsRead) -> Guesses:
 
 
 def repeats_are_settled(table: TableAsRead) -> Guesses:
-    """A row gives way only to one with its name and id, or with a name that the other side uses."""
+    """A row gives way only to one with its name and id, or to an exact copy of itself."""
     block = table.block
     is_dropped = block.roster.owner == DROPPED
     if is_dropped.any():
         columns = [block.table.column(column) for column in (block.name_column, *block.ids)]
-        rows = [tuple(map(key, cells)) for cells in zip(*columns, strict=True)]
-        kept = {rows[row] for row in np.flatnonzero(~is_dropped).tolist()}
+        people = [tuple(map(key, cells)) for cells in zip(*columns, strict=True)]
+        kept_rows = np.flatnonzero(~is_dropped).tolist()
+        kept_people = {people[row] for row in kept_rows if any(people[row][1:])}
+        kept_cells = {block.table.cells[row].tobytes() for row in kept_rows}
         unsettled = [
             columns[0][row]
             for row in np.flatnonzero(is_dropped).tolist()
-            if rows[row] not in kept
-            or not (any(rows[row][1:]) or table.listed.find(columns[0][row]) >= 0)
+            if people[row] not in kept_people and block.table.cells[row].tobytes() not in kept_cells
         ]
         if unsettled:
             yield f"an earlier row and a later one are by one person, for {some(unsettled)}"
-    if isinstance(block.shape, Long):
-        pairs = np.c_[block.roster.owner[table.entries.rows], table.entries.named].astype(np.int64)
-        if len(np.unique(pairs[:, 0] << 32 | pairs[:, 1])) < len(pairs):
-            yield "rows that repeat a pair are by one person, and the better value counts"
 
 
-# Every name in a list is a known agent.
+def pairs_belong_to_one_answer(table: TableAsRead) -> Guesses:
+    """In a table of pairs, one agent's rows repeat no pair, and agree on time, class and year."""
+    block = table.block
+    if not isinstance(block.shape, Long):
+        return
+    owners = block.roster.owner
+    if not _are_distinct(owners[table.entries.rows], table.entries.named):
+        yield "rows that repeat a pair are by one person, and the better value counts"
+    for column in range(block.table.width):
+        if says(known.PERSONAL, table.heading(column)) and column not in block.shape.columns:
+            answers = set(zip(owners.tolist(), block.table.cells[:, column].tolist(), strict=True))
+            if len(answers) > len(np.unique(owners)):
+                yield f"rows with one name are one answer, though {table.titles([column])} differs"
+
+
+def _are_distinct(firsts: Ints, seconds: Ints) -> bool:
+    pairs = firsts.astype(np.int64) << 32 | seconds
+    return len(np.unique(pairs)) == len(pairs)
+
+
+# Every cell that matters is filled, and every name in a list is a known agent.
+
+
+def no_number_is_missing(table: TableAsRead) -> Guesses:
+    """A column of seats, places or merit has no gaps, and each pair has its value."""
+    block = table.block
+    counts = [block.columns[part] for part in ("capacity", "places") if part in block.columns]
+    for column in [*counts, *block.merits]:
+        lacking = table.agents_without(column)
+        if 0 < len(lacking) < len(block.roster.names):
+            yield f"the default holds for {some(lacking)}, as {table.titles([column])} is empty"
+    is_long = isinstance(block.shape, Long) and block.shape.valued
+    if is_long and block.section.values != "ticks" and not table.entries.order.all():
+        yield f"a pair is unacceptable if {table.titles(block.shape.columns[-1:])} is empty"
+
+
+def no_name_is_taken_for_a_blank(table: TableAsRead) -> Guesses:
+    """A word that counts as an empty cell, such as "NaN", is not spelled like a name."""
+    for word in known.NAMES_LIKE_BLANKS:
+        is_agent = table.partners is not None and table.partners.find(word) >= 0
+        if not is_agent and table.is_in_a_list(word):
+            yield f"{word!r} in a list is an empty cell, and no name"
 
 
 def listed_names_are_agents(table: TableAsRead) -> Guesses:
@@ -231,37 +292,64 @@ def listed_names_are_agents(table: TableAsRead) -> Guesses:
         yield f"{some(doubtful)} are separate right agents, as no table lists those"
 
 
+def labels_are_clearly_apart(table: TableAsRead) -> Guesses:
+    """No two slots or towns are nearly alike, and either all slots are times of day or none is."""
+    block = table.block
+    if "town" in block.columns:
+        towns = labels.Labels.of(table.distinct_cells(block.columns["town"]))
+        for one, other in towns.near_misses():
+            yield f"{one!r} and {other!r} are different towns"
+    slots = labels.Labels(labels.slot_forms(table.listed_slots()))
+    for one, other in slots.near_misses():
+        yield f"{one!r} and {other!r} are different slots"
+    untimed = [form for form in slots.spellings if ":" not in form]
+    if 0 < len(untimed) < len(slots.spellings):
+        yield f"the slots {some(untimed)} overlap with none of the times of day"
+
+
 # The direction of every number is stated.
 
 
 def values_have_a_direction(table: TableAsRead) -> Guesses:
-    """Values are ordinals or grades, or an option or a heading says which end is best."""
+    """Values are ordinals, or an option or a heading says which end is best."""
     block = table.block
     kind = block.section.values
-    if not block.shape.valued or block.words or table.has_ordinals:
+    if not block.shape.valued or table.has_ordinals:
+        return
+    if block.words:
+        if not (table.options.scale or "grade" in table.words_around):
+            yield f"cells such as {table.value_texts[0][:20]!r} are grades, in their usual order"
         return
     if kind == "ticks":
-        if not {key(text) for text in table.value_texts} <= values.TICKS | values.UNTICKED - {"0"}:
-            yield "the cells are ticks, so that all who are ticked tie"
+        yield "a tick marks a partner that is wanted, and all who are ticked tie"
         return
     says_so = known.SCORES if kind == "scores" else known.RANKS
-    heading = table.heading(block.shape.columns[-1])
-    is_headed = isinstance(block.shape, Long) and says(says_so, heading)
+    question, bracket, _ = table.heading(block.shape.columns[-1]).partition("[")
+    is_headed = (bracket or isinstance(block.shape, Long)) and says(says_so, question)
     if not (table.options.values == kind or is_headed or _are_plainly_scores(table)):
         best = "highest" if kind == "scores" else "lowest"
         yield f"cells such as {table.value_texts[0][:20]!r} are {kind}, of which the {best} is best"
 
 
 def _are_plainly_scores(table: TableAsRead) -> bool:
-    """Decimals in a grid are scores, unless they could be grades, or a title speaks of costs."""
+    """Decimals in a grid are scores if a title or the file says so, and they are no grades."""
     numbers = table.value_numbers
     could_be_grades = ((numbers >= 1) & (numbers <= WORST_SCHOOL_GRADE)).all()
     return bool(
         isinstance(table.block.shape, Grid)
         and (numbers % 0.5).any()
         and not could_be_grades
+        and known.HIGHER_IS_BETTER.search(table.words_around)
         and not known.LOWER_IS_BETTER.search(table.words_around)
     )
+
+
+def values_are_written_alike(table: TableAsRead) -> Guesses:
+    """Either all values are percentages, or none is."""
+    if table.block.shape.valued and not table.block.words:
+        shares = [text for text in table.value_texts if text.endswith("%")]
+        if 0 < len(shares) < len(table.value_texts):
+            yield f"{shares[0]!r} is {values.number(shares[0]):g}, beside values without a % sign"
 
 
 def no_value_may_mean_never(table: TableAsRead) -> Guesses:
@@ -277,6 +365,15 @@ def no_value_may_mean_never(table: TableAsRead) -> Guesses:
     if is_odd.any() and table.block.section.unacceptable is None:
         never = FileOption("unacceptable")
         yield f"{numbers[is_odd][0]:g} is a value like any other; if it means never, give {never}"
+
+
+def no_merit_may_mean_unranked(table: TableAsRead) -> Guesses:
+    """Where the lowest merit wins, 0 does not stand several times."""
+    block = table.block
+    if block.merits and "high-first" not in block.section.merit_order[:1]:
+        merits = values.numbers(block.table.column(block.merits[0]))
+        if np.count_nonzero(merits == 0) > 1:
+            yield f"0 is the best merit in {table.titles(block.merits[:1])}"
 
 
 def merit_has_a_direction(table: TableAsRead) -> Guesses:
@@ -305,12 +402,22 @@ UNLESS_LAID_OUT = (
     parts_are_headed,
     spare_columns_are_beside_the_point,
     skipped_rows_are_titles_or_totals,
+    no_remark_changes_the_meaning,
+    no_agent_is_a_heading_or_a_total,
     every_agent_shows_life,
     values_have_a_direction,
     no_value_may_mean_never,
+    no_merit_may_mean_unranked,
 )
+# These speak of the cells that a table leaves out, so they do not suit one that is read twice.
+ON_THE_REST = spare_columns_are_beside_the_point, skipped_rows_are_titles_or_totals
 ALWAYS: tuple[Callable[[TableAsRead], Guesses], ...] = (
     repeats_are_settled,
+    pairs_belong_to_one_answer,
+    labels_are_clearly_apart,
+    no_number_is_missing,
+    no_name_is_taken_for_a_blank,
+    values_are_written_alike,
     listed_names_are_agents,
     merit_has_a_direction,
 )

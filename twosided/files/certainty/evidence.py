@@ -1,5 +1,6 @@
 """The facts about one table that the conditions for being sure ask for."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -85,6 +86,27 @@ class TableAsRead:
         codes = np.unique(self.block.table.cells[:, column])
         return self.block.table.spell(codes[codes != 0][:SAMPLE])
 
+    def listed_slots(self) -> list[str]:
+        """Return the slots that stand in a column of slots."""
+        if len(self.block.slots) != 1:
+            return []
+        cells = self.distinct_cells(self.block.slots[0])
+        slots = [slot.strip() for cell in cells for slot in re.split(r"[;,|\n]", cell)]
+        return [slot for slot in slots if slot and key(slot) not in values.BLANKS]
+
+    def agents_without(self, column: int) -> list[str]:
+        """Return the agents that have nothing in a column, in any of their rows."""
+        table, roster = self.block.table, self.block.roster
+        cells = table.spell(table.cells[:, column])
+        is_filled = [bool(cell) and key(cell) not in values.BLANKS for cell in cells]
+        having = set(roster.owner[is_filled].tolist())
+        return [name for agent, name in enumerate(roster.names) if agent not in having]
+
+    def is_in_a_list(self, text: str) -> bool:
+        """Say whether some entry of the lists is spelled exactly so."""
+        texts = self.entries.texts
+        return text in texts and bool((self.entries.named == texts.index(text)).any())
+
     def names_partners(self, column: int) -> bool:
         """Say whether a column holds the names of partners. A number may match one by chance."""
         words = (cell for cell in self.distinct_cells(column) if values.number(cell) == values.BAD)
@@ -151,11 +173,14 @@ class TableAsRead:
 
     @property
     def words_around(self) -> str:
-        """The file's name, the sheet's, any titles and the corner's heading, in lower case."""
+        """The file's name, the sheet's, any titles and the headings, in lower case."""
         table = self.block.table
         titles = (cell for row in self.rows_above_the_headings() for cell in row)
-        corner = self.heading(self.block.name_column)
-        return key(" ".join([PurePath(table.file).stem, table.sheet or "", corner, *titles]))
+        words = [PurePath(table.file).stem, table.sheet or "", *titles]
+        for heading in map(self.heading, range(table.width)):
+            if not self._is_in_some_list(heading):
+                words.append(heading.partition("[")[0])
+        return key(" ".join(words))
 
     def rows_above_the_headings(self) -> list[list[str]]:
         """Return the filled cells of each row that was passed over at the top."""

@@ -30,10 +30,20 @@ def guesses_of(plan: Plan, blocks: Blocks, arguments: Arguments) -> list[GuessNo
         checks = conditions.ALWAYS
         if not table.has_layout:
             checks = (*conditions.UNLESS_LAID_OUT, *checks)
+        if _shares_its_cells(table.block, blocks):
+            checks = tuple(check for check in checks if check not in conditions.ON_THE_REST)
+            if not table.has_layout:
+                guesses.append((table.block.table.source, "one table gives both lists and seats"))
         guesses += [(table.block.table.source, guess) for check in checks for guess in check(table)]
     return [
         GuessNote(f"{source}: guessed that {guess}") for source, guess in dict.fromkeys(guesses)
     ]
+
+
+def _shares_its_cells(block: Block, blocks: Blocks) -> bool:
+    """Say whether a grid of lists also holds the seats, in a row or column of its own."""
+    sharing = [*blocks["left"], *blocks["capacities"]] if blocks["capacities"] else []
+    return block in sharing and len({each.table.source for each in sharing}) == 1
 
 
 def refusal(guesses: Sequence[str]) -> MarketError:

@@ -21,6 +21,7 @@ CHOICE = re.compile(
     rf"(?:your )?(?:{AGENT} )?(?:choice|preference|pref|rank|wish|wahl|wunsch|choix|voeu|opción)"
     rf"(?: (?:of )?{AGENT})?"
 )
+NUMBERED_AGENT = re.compile(rf"{AGENT} #?\d+ ")  # "Project 1 rank" is no first choice
 NUMBERING = re.compile(rf"{headings.ORDINAL.pattern}|[#.]?\d+\.?")
 ORDERED_LIST = re.compile(
     r"(?:your )?(?:ranking|preferences|preference list|choices in order)(?: \(?best first\)?)?|"
@@ -28,6 +29,11 @@ ORDERED_LIST = re.compile(
 )
 RANKS = re.compile(rf"(?:{AGENT} |class |merit )?(?:rank|ranking|choice|position)")
 SCORES = re.compile(rf"(?:{AGENT} |exam |test )?(?:score|rating|points|utility)")
+HIGHER_IS_BETTER = re.compile(r"score|rating|points|utilit|punkte")
+DIRECTION = re.compile(
+    r"\b(?:best|worst|better|worse|lower|higher|least|most|costs?|distances?|"
+    r"(?:low|high|strong|weak)est)\b|\d ?="
+)
 LOWER_IS_BETTER = re.compile(
     r"cost|distan|\bkm\b|miles|minutes|time|price|penalt|rank|\brang|grade|noten?\b|kosten"
 )
@@ -62,12 +68,23 @@ BESIDE_THE_POINT = re.compile(
     r"year(?: group)?|class|form|age|gender|department|(?:tele)?phone(?: number)?|"
     r"room|description|abstract|summary|keywords"
 )
-# A row that begins so is no agent.
-TOTAL_OR_NOTE = re.compile(f"{headings.TOTAL.pattern}|{headings.FOOTNOTE.pattern}")
-NO_CHOICE = re.compile(
-    rf"{headings.NO_ANSWER.pattern}|any(?:thing)?|other|either|don't (?:mind|care)|tb[acd]"
+# These tell two people, or two answers, apart.
+PERSONAL = re.compile(
+    rf"{headings.TIME.pattern}|year(?: group)?|class|form|age|gender|(?:tele)?phone(?: number)?"
 )
-ODD_MARKS = re.compile(r"[\[\]{};|>/,+\n]|^[\W_]|[^\w)]$|^\d+[.)] | (?:or|and) ")
+# A row that begins so is no agent.
+TOTAL_OR_NOTE = re.compile(
+    r"(?:(?:grand|sub|overall) ?)?(?:totals?|sum|summe|gesamt|average|mean|median|count)"
+    rf"(?: (?:number )?(?:of )?(?:{SEATS.pattern}|{AGENT}s|rows|responses))?(?::.*)?|"
+    r"[*#] .*|(?:notes?|source)(?::.*)?|(?:exported|generated|printed|updated)\b.+"
+)
+BARE_HEADINGS = frozenset({"name", "student", "pupil", "project", "workshop", "id"})
+NO_CHOICE = re.compile(
+    rf"{headings.NO_ANSWER.pattern}|any(?:thing)?|other|either|don't (?:mind|care)|tb[acd]|"
+    r"not sure|unsure|undecided|don't know|no idea|nothing|whatever|same|as above|egal|keine?"
+)
+NAMES_LIKE_BLANKS = "Nan", "Na", "Null"
+ODD_MARKS = re.compile(r"[\[\]{};|>/,+&\n]|^[\W_]|[^\w)]$|^\d+[.)] | (?:or|and) ")
 NEARLY_ALIKE = 80  # out of 100
 MANY_NAMES = 500  # in the lists, which is too many to be sure of without a table
 # Letters for which a Western code page is far more likely than any other.
@@ -81,7 +98,7 @@ def number_of_choice(heading: str) -> int | None:
     text = headings.plain(heading)
     rest = " ".join(NUMBERING.sub(" ", text).split())
     is_plain = len(NUMBERING.findall(text)) == 1 and CHOICE.fullmatch(rest)
-    return headings.ordinal(heading) if is_plain else None
+    return headings.ordinal(heading) if is_plain and not NUMBERED_AGENT.search(text) else None
 
 
 def is_odd_name(name: str) -> bool:
@@ -98,4 +115,9 @@ def nearly_alike(names: list[str]) -> list[str]:
     words = [re.sub(r"\d+|\b\w\b", "", key(name)).strip() for name in names]
     likeness = process.cdist(words, words, scorer=fuzz.ratio)
     is_slip = (likeness >= NEARLY_ALIKE) & (likeness < 100)
-    return [name for name, row in zip(names, is_slip, strict=True) if row.any()]
+    squeezed = [re.sub(r"\W|(?<!\d)0+", "", key(name)) for name in names]  # "Lab 01" is "lab1"
+    return [
+        name
+        for name, slips, bare in zip(names, is_slip, squeezed, strict=True)
+        if slips.any() or squeezed.count(bare) > 1
+    ]
