@@ -207,7 +207,17 @@ def test_a_doubt_makes_a_guess(guess, left, right, save):
     assert guess in "\n".join(found.guesses)
 
 
-@pytest.mark.parametrize("left", [FORM, PAIRS, grid_headed("Score") + DECIMALS])
+@pytest.mark.parametrize(
+    "left",
+    [
+        FORM,
+        PAIRS,
+        grid_headed("Score") + DECIMALS,
+        "Details,Wishes,\n" + FORM,
+        PAIRS.replace("Rank\n", "Rank\n,,-\n"),
+        FORM.replace("Ann,Kelp", "Ann,**Kelp**"),
+    ],
+)
 def test_the_same_files_without_the_doubt_are_sure(left, save):
     assert inspect(save("a.csv", left), save("b.csv", SEATS)).sure
 

@@ -112,8 +112,13 @@ def pairs_are_headed(table: TableAsRead) -> Guesses:
 
 def nothing_was_mended(table: TableAsRead) -> Guesses:
     """The table was taken as it stands, and its text in an encoding that is beyond doubt."""
+    section = table.block.section
+    is_harmless = {
+        "strip": set(section.strip or "") <= known.EMPHASIS,
+        "first_row": all(map(known.UNIT.fullmatch, table.cells_just_below_the_headings())),
+    }
     for layout_key, assumption in REPAIRS.items():
-        if getattr(table.block.section, layout_key):
+        if getattr(section, layout_key) and not is_harmless.get(layout_key):
             yield assumption
     if table.block.whole.notes:
         yield "its hidden rows count"
@@ -158,9 +163,11 @@ def spare_columns_are_beside_the_point(table: TableAsRead) -> Guesses:
     """A column with no part was set aside by the user, or is a timestamp, a comment or the like."""
     doubtful = []
     for column in table.spare_columns:
-        heading = table.heading(column)
+        heading = table.heading(column) or next(filter(None, table.block.table.column(column)), "")
         limits_extra_seats = says(known.SEAT_LIMIT, heading) and "capacity" in table.block.columns
-        is_harmless = says(known.BESIDE_THE_POINT, heading) and not table.names_partners(column)
+        is_total = isinstance(table.block.shape, Grid) and says(known.TOTAL_OR_NOTE, heading)
+        is_aside = is_total or says(known.BESIDE_THE_POINT, heading)
+        is_harmless = is_aside and not table.names_partners(column)
         if not (
             is_harmless or limits_extra_seats or table.is_named_in(column, table.options.ignore)
         ):
@@ -173,10 +180,12 @@ def spare_columns_are_beside_the_point(table: TableAsRead) -> Guesses:
 
 
 def skipped_rows_are_titles_or_totals(table: TableAsRead) -> Guesses:
-    """A row above the headings has one cell. One below them calls itself a total or a note."""
-    above = [cells[0] for cells in table.rows_above_the_headings() if len(set(cells)) > 1]
+    """A row above the headings holds no data. One below them is a total, a note or only dashes."""
+    above = [cells[0] for cells in table.rows_above_the_headings() if table.may_be_data(cells)]
     below = [
-        first for first in table.skipped_rows() if not known.TOTAL_OR_NOTE.fullmatch(key(first))
+        first
+        for first in table.skipped_rows()
+        if not (known.TOTAL_OR_NOTE.fullmatch(key(first)) or known.UNIT.fullmatch(first))
     ]
     if above or below:
         yield f"the rows that begin with {some([*above, *below])} are no agents"
@@ -184,7 +193,7 @@ def skipped_rows_are_titles_or_totals(table: TableAsRead) -> Guesses:
 
 def no_remark_changes_the_meaning(table: TableAsRead) -> Guesses:
     """No title or footnote says anything like "5 is best" or "not", which we would not follow."""
-    titles = [cells[0] for cells in table.rows_above_the_headings() if cells]
+    titles = [cell for cells in table.rows_above_the_headings() for cell in cells]
     for remark in [*titles, *table.skipped_rows()]:
         gives_direction = known.DIRECTION.search(key(remark)) and not table.options.values
         if gives_direction or headings.holds(headings.VETO, remark):
@@ -281,7 +290,8 @@ def no_name_is_taken_for_a_blank(table: TableAsRead) -> Guesses:
 def listed_names_are_agents(table: TableAsRead) -> Guesses:
     """Each listed name has a row. With no table of the other side, it recurs and is like a name."""
     if table.partners is not None:
-        unknown = [name for name in table.entry_counts if table.partners.find(name) < 0]
+        names = [name.strip(table.block.section.strip or "") for name in table.entry_counts]
+        unknown = [name for name in names if name and table.partners.find(name) < 0]
         if unknown and isinstance(table.block.shape, Grid) and not table.drops_unknown:
             yield f"the columns {some(unknown)} are partners, although they have no row"
         return

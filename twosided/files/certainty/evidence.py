@@ -188,6 +188,22 @@ class TableAsRead:
         above = whole.take(whole.rows < (section.header_row or 0))
         return [list(filter(None, whole.spell(row))) for row in above.cells]
 
+    def may_be_data(self, cells: list[str]) -> bool:
+        """Say whether a row of several cells holds a number, or a name from either side."""
+        return len(set(cells)) > 1 and any(
+            values.number(cell) != values.BAD
+            or self._is_in_some_list(cell)
+            or self.listed.find(cell) >= 0
+            for cell in cells
+        )
+
+    def cells_just_below_the_headings(self) -> list[str]:
+        """Return the filled cells that stand between the headings and the first row of data."""
+        whole, section = self.block.whole, self.block.section
+        before_the_data = whole.take(whole.rows < (section.first_row or 0))
+        between = before_the_data.take(before_the_data.rows > (section.header_row or 1))
+        return [cell for row in between.cells for cell in between.spell(row) if cell]
+
     def skipped_rows(self) -> list[str]:
         """Return the first cell of each row below the headings that was taken for no agent."""
         whole, section = self.block.whole, self.block.section

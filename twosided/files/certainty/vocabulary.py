@@ -78,6 +78,8 @@ TOTAL_OR_NOTE = re.compile(
     rf"(?: (?:number )?(?:of )?(?:{SEATS.pattern}|{AGENT}s|rows|responses))?(?::.*)?|"
     r"[*#] .*|(?:notes?|source)(?::.*)?|(?:exported|generated|printed|updated)\b.+"
 )
+UNIT = re.compile(r"-+|\(?(?:%|count|number|text)\)?")  # in a row of units below the headings
+EMPHASIS = frozenset("*_`.")  # marks around a name that do not change whom it means
 BARE_HEADINGS = frozenset({"name", "student", "pupil", "project", "workshop", "id"})
 NO_CHOICE = re.compile(
     rf"{headings.NO_ANSWER.pattern}|any(?:thing)?|other|either|don't (?:mind|care)|tb[acd]|"
