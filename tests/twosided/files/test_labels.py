@@ -25,7 +25,8 @@ def with_slots(save):
 @pytest.mark.parametrize(
     ("odd", "plain"),
     [
-        *((odd, "9:00") for odd in ("9am", "9:00 AM", "9.00", "9 a.m.", "9h00", "9")),
+        *((odd, "9:00") for odd in ("9am", "9:00 AM", "9.00", "9 a.m.", "9h00", "9h", "9")),
+        ("9h-10h30", "9:00-10:30"),
         ("2pm", "2:00"),
         ("2pm", "14:00"),
         ("Mon 9am", "Monday 9:00"),

@@ -16,7 +16,7 @@ from twosided.runtime.errors import some
 MOST_COMPARED = 300  # labels of one column, among which near misses are looked for
 WORD = re.compile(r"\d+(?:[.:]\d+)*|[^\W\d_]+")
 TIME_OF_DAY = re.compile(
-    r"(?<![\d:.])(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?::00)?)?"
+    r"(?<![\d:.])(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?::00)?|(?P<bare_h>h)\b)?"
     r"(?: ?(?P<half>[ap])\.?m\b\.?)?(?![\d:]|\.\d)"
 )
 # Short words that differ in one letter, and yet are no slips for each other.
@@ -56,7 +56,7 @@ def slot_form(text: str) -> str:
 
 def _on_the_24_hour_clock(time: re.Match[str]) -> str:
     hour = int(time["hour"])
-    if not (time["minute"] or time["half"]) or hour > 24:
+    if not (time["minute"] or time["half"] or time["bare_h"]) or hour > 24:
         return time[0]
     if time["half"] and hour <= 12:
         hour = hour % 12 + (12 if time["half"] == "p" else 0)

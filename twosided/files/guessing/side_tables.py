@@ -22,6 +22,12 @@ TITLES = {
     "merit": headings.MERIT,
     "places": headings.PLACES,
 }
+# For each role of a table of counts: what they are, and a heading that says so.
+COUNTS = {
+    "supervisors": ("each supervisor's limit", "Limit"),
+    "capacities": ("the seats", "Seats"),
+    "places": ("how many places each agent takes", "Places"),
+}
 
 
 def is_titled(role: str, sheet: str) -> bool:
@@ -40,7 +46,23 @@ def candidates(role: str, sheet: Sheet, left: Known, right: Known) -> list[Candi
         people = max(possible, key=lambda people: _fitness(people, body, role, agents))
         if with_role := _with_role(people, role, left, right):
             return with_role
+        if numbers := [column for column in people.free if column.kind == "number"]:
+            raise MarketError(f"{sheet.tables[0].source}: {_why_unsuitable(numbers[0], role)}")
     raise MarketError(f"{sheet.tables[0].source} needs {needs}")
+
+
+def _why_unsuitable(numbers: Column, role: str) -> str:
+    """Say why a column of numbers cannot serve a side table of this role, and what to do."""
+    if role == "merit":
+        return (
+            f"{numbers.title} has the same number for everyone, so it gives no order of merit: "
+            "add a column whose numbers differ"
+        )
+    meaning, heading = COUNTS[role]
+    return (
+        f"the heading of {numbers.title} suggests that its numbers are something other than "
+        f"{meaning}. Head it {heading!r} if that is what they are, or add a column {heading!r}"
+    )
 
 
 def _find_table(role: str, sheet: Sheet, agents: Known, needs: str) -> side_table.SideTable:

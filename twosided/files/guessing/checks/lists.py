@@ -39,7 +39,10 @@ def chooser_is_chosen(attempt: Attempt) -> Iterator[str]:
     choosers = {key(name) for name in names if kind(name) != "number"}  # both sides may count 1, 2
     on_both_sides = [name for name in attempt.names if key(bare(name)) in choosers]
     if on_both_sides:
-        yield f"{on_both_sides[0]!r} both chooses and is chosen"
+        yield (
+            f"{on_both_sides[0]!r} both chooses and is chosen. To pair people within one group, "
+            "use `fairmatch roommates`"
+        )
 
 
 def nobody_is_chosen_twice(attempt: Attempt) -> Iterator[str]:
