@@ -1,6 +1,6 @@
 """From what the files say about couples to a market's joint lists."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from twosided.files.cells import values
@@ -18,6 +18,8 @@ from twosided.runtime.errors import some
 NO_PLACE = values.BLANKS | {"", "unplaced", "unmatched", "no place"}
 SINGLE = values.UNTICKED | {"", "single"}
 ALL_SINGLE = "To treat everyone as single, leave the column of couples out"
+# For each couple, by its members' names: its entries, each with a place or None for each member.
+JointLists = dict[Any, list[Any]]
 
 
 def with_couples(market: Market, drafts: Drafts, drop: bool, findings: Findings) -> Market:
@@ -38,38 +40,67 @@ def with_couples(market: Market, drafts: Drafts, drop: bool, findings: Findings)
 
 def _from_joint_rows(
     market: Market, rows: Sequence[JointRow], drop: bool, findings: Findings
-) -> dict[Any, list[Any]]:
-    """Match the rows' names with the agents. One couple may have several rows."""
-    people, places = Names(market.left.names), Names(market.right.names)
-    couples: dict[Any, list[Any]] = {}
+) -> JointLists:
+    """Return the joint lists that the rows give, and report the rows that are at fault.
+
+    One couple may have several rows, with its members in either order.
+    """
+    people = Names(market.left.names)
+    places = Names(market.right.names)
+    joint_lists: JointLists = {}
     couple_of: dict[Hashable, Any] = {}
-    for row in rows:
-        unknown: list[str | None] = [text for text in row.members if people.find(text) == UNKNOWN]
-        unknown += [text for entry in row.entries for text in entry if _is_unknown(text, places)]
-        if drop and unknown:
-            findings.notes.append(f"{row.where}: dropped what names the unknown {some(unknown)}")
-            if set(unknown) & set(row.members):
-                continue
+    for written_row in rows:
+        row = _without_unknown(written_row, people, places, findings) if drop else written_row
+        if row is None:
+            continue
         try:
-            couple = tuple(
-                people.get(text, f"among the {market.left.many}") for text in row.members
-            )
-            entries = [
-                tuple(_place(text, places, market) for text in entry)
-                for entry in row.entries
-                if not (drop and set(entry) & set(unknown))
-            ]
-            if couple[::-1] in couples:
-                couple, entries = couple[::-1], [entry[::-1] for entry in entries]
-            others = {couple_of[m]: [] for m in couple if couple_of.get(m, couple) != couple}  # type: ignore[var-annotated]
-            joint_list = [*couples.get(couple, []), *entries]
-            checked_couples({**others, couple: joint_list}, market.left, market.right)
+            among = f"among the {market.left.many}"
+            couple = tuple(people.get(text, among) for text in row.members)
+            entries = [_entry(texts, places, market) for texts in row.entries]
+            if couple[::-1] in joint_lists:  # an earlier row has the members the other way round
+                couple = couple[::-1]
+                entries = [entry[::-1] for entry in entries]
+            joint_list = [*joint_lists.get(couple, []), *entries]
+            _check_couple(couple, joint_list, couple_of, market)
         except MarketError as error:
             findings.fail([f"{row.where}: {error}"])
             continue
-        couples[couple] = joint_list
-        couple_of |= dict.fromkeys(couple, couple)
-    return couples
+        joint_lists[couple] = joint_list
+        for member in couple:
+            couple_of[member] = couple
+    return joint_lists
+
+
+def _without_unknown(
+    row: JointRow, people: Names, places: Names, findings: Findings
+) -> JointRow | None:
+    """Return the row without the entries that hold an unknown name, or None if a member does."""
+    unknown_members = [text for text in row.members if people.find(text) == UNKNOWN]
+    unknown_places = [text for entry in row.entries for text in entry if _is_unknown(text, places)]
+    unknown = [*unknown_members, *unknown_places]
+    if not unknown:
+        return row
+    findings.notes.append(f"{row.where}: dropped what names the unknown {some(unknown)}")
+    if set(unknown) & set(row.members):
+        return None
+    return row._replace(entries=[entry for entry in row.entries if not set(entry) & set(unknown)])
+
+
+def _check_couple(
+    couple: Any, joint_list: list[Any], couple_of: Mapping[Hashable, Any], market: Market
+) -> None:
+    """Raise an error if the joint list is at fault, or if a member is already in another couple."""
+    earlier_couples = [couple_of[member] for member in couple if member in couple_of]
+    to_check: JointLists = {earlier: [] for earlier in earlier_couples if earlier != couple}
+    to_check[couple] = joint_list
+    checked_couples(to_check, market.left, market.right)
+
+
+def _entry(
+    texts: Sequence[str | None], places: Names, market: Market
+) -> tuple[Hashable | None, ...]:
+    """Return the place that an entry gives to each member, or None for one who stays unplaced."""
+    return tuple(_place(text, places, market) for text in texts)
 
 
 def _is_unknown(text: str | None, places: Names) -> bool:
@@ -82,7 +113,7 @@ def _place(text: str | None, places: Names, market: Market) -> Hashable | None:
     return places.get(text, f"among the {market.right.many}")
 
 
-def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> dict[Any, list[Any]]:
+def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> JointLists:
     """Make the joint lists from a column of couples and a column of towns."""
     cells = [cell for cell in drafts.couple_cells if key(cell[2]) not in SINGLE]
     if not cells:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from twosided.files.drafts.draft import NEVER, Draft, Drafts, Staff
 from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.markets import Side, filling, lookup
-from twosided.markets.arrays import Bools, Ints, Lists, ranked_lists
+from twosided.markets.arrays import Bools, Floats, Ints, Lists, ranked_lists
 from twosided.markets.market import Market, left_view, scheduled
 from twosided.markets.origin import Origin, Written
 from twosided.markets.supervisors import NOBODY, Supervisors
@@ -25,6 +25,17 @@ from twosided.runtime.errors import MarketError, counted, some, suggestion
 FEW = 4  # unknown names are few if they are at most one in so many, or just one
 BETWEEN_NAMES = re.compile(r"[,;|/+>=\n]| or ")
 NEAR_LIMIT = 500  # names, up to which near misses among them are looked for
+NAMES_IN_A_NOTE = 6
+SHOWN_CHARACTERS = 200  # of a cell in a message
+
+
+class UnresolvedName(NamedTuple):
+    """A text in the lists that names no agent of the other side, or more than one."""
+
+    text: str
+    first_entry: int  # its first entry in the draft
+    times_listed: int
+    is_unknown: bool  # and not ambiguous
 
 
 def resolve(
@@ -181,93 +192,159 @@ def _near_misses(source: str, names: Sequence[str]) -> list[str]:
 def _side(
     draft: Draft, other: Draft, drop: bool, findings: Findings, may_keep: bool = False
 ) -> tuple[Side, Written | None, Ints]:
-    """Resolve one side's lists.
+    """Turn one side's draft into lists of the other side's agents.
 
-    Return the side, what was written if that differs, and the vetoes as agent << 32 | other agent.
+    Args:
+        draft: The side whose lists are resolved.
+        other: The side that they name.
+        drop: Whether unknown names are left out with a note, instead of being errors.
+        findings: Takes the notes and the errors.
+        may_keep: Whether an error may advise keeping the unknown names as agents.
+
+    Returns:
+        The side, its entries as written if the lists do not show them, and the vetoed pairs as
+        `_pair_codes` gives them.
     """
-    others, used = Names(other.names), np.zeros(len(draft.texts), np.bool_)
-    used[draft.named] = True
-    index = np.zeros(len(draft.texts), np.int32)
-    index[used] = [others.find(draft.texts[text]) for text in np.flatnonzero(used).tolist()]
-    owners, choices, levels = draft.owners, index[draft.named], draft.levels
-    vetoes = np.zeros(0, np.int64)
-    if (index < 0).any():
-        _report_unknown(draft, other, others, index, drop, may_keep, findings)
-    if levels.dtype.kind == "f" and (never := levels == NEVER).any():
-        pairs = owners.astype(np.int64) << 32 | choices
-        vetoes, kept = pairs[never], ~np.isin(pairs, pairs[never & (choices >= 0)]) & ~never
-        if len(both := owners[~kept & ~never]):
-            who = some([draft.names[agent] for agent in np.unique(both)[:6]])
-            findings.notes.append(
-                f"{draft.source}: {who} chose and vetoed one name: the veto counts"
-            )
-        owners, choices, levels = owners[kept], choices[kept], levels[kept]
-    written = Written(owners, choices, levels, draft.scored, bool((index < 0).any()), draft.first)
-    if written.altered:
-        known = choices >= 0
-        owners, choices, levels = owners[known], choices[known], levels[known]
+    other_names = Names(other.names)
+    choices = _agents_named(draft, other_names)
+    has_unresolved = bool((choices < 0).any())
+    if has_unresolved:
+        unresolved = _unresolved_names(draft, choices)
+        if drop:
+            dropped = [name for name in unresolved if name.is_unknown]
+            _note_dropped(dropped, draft, other_names, findings)
+            unresolved = [name for name in unresolved if not name.is_unknown]
+        _report_unknown(unresolved, draft, other, drop, may_keep, findings)
+
+    owners, choices, levels, vetoes = _without_vetoed(draft, choices, findings)
+    written = Written(
+        owners, choices, levels, scored=draft.scored, altered=has_unresolved, first=draft.first
+    )
+    if has_unresolved:
+        is_resolved = choices >= 0
+        owners, choices, levels = owners[is_resolved], choices[is_resolved], levels[is_resolved]
     lists = ranked_lists(len(draft.names), owners, choices, levels)
-    single = _without_repeats(lists, draft, other, findings)
-    if draft.first is not None and single.ranks.any():  # a tier of two is one choice
+    lists = _without_repeats(lists, draft, other, findings)
+
+    # The file counts a tie as one choice, so its numbers may differ from the lists' ranks.
+    if draft.first is not None and lists.ranks.any():
         written = written._replace(altered=True)
     record = written if written.altered or draft.scored else None
-    return Side(draft.label, tuple(draft.names), single, noun=draft.noun), record, vetoes
+    return Side(draft.label, tuple(draft.names), lists, noun=draft.noun), record, vetoes
+
+
+def _agents_named(draft: Draft, other_names: Names) -> Ints:
+    """Return the agent that each entry names, or a negative number if it names no single one."""
+    is_listed = np.zeros(len(draft.texts), np.bool_)
+    is_listed[draft.named] = True
+    listed_codes = np.flatnonzero(is_listed).tolist()
+    agent_of_text = np.zeros(len(draft.texts), np.int32)
+    agent_of_text[is_listed] = [other_names.find(draft.texts[code]) for code in listed_codes]
+    return agent_of_text[draft.named]
+
+
+def _pair_codes(owners: Ints, choices: Ints) -> Ints:
+    """Return one number for each pair: the owner in the high 32 bits, the choice in the low."""
+    return owners.astype(np.int64) << 32 | choices
+
+
+def _without_vetoed(
+    draft: Draft, choices: Ints, findings: Findings
+) -> tuple[Ints, Ints, Ints | Floats, Ints]:
+    """Take the vetoes out of the entries, with any choice that the same agent also vetoed.
+
+    Return the owners, choices and levels of the remaining entries, and the vetoes' pair codes.
+    """
+    owners, levels = draft.owners, draft.levels
+    may_hold_vetoes = levels.dtype.kind == "f"  # the level of a veto is infinite
+    if not may_hold_vetoes or NEVER not in levels:
+        return owners, choices, levels, np.zeros(0, np.int64)
+
+    is_veto = levels == NEVER
+    pairs = _pair_codes(owners, choices)
+    resolved_vetoes = pairs[is_veto & (choices >= 0)]
+    is_overruled = np.isin(pairs, resolved_vetoes) & ~is_veto
+    if is_overruled.any():
+        agents = np.unique(owners[is_overruled])[:NAMES_IN_A_NOTE]
+        who = some([draft.names[agent] for agent in agents])
+        findings.notes.append(f"{draft.source}: {who} chose and vetoed one name: the veto counts")
+    kept = ~is_veto & ~is_overruled
+    return owners[kept], choices[kept], levels[kept], pairs[is_veto]
+
+
+def _unresolved_names(draft: Draft, choices: Ints) -> list[UnresolvedName]:
+    """Return the different texts of the entries whose choice is negative."""
+    entries = np.flatnonzero(choices < 0)
+    codes, firsts, counts = np.unique(draft.named[entries], return_index=True, return_counts=True)
+    return [
+        UnresolvedName(draft.texts[code], int(entry), int(count), choices[entry] == UNKNOWN)
+        for code, entry, count in zip(codes, entries[firsts], counts, strict=True)
+    ]
+
+
+def _note_dropped(
+    dropped: Sequence[UnresolvedName], draft: Draft, other_names: Names, findings: Findings
+) -> None:
+    """Note the unknown names that are dropped, and refuse any that holds several known ones."""
+    if not dropped:
+        return
+    for name in dropped:
+        if hidden := _known_names_in(name.text, other_names):
+            where = f"{draft.source}, {draft.place(name.first_entry)}"
+            findings.fail(
+                [
+                    f"{where}: {name.text[:SHOWN_CHARACTERS]!r} is no name, but dropping it would "
+                    f"drop {some(hidden)} too: part the names in it as in the other cells"
+                ]
+            )
+    entries = counted(sum(name.times_listed for name in dropped), "entry", "entries")
+    examples = some([name.text for name in dropped[:NAMES_IN_A_NOTE]])
+    findings.notes.append(f"{draft.source}: dropped {entries} with an unknown name: {examples}")
 
 
 def _report_unknown(
+    unresolved: Sequence[UnresolvedName],
     draft: Draft,
     other: Draft,
-    others: Names,
-    index: Ints,
     drop: bool,
     may_keep: bool,
     findings: Findings,
 ) -> None:
-    entries = np.flatnonzero(index[draft.named] < 0)
-    texts, first, counts = np.unique(draft.named[entries], return_index=True, return_counts=True)
-    dropped = (index[texts] == UNKNOWN) & drop
-    for at in np.flatnonzero(dropped).tolist():
-        cell = draft.texts[texts[at]]
-        if hidden := _known_names_in(cell, others):
-            where = f"{draft.source}, {draft.place(entries[first[at]])}"
-            findings.fail(
-                [
-                    f"{where}: {cell[:200]!r} is no name, but dropping it would drop "
-                    f"{some(hidden)} too: part the names in it as in the other cells"
-                ]
-            )
-    if dropped.any():
-        findings.notes.append(
-            f"{draft.source}: dropped {counted(int(counts[dropped].sum()), 'entry', 'entries')} "
-            f"with an unknown name: {some([draft.texts[text] for text in texts[dropped][:6]])}"
-        )
-    among = (
-        f"among the {plural(other.noun or other.label)}"
-        if draft.source == other.source
-        else f"among the names in {other.source}"
-    )
-    faults = sorted(
-        zip(*(each[~dropped].tolist() for each in (entries[first], texts, counts)), strict=True)
-    )
-    mentioned = len(np.unique(draft.named))
-    are_few = mentioned > max(len(faults), FEW * (len(faults) - 1))
-    remedy = ""
-    if faults and are_few and not drop:
-        remedy = f"; if they withdrew, {FileOption('drop_unknown', True)} leaves such entries out"
-        _, text, count = faults[0]
-        is_slip = count == 1 and suggestion(draft.texts[text], other.names)
-        if may_keep and not is_slip:
-            keep = FileOption("keep_unknown", True)
-            remedy += f"; if they only sent no answer, {keep} keeps them, with no preferences"
-    findings.fail(
-        (
-            f"{draft.source}, {draft.place(entry)}: {others.complaint(draft.texts[text], among)}"
-            + (f"; it is listed {count:,} times" if count > 1 else "")
-            + ("" if at else remedy)
-            for at, (entry, text, count) in enumerate(faults)
-        ),
-        len(faults),
-    )
+    """Report an error for each unresolved name, in the order of the entries.
+
+    If they are few, the first error names the options that would get past them.
+    """
+    if not unresolved:
+        return
+    in_order = sorted(unresolved, key=lambda name: name.first_entry)
+    other_names = Names(other.names)
+    if draft.source == other.source:
+        among = f"among the {plural(other.noun or other.label)}"
+    else:
+        among = f"among the names in {other.source}"
+    listed_count = len(np.unique(draft.named))
+    are_few = listed_count > max(len(unresolved), FEW * (len(unresolved) - 1))
+
+    def error_about(name: UnresolvedName) -> str:
+        where = f"{draft.source}, {draft.place(name.first_entry)}"
+        error = f"{where}: {other_names.complaint(name.text, among)}"
+        if name.times_listed > 1:
+            error += f"; it is listed {name.times_listed:,} times"
+        if name is in_order[0] and are_few and not drop:
+            error += f"; {_remedies(name, other.names, may_keep)}"
+        return error
+
+    findings.fail(map(error_about, in_order), len(in_order))
+
+
+def _remedies(name: UnresolvedName, known: Sequence[str], may_keep: bool) -> str:
+    """Word the options that get past an unknown name. Keeping a likely slip is not advised."""
+    dropping = f"if they withdrew, {FileOption('drop_unknown', True)} leaves such entries out"
+    is_slip = name.times_listed == 1 and suggestion(name.text, known)
+    if is_slip or not may_keep:
+        return dropping
+    keep = FileOption("keep_unknown", True)
+    return f"{dropping}; if they only sent no answer, {keep} keeps them, with no preferences"
 
 
 def _known_names_in(text: str, others: Names) -> list[str]:
@@ -315,8 +392,9 @@ def _without_repeats(lists: Lists, draft: Draft, other: Draft, findings: Finding
         return lists
     owners = lists.owners()
     keep = np.zeros(len(owners), np.bool_)
-    keep[np.unique(owners.astype(np.int64) << 32 | lists.choices, return_index=True)[1]] = True
-    who = [draft.names[agent] for agent in np.unique(owners[~keep])[:6]]
+    _, first_entries = np.unique(_pair_codes(owners, lists.choices), return_index=True)
+    keep[first_entries] = True
+    who = [draft.names[agent] for agent in np.unique(owners[~keep])[:NAMES_IN_A_NOTE]]
     findings.notes.append(
         f"{draft.source}: dropped {counted(int((~keep).sum()), 'repeated choice')} (the better "
         f"place counts), by {some(who)}"
