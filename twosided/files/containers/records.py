@@ -49,9 +49,22 @@ def tables(source: str, data: Any) -> dict[str, Table]:
 
 
 def _named(name: str, value: Any) -> dict[str, Any]:
+    """Turn one key and value of a JSON object into a record whose field "name" holds the key.
+
+    A value that is an object gives the other fields. Any other value is the agent's choices.
+
+    >>> _named("Ann", ["Kelp", "Moss"])
+    {'name': 'Ann', 'choices': ['Kelp', 'Moss']}
+    >>> _named("P1", {"name": "Kelp", "seats": 2})
+    {'name': 'P1', 'title': 'Kelp', 'seats': 2}
+    """
     if not isinstance(value, dict):
         return {"name": name, "choices": value}
-    return {"name": name} | {("title" if k == "name" else k): v for k, v in value.items()}
+    record = {"name": name}
+    for field, content in value.items():
+        heading = "title" if field == "name" else field  # "name" is taken by the key
+        record[heading] = content
+    return record
 
 
 def _table(source: str, records: list[dict[str, Any]]) -> Table:
