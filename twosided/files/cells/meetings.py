@@ -10,8 +10,10 @@ from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.runtime.errors import MarketError, some
 
-DAY = 24 * 60  # minutes
-NOON = 12 * 60
+HOUR = 60  # minutes
+DAY = 24 * HOUR
+HALF_DAY = 12 * HOUR
+NOON = 12 * HOUR
 WEEK = 7 * DAY
 FIRST_MORNING_HOUR = 7  # on a 12-hour clock with no am or pm, an earlier hour is in the afternoon
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -159,22 +161,41 @@ def _weekdays(word: str) -> Iterator[int]:
 
 
 def _minutes(span: re.Match[str], is_24_hour: bool) -> tuple[int, int]:
-    """Return the start and the end, in minutes from midnight. The end may be on the next day."""
-    is_plainly_overnight = is_24_hour and span[4].startswith("0")
-    is_24_hour = is_24_hour or _has_a_leading_zero(span)  # a zero speaks for its own span alone
-    start = _clock(span[1], span[2], span[3], is_24_hour)
-    end = _clock(span[4], span[5], span[6], is_24_hour)
-    if span[6] and not span[3] and int(span[1]) <= 12:  # as in "11-1pm" or "7-9pm"
-        start = end - (end - start - 1) % NOON - 1
-    elif not span[6] and (span[3] or not is_24_hour) and int(span[4]) <= 12:
-        end = start + (end - start) % NOON
+    """Return a span's start and end, in minutes from midnight. The end may be on the next day.
+
+    `is_24_hour` says whether the column as a whole uses the 24-hour clock.
+    """
+    start, end = _times_of_day(span, is_24_hour)
     if end < start and start >= NOON:  # a night shift
-        may_end_after_lunch = int(span[1]) == 12 and end >= 60 and not span[6]
+        start_hour, _, _, end_hour, _, end_half = span.groups()
+        # "12:00-1:30" may well end at 13:30, unlike "12:00-01:30" on the 24-hour clock.
+        may_end_after_lunch = int(start_hour) == 12 and end >= HOUR and not end_half
+        is_plainly_overnight = is_24_hour and end_hour.startswith("0")
         if may_end_after_lunch and not is_plainly_overnight:
             raise MarketError("it could end in the afternoon or at night: add am or pm to its end")
         end += DAY
     if end <= start or start < 0:
         raise MarketError("it must end after it begins")
+    return start, end
+
+
+def _times_of_day(span: re.Match[str], is_24_hour: bool) -> tuple[int, int]:
+    """Return a span's two times in minutes from midnight.
+
+    A time on the 12-hour clock that lacks its am or pm is put within 12 hours of the other.
+    """
+    start_hour, start_minute, start_half, end_hour, end_minute, end_half = span.groups()
+    is_24_hour = is_24_hour or _has_a_leading_zero(span)  # a zero speaks for its own span alone
+    start = _clock(start_hour, start_minute, start_half, is_24_hour)
+    end = _clock(end_hour, end_minute, end_half, is_24_hour)
+    length = (end - start) % HALF_DAY
+
+    start_lacks_its_half = not start_half and int(start_hour) <= 12
+    end_lacks_its_half = not end_half and int(end_hour) <= 12
+    if start_lacks_its_half and end_half:  # as in "11-1pm", or "9-9pm" for a full 12 hours
+        start = end - (length or HALF_DAY)
+    elif end_lacks_its_half and (start_half or not is_24_hour):  # as in "11am-1" or "6-8"
+        end = start + length
     return start, end
 
 
