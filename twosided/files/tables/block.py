@@ -238,25 +238,43 @@ class Block:
         )
 
     def _entries(self, shape: Shape, others: Names) -> Cells:
-        """Return the entries of the rows that count, with their names tidied."""
-        section, cells = self.section, shape.cells(others)
-        if (self.roster.owner == DROPPED).any():
-            cells = cells.take(self.roster.owner[cells.rows] != DROPPED)
-        texts, used = cells.texts, np.flatnonzero(np.bincount(cells.named)).tolist()
-        if section.strip or section.drop_brackets:
-            texts = list(texts)
-            for code in used:
-                if others.find(texts[code]) == UNKNOWN or not others.names:
-                    texts[code] = stripped(texts[code], section.strip)
-                if section.drop_brackets and others.find(texts[code]) == UNKNOWN:
-                    texts[code] = unbracketed(texts[code])
-        empty = values.BLANKS.union(map(key, section.blanks))
-        blanks = [c for c in used if key(texts[c]) in empty and others.find(texts[c]) == UNKNOWN]
-        if blanks and not isinstance(shape, Grid):
-            blank = np.isin(cells.named, blanks)
-            note_blanks(self.table, int(blank.sum()), texts[blanks[0]], self.findings)
-            cells = cells.take(~blank)
-        return cells._replace(texts=texts)
+        """Return the list entries in the rows that count, with tidied names and without blanks."""
+        cells = shape.cells(others)
+        is_row_dropped = self.roster.owner == DROPPED
+        if is_row_dropped.any():
+            cells = cells.take(~is_row_dropped[cells.rows])
+        used_codes = np.flatnonzero(np.bincount(cells.named)).tolist()  # indices into the texts
+        if self.section.strip or self.section.drop_brackets:
+            texts = list(cells.texts)
+            for code in used_codes:
+                texts[code] = self._tidied(texts[code], others)
+            cells = cells._replace(texts=texts)
+        if isinstance(shape, Grid):  # its names are headings, and so are never blanks
+            return cells
+        return self._without_blanks(cells, used_codes, others)
+
+    def _tidied(self, name: str, others: Names) -> str:
+        """Take the section's marks and brackets off a name, unless it is known with them."""
+        if others.find(name) == UNKNOWN or not others.names:
+            name = stripped(name, self.section.strip)
+        if self.section.drop_brackets and others.find(name) == UNKNOWN:
+            name = unbracketed(name)
+        return name
+
+    def _without_blanks(self, cells: Cells, used_codes: Sequence[int], others: Names) -> Cells:
+        """Drop and note the entries such as "n/a" that mean no choice, unless they name someone."""
+        blank_words = values.BLANKS.union(map(key, self.section.blanks))
+        blank_codes = [
+            code
+            for code in used_codes
+            if key(cells.texts[code]) in blank_words and others.find(cells.texts[code]) == UNKNOWN
+        ]
+        if not blank_codes:
+            return cells
+        is_blank = np.isin(cells.named, blank_codes)
+        example = cells.texts[blank_codes[0]]
+        note_blanks(self.table, int(is_blank.sum()), example, self.findings)
+        return cells.take(~is_blank)
 
     def _ticked(self, cells: Cells) -> tuple[Cells, Ints]:
         """Return the ticked entries and their levels.

@@ -47,29 +47,52 @@ def open_blocks(layout: Layout, shelf: Shelf, findings: Findings) -> Blocks:
 
 
 def side_drafts(layout: Layout, blocks: Blocks, findings: Findings) -> Drafts:
-    """Draft both sides. Without a right table, the capacities or the lists name that side."""
-    labels = layout.sides or SIDES
-    left, right = blocks["left"], blocks["right"] or blocks["capacities"]
-    names = [
-        Names([name for block in side for name in block.roster.names]) for side in (left, right)
-    ]
+    """Read both sides' lists into drafts, and note how each table was read.
+
+    Without a right table, the capacities or else the left side's lists name the right agents.
+    """
+    left_label, right_label = layout.sides or SIDES
+    left = blocks["left"]
+    right = blocks["right"] or blocks["capacities"]
+    left_names = _agent_names(left)
+    right_names = _agent_names(right)
+    left_draft = _joined([block.draft(left_label, right_names) for block in left])
+    right_draft = None
+    if right:
+        right_draft = _joined([block.draft(right_label, left_names) for block in right])
     drafts = Drafts(
-        _joined([block.draft(labels[0], names[1]) for block in left]),
-        _joined([block.draft(labels[1], names[0]) for block in right]) if right else None,
+        left_draft,
+        right_draft,
         from_tables=True,
-        last=tuple(any(b.section.unlisted == "last" for b in side) for side in (left, right)),
-        carried=tuple(map(carried, (left, right))),
-        silent=[isinstance(b.shape, Silent) for b in right for _ in b.roster.names],
+        last=(_ranks_unlisted_last(left), _ranks_unlisted_last(right)),
+        carried=(carried(left), carried(right)),
+        silent=_are_without_preferences(right),
     )
     if any(block.section.places is not None for block in left):
         drafts.places = [cell for block in left for cell in _places(block)]
     for block in left:
         check_merges(block, findings)
+
     drafts.nouns = _nouns(left, right)
-    summaries = _summaries(blocks, layout.sides or drafts.nouns)
-    accounts = _accounts((left, right), layout.sides or drafts.nouns, findings)
-    findings.notes[:0] = dict.fromkeys([*accounts, *summaries])
+    nouns = layout.sides or drafts.nouns
+    how_read = [*_accounts((left, right), nouns, findings), *_summaries(blocks, nouns)]
+    findings.notes[:0] = dict.fromkeys(how_read)  # before the other notes, and each line once
     return drafts
+
+
+def _agent_names(side: Sequence[Block]) -> Names:
+    """Return the names of the agents in all the blocks of one side."""
+    return Names([name for block in side for name in block.roster.names])
+
+
+def _ranks_unlisted_last(side: Sequence[Block]) -> bool:
+    """Say whether those whom this side's lists leave out come last, instead of being refused."""
+    return any(block.section.unlisted == "last" for block in side)
+
+
+def _are_without_preferences(side: Sequence[Block]) -> list[bool]:
+    """Say for each agent of a side whether it stands in a table that holds no lists."""
+    return [isinstance(block.shape, Silent) for block in side for _ in block.roster.names]
 
 
 def _accounts(
