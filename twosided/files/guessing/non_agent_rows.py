@@ -119,19 +119,26 @@ class RowJudge:
         return Known([text for text, rows in counts.items() if rows > 1 and kind(text) != "number"])
 
     def _find_choice_columns(self) -> list[Column]:
-        """Return the columns in which most cells hold choosable names."""
-        not_numeric = [column for column in self.columns if column.kind != "number"]
-        choice_columns = [
-            column for column in not_numeric if mostly(map(self.choosable.is_in, column.cells))
-        ]
-        if self.people.mentioned:
-            return choice_columns
-        # Any column may have words that recur, so the headings count for more.
-        headed = [column for column in choice_columns if column.is_headed_as_choice]
-        has_numbered_choices = (
-            sum(column.holds(headings.CHOICE) for column in self.typed_columns) > 1
-        )
-        return headed if headed or has_numbered_choices else choice_columns
+        """Return the columns that seem to hold the agents' choices.
+
+        Most of such a column's cells hold choosable names. With no other file, any word that recurs
+        counts as choosable, so the headings decide if they say where the choices are.
+        """
+        naming = [column for column in self.columns if self._mostly_names_choosable(column)]
+        has_other_file = bool(self.people.mentioned)
+        if has_other_file:
+            return naming
+        headed_as_choices = [column for column in naming if column.is_headed_as_choice]
+        if headed_as_choices:
+            return headed_as_choices
+        typed_choices = [column for column in self.typed_columns if column.holds(headings.CHOICE)]
+        if len(typed_choices) > 1:  # the choices are numbers or ticks, so the words are not
+            return []
+        return naming
+
+    def _mostly_names_choosable(self, column: Column) -> bool:
+        """Say whether a column is not of numbers, and most of its cells hold choosable names."""
+        return column.kind != "number" and mostly(map(self.choosable.is_in, column.cells))
 
     def _choices_are_known(self, row: Row) -> list[bool]:
         """Say for each of the row's choices whether it names anyone."""

@@ -71,15 +71,24 @@ class People:
 
     @cached_property
     def known(self) -> Known:
-        """All the names, and not just the sample's."""
-        full = self.frame.full
-        numbers = self.frame.table.columns[[column.at for column in self.columns]]
-        table, column = with_names(full, np.searchsorted(full.columns, numbers).tolist())
-        names = table.spell(np.flatnonzero(np.bincount(table.cells[:, column])))
-        names = [name for name in names if name and name not in self.skip]
+        """The names of all its agents: in the full table, not just the sample, and in `blocks`."""
+        names = [name for name in self._names_in_full_table() if name and name not in self.skip]
         if self.strip:
             names = [stripped(name, self.strip) for name in names]
-        return Known(names + [name for block in self.blocks for name in block.known.names])
+        for block in self.blocks:
+            names += block.known.names
+        return Known(names)
+
+    def _names_in_full_table(self) -> list[str]:
+        """Return the different texts that its columns hold in the full table."""
+        full = self.frame.full
+        # The sample may lack some columns, so they are matched by their numbers in the file.
+        positions_in_sample = [column.at for column in self.columns]
+        numbers_in_file = self.frame.table.columns[positions_in_sample]
+        positions_in_full = np.searchsorted(full.columns, numbers_in_file).tolist()
+        table, name_column = with_names(full, positions_in_full)
+        rows_per_text = np.bincount(table.cells[:, name_column])
+        return table.spell(np.flatnonzero(rows_per_text))
 
     @cached_property
     def repeats(self) -> float:

@@ -25,9 +25,7 @@ from twosided.files.layout.columns import Finder
 from twosided.runtime import FileOption, MarketError
 from twosided.runtime.errors import some, suggestion
 
-CONFIRMING_NUMBERS = (
-    4  # different numbers, from which it is no chance that they name the other side
-)
+CONFIRMING_NUMBERS = 4  # different numbers, from which they name the other side by no chance
 MOST_FIRST_CHOICES = 3  # columns that are tried as a first choice that is not headed so
 MOST_SINGLE_COLUMNS = 4  # that are tried as the only column of choices
 LONGEST_HEADING = 300  # characters that are searched for a number
@@ -186,36 +184,68 @@ def _orders(
     places: Mapping[Column, int],
     others: Known,
 ) -> tuple[Question | None, list[Tiers]]:
-    """Return the question on the columns' order, if there is one, and the possible orders.
+    """Return the question on the choice columns' order, if there is one, and the possible orders.
 
-    `numbered` has the numbers that the headings give. `places` has the gaps filled too.
+    Args:
+        candidate: The reading so far.
+        numbered: The number that each column's heading gives it.
+        places: The same, with the columns that fill the gaps in the series.
+        others: The other side's names.
     """
-    in_file = sorted(places, key=lambda column: column.at)
-    ordered = sorted(in_file, key=places.__getitem__)
-    tiers = [list(tier) for _, tier in groupby(ordered, places.__getitem__)]
+    in_file_order = sorted(places, key=lambda column: column.at)
+    by_number = sorted(in_file_order, key=places.__getitem__)
+    tiers = [list(tier) for _, tier in groupby(by_number, places.__getitem__)]
     question = None
     orders = [tiers]
 
-    first_number = min(1, *numbered.values())
-    skips_a_number = max(numbered.values()) - first_number >= len(tiers)
-    later_is_fuller = any(len(one.cells) < len(later.cells) for one, later in pairwise(ordered))
-    looks_misnumbered = skips_a_number and (_without_ties(in_file) != tiers or later_is_fuller)
-    if looks_misnumbered or not all(map(_looks_like_a_tie, tiers)):
+    if not _is_one_series(tiers, in_file_order, numbered):
         advice = f"say {FileOption('choice_columns')}"
         question = candidate.question("the choices are not numbered as one series", advice)
-        first_series = [column for column in in_file if stem(column) == stem(in_file[0])]
-        orders = [_without_ties(in_file), tiers, _without_ties(first_series)]
-        if later_is_fuller:
-            orders.append(tiers[-1:] + tiers[:-1])  # the highest number may be a slip for 1
+        orders = _orders_if_misnumbered(tiers, in_file_order)
 
-    if others.is_imagined and places[ordered[0]] > 1:
+    earliest = by_number[0]
+    lacks_a_first_choice = places[earliest] > 1
+    if others.is_imagined and lacks_a_first_choice:
         unplaced = [column for column in candidate.people.free if column not in places]
-        possible_firsts = [column for column in unplaced if column.kind == ordered[0].kind]
-        orders += [[[column], *tiers] for column in possible_firsts[:MOST_FIRST_CHOICES]]
+        possible_firsts = [column for column in unplaced if column.kind == earliest.kind]
+        for column in possible_firsts[:MOST_FIRST_CHOICES]:
+            orders.append([[column], *tiers])
         if possible_firsts and question is None:
             text = f"no choice is headed as the first: it might be {possible_firsts[0].title}"
             question = candidate.question(text)
     return question, orders
+
+
+def _is_one_series(
+    tiers: Tiers, in_file_order: Sequence[Column], numbered: Mapping[Column, int]
+) -> bool:
+    """Say whether the numbers in the headings can be trusted to give the order.
+
+    A skipped number is harmless if the columns stand in order, and never grow fuller.
+    """
+    if not all(map(_looks_like_a_tie, tiers)):
+        return False
+    first_number = min(1, *numbered.values())
+    skips_a_number = max(numbered.values()) - first_number >= len(tiers)
+    if not skips_a_number:
+        return True
+    return tiers == _without_ties(in_file_order) and not _is_a_later_choice_fuller(tiers)
+
+
+def _is_a_later_choice_fuller(tiers: Tiers) -> bool:
+    """Say whether any column has more filled cells than the choice before it."""
+    filled_counts = [len(column.cells) for tier in tiers for column in tier]
+    return any(earlier < later for earlier, later in pairwise(filled_counts))
+
+
+def _orders_if_misnumbered(tiers: Tiers, in_file_order: Sequence[Column]) -> list[Tiers]:
+    """Return the orders that may be meant by columns whose numbers make no single series."""
+    first_stem = stem(in_file_order[0])
+    headed_like_the_first = [column for column in in_file_order if stem(column) == first_stem]
+    orders = [_without_ties(in_file_order), tiers, _without_ties(headed_like_the_first)]
+    if _is_a_later_choice_fuller(tiers):
+        orders.append([tiers[-1], *tiers[:-1]])  # the highest number may be a slip for 1
+    return orders
 
 
 def _looks_like_a_tie(tier: Sequence[Column]) -> bool:

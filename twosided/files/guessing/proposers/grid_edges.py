@@ -15,6 +15,7 @@ from twosided.files.guessing.proposers.numbers import Numbers
 from twosided.runtime.errors import suggestion
 
 FORMS = {"heading": "*", "brackets": "[*]"}  # of a heading, where * stands for the agent
+SHOWN_CHARACTERS = 60  # of a name in a question
 
 
 def _at_the_ends(count: int, first: int, last: int) -> list[int]:
@@ -113,7 +114,11 @@ def _is_a_slip(heading: str, name: str) -> bool:
 
 
 def without_an_odd_row(candidate: Candidate) -> list[Candidate]:
-    """Take the seats from a row that is headed so, and ask about one that is unlike the others."""
+    """Return the ways to read a grid in which one row may be no agent's.
+
+    A row with a name such as "Capacity" gives the seats. Of the rows whose numbers are unlike the
+    others, the first that the other side does not mention is asked about.
+    """
     people = candidate.people
     for name in people.skip:
         if headings.says(headings.CAPACITY, name):
@@ -121,22 +126,39 @@ def without_an_odd_row(candidate: Candidate) -> list[Candidate]:
     numbers = Numbers(candidate, candidate.lists)
     for row in _odd_rows(numbers):
         name = str(numbers.names[row])
-        if people.is_mentioned(name) and not is_small_number(name):
-            continue
-        place = f"{people.frame.table.place(people.cells.index(name))} ({name[:60]!r})"
-        text = f"{place} is unlike the others, and might hold averages or seats"
-        question = candidate.question(text)
-        without = replace(candidate, skip=(name,))
-        readings = [without.answering(question, "Leave it out")]
-        if not (numbers.block[row] % 1 > 0).any():
-            readings.append(_with_seats_in(without, name).answering(question, "It holds the seats"))
-        return [*readings, candidate.answering(question, "It is an agent")]
+        is_surely_an_agent = people.is_mentioned(name) and not is_small_number(name)
+        if not is_surely_an_agent:
+            may_hold_seats = not _has_fractions(numbers, row)
+            return _asking_about_row(candidate, name, may_hold_seats)
     return [candidate]
 
 
+def _asking_about_row(candidate: Candidate, name: str, may_hold_seats: bool) -> list[Candidate]:
+    """Return a candidate for each answer to the question what the row with this name is."""
+    people = candidate.people
+    place = people.frame.table.place(people.cells.index(name))
+    question = candidate.question(
+        f"{place} ({name[:SHOWN_CHARACTERS]!r}) is unlike the others, and might hold averages or "
+        "seats"
+    )
+    without_the_row = replace(candidate, skip=(name,))
+    answers = [without_the_row.answering(question, "Leave it out")]
+    if may_hold_seats:
+        with_seats = _with_seats_in(without_the_row, name)
+        answers.append(with_seats.answering(question, "It holds the seats"))
+    answers.append(candidate.answering(question, "It is an agent"))
+    return answers
+
+
+def _has_fractions(numbers: Numbers, row: int) -> bool:
+    """Say whether any number in this row is not an integer."""
+    return bool((numbers.block[row] % 1 > 0).any())
+
+
 def _odd_rows(numbers: Numbers) -> Iterator[int]:
+    """Yield the rows near either end of a grid whose numbers are unlike the others."""
     count = len(numbers.names)
-    with_fractions = [bool((row % 1 > 0).any()) for row in numbers.block]
+    with_fractions = [_has_fractions(numbers, row) for row in range(len(numbers.block))]
     for row in _at_the_ends(count, 50, 1):
         is_last = row == count - 1
         is_only_irregular = numbers.regular.count(False) == 1 and not numbers.regular[row]
