@@ -7,19 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fairmatch.audit import Audit, verify
-    from fairmatch.certifying import Certificate, certify
-    from fairmatch.comparison import Comparison, compare
+    from fairmatch.checking.audit import Audit, verify
+    from fairmatch.checking.certifying import Certificate, certify
     from fairmatch.experiment.results import Study
     from fairmatch.experiment.running import study
-    from fairmatch.explanation import Explanation, explain
-    from fairmatch.letter_writing import letters
-    from fairmatch.pairing import roommates
-    from fairmatch.publishing import publish
+    from fairmatch.explaining.explanation import Explanation, explain
+    from fairmatch.explaining.letter_writing import letters
+    from fairmatch.late_changes.rules_file import read_rules
     from fairmatch.report.allocation import solution_html
-    from fairmatch.rules_file import read_rules
-    from fairmatch.solver import solve
-    from fairmatch.trade_off import frontier
+    from fairmatch.report.publishing import publish
+    from fairmatch.solving.comparison import Comparison, compare
+    from fairmatch.solving.pairing import roommates
+    from fairmatch.solving.solver import solve
+    from fairmatch.solving.trade_off import frontier
     from twosided import (
         Apart,
         AtLeast,
@@ -104,23 +104,23 @@ __all__ = [
 
 # The module of each of this package's own names. Any other comes from `twosided`.
 _HOMES = {
-    "Audit": "fairmatch.audit",
-    "Certificate": "fairmatch.certifying",
-    "Comparison": "fairmatch.comparison",
-    "Explanation": "fairmatch.explanation",
+    "Audit": "fairmatch.checking.audit",
+    "Certificate": "fairmatch.checking.certifying",
+    "Comparison": "fairmatch.solving.comparison",
+    "Explanation": "fairmatch.explaining.explanation",
     "Study": "fairmatch.experiment.results",
-    "certify": "fairmatch.certifying",
-    "compare": "fairmatch.comparison",
-    "explain": "fairmatch.explanation",
-    "frontier": "fairmatch.trade_off",
-    "letters": "fairmatch.letter_writing",
-    "publish": "fairmatch.publishing",
-    "read_rules": "fairmatch.rules_file",
-    "roommates": "fairmatch.pairing",
+    "certify": "fairmatch.checking.certifying",
+    "compare": "fairmatch.solving.comparison",
+    "explain": "fairmatch.explaining.explanation",
+    "frontier": "fairmatch.solving.trade_off",
+    "letters": "fairmatch.explaining.letter_writing",
+    "publish": "fairmatch.report.publishing",
+    "read_rules": "fairmatch.late_changes.rules_file",
+    "roommates": "fairmatch.solving.pairing",
     "solution_html": "fairmatch.report.allocation",
-    "solve": "fairmatch.solver",
+    "solve": "fairmatch.solving.solver",
     "study": "fairmatch.experiment.running",
-    "verify": "fairmatch.audit",
+    "verify": "fairmatch.checking.audit",
 }
 
 

@@ -28,7 +28,7 @@ from fairmatch.cli.options import (
 )
 from fairmatch.cli.outputs import guarded_market, record_of, write_page
 from fairmatch.cli.reading import ReadingFlags
-from fairmatch.cli.recall import Recall
+from fairmatch.cli.recorded_run import RecordedRun
 from fairmatch.cli.results import Results, print_solution
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, INTERRUPTED, NEGATIVE
@@ -99,7 +99,7 @@ def solve(
     reading: ReadingFlags,
 ) -> None:
     """Find the best stable matching for an objective."""
-    from fairmatch.keeping import Published
+    from fairmatch.late_changes.keeping import Published
     from twosided import Interrupted, MarketError, read_pairs
     from twosided.solving import Task
     from twosided.solving.solution import solved_market
@@ -112,8 +112,8 @@ def solve(
             "--certificate cannot be given with --keep: there is no certificate for the objective "
             "'unmoved', which the checker does not know"
         )
-    recall = Recall(keep, objective, no_record)
-    recall.fill(context, files, reading, rules, solving, gentleness, showing, publishing)
+    recorded = RecordedRun(keep, objective, no_record)
+    recorded.fill(context, files, reading, rules, solving, gentleness, showing, publishing)
     if check and gentleness != Gentleness():
         raise MarketError(
             "--check cannot take --nobody-down or --move-fewest: leave it out, or give "
@@ -122,10 +122,10 @@ def solve(
     seats.set_column_aside(reading, files)
     inputs = [*rules.paths, seats.seat_limits, keep]
     market = guarded_market(files, reading, inputs, *results.paths, certificate)
-    terminal.notes(recall.changes(market.origin.checksums))
-    market, conditions = rules.amended(recall.enlarged(market))
+    terminal.notes(recorded.changes(market.origin.checksums))
+    market, conditions = rules.amended(recorded.enlarged(market))
     conditions = seats.added_to(conditions, market)
-    chain = rules.objective(market, recall.objective)
+    chain = rules.objective(market, recorded.objective)
     earlier = None if keep is None else read_pairs(market, keep, keep_unknown=True)
     proof = None
     if certificate is not None:

@@ -9,7 +9,7 @@ from fairmatch.cli import terminal
 from fairmatch.cli.options import Text, Texts
 
 if TYPE_CHECKING:
-    from fairmatch.stated_names import StatedNames
+    from fairmatch.late_changes.stated_names import StatedNames
     from twosided import Market
     from twosided.files.output.record import Record, StatedPair
     from twosided.markets import NamedPair
@@ -78,7 +78,7 @@ class Decisions:
 
     def rules(self, market: "Market", path: Text) -> list["AnyRule"]:
         """Read the rules file, or else the record's lines."""
-        from fairmatch.rules_file import Line, lines_in, rules_of
+        from fairmatch.late_changes.rules_file import Line, lines_in, rules_of
 
         recorded = self.record.lines if self.record else ()
         where = f"the record in {self.result} (--rules would replace it)"
@@ -130,7 +130,7 @@ class Decisions:
         )
 
     def _names(self, market: "Market") -> "StatedNames":
-        from fairmatch.stated_names import StatedNames
+        from fairmatch.late_changes.stated_names import StatedNames
 
         self._readers.append(StatedNames(market, self.record))
         return self._readers[-1]

@@ -22,7 +22,7 @@ from fairmatch.cli.options import (
 )
 from fairmatch.cli.outputs import guarded_market, saved, write_page
 from fairmatch.cli.reading import ReadingFlags
-from fairmatch.cli.recall import Recall
+from fairmatch.cli.recorded_run import RecordedRun
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, NEGATIVE
 
@@ -57,7 +57,7 @@ def verify(
     reading: ReadingFlags,
 ) -> None:
     """Audit a matching: stability, capacities, and the distance from the optimum."""
-    from fairmatch.audit import Auditor
+    from fairmatch.checking.audit import Auditor
     from fairmatch_engine.options import RunOptions
     from twosided import MarketError, read_pairs
     from twosided.files.results.pair_lists import was_edited
@@ -67,19 +67,19 @@ def verify(
     if matching is None and not files:
         raise MarketError("give the matching to audit, with --matching FILE")
     matching = matching or files.pop()
-    recall = Recall(matching, objective, no_record)
-    files = files or recall.files()
-    recall.fill(context, files, reading, rules, solving, showing)
-    reading.is_group = roommates or bool(recall.record and recall.record.roommates)
+    recorded = RecordedRun(matching, objective, no_record)
+    files = files or recorded.files()
+    recorded.fill(context, files, reading, rules, solving, showing)
+    reading.is_group = roommates or bool(recorded.record and recorded.record.roommates)
     market = guarded_market(files, reading, [*rules.paths, matching], html, certificate)
-    terminal.notes([*recall.changes(market.origin.checksums), *recall.other_versions()])
-    market, conditions = rules.amended(recall.enlarged(market))
+    terminal.notes([*recorded.changes(market.origin.checksums), *recorded.other_versions()])
+    market, conditions = rules.amended(recorded.enlarged(market))
     pairs = read_pairs(market, matching, keep_unknown=True)
-    chain = rules.objective(market, recall.objective)
+    chain = rules.objective(market, recorded.objective)
 
     auditor = Auditor(market, pairs, chain, conditions, roommates=reading.is_group)
     proof = None if certificate is None else CertificateOutput.planned(certificate, auditor.task)
-    edited = None if recall.record is None else was_edited(market, pairs, recall.record)
+    edited = None if recorded.record is None else was_edited(market, pairs, recorded.record)
     verdict = replace(auditor.verdict(), edited=edited)
     terminal.notes(verdict.notes)
     for line in verdict.verdict_lines()[: 1 if json else None]:
@@ -88,7 +88,7 @@ def verify(
     terminal.working("solving, to measure the distance from the optimum")
     audit = auditor.compared(verdict, auditor.best(RunOptions.of(**vars(solving))))
     terminal.notes(audit.notes_on_the_best())
-    if recall.kept:
+    if recorded.kept:
         terminal.notes(["it was made to move the fewest people, which may leave a gap"])
     terminal.mention_remarks()
     written = html is None or write_page(html, audit.html(**vars(showing)))
@@ -130,8 +130,8 @@ def explain(
     reading: ReadingFlags,
 ) -> None:
     """Say why an agent did not get each choice that it prefers."""
-    from fairmatch.explanation import find_agent
-    from fairmatch.letter_writing import check_letters
+    from fairmatch.explaining.explanation import find_agent
+    from fairmatch.explaining.letter_writing import check_letters
     from twosided import MarketError, read_pairs
     from twosided.markets import NO_POSET
 
@@ -146,16 +146,16 @@ def explain(
         check_letters(out)
     if matching is None and files and _is_a_result(files[-1]):
         matching = files.pop()
-    recall = Recall(matching, objective, no_record)
-    if recall.record and recall.record.roommates:
+    recorded = RecordedRun(matching, objective, no_record)
+    if recorded.record and recorded.record.roommates:
         raise MarketError(f"{matching} pairs roommates, which explain cannot take: try verify")
     if matching is not None and not files:
-        files = recall.files()
-    recall.fill(context, files, reading, rules, solving)
+        files = recorded.files()
+    recorded.fill(context, files, reading, rules, solving)
     market = guarded_market(files, reading, [*rules.paths, matching], out)
-    terminal.notes(recall.changes(market.origin.checksums))
-    market, conditions = rules.amended(recall.enlarged(market))
-    chain = rules.objective(market, recall.objective)
+    terminal.notes(recorded.changes(market.origin.checksums))
+    market, conditions = rules.amended(recorded.enlarged(market))
+    chain = rules.objective(market, recorded.objective)
     if matching is None:
         if not everyone:
             find_agent(market, name, side)  # before a long solve
@@ -174,7 +174,7 @@ def explain(
         return
     terminal.working("trying the better choices")
     explanation = fairmatch.explain(
-        market, pairs, name, side, objective=chain, kept=recall.kept, **conditions.as_keywords()
+        market, pairs, name, side, objective=chain, kept=recorded.kept, **conditions.as_keywords()
     )
     terminal.show(explanation, json)
 
@@ -195,7 +195,7 @@ def _send_letters(
 ) -> None:
     import json
 
-    from fairmatch.letter_writing import write_letters
+    from fairmatch.explaining.letter_writing import write_letters
     from twosided.runtime import inert
 
     letters = fairmatch.letters(market, pairs, **conditions.as_keywords())

@@ -33,14 +33,14 @@ class Results:
         if self.out is not None:
             check_suffix(self.out)
         if self.publish is not None:
-            from fairmatch.publishing import check_public
+            from fairmatch.report.publishing import check_public
 
             check_public(self.publish)
 
     def write(self, market: "Market", solution: "Solution", record: "Record") -> bool:
         """Write each file, and say whether all could be written."""
-        from fairmatch.publishing import publish
         from fairmatch.report.allocation import solution_page
+        from fairmatch.report.publishing import publish
         from twosided.files.output.results import write_recorded
 
         hide_ranks, title = self.showing.hide_ranks, self.showing.title

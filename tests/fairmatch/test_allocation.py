@@ -127,7 +127,7 @@ def test_compare_shares_one_time_limit(monkeypatch):
         limits.append(options.time_limit)
         return combinatorial.solve(task.market, task.objectives)
 
-    monkeypatch.setattr("fairmatch.comparison.solve_with", instant)
+    monkeypatch.setattr("fairmatch.solving.comparison.solve_with", instant)
     fairmatch.compare(tied(), ["nash", "regret"], time_limit=1000)
     assert 400 < limits[0] <= 500 < limits[1] <= 1000
 

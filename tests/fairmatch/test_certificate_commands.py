@@ -31,7 +31,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_solving(monkeypatch):
-    monkeypatch.setattr("fairmatch.solver.solve_task", lambda *_: pytest.fail("it solved"))
+    monkeypatch.setattr("fairmatch.solving.solver.solve_task", lambda *_: pytest.fail("it solved"))
 
 
 def accepted(folder):

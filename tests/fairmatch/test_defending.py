@@ -216,7 +216,7 @@ def test_an_output_is_tried_first_and_a_late_failure_loses_nothing(monkeypatch, 
     (kept,) = tmp_path.glob("r-*.xlsx")
     assert done.status == 2 and f"it is kept as {kept.name}" in done.err
     assert len(twosided.read_pairs(twosided.read(*FILES), kept)) == 5
-    monkeypatch.delattr("fairmatch.solver.solve")
+    monkeypatch.delattr("fairmatch.solving.solver.solve")
     probe = "twosided.files.output.atomic.probe_folder"
     monkeypatch.setattr(probe, lambda folder: locked(None, Path("r.xlsx")))
     assert "cannot write r.csv" in run("solve", *FILES, "--out", "r.csv").err

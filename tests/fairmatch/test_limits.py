@@ -61,7 +61,7 @@ def test_too_many_rules_are_refused(argument, rule):
 
 
 def test_too_many_rules_in_a_file_are_refused(save, monkeypatch):
-    monkeypatch.setattr("fairmatch.rules_file.MAX_RULES", 2)
+    monkeypatch.setattr("fairmatch.late_changes.rules_file.MAX_RULES", 2)
     market = Market.from_lists(LISTS)
     assert len(fairmatch.read_rules(market, save("two.txt", "# why\napart: Ann, Bo\n" * 2))) == 2
     with pytest.raises(MarketError, match=r"three\.txt has too many rules: the limit is 2"):

@@ -171,7 +171,7 @@ def test_verify_needs_only_the_result_and_sees_an_edit(result):
 
 def test_the_verdict_comes_before_the_search(monkeypatch):
     solved("--out", "1.json")
-    monkeypatch.setattr("fairmatch.audit.solve_with", lambda *_: exit(7))
+    monkeypatch.setattr("fairmatch.checking.audit.solve_with", lambda *_: exit(7))
     done = run("verify", "1.json")
     assert done.status == 7 and done.out.startswith("stable\n")
 

@@ -39,7 +39,7 @@ def test_a_letter():
 def test_letters_name_nobody_and_solve_nothing(monkeypatch):
     market = Market.from_lists(**graded(80, 0))
     found = fairmatch.solve(market, time_limit=0.2).matching
-    monkeypatch.delattr("fairmatch.solver.solve_task")
+    monkeypatch.delattr("fairmatch.solving.solver.solve_task")
     letters = fairmatch.letters(market, found)
     assert list(letters) == list(market.left.names)
     assert not re.search(r"\b[st]\d+", " ".join(letters.values()))

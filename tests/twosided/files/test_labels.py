@@ -2,8 +2,8 @@
 
 import pytest
 
-from fairmatch.rules_file import Line, rules_of
-from fairmatch.stated_names import StatedNames
+from fairmatch.late_changes.rules_file import Line, rules_of
+from fairmatch.late_changes.stated_names import StatedNames
 from twosided import MarketError, read
 from twosided.files.cells.labels import Labels
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fairmatch.couple_reasons import couple_reasons, places_of
-from fairmatch.faults import fault_lines, faults, sift
+from fairmatch.checking.faults import fault_lines, faults, sift
+from fairmatch.explaining.couple_reasons import couple_reasons, places_of
 from twosided import Market, MarketError, Matching
 from twosided.files.output.atomic import AnyPath, writing
 from twosided.files.output.results import write_csv

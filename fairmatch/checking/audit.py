@@ -4,9 +4,9 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fairmatch.faults import WORDS, Clash, Load, fault_lines, faults, sift
+from fairmatch.checking.faults import WORDS, Clash, Load, fault_lines, faults, sift
 from fairmatch.report.allocation import allocation_page
-from fairmatch.solver import solve, solve_with
+from fairmatch.solving.solver import solve, solve_with
 from fairmatch_engine.options import RunOptions
 from fairmatch_engine.roommates import solve_group
 from twosided import Market, Measures, Solution, Status, measure

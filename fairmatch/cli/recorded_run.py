@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 NO_FILE = re.compile(r"\d+|even|scores")  # values of the options that may also name a file
 
 
-class Recall:
+class RecordedRun:
     """The record of an earlier result. `objective` is the one to use after `fill`."""
 
     def __init__(self, path: Text, objective: Text, ignore: bool = False) -> None:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from fairmatch.faults import sift
+from fairmatch.checking.faults import sift
 from twosided import Market, Matching, Offering, Solution
 from twosided.markets import Links, Side, derived
 from twosided.markets.market import acceptable_pairs, covered

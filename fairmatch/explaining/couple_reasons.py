@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from fairmatch.reasons import Reason
+from fairmatch.explaining.reasons import Reason
 from twosided import Market
 from twosided.markets import Pairs
 from twosided.markets.arrays import UNMATCHED

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from fairmatch.keeping import Published
-from fairmatch.solver import solve_with
+from fairmatch.late_changes.keeping import Published
+from fairmatch.solving.solver import solve_with
 from fairmatch_engine.options import RunOptions
 from twosided import Market, Matching, Solution, Status
 from twosided.markets import NamedPair

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fairmatch.report.comparison import comparison_page
-from fairmatch.solver import solve_with
+from fairmatch.solving.solver import solve_with
 from fairmatch_engine.options import Method, RunOptions
 from twosided import Market, MarketError, Matching, Measures, Solution, Status
 from twosided.markets import NO_POSET, NamedPair

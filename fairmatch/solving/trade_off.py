@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fairmatch.comparison import Comparison
 from fairmatch.report.frontier import frontier_page
-from fairmatch.solver import solve_with
+from fairmatch.solving.comparison import Comparison
+from fairmatch.solving.solver import solve_with
 from fairmatch_engine.options import RunOptions
 from twosided import Market, MarketError, Solution, Status
 from twosided.markets import NamedPair

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fairmatch.couple_reasons import couple_of, couple_reasons, places_of
-from fairmatch.faults import fault_lines, faults, sift
-from fairmatch.reasons import Reason, Viewpoint
-from fairmatch.what_if import what_if
+from fairmatch.checking.faults import fault_lines, faults, sift
+from fairmatch.explaining.couple_reasons import couple_of, couple_reasons, places_of
+from fairmatch.explaining.reasons import Reason, Viewpoint
+from fairmatch.explaining.what_if import what_if
 from twosided import Market, MarketError, Offering
 from twosided.files.cells.names import Names
 from twosided.markets import NamedPair

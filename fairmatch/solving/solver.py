@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from fairmatch.keeping import Published, moved
-from fairmatch.seat_gain import with_seat_gain, without_seats
+from fairmatch.late_changes.keeping import Published, moved
+from fairmatch.solving.seat_gain import with_seat_gain, without_seats
 from fairmatch_engine.options import Method, RunOptions
 from fairmatch_engine.routing import choose_route, solve_task
 from twosided import Interrupted, Market, MarketError, Solution, Status

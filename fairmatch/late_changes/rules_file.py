@@ -8,7 +8,7 @@ from functools import partial
 from os import PathLike
 from typing import NamedTuple
 
-from fairmatch.stated_names import LEFT, RIGHT, StatedNames
+from fairmatch.late_changes.stated_names import LEFT, RIGHT, StatedNames
 from twosided import Apart, AtLeast, AtMost, Market, MarketError, Quota, Together
 from twosided.files.cells.labels import Labels, normal_form, slot_forms
 from twosided.files.cells.names import Names, key

@@ -1,0 +1,1 @@
+"""Tell people why they got what they got."""

@@ -1,0 +1,1 @@
+"""Find matchings: one, one for each objective, a frontier, or a pairing of roommates."""
