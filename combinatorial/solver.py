@@ -24,9 +24,9 @@ from twosided.runtime import number, one_of
 from twosided.solving import Conditions, Task
 from twosided.solving.conflicts import conflict_even_if_unstable, conflict_notes, smallest_conflict
 from twosided.solving.methods import insist
+from twosided.solving.progress import OnProgress, Progress, ProgressOptions
 from twosided.solving.solution import finishing, with_last_step
 from twosided.solving.status import GoalStanding
-from twosided.solving.watch import OnProgress, Progress, Watch
 
 METHOD = "combinatorial"
 LOTTERY = "ties were broken by a lottery (seed {}); another draw may do better"
@@ -73,9 +73,13 @@ def solve(
     """
     one_of("flow routine", flow, FLOWS)
     task = Task.of(
-        market, objective, Conditions.of(require, forbid), time_limit, Watch(gap, on_progress)
+        market,
+        objective,
+        Conditions.of(require, forbid),
+        time_limit,
+        ProgressOptions(gap, on_progress),
     )
-    return finishing(lambda: solve_task(task, seed, FLOWS[flow]), task.watch.report_last)
+    return finishing(lambda: solve_task(task, seed, FLOWS[flow]), task.progress_options.report_last)
 
 
 def solve_task(
@@ -116,7 +120,9 @@ def _on_the_poset(task: Task, poset: Poset, trees: bool | None, seed: int) -> So
             raise
         if isinstance(stop, KeyboardInterrupt):
             raise Interrupted(chain.so_far("Ctrl-C", seed)) from None
-        return chain.so_far(task.watch.cause if chain.is_within_gap else "the time limit", seed)
+        return chain.so_far(
+            task.progress_options.cause if chain.is_within_gap else "the time limit", seed
+        )
     return _answer(task, best, seed, chain.standings(best))
 
 
@@ -174,7 +180,7 @@ class Chain:
         assert isinstance(objective, Sums)
         minimax = Minimax(self.poset, lattice, objective)
         self.searches.append((stage, minimax, None))
-        is_watched = stage == 0 and self.task.watch.is_active
+        is_watched = stage == 0 and self.task.progress_options.is_active
         minimax.run(clock, is_enough=self._watch if is_watched else None)
         if not minimax.proved:
             raise TimeoutError
@@ -195,10 +201,10 @@ class Chain:
         value, bound = first.in_units(minimax.score), first.in_units(minimax.floor)
         size = int(self.poset.matched(minimax.best).sum())
         if Feature.TIES in task.features:  # a bound for one draw of the ties proves nothing
-            task.watch.report(Progress(task.clock.elapsed, size, value, None, None))
+            task.progress_options.report(Progress(task.clock.elapsed, size, value, None, None))
         else:
-            task.watch.report(Progress(task.clock.elapsed, size, value, bound, size))
-        self.is_within_gap = not minimax.proved and task.watch.is_close(value, bound)
+            task.progress_options.report(Progress(task.clock.elapsed, size, value, bound, size))
+        self.is_within_gap = not minimax.proved and task.progress_options.is_close(value, bound)
         return self.is_within_gap
 
     def standings(self, best: Matching) -> list[GoalStanding]:

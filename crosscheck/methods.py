@@ -15,7 +15,7 @@ from twosided import Market, MarketError, Matching, PairCosts, Solution, Utiliti
 from twosided.markets import NO_POSET, NamedPair, derived
 from twosided.objectives.built_in import Objective, chain_name
 from twosided.runtime import one_of
-from twosided.solving import Conditions, Ledger, Task
+from twosided.solving import Conditions, SearchState, Task
 from twosided.solving.conditions import NO_CONDITIONS
 from twosided.solving.methods import SOLVERS, promises_proof, takes
 
@@ -74,9 +74,9 @@ def _settings(task: Task) -> Settings:
 
 def _on_plain_rotations(task: Task, start: Matching | None) -> Solution:
     form = rotations_form(task.market, derived(task.market, derive))
-    ledger = Ledger(task, form.pairs, plan(task, form.pairs), trusts_evident_bounds=False)
-    ledger.offer(start)
-    return prove(ledger, form, "cpsat", Settings())
+    state = SearchState(task, form.pairs, plan(task, form.pairs), trusts_evident_bounds=False)
+    state.offer(start)
+    return prove(state, form, "cpsat", Settings())
 
 
 def _model(solver: str, encoding: str) -> Way:

@@ -11,15 +11,15 @@ from twosided.matchings import Stability, ranked_pairs
 from twosided.runtime import one_of
 from twosided.solving import Task
 from twosided.solving.conflicts import no_pairing_note
-from twosided.solving.roommates import paired, watching_pairs, with_advice
+from twosided.solving.roommates import paired, reporting_pairs_once, with_advice
 from twosided.solving.solution import finishing, with_last_step
 from twosided.solving.steps import Step
 
 METHODS = (Method.AUTO, Method.COMBINATORIAL, Method.CPSAT, Method.MILP)
 IRVING = "Irving's algorithm"
 IRVING_REASON = "It finds a stable pairing of strict lists, or shows that there is none."
-MENDING_SHARE = 0.5  # of the time, to strike pairs until a pairing is stable
-MENDING_SECONDS = 0.25  # for that, under any limit
+REPAIR_SHARE = 0.5  # of the time, to strike pairs until a pairing is stable
+REPAIR_SECONDS = 0.25  # for that, under any limit
 
 
 def solve_group(task: Task, options: RunOptions) -> Solution:
@@ -29,11 +29,11 @@ def solve_group(task: Task, options: RunOptions) -> Solution:
 
     def finish(solution: Solution) -> Solution:
         pairing = replace(paired(task.market, solution), seed=options.seed)
-        return task.watch.report_last(with_advice(task.market, pairing))
+        return task.progress_options.report_last(with_advice(task.market, pairing))
 
     if options.method is Method.COMBINATORIAL:
-        return task.watch.report_last(_by_irving_alone(task, options.seed))
-    doubled = replace(task, watch=watching_pairs(task.watch))
+        return task.progress_options.report_last(_by_irving_alone(task, options.seed))
+    doubled = replace(task, progress_options=reporting_pairs_once(task.progress_options))
     return finishing(lambda: _fairest(doubled, options), finish)
 
 
@@ -48,7 +48,7 @@ def _fairest(task: Task, options: RunOptions) -> Solution:
     if may_choose and task.stability is Stability.ALMOST and start is not None and not task.rules:
         solved = replace(task, stability=Stability.WEAK)  # none need block, so only those compete
     if start is None and task.stability.allows_blocking:
-        clock = task.clock.part(MENDING_SHARE, at_least=MENDING_SECONDS)
+        clock = task.clock.part(REPAIR_SHARE, at_least=REPAIR_SECONDS)
         start = nearly_stable(task.market, options.seed, clock)
     opening = _opening_step(task, start)
 

@@ -13,48 +13,50 @@ from formulations.goals.plan import Total, plan
 from formulations.solver import prove
 from twosided import Matching, Solution
 from twosided.markets.arrays import Rotations
-from twosided.solving import End, Ledger, Task
+from twosided.solving import End, SearchState, Task
 
 
 def solve_two_sums(task: Task, settings: Settings, start: Matching | None) -> Solution:
     """Solve a textbook task without rules, whose first objective is the larger of two sums."""
     poset = Poset(task.market)
-    ledger = Ledger(task, poset.pairs, plan(task, poset.pairs))
-    ledger.method = "combinatorial"
-    ledger.offer(start)
+    state = SearchState(task, poset.pairs, plan(task, poset.pairs))
+    state.method = "combinatorial"
+    state.offer(start)
     end = End.DONE
 
     def take(search: Minimax) -> bool:
-        ledger.offer(poset.matching(search.best))
-        ledger.prove(0, search.floor, [])
-        return ledger.settled(0)
+        state.offer(poset.matching(search.best))
+        state.prove(0, search.floor, [])
+        return state.settled(0)
 
-    with ledger.step("branch and bound", "A short search on the poset often settles it."):
+    with state.step("branch and bound", "A short search on the poset often settles it."):
         search = opening(task)
         assert search is not None
         try:
-            search.run(task.clock.part(0.5), PARTS, take if task.watch.is_active else None)
+            search.run(
+                task.clock.part(0.5), PARTS, take if task.progress_options.is_active else None
+            )
         except KeyboardInterrupt:
             end = End.INTERRUPTED
         take(search)
-    if ledger.finished or end is End.INTERRUPTED:
-        return ledger.conclude(end)
+    if state.finished or end is End.INTERRUPTED:
+        return state.conclude(end)
     fixed = search.fixed(task.clock)
-    _bound_second_goal(ledger, poset, fixed, search.score)
+    _bound_second_goal(state, poset, fixed, search.score)
     form = rotations_form(task.market, _open(poset.rotations, fixed))
-    return prove(ledger, form, "cpsat", settings)
+    return prove(state, form, "cpsat", settings)
 
 
-def _bound_second_goal(ledger: Ledger, poset: Poset, fixed: Lattice, score: int) -> None:
+def _bound_second_goal(state: SearchState, poset: Poset, fixed: Lattice, score: int) -> None:
     """Bound the next goal by a minimum cut, if it is a plain sum.
 
     `fixed` holds every matching whose first goal costs `score` or less.
     """
-    second = ledger.goals[1] if len(ledger.goals) > 1 else None
+    second = state.goals[1] if len(state.goals) > 1 else None
     if isinstance(second, Total) and second.is_additive:
         (costs,) = second.costs(poset.pairs)
         cheapest = max_weight_closure(fixed, poset.weights(-costs), None).state
-        ledger.prove(1, int(costs[poset.matched(cheapest)].sum()), [score], or_less=True)
+        state.prove(1, int(costs[poset.matched(cheapest)].sum()), [score], or_less=True)
 
 
 def _open(rotations: Rotations, lattice: Lattice) -> Rotations:

@@ -9,7 +9,7 @@ from formulations.goals.plan import plan
 from formulations.solver import build_model, finish
 from formulations.stages import Stages
 from twosided import Solution, Status
-from twosided.solving import End, Ledger, Task
+from twosided.solving import End, SearchState, Task
 
 
 def undominated(task: Task, settings: Settings) -> Iterator[Solution]:
@@ -24,22 +24,22 @@ def undominated(task: Task, settings: Settings) -> Iterator[Solution]:
     try:
         stages = Stages(build_model(task, form, "cpsat", task.rules), goals)
     except TimeoutError:
-        yield Ledger(task, form.pairs, goals).conclude(End.LIMIT)
+        yield SearchState(task, form.pairs, goals).conclude(End.LIMIT)
         return
     last_costs: list[int] = []
     while True:
-        ledger = Ledger(task, form.pairs, goals, trusts_evident_bounds=False)
+        state = SearchState(task, form.pairs, goals, trusts_evident_bounds=False)
         with ExitStack() as cap:
             if last_costs:
-                cap.enter_context(stages.descent(len(goals) - 1).at_most(last_costs[-1] - 1))
-            end = stages.run(ledger, settings)
+                cap.enter_context(stages.minimizer(len(goals) - 1).at_most(last_costs[-1] - 1))
+            end = stages.run(state, settings)
         if last_costs and end is End.INFEASIBLE:
             return
-        solution = finish(ledger, form, "cpsat", settings, end)
+        solution = finish(state, form, "cpsat", settings, end)
         if solution.status is not Status.OPTIMAL:
             yield solution
             return
-        costs = ledger.costs(len(goals))
+        costs = state.costs(len(goals))
         if last_costs and costs[:-2] != last_costs[:-2]:
             return
         last_costs = costs

@@ -35,8 +35,8 @@ from twosided.rules.bounds import PRODUCTS, measure_name
 from twosided.runtime import counted, one_of
 from twosided.solving import Clock, Conditions, End, Task
 from twosided.solving.goals import ScoredMatching
+from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.solution import Departure, finishing, print_steps, with_notes
-from twosided.solving.watch import OnProgress, Watch
 
 LARGEST_LIMIT = 10**12  # of a variable that the model makes
 ORDER_NOTE = "among equally good allocations, the order of the agents may have decided"
@@ -268,7 +268,7 @@ class Model:
                 -bound if chain.first_user_objective.highest and bound else bound
             )  # no negative zero
         goal = chain.stages.goals[0]
-        bound /= chain.stages.descent(0).goal.unit
+        bound /= chain.stages.minimizer(0).goal.unit
         if isinstance(goal, Logarithms):  # all matchings have one size, which any one shows
             from combinatorial.deferred_acceptance import deferred_acceptance
 
@@ -373,28 +373,30 @@ class Model:
         """
         self._refuse_native_objective()
         self._constraints.refuse_widened_limits()
-        ledger = self._chain.ledger(clock=Clock(time_limit), watch=Watch(gap, on_progress))
-        task = ledger.task
+        state = self._chain.state(
+            clock=Clock(time_limit), progress_options=ProgressOptions(gap, on_progress)
+        )
+        task = state.task
         settings = Settings(workers, seed, log)
         hint = task.start(start)
         if task.features & UNEVEN:
-            ledger.notes.append(ORDER_NOTE)
+            state.notes.append(ORDER_NOTE)
 
         def run() -> Solution:
             try:
-                end = self._chain.stages.run(ledger, settings, hint)
+                end = self._chain.stages.run(state, settings, hint)
             except Interrupted:
                 raise
             except KeyboardInterrupt:
                 end = End.INTERRUPTED
-            return ledger.conclude(end)
+            return state.conclude(end)
 
         def finish(solution: Solution) -> Solution:
             if solution.matching is not None:
-                self._best = ledger.candidate
+                self._best = state.candidate
             solution = replace(solution, _departure=self._departure())
             solution = with_notes(solution, *self._backend.notes)
-            task.watch.report_last(solution)
+            task.progress_options.report_last(solution)
             return print_steps(solution) if log else solution
 
         self._best = None

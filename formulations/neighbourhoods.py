@@ -26,7 +26,7 @@ from twosided.matchings.couples import blocking_entries
 from twosided.matchings.matching import links, matching_of
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules import Neighbourhood, Rule
-from twosided.solving import Clock, End, Goal, Ledger, Task
+from twosided.solving import Clock, End, Goal, SearchState, Task
 
 SECONDS = 1.0  # for one neighbourhood's solver
 QUICK = 0.3  # seconds: a neighbourhood that is solved in less is followed by a larger one
@@ -34,39 +34,39 @@ QUICK = 0.3  # seconds: a neighbourhood that is solved in less is followed by a 
 FIRST, FEWEST, MOST = 300, 20, 5_000
 
 
-def improving(ledger: Ledger, stage: int, settings: Settings) -> Iterator[None]:
+def improving(state: SearchState, stage: int, settings: Settings) -> Iterator[None]:
     """Solve one neighbourhood after another for a goal, and yield after each.
 
-    Their best matchings are offered to the ledger. The earlier goals get no worse.
+    Their best matchings are offered to the search state. The earlier goals get no worse.
     """
-    task, pairs = ledger.task, ledger.pairs
+    task, pairs = state.task, state.pairs
     rng = np.random.default_rng([settings.seed, stage])
     settings = replace(settings, workers=1, portfolio=True, use_lp=True, log=False)
     size = min(FIRST, len(pairs.left) / 3)
-    while ledger.best is not None and size:
-        matched = links(task.market, ledger.best).hold(*pairs.links)
-        inside, free = _neighbourhood(rng, ledger, stage, matched, size)
-        seconds = _solve(ledger, stage, settings, matched, inside, free)
+    while state.best is not None and size:
+        matched = links(task.market, state.best).hold(*pairs.links)
+        inside, free = _neighbourhood(rng, state, stage, matched, size)
+        seconds = _solve(state, stage, settings, matched, inside, free)
         size *= 1.4 if seconds < QUICK else 0.8
         size = min(max(size, FEWEST), MOST)
         yield None
 
 
 def _neighbourhood(
-    rng: Generator, ledger: Ledger, stage: int, matched: Bools, size: float
+    rng: Generator, state: SearchState, stage: int, matched: Bools, size: float
 ) -> tuple[Bools, Bools]:
     """Draw a neighbourhood of about `size` free pairs. Return its right agents, and those pairs.
 
     It grows from where the goal could gain, along the lists of those whom it holds. Each further
     right agent is drawn by how many of them list it.
     """
-    market, pairs = ledger.task.market, ledger.pairs
+    market, pairs = state.task.market, state.pairs
     spare = np.bincount(pairs.left[matched], minlength=len(market.left)) < market.places
-    wanting = spare[pairs.left] & (ledger.goals[stage].objective is None)
-    if isinstance(ledger.goals[stage], Blocking):
-        wanting = obstacles(market, pairs, ledger.matched) == Obstacle.NONE
+    wanting = spare[pairs.left] & (state.goals[stage].objective is None)
+    if isinstance(state.goals[stage], Blocking):
+        wanting = obstacles(market, pairs, state.matched) == Obstacle.NONE
         if market.joint is not None:
-            blocking = market.joint.take(blocking_entries(market, market.joint, ledger.matched))
+            blocking = market.joint.take(blocking_entries(market, market.joint, state.matched))
             wanting |= np.isin(pairs.left, blocking.left)
     origin = rng.choice(np.flatnonzero(wanting) if wanting.any() else len(wanting))
     inside, loose = np.zeros(len(market.right), np.bool_), spare.copy()
@@ -95,11 +95,11 @@ def _with_colleagues(market: Market, rights: Bools) -> Bools:
 
 
 def _solve(
-    ledger: Ledger, stage: int, settings: Settings, matched: Bools, inside: Bools, free: Bools
+    state: SearchState, stage: int, settings: Settings, matched: Bools, inside: Bools, free: Bools
 ) -> float:
-    """Solve one neighbourhood, offer its matching to the ledger, and return the solver's time."""
-    task, pairs = ledger.task, ledger.pairs
-    goals = ledger.goals[: stage + 1]
+    """Solve one neighbourhood, offer its matching to `state`, and return the solver's time."""
+    task, pairs = state.task, state.pairs
+    goals = state.goals[: stage + 1]
     moving = np.bincount(pairs.left[free], minlength=len(task.market.left)) > 0
     neighbourhood = Neighbourhood(left=moving, right=inside)
     rules = [near for rule in task.rules if (near := rule.near(neighbourhood)) is not None]
@@ -120,8 +120,8 @@ def _solve(
     now = part.take(matched[in_model])
     for earlier, goal in enumerate(goals[:-1]):
         cost = _blocking(model, now) if isinstance(goal, Blocking) else goal.cost(now)
-        stages.descent(earlier).cap(cost)
-    objective = stages.descent(stage).goal.expression
+        stages.minimizer(earlier).cap(cost)
+    objective = stages.minimizer(stage).goal.expression
     if isinstance(goals[-1], Blocking) and task.market.schedule is not None:
         # Emptying a timetable is an easy way to remove blocking pairs, and is hard to undo.
         objective = objective * len(part.left) - model.count(slice(None))
@@ -135,7 +135,7 @@ def _solve(
         changed = matched.copy()
         changed[in_model] = model.decode()
         if (changed != matched).any():
-            ledger.offer(matching_of(task.market, pairs.take(changed)), on_a_par=True)
+            state.offer(matching_of(task.market, pairs.take(changed)), on_a_par=True)
     if outcome.end is End.INTERRUPTED:
         raise KeyboardInterrupt
     return seconds

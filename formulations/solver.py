@@ -18,11 +18,11 @@ from twosided.markets import UNEVEN, Feature, NamedPair
 from twosided.matchings import AnyMatching, Stability
 from twosided.objectives.built_in import AnyObjective
 from twosided.rules import AnyRule, Rule
-from twosided.solving import Conditions, End, Ledger, Task
+from twosided.solving import Conditions, End, SearchState, Task
 from twosided.solving.conflicts import conflict_notes, no_pairing_note, smallest_conflict
+from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.reordering import in_drawn_order
 from twosided.solving.solution import finishing, print_steps
-from twosided.solving.watch import OnProgress, Watch
 
 # With these features there may be no matching, even without rules.
 MAY_HAVE_NONE = Feature.STRICTER_STABILITY | Feature.ROOMMATES | Feature.CLASHES | Feature.COUPLES
@@ -85,11 +85,11 @@ def solve(
     'cpsat-rotations'
     """
     conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
-    task = Task.of(market, objective, conditions, time_limit, Watch(gap, on_progress))
+    task = Task.of(market, objective, conditions, time_limit, ProgressOptions(gap, on_progress))
     settings = Settings(workers, seed, log)
 
     def report(solution: Solution) -> Solution:
-        task.watch.report_last(solution)
+        task.progress_options.report_last(solution)
         return print_steps(solution) if log else solution
 
     return finishing(lambda: solve_task(task, solver, settings, start, encoding, reduce), report)
@@ -109,60 +109,60 @@ def solve_task(
 
     def run(task: Task, start: Matching | None) -> Solution:
         form = form_of(task, name, reduce)
-        ledger = Ledger(task, form.pairs, plan(task, form.pairs), trusts_evident_bounds=False)
-        if ledger.offer(start):
-            ledger.method = "start"
+        state = SearchState(task, form.pairs, plan(task, form.pairs), trusts_evident_bounds=False)
+        if state.offer(start):
+            state.method = "start"
         if name == "rotations" and reduce and task.objectives[0].has_two_sums(task.market):
-            _search_for_a_start(ledger)
-        return prove(ledger, form, solver, settings, start, may_add_surrogate=True)
+            _search_for_a_start(state)
+        return prove(state, form, solver, settings, start, may_add_surrogate=True)
 
     if task.features & UNEVEN:
         return in_drawn_order(run, task, task.start(start), settings.seed)
     return run(task, task.start(start))
 
 
-def _search_for_a_start(ledger: Ledger) -> None:
+def _search_for_a_start(state: SearchState) -> None:
     from combinatorial.search.start import good_start
 
     reason = "A short combinatorial search gives the solver a start, but none of its bounds."
-    with ledger.step("starting matching", reason):
-        if ledger.offer(good_start(ledger.task)):
-            ledger.method = "combinatorial"
+    with state.step("starting matching", reason):
+        if state.offer(good_start(state.task)):
+            state.method = "combinatorial"
 
 
 def prove(
-    ledger: Ledger,
+    state: SearchState,
     form: Form,
     solver: Any,
     settings: Settings,
     hint: Matching | None = None,
     may_add_surrogate: bool = False,
 ) -> Solution:
-    """Let the solver work on whatever the ledger has left open."""
+    """Let the solver work on whatever the search state has left open."""
     try:
-        with ledger.step("building the model", "The solver needs the market as constraints."):
-            model = build_model(ledger.task, form, solver, ledger.task.rules)
-        stages = Stages(model, ledger.goals)
+        with state.step("building the model", "The solver needs the market as constraints."):
+            model = build_model(state.task, form, solver, state.task.rules)
+        stages = Stages(model, state.goals)
         if may_add_surrogate:
-            _add_surrogate(ledger, stages)
-        end = stages.run(ledger, settings, hint)
+            _add_surrogate(state, stages)
+        end = stages.run(state, settings, hint)
     except TimeoutError:
         end = End.LIMIT
     except KeyboardInterrupt:
         end = End.INTERRUPTED
-    return finish(ledger, form, solver, settings, end)
+    return finish(state, form, solver, settings, end)
 
 
-def _add_surrogate(ledger: Ledger, stages: Stages) -> None:
+def _add_surrogate(state: SearchState, stages: Stages) -> None:
     """Help CP-SAT to the LP's bound, if the first goal is like `balanced` and the poset large."""
-    model, objective = stages.encoding, ledger.task.objectives[0]
+    model, objective = stages.encoding, state.task.objectives[0]
     if not (isinstance(model, RotationsEncoding) and model.backend.exact):
         return
-    is_like_balanced = objective.has_two_sums(model.market) and not objective.is_gap
+    is_like_balanced = objective.has_two_sums(model.market) and not objective.is_absolute_difference
     if is_like_balanced and model.rotations.total >= surrogate.MANY_ROTATIONS:
         reason = "The LP is too large for CP-SAT, so one sum of the model's rows stands in for it."
-        with ledger.step("surrogate row", reason):
-            surrogate.add_surrogate_row(model, stages.descent(0).goal, ledger.task.clock)
+        with state.step("surrogate row", reason):
+            surrogate.add_surrogate_row(model, stages.minimizer(0).goal, state.task.clock)
 
 
 def build_model(task: Task, form: Form, solver: Any, rules: Sequence[Rule]) -> Encoding:
@@ -174,17 +174,17 @@ def build_model(task: Task, form: Form, solver: Any, rules: Sequence[Rule]) -> E
     return model
 
 
-def finish(ledger: Ledger, form: Form, solver: Any, settings: Settings, end: End) -> Solution:
+def finish(state: SearchState, form: Form, solver: Any, settings: Settings, end: End) -> Solution:
     """Conclude a run. If no matching fits, the notes say which rules conflict."""
-    task = ledger.task
+    task = state.task
     if end is not End.INFEASIBLE:
-        return ledger.conclude(end)
+        return state.conclude(end)
     if not (task.rules or task.features & MAY_HAVE_NONE):
-        ledger.notes.append(f"{ledger.method} called a model infeasible that has a solution")
-        return ledger.conclude(End.DONE)
-    with ledger.step("finding the conflict", "No matching fits, and the notes should say why."):
+        state.notes.append(f"{state.method} called a model infeasible that has a solution")
+        return state.conclude(End.DONE)
+    with state.step("finding the conflict", "No matching fits, and the notes should say why."):
         notes = _why_infeasible(task, form, solver, settings)
-    return replace(ledger.conclude(end), notes=notes)
+    return replace(state.conclude(end), notes=notes)
 
 
 def _why_infeasible(task: Task, form: Form, solver: Any, settings: Settings) -> tuple[str, ...]:

@@ -8,14 +8,14 @@ from dataclasses import replace
 from functools import partial
 
 from formulations.backends.base import Hint, Outcome, Run, Settings
-from formulations.descent import Descent, Findings
 from formulations.encodings.base import Encoding
+from formulations.goal_minimizer import Findings, GoalMinimizer
 from formulations.goals.expressions import express
 from twosided import Matching
 from twosided.markets import Bools, Pairs
 from twosided.matchings.matching import links, matching_of, ranked_pairs
 from twosided.runtime import number
-from twosided.solving import End, Goal, Ledger, Task
+from twosided.solving import End, Goal, SearchState, Task
 
 SHARE = 0.6  # of the time that is left, for each goal but the last
 
@@ -33,62 +33,69 @@ class Stages:
         self.goals = goals
         self.method = f"{encoding.backend.name}-{encoding.name}"
         self.keeps_values = keeps_values  # of all the variables, with each candidate
-        self._descents: dict[int, Descent] = {}
+        self._minimizers: dict[int, GoalMinimizer] = {}
 
-    def descent(self, stage: int) -> Descent:
+    def minimizer(self, stage: int) -> GoalMinimizer:
         """Return what minimises and caps this stage's goal."""
-        if stage not in self._descents:
+        if stage not in self._minimizers:
             name = f"z_{stage}"
             expressed = express(self.goals[stage], self.encoding, name)
-            self._descents[stage] = Descent(self.backend, expressed, name)
-        return self._descents[stage]
+            self._minimizers[stage] = GoalMinimizer(self.backend, expressed, name)
+        return self._minimizers[stage]
 
-    def run(self, ledger: Ledger, settings: Settings, hint: Matching | None = None) -> End:
+    def run(self, state: SearchState, settings: Settings, hint: Matching | None = None) -> End:
         """Work on each goal that is not proved, as a step of its own."""
         end = End.DONE
         for stage in range(len(self.goals)):
-            if ledger.settled(stage):
+            if state.settled(stage):
                 continue
             share = 1 if stage + 1 == len(self.goals) else SHARE
-            last = self.step(ledger, stage, settings, ledger.task.clock.left * share, hint)
+            last = self.step(state, stage, settings, state.task.clock.left * share, hint)
             if last is not End.DONE:
                 end = last
-            if ledger.best is None or last in (End.INTERRUPTED, End.UNBOUNDED):
+            if state.best is None or last in (End.INTERRUPTED, End.UNBOUNDED):
                 break
         return end
 
     def step(
-        self, ledger: Ledger, stage: int, settings: Settings, seconds: float, hint: Matching | None
+        self,
+        state: SearchState,
+        stage: int,
+        settings: Settings,
+        seconds: float,
+        hint: Matching | None,
     ) -> End:
         """Solve one goal, and record that as a step."""
         if not seconds:
             return End.LIMIT
         name = f"exact solve for {self.goals[stage].name}"
-        with ledger.step(name, f"The model {self.method} takes each open goal in turn."):
-            return self.solve(ledger, stage, settings, seconds, hint)
+        with state.step(name, f"The model {self.method} takes each open goal in turn."):
+            return self.solve(state, stage, settings, seconds, hint)
 
     def solve(
         self,
-        ledger: Ledger,
+        state: SearchState,
         stage: int,
         settings: Settings,
         seconds: float,
         hint: Matching | None = None,
         meanwhile: Callable[[], bool] | None = None,
     ) -> End:
-        """Minimise one goal, and enter what is found and proved in the ledger.
+        """Minimise one goal, and enter what is found and proved in the search state.
 
         `meanwhile` is called again and again while the solver works, and stops it with True.
         """
         if not seconds:
             return End.LIMIT
-        task = ledger.task
+        task = state.task
         goal = self.goals[stage]
-        descent = self.descent(stage)
-        start = hint if ledger.best is None else ledger.best
+        minimizer = self.minimizer(stage)
+        start = hint if state.best is None else state.best
         keeps_time_back = seconds < task.clock.left
-        settings = replace(settings, use_lp=not goal.is_gap)  # a gap's LP bound is nearly always 0
-        with self.capped(ledger, stage):
+        settings = replace(
+            settings, use_lp=not goal.is_absolute_difference
+        )  # a gap's LP bound is nearly always 0
+        with self.capped(state, stage):
             run = Run(
                 self.encoding.suited(settings, task.market),
                 min(seconds, task.clock.left),
@@ -97,69 +104,69 @@ class Stages:
                 report=partial(_report, goal),
                 meanwhile=None if meanwhile is None else lambda bound: meanwhile(),
             )
-            ledger.method = self.method
-            self.backend.effort = ledger.effort
-            solutions = [] if ledger.best is None else [ledger.best]
-            outcome = descent.run(self._findings(ledger, stage, solutions), run)
-        ledger.clock_took_part |= self.backend.clock_took_part
+            state.method = self.method
+            self.backend.effort = state.effort
+            solutions = [] if state.best is None else [state.best]
+            outcome = minimizer.run(self._findings(state, stage, solutions), run)
+        state.clock_took_part |= self.backend.clock_took_part
         if meanwhile is not None and outcome.end is End.DONE:
-            ledger.prefer(solutions, stage)  # whatever `meanwhile` found depends on timing
-        if outcome.end is End.INFEASIBLE and ledger.best is not None:
+            state.prefer(solutions, stage)  # whatever `meanwhile` found depends on timing
+        if outcome.end is End.INFEASIBLE and state.best is not None:
             doubt = f"{self.method} called a model infeasible that has a solution"
             outcome = Outcome(End.DONE, doubt=doubt)
         if outcome.doubt:
-            ledger.notes.append(outcome.doubt)
-        if ledger.best is None and outcome.end is End.LIMIT and keeps_time_back:
-            return self.solve(ledger, stage, settings, math.inf, hint)  # the later goals can wait
+            state.notes.append(outcome.doubt)
+        if state.best is None and outcome.end is End.LIMIT and keeps_time_back:
+            return self.solve(state, stage, settings, math.inf, hint)  # the later goals can wait
         return outcome.end
 
     def solve_within(
-        self, ledger: Ledger, caps: Sequence[int], settings: Settings, seconds: float
+        self, state: SearchState, caps: Sequence[int], settings: Settings, seconds: float
     ) -> End:
         """Minimise the goal that follows these caps on the first goals, which may be too low."""
         stage = len(caps)
-        goal, descent = self.goals[stage], self.descent(stage)
+        goal, minimizer = self.goals[stage], self.minimizer(stage)
 
         def take_solution() -> int:
-            matching = self.decoded(ledger.task)
-            ledger.offer(matching, on_a_par=True)
-            return goal.cost(ranked_pairs(ledger.task.market, matching))
+            matching = self.decoded(state.task)
+            state.offer(matching, on_a_par=True)
+            return goal.cost(ranked_pairs(state.task.market, matching))
 
         findings = Findings(
             take_solution,
-            on_lower_bound=partial(ledger.prove, stage, given=caps, or_less=True),
-            is_good_enough=partial(ledger.settled, stage),
-            should_stop=_stop_at_the_gap(ledger, range(stage + 1)),
+            on_lower_bound=partial(state.prove, stage, given=caps, or_less=True),
+            is_good_enough=partial(state.settled, stage),
+            should_stop=_stop_at_the_gap(state, range(stage + 1)),
         )
         with ExitStack() as stack:
             for earlier, cap in enumerate(caps):
-                stack.enter_context(self.descent(earlier).at_most(cap))
-            settings = self.encoding.suited(settings, ledger.task.market)
-            ledger.method = self.method
-            self.backend.effort = ledger.effort
-            end = descent.run(
+                stack.enter_context(self.minimizer(earlier).at_most(cap))
+            settings = self.encoding.suited(settings, state.task.market)
+            state.method = self.method
+            self.backend.effort = state.effort
+            end = minimizer.run(
                 findings, Run(settings, seconds, [], report=partial(_report, goal))
             ).end
-        ledger.clock_took_part |= self.backend.clock_took_part
+        state.clock_took_part |= self.backend.clock_took_part
         if end is End.INFEASIBLE and stage == 1:  # so the one cap is too low
-            ledger.prove(0, caps[0] + 1, [])
+            state.prove(0, caps[0] + 1, [])
         return End.DONE if end is End.INFEASIBLE else end
 
-    def _findings(self, ledger: Ledger, stage: int, solutions: list[Matching]) -> Findings:
-        """Make a descent's findings go straight into the ledger, and list them, newest first."""
+    def _findings(self, state: SearchState, stage: int, solutions: list[Matching]) -> Findings:
+        """Make a minimizer's findings go straight into `state`, and list them, newest first."""
 
         def take_solution() -> int:
-            solutions.insert(0, self.decoded(ledger.task))
+            solutions.insert(0, self.decoded(state.task))
             values = self.backend.snapshot() if self.keeps_values else None
-            ledger.offer(solutions[0], on_a_par=True, values=values)
-            return ledger.cost(stage)
+            state.offer(solutions[0], on_a_par=True, values=values)
+            return state.cost(stage)
 
         return Findings(
             take_solution,
-            cost=None if ledger.best is None else ledger.cost(stage),
-            on_lower_bound=partial(ledger.prove, stage, given=ledger.costs(stage), or_less=True),
-            should_stop=_stop_at_the_gap(ledger, [stage]),
-            is_good_enough=partial(ledger.settled, stage),
+            cost=None if state.best is None else state.cost(stage),
+            on_lower_bound=partial(state.prove, stage, given=state.costs(stage), or_less=True),
+            should_stop=_stop_at_the_gap(state, [stage]),
+            is_good_enough=partial(state.settled, stage),
         )
 
     def decoded(self, task: Task) -> Matching:
@@ -170,12 +177,12 @@ class Stages:
         return matching
 
     @contextmanager
-    def capped(self, ledger: Ledger, stages: int) -> Iterator[None]:
+    def capped(self, state: SearchState, stages: int) -> Iterator[None]:
         """Hold the first goals at the best matching's costs. Then leave the model as it was."""
         with ExitStack() as caps:
             for stage, goal in enumerate(self.goals[:stages]):
-                cost = ledger.cost(stage) + goal.leeway(ledger.matched)
-                caps.enter_context(self.descent(stage).at_most(cost))
+                cost = state.cost(stage) + goal.leeway(state.matched)
+                caps.enter_context(self.minimizer(stage).at_most(cost))
             yield
 
     def hint(self, task: Task, start: Matching) -> Hint:
@@ -187,17 +194,17 @@ class Stages:
     def hint_from(self, which: Bools, matched: Pairs) -> Hint:
         """Give every variable its value, when `which` of the model's pairs are `matched`."""
         hint = self.encoding.hint(which)
-        for descent in self._descents.values():
-            hint += descent.goal.hint(matched) + descent.hint
+        for minimizer in self._minimizers.values():
+            hint += minimizer.goal.hint(matched) + minimizer.hint
         return hint
 
 
-def _stop_at_the_gap(ledger: Ledger, stages: Sequence[int]) -> Callable[[], bool] | None:
+def _stop_at_the_gap(state: SearchState, stages: Sequence[int]) -> Callable[[], bool] | None:
     """Return the test that stops a solver early, or None if nobody watches it."""
-    watch = ledger.task.watch
-    if not watch.is_active:
+    progress_options = state.task.progress_options
+    if not progress_options.is_active:
         return None
-    return lambda: watch.gap > 0 and all(map(ledger.settled, stages))
+    return lambda: progress_options.gap > 0 and all(map(state.settled, stages))
 
 
 def _report(goal: Goal, cost: float) -> None:

@@ -20,7 +20,7 @@ from formulations.goals.plan import plan
 from twosided import MarketError, generate
 from twosided.objectives.built_in import Sums
 from twosided.rules.base import Rule, Scope
-from twosided.solving import Conditions, Goal, Ledger, Task
+from twosided.solving import Conditions, Goal, SearchState, Task
 
 
 @dataclass(frozen=True)
@@ -57,20 +57,20 @@ def test_a_new_rule_needs_a_class_its_rows_and_a_twin():
 
 
 def test_neighbourhoods_obey_a_rule_that_says_nothing_about_them(monkeypatch):
-    offer, offered = Ledger.offer, []
+    offer, offered = SearchState.offer, []
 
-    def recorded(ledger, matching, **options):
+    def recorded(state, matching, **options):
         offered.append(len(matching))
-        return offer(ledger, matching, **options)
+        return offer(state, matching, **options)
 
     market = generate(200, "school", right=20, choices=3)
     task = Task.of(market, "nash", Conditions.of(rules=[AtMostInAll(60)], stability="none"))
     pairs = usable_pairs(task, False)
-    ledger = Ledger(task, pairs, plan(task, pairs))
-    ledger.offer(fairmatch.Matching.from_pairs(market, []))
-    monkeypatch.setattr(Ledger, "offer", recorded)
-    list(zip(range(8), neighbourhoods.improving(ledger, 0, Settings()), strict=False))
-    assert max(offered) == len(ledger.best) == 60
+    state = SearchState(task, pairs, plan(task, pairs))
+    state.offer(fairmatch.Matching.from_pairs(market, []))
+    monkeypatch.setattr(SearchState, "offer", recorded)
+    list(zip(range(8), neighbourhoods.improving(state, 0, Settings()), strict=False))
+    assert max(offered) == len(state.best) == 60
 
 
 def test_a_rule_without_rows_is_refused():

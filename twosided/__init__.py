@@ -16,8 +16,8 @@ from twosided.objectives.own import PairCosts, Utilities
 from twosided.rules.bounds import AtLeast, AtMost
 from twosided.rules.groups import Apart, Quota, Together
 from twosided.runtime.errors import MarketError, SolverError
+from twosided.solving.progress import Progress
 from twosided.solving.solution import Interrupted, Solution, Status
-from twosided.solving.watch import Progress
 
 __all__ = [
     "Apart",

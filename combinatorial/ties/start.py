@@ -14,8 +14,8 @@ from twosided import Matching
 from twosided.markets import OBSTACLES, Feature, Links, Market
 from twosided.markets.market import acceptable_pairs, altered
 from twosided.matchings import Stability
+from twosided.matchings.blocking_pair_dynamics import settled_from_nothing
 from twosided.matchings.matching import loads, matching_of
-from twosided.matchings.settling import settled_from_nothing
 from twosided.solving import Clock, Task
 
 SEARCH_SECONDS = 0.5  # for sex-equal and balanced, within the draw

@@ -79,8 +79,8 @@ def roommates(
     from fairmatch_engine.options import RunOptions
     from fairmatch_engine.roommates import solve_group
     from twosided import Interrupted
+    from twosided.solving.progress import ProgressOptions
     from twosided.solving.roommates import task_of
-    from twosided.solving.watch import Watch
 
     rules = Rules(require, forbid, stability=stability, costs=costs)
     terminal.hide_remarks(unless=log)
@@ -91,7 +91,7 @@ def roommates(
     group = guarded_market([file], reading, rules.paths, *results.paths)
     chain = rules.objective(group, objective)
     conditions = rules.conditions(group)
-    task = task_of(group, chain, conditions, time_limit, Watch(gap))
+    task = task_of(group, chain, conditions, time_limit, ProgressOptions(gap))
     terminal.working("solving")
     try:
         solution = solve_group(task, RunOptions.of(method or "auto", time_limit, seed, workers))

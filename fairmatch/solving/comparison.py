@@ -200,7 +200,7 @@ def _solve_all(tasks: Mapping[str, Task], options: RunOptions) -> dict[str, Solu
     for done, (name, task) in enumerate(tasks.items()):
         log.debug("solving %s", name)
         if has_poset:  # only two objectives search at all, and a gap leaves time for the other
-            seconds = clock.left / 2 if task.objectives[0].is_gap else clock.left
+            seconds = clock.left / 2 if task.objectives[0].is_absolute_difference else clock.left
             start = None
         else:
             seconds = clock.left / (len(tasks) - done)

@@ -10,8 +10,8 @@ from twosided.files.roommates import read_group
 from twosided.markets import NamedPair
 from twosided.objectives.built_in import AnyObjective
 from twosided.solving import Conditions
+from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.roommates import group_of, task_of
-from twosided.solving.watch import OnProgress, Watch
 
 
 def roommates(
@@ -61,5 +61,5 @@ def roommates(
         raise MarketError(f"{next(iter(reading))!r} is no option for a dictionary of lists")
     group = group_of(lists) if isinstance(lists, Mapping) else read_group(lists, **reading)
     conditions = Conditions.of(require, forbid, stability=stability)
-    task = task_of(group, objective, conditions, time_limit, Watch(gap, on_progress))
+    task = task_of(group, objective, conditions, time_limit, ProgressOptions(gap, on_progress))
     return solve_group(task, RunOptions.of(method, time_limit, seed, workers))

@@ -20,7 +20,9 @@ def without_seats(task: Task, options: RunOptions) -> Solution:
     After Ctrl-C, raise `Interrupted` with a solution of the task itself.
     """
     clock = task.clock.part(SHARE)
-    plain = replace(task, budget=None, clock=clock, watch=task.watch.silenced())
+    plain = replace(
+        task, budget=None, clock=clock, progress_options=task.progress_options.silenced()
+    )
     try:
         return solve_task(plain, replace(options, method=Method.AUTO, log=False))
     except Interrupted as stop:

@@ -16,10 +16,10 @@ from twosided.rules import AnyRule
 from twosided.runtime import Option
 from twosided.runtime.errors import some
 from twosided.solving import Clock, Conditions, Task
+from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.solution import finishing, print_steps, with_notes
 from twosided.solving.task import lacks_stability
 from twosided.solving.vacancies import with_vacancy_note
-from twosided.solving.watch import OnProgress, Watch
 
 PRICING_SECONDS = 2.0  # at least, to find the stable matching beside one that need not be stable
 # To find what `move_fewest` would do: a share of the limit is kept back, and so long is allowed.
@@ -93,7 +93,7 @@ def solve(
     """
     options = RunOptions.of(method, time_limit, seed, workers, log)
     conditions = Conditions.of(require, forbid, rules, stability, extra_seats, seat_limits)
-    task = Task.of(market, objective, conditions, time_limit, Watch(gap, on_progress))
+    task = Task.of(market, objective, conditions, time_limit, ProgressOptions(gap, on_progress))
     if keep is not None:
         published = Published(task.market, keep)
         return _solve_keeping(task, options, start, published, nobody_down, move_fewest)
@@ -150,7 +150,9 @@ def _with_gentler_way(
     if solution.matching is None or solution.value == len(published.sifted.valid):
         return solution
     clock = Clock(min(task.clock.left, max(GENTLER_SECONDS, task.clock.elapsed / 2)))
-    gently = replace(task, objective_leads=True, clock=clock, watch=task.watch.silenced())
+    gently = replace(
+        task, objective_leads=True, clock=clock, progress_options=task.progress_options.silenced()
+    )
     unbiased = replace(options, method=Method.AUTO, log=False)
     try:
         found = solve_task(gently, unbiased, published.start(gently, options.seed))
@@ -171,7 +173,7 @@ def _with_gentler_way(
 
 def _solve_timed(task: Task, options: RunOptions, start: AnyMatching | None) -> Solution:
     def finish(solution: Solution) -> Solution:
-        task.watch.report_last(solution)
+        task.progress_options.report_last(solution)
         if options.log:
             print_steps(solution)
         advice = [rule.advice for rule in task.rules if rule.advice]
@@ -200,7 +202,12 @@ def _with_price_of_stability(solution: Solution, task: Task, options: RunOptions
     clock = Clock(min(task.clock.left, max(PRICING_SECONDS, task.clock.elapsed / 2)))
     stable = None
     if clock.left >= task.clock.elapsed / 20:  # with less time, nothing worth saying is found
-        weak = replace(task, stability=Stability.WEAK, clock=clock, watch=task.watch.silenced())
+        weak = replace(
+            task,
+            stability=Stability.WEAK,
+            clock=clock,
+            progress_options=task.progress_options.silenced(),
+        )
         try:
             stable = solve_task(weak, replace(options, method=Method.AUTO, log=False))
         except KeyboardInterrupt:

@@ -15,7 +15,7 @@ from formulations.goals.plan import Growth, Peak, Spread, Total
 from twosided.markets import Feature, Ints, Pairs
 from twosided.matchings.matching import matching_of
 from twosided.rules import ruled_out
-from twosided.solving import Goal, Ledger, Task
+from twosided.solving import Goal, SearchState, Task
 
 
 def network_of(task: Task, pairs: Pairs, groups: Ints | None = None) -> Network:
@@ -34,40 +34,40 @@ def _networks(task: Task, pairs: Pairs) -> Iterator[Network]:
         yield from (network_of(task, pairs, groups) for groups in schedule.partitions(pairs))
 
 
-def bound_size(ledger: Ledger) -> int:
+def bound_size(state: SearchState) -> int:
     """Enter the size of the largest matching as a bound, and return it."""
-    largest = min(network.largest() for network in _networks(ledger.task, ledger.pairs))
-    ledger.prove(0, -largest, [])
+    largest = min(network.largest() for network in _networks(state.task, state.pairs))
+    state.prove(0, -largest, [])
     return largest
 
 
-def relax(ledger: Ledger, size: int, stages: int | None = None) -> None:
+def relax(state: SearchState, size: int, stages: int | None = None) -> None:
     """Bound each goal before `stages` among the matchings of this size, and offer the best flow."""
-    for network in _networks(ledger.task, ledger.pairs):
-        _relax(ledger, network, size, stages)
+    for network in _networks(state.task, state.pairs):
+        _relax(state, network, size, stages)
 
 
-def _relax(ledger: Ledger, network: Network, size: int, stages: int | None) -> None:
-    task, pairs = ledger.task, ledger.pairs
+def _relax(state: SearchState, network: Network, size: int, stages: int | None) -> None:
+    task, pairs = state.task, state.pairs
     bounds = [-size]
     minimised: Ints | None = None  # the costs for which `network.flow` is the cheapest
-    for stage, goal in enumerate(ledger.goals[1:stages], 1):
+    for stage, goal in enumerate(state.goals[1:stages], 1):
         task.clock.check()
         if minimised is not None:
             network.keep_cheapest(minimised)
         lower_bound, minimised = _narrow(goal, network, size)
         if lower_bound is None:
             return
-        ledger.prove(stage, lower_bound, bounds)
+        state.prove(stage, lower_bound, bounds)
         bounds.append(lower_bound)
     is_indifferent = Feature.PRIORITIES not in task.features
     if minimised is not None:
-        if ledger.offer(matching_of(task.market, network.matched)) or not is_indifferent:
+        if state.offer(matching_of(task.market, network.matched)) or not is_indifferent:
             return
         network.keep_cheapest(minimised)
     # The goals leave a choice: letting nobody move up its list for free may make it stable.
     if is_indifferent and network.cheapest(size, pairs.left_rank):
-        ledger.offer(matching_of(task.market, network.matched))
+        state.offer(matching_of(task.market, network.matched))
 
 
 @singledispatch

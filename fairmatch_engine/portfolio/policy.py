@@ -40,7 +40,7 @@ from fairmatch_engine.portfolio.steps import (
     Step,
 )
 from formulations.stages import SHARE
-from twosided.solving import Ledger
+from twosided.solving import SearchState
 
 SEARCH_STEPS_PER_PAIR = 20_000  # where the search's work is counted
 MOST_PAIRS_COUNTED = 20_000  # more pairs get no more work
@@ -90,11 +90,11 @@ class Plan:
     encoding: str
 
 
-def plan_for(ledger: Ledger, strategy: Strategy) -> Plan:
-    """Profile the ledger's task and goals, and read the tables for them."""
-    goals = list(ledger.goals)
-    market = MarketProfile.of(ledger.task, strategy, ledger.pairs)
-    return make_plan(market, [GoalProfile.of(ledger.task, goals, at) for at in range(len(goals))])
+def plan_for(state: SearchState, strategy: Strategy) -> Plan:
+    """Profile the search state's task and goals, and read the tables for them."""
+    goals = list(state.goals)
+    market = MarketProfile.of(state.task, strategy, state.pairs)
+    return make_plan(market, [GoalProfile.of(state.task, goals, at) for at in range(len(goals))])
 
 
 def make_plan(market: MarketProfile, goals: Sequence[GoalProfile]) -> Plan:
@@ -238,7 +238,7 @@ def _solver_may_get_help(case: Case) -> bool:
 
 
 def _gap_may_be_zero(case: Case) -> bool:
-    if not (_solver_may_get_help(case) and case.goal.is_gap):
+    if not (_solver_may_get_help(case) and case.goal.is_absolute_difference):
         return False
     return choose_solver(case).solver == "cpsat" and not case.market.priorities_are_idle
 
@@ -296,7 +296,7 @@ def _solver_between_neighbourhoods(case: Case) -> list[Step]:
 
 
 def _without_stability(case: Case) -> list[Step]:
-    def steps_for(relaxed: Ledger) -> list[Step]:
+    def steps_for(relaxed: SearchState) -> list[Step]:
         return plan_for(relaxed, case.market.strategy).steps
 
     share = 1 if case.market.blocks_are_gains else RELAXATION_SHARE

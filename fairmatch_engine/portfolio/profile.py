@@ -177,7 +177,7 @@ class GoalProfile:
     stage: int
     is_last: bool
     is_additive: bool
-    is_gap: bool
+    is_absolute_difference: bool
     suits_search: bool  # the cut-off search can work on it
     opens_the_objectives: bool = False  # it is the first goal of the first objective
 
@@ -187,12 +187,12 @@ class GoalProfile:
         goal = goals[stage]
         is_size = goal.objective is None
         is_first_objective = goal.objective is task.objectives[0]
-        serves_it = is_size or (is_first_objective and not goal.is_gap)
+        serves_it = is_size or (is_first_objective and not goal.is_absolute_difference)
         return cls(
             stage=stage,
             is_last=stage + 1 == len(goals),
             is_additive=goal.is_additive,
-            is_gap=goal.is_gap,
+            is_absolute_difference=goal.is_absolute_difference,
             suits_search=serves_it and takes("search", task),
             opens_the_objectives=is_first_objective
             and goal.objective not in [earlier.objective for earlier in goals[:stage]],

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from fairmatch_engine.portfolio.context import StepContext
 from fairmatch_engine.portfolio.runner import run_steps
-from fairmatch_engine.portfolio.state import State
 from fairmatch_engine.portfolio.steps import Heuristic, Step
 from formulations.encodings.choice import TooLarge, pairs_form
 from formulations.goals.plan import plan as goals_of
 from formulations.neighbourhoods import improving
 from twosided.matchings import Stability
-from twosided.matchings.settling import settled
-from twosided.solving import Clock, End, Ledger
+from twosided.matchings.blocking_pair_dynamics import settled
+from twosided.solving import Clock, End, SearchState
 
-SETTLING_SECONDS = 0.25  # at least, since the work before it is lost without it
+DYNAMICS_SECONDS = 0.25  # at least, since the work before it is lost without it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,38 +26,42 @@ class WithoutStability(Step):
 
     title = "settling the best matching"
 
-    steps_for: Callable[[Ledger], list[Step]]
+    steps_for: Callable[[SearchState], list[Step]]
 
-    def name(self, state: State) -> str:
+    def name(self, context: StepContext) -> str:
         return self.title
 
-    def has_nothing_to_gain(self, state: State) -> bool:
-        return state.ledger.finished
+    def has_nothing_to_gain(self, context: StepContext) -> bool:
+        return context.state.finished
 
-    def run(self, state: State, clock: Clock) -> End:
-        ledger = state.ledger
-        watch = state.task.watch.silenced()
-        task = replace(state.task, stability=Stability.NONE, clock=clock, watch=watch)
-        relaxed = Ledger(task, ledger.pairs, goals_of(task, ledger.pairs))
-        relaxed.offer(ledger.best)
+    def run(self, context: StepContext, clock: Clock) -> End:
+        state = context.state
+        progress_options = context.task.progress_options.silenced()
+        task = replace(
+            context.task, stability=Stability.NONE, clock=clock, progress_options=progress_options
+        )
+        relaxed = SearchState(task, state.pairs, goals_of(task, state.pairs))
+        relaxed.offer(state.best)
         try:
-            form = pairs_form(task, "pairs", ledger.pairs)
+            form = pairs_form(task, "pairs", state.pairs)
         except TooLarge:
             return End.DONE
-        inner = State(relaxed, form, replace(state.given, stability=Stability.NONE), state.settings)
-        inner.lottery = state.lottery  # a draw does not depend on the stability
+        inner = StepContext(
+            relaxed, form, replace(context.given, stability=Stability.NONE), context.settings
+        )
+        inner.lottery = context.lottery  # a draw does not depend on the stability
         end = run_steps(self.steps_for(relaxed), inner)
 
-        ledger.steps += [replace(s, name=f"{s.name}, stability aside") for s in relaxed.steps]
-        ledger.take_proofs(relaxed)
-        ledger.method = relaxed.method
-        ledger.clock_took_part |= relaxed.clock_took_part
-        state.solver_has_run |= inner.solver_has_run
-        state.unstable = relaxed.best
+        state.steps += [replace(s, name=f"{s.name}, stability aside") for s in relaxed.steps]
+        state.take_proofs(relaxed)
+        state.method = relaxed.method
+        state.clock_took_part |= relaxed.clock_took_part
+        context.solver_has_run |= inner.solver_has_run
+        context.unstable = relaxed.best
         if relaxed.best is not None:
-            ledger.offer(relaxed.best, on_a_par=True)
-            closing = state.task.clock.part(1, at_least=SETTLING_SECONDS)
-            ledger.offer(settled(task.market, relaxed.best, state.settings.seed, closing.is_up))
+            state.offer(relaxed.best, on_a_par=True)
+            closing = context.task.clock.part(1, at_least=DYNAMICS_SECONDS)
+            state.offer(settled(task.market, relaxed.best, context.settings.seed, closing.is_up))
         return end
 
 
@@ -67,16 +71,20 @@ class RemoveBlockingPairs(Heuristic):
     title = "removing blocking pairs"
     method = "cpsat-neighbourhoods"
 
-    def name(self, state: State) -> str:
+    def name(self, context: StepContext) -> str:
         return self.title
 
-    def has_nothing_to_gain(self, state: State) -> bool:
-        return state.unstable is None or state.ledger.best is not None
+    def has_nothing_to_gain(self, context: StepContext) -> bool:
+        return context.unstable is None or context.state.best is not None
 
-    def work(self, state: State) -> Iterator[object]:
-        task = replace(state.task, stability=Stability.ALMOST, watch=state.task.watch.silenced())
-        almost = Ledger(task, state.ledger.pairs, goals_of(task, state.ledger.pairs))
-        almost.offer(state.unstable)
-        for _ in improving(almost, 0, state.settings):
-            state.ledger.clock_took_part = True  # neighbourhoods are sized by the clock
-            yield state.ledger.offer(almost.best)
+    def work(self, context: StepContext) -> Iterator[object]:
+        task = replace(
+            context.task,
+            stability=Stability.ALMOST,
+            progress_options=context.task.progress_options.silenced(),
+        )
+        almost = SearchState(task, context.state.pairs, goals_of(task, context.state.pairs))
+        almost.offer(context.unstable)
+        for _ in improving(almost, 0, context.settings):
+            context.state.clock_took_part = True  # neighbourhoods are sized by the clock
+            yield context.state.offer(almost.best)

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterable
 
-from fairmatch_engine.portfolio.state import State
+from fairmatch_engine.portfolio.context import StepContext
 from fairmatch_engine.portfolio.steps import Step
 from twosided.solving import End
 
 
-def run_steps(steps: Iterable[Step], state: State) -> End:
+def run_steps(steps: Iterable[Step], context: StepContext) -> End:
     """Run each step that is due, and record it. Return the last reason why one stopped short."""
     end = End.DONE
     try:
         for step in steps:
-            if not step.is_due(state):
+            if not step.is_due(context):
                 continue
-            with state.ledger.step(step.name(state), step.reason):
-                outcome = step.run(state, state.task.clock.part(step.share))
+            with context.state.step(step.name(context), step.reason):
+                outcome = step.run(context, context.task.clock.part(step.share))
             if outcome in (End.INFEASIBLE, End.INTERRUPTED):
                 return outcome
             if outcome is not End.DONE:

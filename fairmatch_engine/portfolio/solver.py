@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 from combinatorial.ties.start import lottery
+from fairmatch_engine.portfolio.context import StepContext
 from fairmatch_engine.portfolio.policy import plan_for
 from fairmatch_engine.portfolio.profile import Strategy
 from fairmatch_engine.portfolio.runner import run_steps
-from fairmatch_engine.portfolio.state import State
 from formulations.backends.base import Settings
 from formulations.encodings.choice import TooLarge, pairs_form, usable_pairs
 from formulations.goals.plan import plan as goals_of
 from formulations.solver import finish
 from twosided import Matching, Solution
 from twosided.markets import Feature
-from twosided.solving import End, Ledger, Task
+from twosided.solving import End, SearchState, Task
 from twosided.solving.reordering import in_drawn_order
 from twosided.solving.solution import finishing, with_last_step
 
@@ -44,9 +44,9 @@ def _solve(
     task: Task, given: Task, strategy: Strategy, settings: Settings, start: Matching | None
 ) -> Solution:
     pairs = usable_pairs(task, reduce=Feature.PRIORITIES in task.features)
-    ledger = Ledger(task, pairs, goals_of(task, pairs))
-    ledger.offer(start)
-    plan = plan_for(ledger, strategy)
+    state = SearchState(task, pairs, goals_of(task, pairs))
+    state.offer(start)
+    plan = plan_for(state, strategy)
     form = None
     model_is_too_large = False
     try:
@@ -55,30 +55,30 @@ def _solve(
     except TooLarge:
         model_is_too_large = True
         fallback = Strategy.WITHOUT_MODEL if strategy is Strategy.AUTO else Strategy.SEARCH
-        plan = plan_for(ledger, fallback)
+        plan = plan_for(state, fallback)
 
-    state = State(ledger, form, given, settings)
-    end = run_steps(plan.steps, state)
+    context = StepContext(state, form, given, settings)
+    end = run_steps(plan.steps, context)
 
-    if not ledger.finished:
-        _offer_spare(state)
-    if not ledger.finished:
+    if not state.finished:
+        _offer_spare(context)
+    if not state.finished:
         if model_is_too_large:
-            ledger.notes.append(TOO_LARGE)
+            state.notes.append(TOO_LARGE)
         if not task.clock.left:
-            ledger.clock_took_part = True
-        if end is End.DONE and (ledger.clock_took_part or task.clock.has_steered):
+            state.clock_took_part = True
+        if end is End.DONE and (state.clock_took_part or task.clock.has_steered):
             end = End.LIMIT
     if form is None:
-        return ledger.conclude(end)
-    return finish(ledger, form, plan.solver, settings, end)
+        return state.conclude(end)
+    return finish(state, form, plan.solver, settings, end)
 
 
-def _offer_spare(state: State) -> None:
+def _offer_spare(context: StepContext) -> None:
     """Take the lottery in the user's order of the agents, if nothing better was found."""
-    if state.ledger.offer(state.spare):
+    if context.state.offer(context.spare):
         reason = "The combinatorial path's own draw is better than all that was found since."
-        state.ledger.record_step("lottery", reason, 0.0)
+        context.state.record_step("lottery", reason, 0.0)
 
 
 def _lottery_alone(task: Task, start: Matching | None, seed: int) -> Solution:

@@ -11,7 +11,7 @@ from combinatorial.ties.search import guide_costs
 from combinatorial.ties.start import left_best, lottery
 from combinatorial.vacancy_chains import promising_capacities
 from fairmatch_engine.portfolio.flows import network_of
-from fairmatch_engine.portfolio.mending import pruned
+from fairmatch_engine.portfolio.rule_repair import pruned
 from twosided import Matching
 from twosided.markets import Bools, Ints, Pairs
 from twosided.markets.market import with_capacities

@@ -10,8 +10,8 @@ from typing import ClassVar
 
 from combinatorial.ties.start import is_drawn_by_moves, lottery
 from fairmatch_engine.portfolio import flows, starts
-from fairmatch_engine.portfolio.mending import mended
-from fairmatch_engine.portfolio.state import State
+from fairmatch_engine.portfolio.context import StepContext
+from fairmatch_engine.portfolio.rule_repair import mended
 from formulations.backends.base import Settings
 from twosided import Matching, blocking_pairs
 from twosided.markets.market import with_capacities
@@ -34,25 +34,25 @@ class Step(ABC):
     share: float = 1  # of the time that is left when it starts
     reason: str = ""
 
-    def name(self, state: State) -> str:
+    def name(self, context: StepContext) -> str:
         """Return what a solution calls this step."""
-        return f"{self.title} for {state.ledger.goals[self.stage].name}"
+        return f"{self.title} for {context.state.goals[self.stage].name}"
 
-    def is_due(self, state: State) -> bool:
+    def is_due(self, context: StepContext) -> bool:
         """Say whether there is time for the step, and it can start, and it could still help."""
-        if not state.task.clock.left:
+        if not context.task.clock.left:
             return False
-        if state.ledger.best is None and (self.needs_a_matching or self.stage > 0):
+        if context.state.best is None and (self.needs_a_matching or self.stage > 0):
             return False
-        return not self.has_nothing_to_gain(state)
+        return not self.has_nothing_to_gain(context)
 
-    def has_nothing_to_gain(self, state: State) -> bool:
+    def has_nothing_to_gain(self, context: StepContext) -> bool:
         """Say whether what the step works for is already known."""
-        return state.ledger.settled(self.stage)
+        return context.state.settled(self.stage)
 
     @abstractmethod
-    def run(self, state: State, clock: Clock) -> End:
-        """Do the work within the clock's time, and enter the results in the ledger."""
+    def run(self, context: StepContext, clock: Clock) -> End:
+        """Do the work within the clock's time, and enter the results in the search state."""
 
 
 class SizeBound(Step):
@@ -60,12 +60,12 @@ class SizeBound(Step):
 
     title = "maximum flow"
 
-    def is_due(self, state: State) -> bool:
+    def is_due(self, context: StepContext) -> bool:
         return True
 
-    def run(self, state: State, clock: Clock) -> End:
-        state.ledger.method = "flow"
-        state.size_bound = flows.bound_size(state.ledger)
+    def run(self, context: StepContext, clock: Clock) -> End:
+        context.state.method = "flow"
+        context.size_bound = flows.bound_size(context.state)
         return End.DONE
 
 
@@ -74,18 +74,18 @@ class FlowBound(Step):
 
     title = "minimum-cost flow"
 
-    def name(self, state: State) -> str:
+    def name(self, context: StepContext) -> str:
         return self.title
 
-    def has_nothing_to_gain(self, state: State) -> bool:
-        return self._size(state) in state.sizes_bounded
+    def has_nothing_to_gain(self, context: StepContext) -> bool:
+        return self._size(context) in context.sizes_bounded
 
-    def run(self, state: State, clock: Clock) -> End:
-        state.bound_by_flows(self._size(state))
+    def run(self, context: StepContext, clock: Clock) -> End:
+        context.bound_by_flows(self._size(context))
         return End.DONE
 
-    def _size(self, state: State) -> int:
-        return state.size_bound if self.stage == 0 else len(state.ledger.best or ())
+    def _size(self, context: StepContext) -> int:
+        return context.size_bound if self.stage == 0 else len(context.state.best or ())
 
 
 class EverySeatHelps(Step):
@@ -98,18 +98,18 @@ class EverySeatHelps(Step):
 
     title = "every seat helps"
 
-    def name(self, state: State) -> str:
+    def name(self, context: StepContext) -> str:
         return self.title
 
-    def is_due(self, state: State) -> bool:
-        ledger = state.ledger
-        return all(map(ledger.proved, range(self.stage))) and not ledger.settled(self.stage)
+    def is_due(self, context: StepContext) -> bool:
+        state = context.state
+        return all(map(state.proved, range(self.stage))) and not state.settled(self.stage)
 
-    def run(self, state: State, clock: Clock) -> End:
-        ledger, market, budget = state.ledger, state.task.market, state.task.budget
-        assert budget is not None and ledger.best is not None
-        if blocking_pairs(with_capacities(market, budget.most + 1), ledger.best):
-            ledger.prove(self.stage, budget.total, ledger.costs(self.stage))
+    def run(self, context: StepContext, clock: Clock) -> End:
+        state, market, budget = context.state, context.task.market, context.task.budget
+        assert budget is not None and state.best is not None
+        if blocking_pairs(with_capacities(market, budget.most + 1), state.best):
+            state.prove(self.stage, budget.total, state.costs(self.stage))
         return End.DONE
 
 
@@ -118,24 +118,24 @@ class Lottery(Step):
 
     title = "lottery"
 
-    def name(self, state: State) -> str:
+    def name(self, context: StepContext) -> str:
         return self.title
 
-    def is_due(self, state: State) -> bool:
-        return not state.ledger.finished
+    def is_due(self, context: StepContext) -> bool:
+        return not context.state.finished
 
-    def run(self, state: State, clock: Clock) -> End:
-        ledger, task, seed = state.ledger, state.task, state.settings.seed
-        if state.lottery is None:
-            state.lottery = lottery(replace(task, rules=(), clock=clock), seed)
+    def run(self, context: StepContext, clock: Clock) -> End:
+        state, task, seed = context.state, context.task, context.settings.seed
+        if context.lottery is None:
+            context.lottery = lottery(replace(task, rules=(), clock=clock), seed)
             has_time_for_another = clock.left > clock.elapsed  # a second draw takes as long
             if has_time_for_another or not is_drawn_by_moves(task.market):
-                state.spare = lottery(replace(state.given, clock=clock), seed)
-        ledger.offer(state.lottery)
-        if state.lottery is not None and task.rules and task.stability.allows_blocking:
-            ledger.offer(mended(task, state.lottery, seed))
-        if ledger.method == "none":
-            ledger.method = "combinatorial"
+                context.spare = lottery(replace(context.given, clock=clock), seed)
+        state.offer(context.lottery)
+        if context.lottery is not None and task.rules and task.stability.allows_blocking:
+            state.offer(mended(task, context.lottery, seed))
+        if state.method == "none":
+            state.method = "combinatorial"
         return End.DONE
 
 
@@ -148,14 +148,14 @@ class Heuristic(Step):
     rounds: int | None = None  # None goes on until the time is up
 
     @abstractmethod
-    def work(self, state: State) -> Iterator[object]:
+    def work(self, context: StepContext) -> Iterator[object]:
         """Do one round of work for each item."""
 
-    def run(self, state: State, clock: Clock) -> End:
-        if not state.solver_has_run:
-            state.ledger.method = self.method
-        for _ in islice(self.work(state), self.rounds):
-            if self.has_nothing_to_gain(state):
+    def run(self, context: StepContext, clock: Clock) -> End:
+        if not context.solver_has_run:
+            context.state.method = self.method
+        for _ in islice(self.work(context), self.rounds):
+            if self.has_nothing_to_gain(context):
                 break
             if not clock.left:
                 return End.LIMIT
@@ -168,9 +168,9 @@ class GuidedLotteries(Heuristic):
     title = "guided lotteries"
     method = "flow"
 
-    def work(self, state: State) -> Iterator[object]:
-        found = starts.guided(state.task, state.ledger.pairs, state.settings.seed)
-        return map(state.ledger.offer, found)
+    def work(self, context: StepContext) -> Iterator[object]:
+        found = starts.guided(context.task, context.state.pairs, context.settings.seed)
+        return map(context.state.offer, found)
 
 
 class ChooseWhoOpens(Heuristic):
@@ -179,11 +179,11 @@ class ChooseWhoOpens(Heuristic):
     title = "choosing who opens"
     method = "flow"
 
-    def has_nothing_to_gain(self, state: State) -> bool:
-        return state.ledger.finished  # its flows improve the objective too
+    def has_nothing_to_gain(self, context: StepContext) -> bool:
+        return context.state.finished  # its flows improve the objective too
 
-    def work(self, state: State) -> Iterator[object]:
-        return map(state.ledger.offer, starts.opened(state.task, state.ledger.pairs))
+    def work(self, context: StepContext) -> Iterator[object]:
+        return map(context.state.offer, starts.opened(context.task, context.state.pairs))
 
 
 class RuleKeepingFlows(Heuristic):
@@ -192,8 +192,8 @@ class RuleKeepingFlows(Heuristic):
     title = "flows that keep the rules"
     method = "flow"
 
-    def work(self, state: State) -> Iterator[object]:
-        return map(state.ledger.offer, starts.ruled(state.task, state.ledger.pairs))
+    def work(self, context: StepContext) -> Iterator[object]:
+        return map(context.state.offer, starts.ruled(context.task, context.state.pairs))
 
 
 class GreedySeats(Heuristic):
@@ -202,20 +202,20 @@ class GreedySeats(Heuristic):
     title = "greedy extra seats"
     method = "combinatorial"
 
-    def name(self, state: State) -> str:
+    def name(self, context: StepContext) -> str:
         return self.title
 
-    def has_nothing_to_gain(self, state: State) -> bool:
-        return state.lottery is None or state.ledger.finished
+    def has_nothing_to_gain(self, context: StepContext) -> bool:
+        return context.lottery is None or context.state.finished
 
-    def work(self, state: State) -> Iterator[object]:
-        assert state.lottery is not None
-        task, ledger = state.task, state.ledger
+    def work(self, context: StepContext) -> Iterator[object]:
+        assert context.lottery is not None
+        task, state = context.task, context.state
         clock = task.clock.part(self.share)
         found = starts.with_extra_seats(
-            task, ledger.pairs, state.lottery, state.settings.seed, clock
+            task, state.pairs, context.lottery, context.settings.seed, clock
         )
-        return map(ledger.offer, found)
+        return map(state.offer, found)
 
 
 class CutOffSearch(Heuristic):
@@ -224,8 +224,8 @@ class CutOffSearch(Heuristic):
     title = "cut-off search"
     method = "search"
 
-    def work(self, state: State) -> Iterator[object]:
-        return state.search(self.stage)
+    def work(self, context: StepContext) -> Iterator[object]:
+        return context.search(self.stage)
 
 
 class NeighbourhoodSearch(Heuristic):
@@ -235,9 +235,9 @@ class NeighbourhoodSearch(Heuristic):
     method = "cpsat-neighbourhoods"
     needs_a_matching = True
 
-    def work(self, state: State) -> Iterator[object]:
-        state.ledger.clock_took_part = True  # neighbourhoods are sized by the clock
-        return state.neighbourhoods(self.stage)
+    def work(self, context: StepContext) -> Iterator[object]:
+        context.state.clock_took_part = True  # neighbourhoods are sized by the clock
+        return context.neighbourhoods(self.stage)
 
 
 class Companion(Enum):
@@ -258,24 +258,24 @@ class SolverStep(Step):
     trusts_start: bool = False  # nor do they once a matching is known, which is likely the best
     lp_is_tight: bool = False
 
-    def settings(self, state: State) -> Settings:
+    def settings(self, context: StepContext) -> Settings:
         """Return the solver's settings for this step."""
-        has_start = state.ledger.best is not None
+        has_start = context.state.best is not None
         return replace(
-            state.settings,
-            workers=state.settings.workers or self.workers,
+            context.settings,
+            workers=context.settings.workers or self.workers,
             only_branch=self.only_branches or (self.trusts_start and has_start),
             lp_is_tight=self.lp_is_tight,
         )
 
-    def run(self, state: State, clock: Clock) -> End:
-        ledger = state.ledger
-        model = state.model(self.solver)
-        beside = _Beside(state, self.stage, self.companion)
-        state.solver_has_run = True
-        end = model.solve(ledger, self.stage, self.settings(state), clock.left, None, beside.work)
-        if ledger.best is not None and (beside.leads or not ledger.settled(self.stage)):
-            ledger.clock_took_part = True
+    def run(self, context: StepContext, clock: Clock) -> End:
+        state = context.state
+        model = context.model(self.solver)
+        beside = _Beside(context, self.stage, self.companion)
+        context.solver_has_run = True
+        end = model.solve(state, self.stage, self.settings(context), clock.left, None, beside.work)
+        if state.best is not None and (beside.leads or not state.settled(self.stage)):
+            state.clock_took_part = True
         return end
 
 
@@ -290,24 +290,24 @@ class SolveAtBounds(SolverStep):
 
     title = "exact solve at the flows' bounds"
 
-    def is_due(self, state: State) -> bool:
-        ledger = state.ledger
-        if not state.task.clock.left or ledger.best_case(self.stage) is None:
+    def is_due(self, context: StepContext) -> bool:
+        state = context.state
+        if not context.task.clock.left or state.best_case(self.stage) is None:
             return False
-        return not all(ledger.settled(stage) for stage in range(self.stage + 1))
+        return not all(state.settled(stage) for stage in range(self.stage + 1))
 
-    def caps(self, state: State) -> list[int] | None:
+    def caps(self, context: StepContext) -> list[int] | None:
         """Return the costs at which the earlier goals are held."""
-        return state.ledger.best_case(self.stage)
+        return context.state.best_case(self.stage)
 
-    def run(self, state: State, clock: Clock) -> End:
-        caps = self.caps(state)
+    def run(self, context: StepContext, clock: Clock) -> End:
+        caps = self.caps(context)
         assert caps is not None
-        model = state.model(self.solver)
-        state.solver_has_run = True
-        end = model.solve_within(state.ledger, caps, self.settings(state), clock.left)
+        model = context.model(self.solver)
+        context.solver_has_run = True
+        end = model.solve_within(context.state, caps, self.settings(context), clock.left)
         if end is End.LIMIT:
-            state.ledger.clock_took_part = True
+            context.state.clock_took_part = True
         return end
 
 
@@ -316,12 +316,12 @@ class SolveForOneMore(SolveAtBounds):
 
     title = "exact solve among larger matchings"
 
-    def is_due(self, state: State) -> bool:
-        ledger = state.ledger
-        return bool(state.task.clock.left) and ledger.best is not None and not ledger.settled(0)
+    def is_due(self, context: StepContext) -> bool:
+        state = context.state
+        return bool(context.task.clock.left) and state.best is not None and not state.settled(0)
 
-    def caps(self, state: State) -> list[int] | None:
-        return [state.ledger.cost(0) - 1]
+    def caps(self, context: StepContext) -> list[int] | None:
+        return [context.state.cost(0) - 1]
 
 
 class PropagationSolve(SolverStep):
@@ -329,8 +329,8 @@ class PropagationSolve(SolverStep):
 
     title = "exact solve without an LP"
 
-    def settings(self, state: State) -> Settings:
-        return replace(super().settings(state), only_propagate=True)
+    def settings(self, context: StepContext) -> Settings:
+        return replace(super().settings(context), only_propagate=True)
 
 
 class LpBound(SolverStep):
@@ -339,8 +339,8 @@ class LpBound(SolverStep):
     title = "LP bound"
     needs_a_matching = True
 
-    def settings(self, state: State) -> Settings:
-        return replace(super().settings(state), only_bound=True)
+    def settings(self, context: StepContext) -> Settings:
+        return replace(super().settings(context), only_bound=True)
 
 
 class Rescue(SolverStep):
@@ -348,15 +348,15 @@ class Rescue(SolverStep):
 
     title = "exact solve"
 
-    def has_nothing_to_gain(self, state: State) -> bool:
-        return state.ledger.best is not None
+    def has_nothing_to_gain(self, context: StepContext) -> bool:
+        return context.state.best is not None
 
 
 class _Beside:
     """Runs a companion in the waiting thread, once the solver has had its head start."""
 
-    def __init__(self, state: State, stage: int, companion: Companion | None) -> None:
-        self.state = state
+    def __init__(self, context: StepContext, stage: int, companion: Companion | None) -> None:
+        self.context = context
         self.stage = stage
         self.companion = companion
         self.head_start = Clock(HEAD_START)
@@ -366,17 +366,17 @@ class _Beside:
     @property
     def leads(self) -> bool:
         """Whether the best matching is the companion's."""
-        return self.found is not None and self.state.ledger.best is self.found
+        return self.found is not None and self.context.state.best is self.found
 
     def work(self) -> bool:
         """Do one round, or wait a moment. Return True if the solver is no longer needed."""
-        ledger = self.state.ledger
-        before = ledger.best
+        state = self.context.state
+        before = state.best
         if self.grace is not None or not self._one_round():
             time.sleep(IDLE_WAIT)
-        if ledger.best is not before:
-            self.found = ledger.best
-        if self.grace is None and self.leads and ledger.settled(self.stage):
+        if state.best is not before:
+            self.found = state.best
+        if self.grace is None and self.leads and state.settled(self.stage):
             self.grace = Clock(GRACE)
         return self.grace is not None and not self.grace.left
 
@@ -385,9 +385,9 @@ class _Beside:
         if self.head_start.left or self.companion is None:
             return False
         if self.companion is Companion.SEARCH:
-            rounds = self.state.search(self.stage)
-        elif self.state.ledger.best is None:
+            rounds = self.context.search(self.stage)
+        elif self.context.state.best is None:
             return False
         else:
-            rounds = self.state.neighbourhoods(self.stage)
+            rounds = self.context.neighbourhoods(self.stage)
         return any(True for _ in islice(rounds, 1))

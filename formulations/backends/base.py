@@ -116,7 +116,7 @@ class Outcome(NamedTuple):
     end: End = End.LIMIT
     found: bool = False  # the variables hold a solution
     # The objective is no lower, given the gap that the solver allows. An int from an exact solver
-    # is exact. A float may be a little too high, so `Descent.proved_cost` must round it.
+    # is exact. A float may be a little too high, so `GoalMinimizer.proved_cost` must round it.
     bound: float | None = None
     doubt: str | None = None  # why the solver's own verdict was not taken
     raced: bool = False  # the clock cut some of the work short, though the solver went on to end

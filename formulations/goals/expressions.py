@@ -46,7 +46,7 @@ def _total(goal: Total, encoding: Encoding, name: str) -> Expressed:
     sums = [encoding.terms(each) for each in costs]
     low, high = _range_of_larger(goal, encoding, sums)
     z = backend.variable(name, low, high)
-    residues = encoding.congruence(sums[0], f"{name}_q") if goal.is_gap else None
+    residues = encoding.congruence(sums[0], f"{name}_q") if goal.is_absolute_difference else None
     gap = None
     if residues is not None:
         gap = backend.variable(f"{name}_gap", -high, high)
@@ -64,7 +64,7 @@ def _total(goal: Total, encoding: Encoding, name: str) -> Expressed:
 
 def _range_of_larger(goal: Total, encoding: Encoding, sums: list[Terms]) -> tuple[int, int]:
     """Return limits on the larger of two sums. A gap's are quicker to read from the sums."""
-    if goal.is_gap:
+    if goal.is_absolute_difference:
         return 0, max(span(encoding.backend, terms)[1] for terms in sums)
     return goal.span(encoding.market, encoding.pairs)
 

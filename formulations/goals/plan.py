@@ -44,7 +44,7 @@ class Total(Goal):
     def evident_bound(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
         if self.objective is None:
             return self.span(market, pairs)[0]
-        if self.is_gap:
+        if self.is_absolute_difference:
             return 0
         costs = self.costs(pairs)
         cheapest = np.sort(_cheapest(market, pairs, np.sum(costs, axis=0)))

@@ -66,14 +66,14 @@ def _set_weighted_goals(chain: ObjectiveChain) -> list[str]:
     """Weigh each goal above the whole range of those after it."""
     stages, market = chain.stages, chain.task.market
     goals, pairs = stages.goals, stages.encoding.pairs
-    last = stages.descent(chain.leading).goal
+    last = stages.minimizer(chain.leading).goal
     total, weight = last.expression, 1
     terms = ["cost"]
     for stage in range(chain.leading - 1, -1, -1):
         low, high = goals[stage + 1].span(market, pairs)
         weight *= high - low + 1
         _refuse_lost_digits(chain, stage, weight)
-        total = weight * last.unit * stages.descent(stage).goal.expression + total
+        total = weight * last.unit * stages.minimizer(stage).goal.expression + total
         what = MEANINGS.get(type(goals[stage]), "-size")
         terms.insert(0, f"{weight * last.unit!r} * {what}")
     stages.backend.minimize(total)

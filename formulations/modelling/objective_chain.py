@@ -16,7 +16,7 @@ from formulations.stages import Stages
 from twosided import MarketError
 from twosided.markets import UNEVEN
 from twosided.objectives.built_in import Objective, Product, chain, chain_name
-from twosided.solving import Goal, Ledger, Task
+from twosided.solving import Goal, SearchState, Task
 
 
 class ObjectiveChain:
@@ -71,7 +71,7 @@ class ObjectiveChain:
     def first_expression(self) -> Expression:
         """Return the objective that the model holds between solves."""
         if self.first_user_objective is None:
-            return self.stages.descent(0).goal.expression
+            return self.stages.minimizer(0).goal.expression
         backend, total = self.stages.backend, self.first_user_objective.minimised
         numbers = [*total.weights.values(), total.constant]
         are_whole = all(
@@ -80,9 +80,9 @@ class ObjectiveChain:
         *weights, constant = (int(n) if are_whole else as_float(n) for n in numbers)
         return backend.linear(variables_of(backend, total), weights, constant)
 
-    def ledger(self, **changes: Any) -> Ledger:
-        """Return an empty ledger for one solve, with these changes to the task."""
-        return Ledger(
+    def state(self, **changes: Any) -> SearchState:
+        """Return an empty search state for one solve, with these changes to the task."""
+        return SearchState(
             replace(self.task, **changes),
             self.stages.encoding.pairs,
             self.stages.goals,

@@ -21,7 +21,7 @@ from formulations.encodings.choice import usable_pairs
 from formulations.encodings.seats import Seats
 from formulations.goals.plan import plan
 from twosided import Market, Together
-from twosided.solving import Ledger, Task
+from twosided.solving import SearchState, Task
 
 STEPS = "large-market-steps"
 
@@ -29,22 +29,22 @@ STEPS = "large-market-steps"
 @pytest.mark.long
 @pytest.mark.parametrize("projects", [False, True])
 def test_neighbourhoods_improve_a_lottery_and_propose_only_stable_matchings(projects, monkeypatch):
-    gained, offer = 0, Ledger.offer
+    gained, offer = 0, SearchState.offer
 
-    def checked(ledger, matching, **options):
-        assert ledger.task.allows(matching)
-        return offer(ledger, matching, **options)
+    def checked(state, matching, **options):
+        assert state.task.allows(matching)
+        return offer(state, matching, **options)
 
-    monkeypatch.setattr(Ledger, "offer", checked)
+    monkeypatch.setattr(SearchState, "offer", checked)
     monkeypatch.setattr(neighbourhoods, "FEWEST", 2)
     for market in allocation_markets(60, projects=projects):
         task = Task.of(market, "egalitarian")
         pairs, start = usable_pairs(task, False), lottery(task, 0)
-        ledger = Ledger(task, pairs, plan(task, pairs))
-        ledger.offer(start)
-        for stage in range(len(ledger.goals)):
-            list(zip(range(5), neighbourhoods.improving(ledger, stage, Settings()), strict=False))
-        found = loss(market, "egalitarian", ledger.best)
+        state = SearchState(task, pairs, plan(task, pairs))
+        state.offer(start)
+        for stage in range(len(state.goals)):
+            list(zip(range(5), neighbourhoods.improving(state, stage, Settings()), strict=False))
+        found = loss(market, "egalitarian", state.best)
         assert best_loss(market, "egalitarian") <= found <= loss(market, "egalitarian", start)
         gained += found < loss(market, "egalitarian", start)
     assert gained >= 5

@@ -10,7 +10,7 @@ from fairmatch_engine.portfolio.policy import plan_for
 from fairmatch_engine.portfolio.profile import GoalProfile, MarketProfile, Strategy
 from formulations.encodings.choice import usable_pairs
 from formulations.goals.plan import plan
-from twosided.solving import Ledger, Task
+from twosided.solving import SearchState, Task
 
 SMALL = MarketProfile(
     strategy=Strategy.AUTO,
@@ -27,7 +27,9 @@ SMALL = MarketProfile(
     has_minimums=False,
     has_group_rules=False,
 )
-PLAIN_GOAL = GoalProfile(stage=0, is_last=True, is_additive=True, is_gap=False, suits_search=False)
+PLAIN_GOAL = GoalProfile(
+    stage=0, is_last=True, is_additive=True, is_absolute_difference=False, suits_search=False
+)
 SIZED = {"size_comes_first": True}
 IDLE = {**SIZED, "priorities_are_idle": True, "pair_count": 1501}
 
@@ -59,7 +61,7 @@ ROWS = {
     ),
     "neighbourhoods alone": ({"pair_count": 20_001}, "NeighbourhoodSearch"),
     "search first": ({"suits_search": True, "pair_count": 1501}, "CutOffSearch"),
-    "gap": ({"is_additive": False, "is_gap": True}, "PropagationSolve"),
+    "gap": ({"is_additive": False, "is_absolute_difference": True}, "PropagationSolve"),
     "many blocking pairs": (
         {"blocking_comes_first": True, "pair_count": 3001},
         "NeighbourhoodSearch ExactSolve NeighbourhoodSearch",
@@ -129,5 +131,6 @@ def test_the_plan_for_a_market(market, strategy, steps):
     task = Task.of(market, "nash", time_limit=60)
     pairs = usable_pairs(task, True)
     assert (
-        kinds(plan_for(Ledger(task, pairs, plan(task, pairs)), Strategy(strategy)).steps) == steps
+        kinds(plan_for(SearchState(task, pairs, plan(task, pairs)), Strategy(strategy)).steps)
+        == steps
     )

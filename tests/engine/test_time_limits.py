@@ -11,7 +11,7 @@ from benchmarks.families import doctors
 from combinatorial.roth_peranson import roth_peranson
 from crosscheck.definitions import Definitions
 from twosided import Market
-from twosided.matchings.settling import settled_from_nothing
+from twosided.matchings.blocking_pair_dynamics import settled_from_nothing
 from twosided.solving import Clock
 
 LIMIT = 2.0
@@ -64,7 +64,7 @@ def test_couples_stop_applying_when_the_time_is_up():
 
 def test_roommates_get_a_greedy_pairing_when_the_time_is_up(monkeypatch):
     """Each triangle has one pair, and the third person blocks with one of its members."""
-    monkeypatch.setattr("fairmatch_engine.roommates.MENDING_SECONDS", 0)
+    monkeypatch.setattr("fairmatch_engine.roommates.REPAIR_SECONDS", 0)
     solution = fairmatch.roommates(triangles(30), stability="almost", time_limit=0)
     assert (len(solution.matching), len(solution.blocking_pairs)) == (10, 10)
 

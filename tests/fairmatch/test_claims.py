@@ -10,7 +10,7 @@ import fairmatch
 import formulations
 from fairmatch import AtMost, Market
 from formulations.backends.base import Outcome
-from formulations.descent import Descent
+from formulations.goal_minimizer import GoalMinimizer
 from twosided.files.results.identities import followed
 from twosided.rules import NobodyBelow
 
@@ -25,14 +25,14 @@ CYCLE = Market.from_lists(
 @pytest.fixture
 def second_goal_is_cut_short(monkeypatch):
     """Let the solver prove the first goal, and reach its limit at once on any later one."""
-    descend = Descent.run
+    descend = GoalMinimizer.run
 
-    def cut_short(descent, findings, run):
-        if descent.name == "z_0":
-            return descend(descent, findings, run)
+    def cut_short(minimizer, findings, run):
+        if minimizer.name == "z_0":
+            return descend(minimizer, findings, run)
         return Outcome()
 
-    monkeypatch.setattr(Descent, "run", cut_short)
+    monkeypatch.setattr(GoalMinimizer, "run", cut_short)
 
 
 @pytest.mark.usefixtures("second_goal_is_cut_short")

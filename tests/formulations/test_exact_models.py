@@ -14,7 +14,7 @@ import crosscheck
 from crosscheck.definitions import Definitions
 from crosscheck.exhaustive import stable
 from formulations import build
-from formulations.descent import Descent
+from formulations.goal_minimizer import GoalMinimizer
 from twosided import Market, MarketError, SolverError, blocking_pairs, generate, measure
 from twosided.matchings import Stability
 
@@ -180,23 +180,23 @@ def test_pulp_takes_the_expressions_as_its_own():
 
 
 def test_a_bound_that_excludes_a_solution_is_an_error(model, monkeypatch):
-    monkeypatch.setattr(Descent, "proved_cost", lambda descent, bound: round(bound) + 1)
+    monkeypatch.setattr(GoalMinimizer, "proved_cost", lambda minimizer, bound: round(bound) + 1)
     model.minimize(model.left_cost / 3 + model.integer(1, 2))
     with pytest.raises(SolverError, match="excludes a checked matching"):
         model.solve()
 
 
 def test_a_later_link_that_is_not_proved_is_not_optimal(model, monkeypatch):
-    proved_cost = Descent.proved_cost
+    proved_cost = GoalMinimizer.proved_cost
 
-    def run(descent, findings, run):
-        descent.backend.minimize(descent.goal.expression)
-        outcome = descent.backend.solve(run)
+    def run(minimizer, findings, run):
+        minimizer.backend.minimize(minimizer.goal.expression)
+        outcome = minimizer.backend.solve(run)
         findings.take_solution()
-        findings.prove(proved_cost(descent, outcome.bound) - (descent.name == "z_1"))
+        findings.prove(proved_cost(minimizer, outcome.bound) - (minimizer.name == "z_1"))
         return outcome
 
-    monkeypatch.setattr(Descent, "run", run)
+    monkeypatch.setattr(GoalMinimizer, "run", run)
     model.minimize(model.boolean(), model.left_cost)
     solution = model.solve()
     assert (solution.status, solution.value, solution.bound) == ("feasible", 0, 0)

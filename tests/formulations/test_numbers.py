@@ -18,7 +18,7 @@ from formulations.backends.choice import make_backend
 from formulations.backends.highs import ENDS
 from formulations.goals.ceiling import Ceiling
 from twosided import MarketError, SolverError, generate
-from twosided.solving.ledger import End
+from twosided.solving.search_state import End
 
 SCRIPTS = sorted((ROOT / "tests/data/verdicts").glob("*.py"))
 

@@ -1,4 +1,4 @@
-"""What a descent proves from a solver's answers, which are scripted here."""
+"""What a minimizer proves from a solver's answers, which are scripted here."""
 
 import math
 from types import SimpleNamespace
@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import pytest
 from enumerator import Enumerator
 
-from formulations import descent as descent_module
+from formulations import goal_minimizer as minimizer_module
 from formulations.backends.base import WIDE, Outcome, Run, Settings, Terms
-from formulations.descent import SMALL_GAPS, Descent, Findings
+from formulations.goal_minimizer import SMALL_GAPS, Findings, GoalMinimizer
 from formulations.goals.expressions import Expressed
 from twosided.solving import End
 
@@ -40,14 +40,14 @@ class Scripted(Enumerator):
         return Outcome(end, self.cost is not None, bound)
 
 
-def descent_of(backend, weights=(1,), **fields):
+def minimizer_of(backend, weights=(1,), **fields):
     sums = [Terms([backend.x], [weight]) for weight in weights]
-    return Descent(backend, Expressed(backend.x, sums, **fields), "goal")
+    return GoalMinimizer(backend, Expressed(backend.x, sums, **fields), "goal")
 
 
 def descend(backend, run=RUN, findings=None, **fields):
     findings = Findings(lambda: backend.cost, **findings or {})
-    outcome = descent_of(backend, **fields).run(findings, run)
+    outcome = minimizer_of(backend, **fields).run(findings, run)
     assert (backend.script, backend.allowed_range()) == ([], (-20, 20))
     return outcome, findings.cost, findings.lower_bound
 
@@ -75,10 +75,10 @@ def test_findings_keep_the_best_bound():
 )
 def test_wide_weights_are_scaled_down_or_get_more_slack(exact, weights, unit, scale, slack):
     backend = Scripted((End.LIMIT, None, None), exact=exact)
-    descent = descent_of(backend, weights, unit=unit)
-    assert (descent.scale, descent.slack, descent.unit) == (scale, slack, scale * unit)
+    minimizer = minimizer_of(backend, weights, unit=unit)
+    assert (minimizer.scale, minimizer.slack, minimizer.unit) == (scale, slack, scale * unit)
     reported = []
-    descent.run(Findings(None), RUN._replace(report=reported.append))
+    minimizer.run(Findings(None), RUN._replace(report=reported.append))
     (run,) = backend.runs
     run.report(3 * scale * unit)
     assert (backend.minimised, reported, run.step) == ({0: scale}, [3], int(scale * unit == 1))
@@ -87,21 +87,21 @@ def test_wide_weights_are_scaled_down_or_get_more_slack(exact, weights, unit, sc
 
 def test_a_bound_is_rounded_up_after_its_errors_are_taken_off():
     for exact in (True, False):
-        descent = descent_of(Scripted(exact=exact))
-        assert [descent.proved_cost(bound) for bound in (4.9, 5, 5.04, 5.06)] == [5, 5, 5, 6]
-    assert descent_of(Scripted(exact=True), [2**60]).proved_cost(2**60 + 1) == 2**60 + 1
-    assert descent_of(Scripted(exact=True), [2**46]).proved_cost(100.0) == 80
-    assert descent_of(Scripted(exact=True), unit=0.5).proved_cost(5) == 10
-    assert descent_of(Scripted(), [32 * WIDE]).proved_cost(5) == 159
-    descent = descent_of(Scripted(), [0], unit=0.5)
-    assert [descent.proved_cost(share * 2.0**-47) for share in (1, 1.5)] == [0, 1]
+        minimizer = minimizer_of(Scripted(exact=exact))
+        assert [minimizer.proved_cost(bound) for bound in (4.9, 5, 5.04, 5.06)] == [5, 5, 5, 6]
+    assert minimizer_of(Scripted(exact=True), [2**60]).proved_cost(2**60 + 1) == 2**60 + 1
+    assert minimizer_of(Scripted(exact=True), [2**46]).proved_cost(100.0) == 80
+    assert minimizer_of(Scripted(exact=True), unit=0.5).proved_cost(5) == 10
+    assert minimizer_of(Scripted(), [32 * WIDE]).proved_cost(5) == 159
+    minimizer = minimizer_of(Scripted(), [0], unit=0.5)
+    assert [minimizer.proved_cost(share * 2.0**-47) for share in (1, 1.5)] == [0, 1]
 
 
 def test_a_ceiling_is_made_only_when_it_is_needed():
-    descent = descent_of(Scripted())
-    assert descent.hint == []
-    descent.cap(7)
-    assert [value for _, value in descent.hint] == [7]
+    minimizer = minimizer_of(Scripted())
+    assert minimizer.hint == []
+    minimizer.cap(7)
+    assert [value for _, value in minimizer.hint] == [7]
 
 
 def test_a_solver_that_proves_its_solution_is_called_once():
@@ -160,7 +160,7 @@ def test_the_general_search_takes_a_gap_of_0_or_a_floating_point_solver():
 
 
 def test_the_solver_gets_the_time_that_is_left(monkeypatch):
-    monkeypatch.setattr(descent_module, "Clock", lambda limit: SimpleNamespace(left=limit - 1))
+    monkeypatch.setattr(minimizer_module, "Clock", lambda limit: SimpleNamespace(left=limit - 1))
     backend = Scripted((End.LIMIT, None, None))
     descend(backend)
     assert math.isclose(backend.runs[0].seconds, 999)
@@ -169,7 +169,7 @@ def test_the_solver_gets_the_time_that_is_left(monkeypatch):
 def test_a_watched_solver_hands_over_its_findings_while_it_works():
     backend = Scripted((End.LIMIT, None, None))
     findings = Findings(lambda: 7, should_stop=lambda: findings.lower_bound == 5)
-    descent_of(backend).run(findings, RUN)
+    minimizer_of(backend).run(findings, RUN)
     (run,) = backend.runs
     run.on_solution()
     assert [run.meanwhile(bound) for bound in (None, 4.0, 5.0)] == [False, False, True]

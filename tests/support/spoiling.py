@@ -20,7 +20,7 @@ from samples import as_csv, understood
 from twosided import Market, MarketError, inspect
 
 SHAPES = "choices", "choices", "headerless", "columns", "one-cell", "long", "grid", "form-grid"
-WORDS = "lamp Quartz velvet Orbit harbour Tin saffron Ledger mild Upper coast Violin".split()  # noqa: SIM905
+WORDS = "lamp Quartz velvet Orbit harbour Tin saffron SearchState mild Upper coast Violin".split()  # noqa: SIM905
 MARKS = [*string.punctuation, *"()[]{}<>", "\u201c\u201d", "«»", "()", "[]", "{}", "<>", "•"]
 SEPARATORS = ",;\t|:~^/#"
 

@@ -32,7 +32,7 @@ class Objective(ABC):
     highest = False  # a higher `value` is better
     favours: Favoured | None = None  # the side whose deferred acceptance is optimal, if one is
     holds_own_numbers = False  # the user's costs or utilities may pull against the lists
-    is_gap = False  # it is the absolute difference of two sums
+    is_absolute_difference = False  # it is the absolute difference of two sums
 
     @abstractmethod
     def loss(self, market: Market, matched: Pairs) -> Any:
@@ -141,7 +141,7 @@ class RankSums(Sums):
         self.name = name
         self.weights = weights
         self.favours = favours
-        self.is_gap = len(weights) == 2 and not np.sum(weights, axis=0).any()
+        self.is_absolute_difference = len(weights) == 2 and not np.sum(weights, axis=0).any()
 
     def costs(self, market: Market, pairs: Pairs) -> list[Ints]:
         sums = []

@@ -59,9 +59,9 @@ class Goal(ABC):
         return False
 
     @property
-    def is_gap(self) -> bool:
+    def is_absolute_difference(self) -> bool:
         """Whether it is the absolute difference of two sums."""
-        return self.objective is not None and self.objective.is_gap
+        return self.objective is not None and self.objective.is_absolute_difference
 
     @abstractmethod
     def cost(self, matched: Pairs) -> int:

@@ -23,10 +23,10 @@ from twosided.objectives.own import PairCosts
 from twosided.runtime import FileOption, MarketError, counted
 from twosided.runtime.errors import some
 from twosided.solving.conditions import Conditions
+from twosided.solving.progress import NO_PROGRESS_OPTIONS, Progress, ProgressOptions
 from twosided.solving.solution import Solution, Status, with_notes
 from twosided.solving.steps import Step
 from twosided.solving.task import Task
-from twosided.solving.watch import NO_WATCH, Progress, Watch
 
 LABELS = "person", "roommate"
 
@@ -104,11 +104,13 @@ def task_of(
     objective: AnyObjective,
     conditions: Conditions,
     time_limit: float | None = None,
-    watch: Watch = NO_WATCH,
+    progress_options: ProgressOptions = NO_PROGRESS_OPTIONS,
 ) -> Task:
     """Make the task of pairing a group, on its doubled market."""
     objectives = [_for_roommates(each) for each in chain(objective)]
-    return replace(Task.of(group, objectives, conditions, time_limit, watch), roommates=True)
+    return replace(
+        Task.of(group, objectives, conditions, time_limit, progress_options), roommates=True
+    )
 
 
 def _for_roommates(objective: Objective) -> Objective:
@@ -210,15 +212,19 @@ def _half(count: int | None) -> int | None:
     return None if count is None else count // 2
 
 
-def watching_pairs(watch: Watch) -> Watch:
-    """Return a watch for the doubled market, which reports each pair once to this one."""
+def reporting_pairs_once(progress_options: ProgressOptions) -> ProgressOptions:
+    """Return options for the doubled market, which reports each pair once to these."""
 
     def report(progress: Progress) -> None:
-        watch.report(
+        progress_options.report(
             replace(progress, size=progress.size // 2, size_bound=_half(progress.size_bound))
         )
 
-    return watch if watch.on_progress is None else Watch(watch.gap, report)
+    return (
+        progress_options
+        if progress_options.on_progress is None
+        else ProgressOptions(progress_options.gap, report)
+    )
 
 
 def _halved(step: Step) -> Step:

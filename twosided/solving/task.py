@@ -20,9 +20,9 @@ from twosided.runtime import Option
 from twosided.runtime.errors import MarketError, SolverError
 from twosided.solving.clock import Clock
 from twosided.solving.conditions import NO_CONDITIONS, Conditions
+from twosided.solving.progress import NO_PROGRESS_OPTIONS, ProgressOptions
 from twosided.solving.solution import Asked, Solution, Status
 from twosided.solving.status import GoalStanding, decide
-from twosided.solving.watch import NO_WATCH, Watch
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Task:
     clock: Clock
     stability: Stability = Stability.WEAK
     roommates: bool = False  # both sides are one group, and a holds b exactly if b holds a
-    watch: Watch = NO_WATCH
+    progress_options: ProgressOptions = NO_PROGRESS_OPTIONS
     budget: SeatBudget | None = None  # of extra seats
     objective_leads: bool = False  # the first objective, a sum, comes before the size
 
@@ -46,7 +46,7 @@ class Task:
         objective: AnyObjective,
         conditions: Conditions = NO_CONDITIONS,
         time_limit: float | None = None,
-        watch: Watch = NO_WATCH,
+        progress_options: ProgressOptions = NO_PROGRESS_OPTIONS,
     ) -> "Task":
         """Check the arguments against the market, and start the clock."""
         clock = Clock(time_limit)
@@ -57,7 +57,15 @@ class Task:
         if budget is not None and market.couples:
             raise MarketError("couples cannot be combined with extra seats")
         rules = conditions.rules_on(market)
-        return cls(market, chain(objective), rules, clock, stability, watch=watch, budget=budget)
+        return cls(
+            market,
+            chain(objective),
+            rules,
+            clock,
+            stability,
+            progress_options=progress_options,
+            budget=budget,
+        )
 
     @cached_property
     def features(self) -> Feature:

@@ -118,7 +118,7 @@ class RotationProver:
         ranks = pairs.left_rank.astype(np.int64), pairs.right_rank.astype(np.int64)
         sums = np.array([self.poset.weights(side) for side in ranks])
         value = objective.loss(self.task.market, pairs.take(self.is_matched))
-        kind = SexEqualTree if objective.is_gap else BalancedTree
+        kind = SexEqualTree if objective.is_absolute_difference else BalancedTree
         builder = kind(sums, value, self.task.clock)
         self.evidence[key] = builder.tree(self.lattice)
         return builder.is_complete

@@ -1,4 +1,4 @@
-"""What the steps of one run share: the ledger, the models, and the searches that can go on."""
+"""What the steps of a run share: the search state, the models, and the searches that can go on."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,22 +12,24 @@ from formulations.solver import build_model
 from formulations.stages import Stages
 from twosided import Matching, SolverError, is_stable
 from twosided.markets import Feature
-from twosided.solving import Ledger, Task
+from twosided.solving import SearchState, Task
 
 
-class State:
+class StepContext:
     """The state of a run.
 
     Args:
-        ledger: It holds the task with the agents in the order that the seed drew.
+        state: It holds the task with the agents in the order that the seed drew.
         form: The model of the whole market, or None if no solver gets one.
         given: The same task with the agents in the user's order.
         settings: For the solvers.
     """
 
-    def __init__(self, ledger: Ledger, form: Form | None, given: Task, settings: Settings) -> None:
-        self.ledger = ledger
-        self.task = ledger.task
+    def __init__(
+        self, state: SearchState, form: Form | None, given: Task, settings: Settings
+    ) -> None:
+        self.state = state
+        self.task = state.task
         self.form = form
         self.given = given
         self.settings = settings
@@ -51,7 +53,7 @@ class State:
             # A flow's bound is then seldom met, so it is worked out for the first objective only.
             stages = 3 if Feature.PLACES in self.task.features else 2
         with suppress(TimeoutError):
-            flows.relax(self.ledger, size, stages)
+            flows.relax(self.state, size, stages)
 
     def search(self, stage: int) -> Iterator[None]:
         """Return the cut-off search for a goal. Each item is one more chunk of its work."""
@@ -62,7 +64,7 @@ class State:
     def neighbourhoods(self, stage: int) -> Iterator[None]:
         """Return the neighbourhood search for a goal. Each item is one more neighbourhood."""
         if stage not in self._neighbourhoods:
-            self._neighbourhoods[stage] = improving(self.ledger, stage, self.settings)
+            self._neighbourhoods[stage] = improving(self.state, stage, self.settings)
         return self._neighbourhoods[stage]
 
     def model(self, solver: str) -> Stages:
@@ -70,19 +72,19 @@ class State:
         if solver not in self._models:
             assert self.form is not None
             encoding = build_model(self.task, self.form, solver, self.task.rules)
-            self._models[solver] = Stages(encoding, self.ledger.goals)
+            self._models[solver] = Stages(encoding, self.state.goals)
         return self._models[solver]
 
     def _search(self, stage: int) -> Iterator[None]:
-        ledger = self.ledger
-        start = self.lottery if ledger.best is None else ledger.best
+        state = self.state
+        start = self.lottery if state.best is None else state.best
         if start is None:
             return
         for_size = stage == 0
-        for found in search(self.task, ledger.pairs, start, self.settings.seed, for_size=for_size):
+        for found in search(self.task, state.pairs, start, self.settings.seed, for_size=for_size):
             if found is not None:
                 if not is_stable(self.task.market, found):
                     raise SolverError("the search gave a matching that is not stable")
-                if ledger.offer(found) and not for_size:
+                if state.offer(found) and not for_size:
                     self.bound_by_flows(len(found))  # it may have placed more by the way
             yield None

@@ -9,15 +9,15 @@ import fairmatch
 from formulations.backends.base import Terms
 from formulations.backends.choice import make_backend
 from formulations.backends.cpsat import CpSat
-from formulations.descent import Descent
+from formulations.goal_minimizer import GoalMinimizer
 from formulations.goals.expressions import Expressed
 from twosided import Market
 
 
-def descent_on(solver, constant=0):
+def minimizer_on(solver, constant=0):
     backend = make_backend(solver)
     terms = Terms([backend.variable("v", 0, 100)], [1], constant)
-    return Descent(backend, Expressed(backend.linear(*terms), [terms]), "z")
+    return GoalMinimizer(backend, Expressed(backend.linear(*terms), [terms]), "z")
 
 
 @pytest.mark.parametrize("solver", ["cpsat", "highs"])
@@ -26,18 +26,18 @@ def test_a_bound_that_is_a_few_roundings_too_high(solver, least):
     bound = float(least)
     for _ in range(8):
         bound = math.nextafter(bound, math.inf)
-    proved = descent_on(solver, least).proved_cost(bound)
+    proved = minimizer_on(solver, least).proved_cost(bound)
     assert proved <= least
     assert proved == least or least > 10**9
 
 
 @pytest.mark.parametrize("solver", ["cpsat", "highs"])
 def test_a_fractional_bound_is_rounded_up(solver):
-    assert descent_on(solver).proved_cost(4.5) == 5
+    assert minimizer_on(solver).proved_cost(4.5) == 5
 
 
 def test_a_whole_bound_of_an_exact_solver_is_taken_as_it_is():
-    assert descent_on("cpsat", 10**17).proved_cost(10**17 + 1) == 10**17 + 1
+    assert minimizer_on("cpsat", 10**17).proved_cost(10**17 + 1) == 10**17 + 1
 
 
 def test_cpsat_reporting_its_bound_just_too_high(monkeypatch):

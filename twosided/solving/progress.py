@@ -30,7 +30,7 @@ class Progress:
 OnProgress = Callable[[Progress], object]
 
 
-class Watch:
+class ProgressOptions:
     """The arguments `gap` and `on_progress` of one solve."""
 
     def __init__(self, gap: float = 0, on_progress: OnProgress | None = None) -> None:
@@ -52,9 +52,9 @@ class Watch:
         """What a note says stopped the search."""
         return f"the gap of {self.gap:g}"
 
-    def silenced(self) -> "Watch":
-        """Return a watch for a side task, whose figures are not the caller's."""
-        return Watch(self.gap)
+    def silenced(self) -> "ProgressOptions":
+        """Return options for a side task, whose figures are not the caller's."""
+        return ProgressOptions(self.gap)
 
     def is_close(self, value: float, bound: float) -> bool:
         """Say whether a gap was given, and the bound is within that share of the value."""
@@ -75,4 +75,4 @@ class Watch:
         return solution
 
 
-NO_WATCH = Watch()
+NO_PROGRESS_OPTIONS = ProgressOptions()

@@ -15,11 +15,11 @@ from twosided.objectives.built_in import Objective
 from twosided.runtime import Remark, number
 from twosided.solving.clock import Clock
 from twosided.solving.goals import Goal, ScoredMatching
+from twosided.solving.progress import Progress
 from twosided.solving.solution import Interrupted, Solution
 from twosided.solving.status import GoalStanding, is_proved
 from twosided.solving.steps import Effort, Step
 from twosided.solving.task import Task
-from twosided.solving.watch import Progress
 
 CUT_SHORT = (
     "the time limit cut part of the search short, so another run may give a different allocation"
@@ -56,7 +56,7 @@ class _Proof(NamedTuple):
         return all(cost == limit for cost, limit in both)
 
 
-class Ledger:
+class SearchState:
     """The evidence of one solve, from which `status.decide` gives the status.
 
     `best` has been checked, and only improves. A bound, once proved, is never dropped. A *stage*
@@ -173,8 +173,8 @@ class Ledger:
         self._report_progress()
 
     def _report_progress(self) -> None:
-        if self.task.watch.on_progress is not None and self.best is not None:
-            self.task.watch.report(self._progress())
+        if self.task.progress_options.on_progress is not None and self.best is not None:
+            self.task.progress_options.report(self._progress())
 
     def _progress(self) -> Progress:
         """Return the figures of the best matching, and the bounds."""
@@ -229,7 +229,7 @@ class Ledger:
             costs.append(max(bounds))
         return costs
 
-    def take_proofs(self, relaxation: "Ledger") -> None:
+    def take_proofs(self, relaxation: "SearchState") -> None:
         """Enter the bounds of a task that allows all of this one's matchings, and more.
 
         Its goals are the last of this one's. Its bounds hold whatever the other goals cost.
@@ -258,7 +258,7 @@ class Ledger:
 
     def _is_within_gap(self, stage: int) -> bool:
         """The gap is for the objectives alone, and only once all before them is proved."""
-        if self.best is None or not self.task.watch.gap:
+        if self.best is None or not self.task.progress_options.gap:
             return False
         objectives = [goal.objective for goal in self.goals]
         leading = range(objectives.index(self.task.objectives[int(self.task.objective_leads)]))
@@ -266,7 +266,7 @@ class Ledger:
             return False
         value = self.goals[stage].value(self.task.market, self.candidate)
         bound = self._bound_at(stage)
-        return bound is not None and self.task.watch.is_close(value, bound)
+        return bound is not None and self.task.progress_options.is_close(value, bound)
 
     @property
     def finished(self) -> bool:
@@ -368,7 +368,7 @@ class Ledger:
                 continue
             why = cause
             if self._is_within_gap(stage):
-                why = f"{self.task.watch.cause} stopped the search"
+                why = f"{self.task.progress_options.cause} stopped the search"
             note = f"{why} before it proved {goal.name}"
             bound = self._bound_on(goal.objective)
             notes[goal.objective] = (

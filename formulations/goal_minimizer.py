@@ -29,7 +29,7 @@ WATCH_INTERVAL = 0.005  # seconds between two looks at a solver that is watched
 
 @dataclass
 class Findings:
-    """What a descent has learnt: the best cost that it found, and the lower bound that it proved.
+    """What a minimizer has learnt: the best cost that it found, and the lower bound that it proved.
 
     Attributes:
         take_solution: Checks the solver's solution, and returns the best cost so far.
@@ -59,7 +59,7 @@ class Findings:
         return self.cost is not None and self.lower_bound == self.cost
 
 
-class Descent:
+class GoalMinimizer:
     """Minimises one goal of a model, and can hold that goal below a ceiling."""
 
     def __init__(self, backend: Backend, goal: Expressed, name: str) -> None:
