@@ -260,20 +260,25 @@ def for_tables(sides: Sequence[Sequence[Table]], both: Sequence[Options]) -> Ite
 
 def amended(layout: Layout, left: Options, right: Options) -> Layout:
     """Apply to a layout file the options that were given beside it."""
-    if any(each.shape or each.ignore or each.choices or each.vetoes for each in (left, right)):
+    if any(side.shape or side.ignore or side.choices or side.vetoes for side in (left, right)):
         raise MarketError(
             f"{layout.source} says how each column is read, so edit it, or change it at a "
             f"terminal with `fairmatch inspect LAYOUT --ask`. Options that name a shape or pick "
             f"columns, such as {FileOption('choice_columns')}, cannot go with it"
         )
-
-    def amend(section: Section, options: Options) -> Section:
-        given = vars(options) | {"name": options.name_column and (options.name_column,)}
-        keys: Any = {k: v for k, v in given.items() if hasattr(section, k) and v not in (None, ())}
-        return replace(section, **keys)
-
     return replace(
         layout,
-        left=tuple(amend(each, left) for each in layout.left),
-        right=tuple(amend(each, right) for each in layout.right),
+        left=tuple(_amended_section(section, left) for section in layout.left),
+        right=tuple(_amended_section(section, right) for section in layout.right),
     )
+
+
+def _amended_section(section: Section, options: Options) -> Section:
+    """Return the section with each given option in place of its setting of the same name."""
+    changes: dict[str, Any] = {}
+    for setting, value in vars(options).items():
+        if hasattr(section, setting) and value not in (None, ()):
+            changes[setting] = value
+    if options.name_column is not None:
+        changes["name"] = options.name_column and (options.name_column,)
+    return replace(section, **changes)

@@ -68,10 +68,13 @@ def _named(name: str, value: Any) -> dict[str, Any]:
 
 
 def _table(source: str, records: list[dict[str, Any]]) -> Table:
+    """Return a table with a row for each record. The columns of one field stand together."""
     rows = [dict(_cells(source, record)) for record in records]
-    first_seen = dict.fromkeys(field for record in records for field in record)
-    position = {field: at for at, field in enumerate(first_seen)}
-    columns = sorted(dict.fromkeys(c for row in rows for c in row), key=lambda c: position[c[0]])
+    headings_of: dict[str, dict[str, None]] = {field: {} for record in records for field in record}
+    for row in rows:
+        for field, heading in row:
+            headings_of[field][heading] = None  # a set that keeps its order
+    columns = [(field, heading) for field in headings_of for heading in headings_of[field]]
     header = [heading for _, heading in columns]
     body = ([row.get(column, "") for column in columns] for row in rows)
     return Table.of(source, [header, *body], "JSON records")

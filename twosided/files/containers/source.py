@@ -20,6 +20,7 @@ from twosided.runtime import FileOption
 from twosided.runtime.errors import MarketError, some, suggestion
 from twosided.runtime.limits import MAX_FILE_BYTES, MAX_JSON_DEPTH, refuse_above
 
+ZIP_SIGNATURE = b"PK\x03\x04"  # with which .xlsx and .ods files begin
 LARGE = 5_000_000  # bytes, from which reading a file is announced
 JSON_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
 
@@ -115,34 +116,29 @@ class Shelf:
         `roles` are what messages call them. An encoding is only for a file that is not plainly
         Unicode. Those that have none get one code page, chosen for all together.
         """
-        names, doubtful = [], {}
-        for each, role, encoding in zip(given, roles, encodings, strict=True):
-            if is_frame(each):
-                names.append(name := f"the {role} DataFrame")
-                self.sources[name] = Source(name, sheets={"": workbook.frame_table(each, name)})
+        names = []
+        undecoded: dict[str, bytes] = {}
+        for path_or_frame, role, encoding in zip(given, roles, encodings, strict=True):
+            name = _name_of_input(path_or_frame, role)
+            names.append(name)
+            if is_frame(path_or_frame):
+                table = workbook.frame_table(path_or_frame, name)
+                self.sources[name] = Source(name, sheets={"": table})
                 continue
-            if not isinstance(each, str | os.PathLike):
-                raise MarketError(
-                    f"the {role} input must be a path or a DataFrame, not a {type(each).__name__}"
-                )
-            names.append(name := os.fspath(each))
-            if name in self.checksums:
+            if name in self.checksums:  # it is open already
                 continue
             data = _read(name)
             self.checksums[name] = hashlib.sha256(data).hexdigest()
-            if data.startswith(b"PK\x03\x04"):
+            if data.startswith(ZIP_SIGNATURE):
                 self.sources[name] = Source(name, sheets=workbook.sheets(data, name))
-            elif found := code_pages.evident(data) or encoding:
-                self._decode(name, data, found)
+            elif known_encoding := code_pages.evident(data) or encoding:
+                self._decode(name, data, known_encoding)
             else:
-                doubtful[name] = data
-        if doubtful:
-            known = [
-                s.text or " ".join(x for t in s.sheets.values() for x in t.texts)
-                for s in self.sources.values()
-            ]
-            for name, found in code_pages.choose(doubtful, known).items():
-                self._decode(name, doubtful[name], found)
+                undecoded[name] = data
+        if undecoded:
+            known_texts = [_all_text(source) for source in self.sources.values()]
+            for name, code_page in code_pages.choose(undecoded, known_texts).items():
+                self._decode(name, undecoded[name], code_page)
         return [self.sources[name] for name in names]
 
     def open_all(self, files: Sequence[tuple[str, str | None]]) -> None:
@@ -181,6 +177,21 @@ def checksum_of(path: str | os.PathLike[str]) -> str:
     """Return a file's SHA-256, as the record of a run holds it."""
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _name_of_input(path_or_frame: Any, role: str) -> str:
+    """Return what messages call an input. Refuse anything but a path or a DataFrame."""
+    if is_frame(path_or_frame):
+        return f"the {role} DataFrame"
+    if not isinstance(path_or_frame, str | os.PathLike):
+        kind = type(path_or_frame).__name__
+        raise MarketError(f"the {role} input must be a path or a DataFrame, not a {kind}")
+    return os.fspath(path_or_frame)
+
+
+def _all_text(source: Source) -> str:
+    """Return a text file's content, or the texts in a workbook's cells."""
+    return source.text or " ".join(text for table in source.sheets.values() for text in table.texts)
 
 
 def _read(name: str) -> bytes:

@@ -15,6 +15,7 @@ from twosided.runtime import MarketError
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 WORDS = {"tab": "\t", r"\t": "\t", "space": " "}
 UNUSUAL = re.compile(r"[:~^/#*!$%&+=\\§¦•\x1f]")
+QUOTED = re.compile(r'"[^"]*"')
 FENCE = re.compile(r"```\w*(?=[\r\n])")  # around a table that was pasted from Markdown
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\r?(\n|(?<=\r))', re.IGNORECASE)  # Excel's "sep=;"
 SAMPLE_CHARACTERS = 100_000  # at the start of the text, from which the separator is judged
@@ -85,20 +86,22 @@ def _with_unusual(text: str, usual: list[str]) -> list[str]:
 
     A mark that alone splits the rows into a rectangle, and the widest one, is taken by itself.
     """
-    lines = [
-        re.sub('"[^"]*"', "", line)
-        for line in text[:SAMPLE_CHARACTERS].splitlines()[:SAMPLE_ROWS]
-        if line
-    ]
+    sample = text[:SAMPLE_CHARACTERS].splitlines()[:SAMPLE_ROWS]
+    lines = [QUOTED.sub("", line) for line in sample if line]
     unusual = _in_nearly_every_line(lines)
     marks = [mark for mark in usual if mark != " " and mark in text] + unusual
-    counts = {mark: {line.count(mark) for line in lines} or {0} for mark in marks}
-    even = [mark for mark in marks if len(counts[mark]) == 1 and counts[mark] != {0}]
-    if len(even) == 1:
-        others = set(marks) - set(even)
-        if all(max(counts[mark]) < max(counts[even[0]]) for mark in others):
-            return even
-    usual_ones_suffice = bool(even) and set(even) <= set(usual)
+    most_in_a_line = {}
+    regular = []  # the marks of which every line has the same number, and at least one
+    for mark in marks:
+        counts = {line.count(mark) for line in lines}
+        most_in_a_line[mark] = max(counts, default=0)
+        if len(counts) == 1 and 0 not in counts:
+            regular.append(mark)
+    if len(regular) == 1:
+        rivals = set(marks) - set(regular)
+        if all(most_in_a_line[rival] < most_in_a_line[regular[0]] for rival in rivals):
+            return regular
+    usual_ones_suffice = bool(regular) and set(regular) <= set(usual)
     return marks if unusual and not usual_ones_suffice else usual
 
 

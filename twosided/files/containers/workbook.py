@@ -19,32 +19,46 @@ def sheets(data: bytes, source: str) -> dict[str, Table]:
 
     tables = {}
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(part.file_size for part in archive.infolist())
-            refuse_above(MAX_UNPACKED_BYTES, unpacked, f"{source}: too many bytes once unpacked")
-            known = facts(archive)
-        # The library fills the whole rectangle that a sheet spans.
-        spanned = sum(each.span for each in known.values())
-        refuse_above(MAX_SHEET_CELLS, spanned, f"{source}: its sheets span too many cells")
+        facts_of = _facts_within_limits(data, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in (s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible):
-            sheet, sheet_facts = book.get_sheet_by_name(name), known.get(name, Facts())
-            rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-            for (row, column), digits in sheet_facts.digits.items():
-                if row < len(rows) and column < len(rows[row]) and rows[row][column].isdigit():
-                    rows[row][column] = rows[row][column].zfill(digits)
-            _fill_merged(rows, sheet.merged_cell_ranges or sheet_facts.merged)
-            where = f"{source}, sheet {name!r}"
-            notes = [
-                f"{where}: read {counted(sheet_facts.hidden_rows, 'hidden row')} like any other"
-            ]
-            table = replace(Table.of(where, rows), file=source, sheet=name, fault=sheet_facts.fault)
-            tables[name] = replace(table, notes=notes if sheet_facts.hidden_rows else [])
+        for metadata in book.sheets_metadata:
+            if metadata.visible == SheetVisibleEnum.Visible:
+                name = metadata.name
+                sheet = book.get_sheet_by_name(name)
+                tables[name] = _sheet_table(sheet, facts_of.get(name, Facts()), source, name)
     except (MarketError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the library's Rust code is not an Exception
         raise MarketError(f"{source} is damaged, or not an .xlsx or .ods file: {error}") from None
     return {name: table for name, table in tables.items() if len(table) or table.fault}
+
+
+def _facts_within_limits(data: bytes, source: str) -> dict[str, Facts]:
+    """Return the facts about each sheet, by name. Refuse a workbook that is too large to read."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(part.file_size for part in archive.infolist())
+        refuse_above(MAX_UNPACKED_BYTES, unpacked, f"{source}: too many bytes once unpacked")
+        facts_of = facts(archive)
+    # The library fills the whole rectangle that a sheet spans.
+    spanned = sum(sheet_facts.span for sheet_facts in facts_of.values())
+    refuse_above(MAX_SHEET_CELLS, spanned, f"{source}: its sheets span too many cells")
+    return facts_of
+
+
+def _sheet_table(sheet: Any, sheet_facts: Facts, source: str, name: str) -> Table:
+    """Return a sheet's cells as text, with leading zeros restored and merged cells filled."""
+    rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    for (row, column), digits in sheet_facts.digits.items():
+        if row < len(rows) and column < len(rows[row]) and rows[row][column].isdigit():
+            rows[row][column] = rows[row][column].zfill(digits)
+    _fill_merged(rows, sheet.merged_cell_ranges or sheet_facts.merged)
+    where = f"{source}, sheet {name!r}"
+    notes = []
+    if sheet_facts.hidden_rows:
+        hidden = counted(sheet_facts.hidden_rows, "hidden row")
+        notes.append(f"{where}: read {hidden} like any other")
+    table = Table.of(where, rows)
+    return replace(table, file=source, sheet=name, fault=sheet_facts.fault, notes=notes)
 
 
 def _fill_merged(rows: list[list[str]], ranges: Sequence[Merged]) -> None:

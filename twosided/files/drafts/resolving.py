@@ -26,6 +26,7 @@ FEW = 4  # unknown names are few if they are at most one in so many, or just one
 BETWEEN_NAMES = re.compile(r"[,;|/+>=\n]| or ")
 NEAR_LIMIT = 500  # names, up to which near misses among them are looked for
 NAMES_IN_A_NOTE = 6
+NEW_AGENTS_IN_A_NOTE = 8
 SHOWN_CHARACTERS = 200  # of a cell in a message
 
 
@@ -54,15 +55,18 @@ def resolve(
     left = drafts.left
     right, silent = _right_side(drafts, keep, capacities is not None, findings)
     if drafts.labels:
-        left, right = replace(left, label=drafts.labels[0]), replace(right, label=drafts.labels[1])
+        left = replace(left, label=drafts.labels[0])
+        right = replace(right, label=drafts.labels[1])
     else:
-        left, right = replace(left, noun=drafts.nouns[0]), replace(right, noun=drafts.nouns[1])
-    one, written, vetoed = _side(left, right, drop, findings, may_keep=True)
-    other, replied, refused = _side(right, left, drop, findings)
+        left = replace(left, noun=drafts.nouns[0])
+        right = replace(right, noun=drafts.nouns[1])
+    left_side, left_written, left_vetoes = _side(left, right, drop, findings, may_keep=True)
+    right_side, right_written, right_vetoes = _side(right, left, drop, findings)
+
     if capacities is None:
         capacities = _capacities(drafts, right.names, drop, findings)
     elif isinstance(capacities, str):
-        capacities = seats.even(one.lists, len(right.names))
+        capacities = seats.even(left_side.lists, len(right.names))
     minimums = None
     if drafts.minimums:
         minimums = seats.counts(drafts.minimums, right.names, "minimum", drop, findings)
@@ -75,21 +79,30 @@ def resolve(
     staff = drafts.staff and _supervisors(drafts.staff, left, right, drop, findings)
     clashes = timetables.clashes(drafts, right.names, bool(np.any(places > 1)), findings)
     findings.check()
+
     if drafts.merit is not None and not silent.all():
         raise MarketError(
             f"{right.source} has lists, and {left.source} an order of merit: keep only one"
         )
     merit = None if drafts.merit is None else np.array(drafts.merit)
-    last = drafts.last[0], drafts.last[1]
-    records = filling.as_written((one, other), last, (written, replied))
-    one, other, staff = filling.fill(one, other, last, silent, merit, staff, (vetoed, refused))
+    unlisted_last = drafts.last[0], drafts.last[1]
+    records = filling.as_written(
+        (left_side, right_side), unlisted_last, (left_written, right_written)
+    )
+    vetoes = left_vetoes, right_vetoes
+    left_side, right_side, staff = filling.fill(
+        left_side, right_side, unlisted_last, silent, merit, staff, vetoes
+    )
     one_sided = merit is None and _nobody_ranks(silent, staff)
     carried = drafts.carried[0], _padded(drafts.carried[1], len(right.names))
     origin = Origin(records, carried, checksums, right_columns=drafts.right_columns)
-    market = Market(one, other, capacities, (), minimums, staff, one_sided, origin, places)
+    market = Market(
+        left_side, right_side, capacities, (), minimums, staff, one_sided, origin, places
+    )
+
     if one_sided:
         findings.notes.append(
-            Remark(f"the {other.many} have no preferences: each accepts all who list it")
+            Remark(f"the {right_side.many} have no preferences: each accepts all who list it")
         )
     _note_unreturned(market, (left, right), drafts.from_tables, findings)
     if drafts.joint_rows and slots:
@@ -137,41 +150,67 @@ def _refuse_missing_seats(given: Sequence[Given], names: Sequence[str], findings
 
 def _right_side(
     drafts: Drafts, keep: bool, seats_are_given: bool, findings: Findings
-) -> tuple[Draft, np.ndarray]:
+) -> tuple[Draft, Bools]:
     """Return the right side's draft, and which of its agents have no preferences.
 
-    Whoever is listed but has no row is added, if such names are to be kept.
+    Whoever is listed but has no row is added, if `keep` says so or there is no right table.
     """
-    left, nothing = drafts.left, np.zeros(0, np.int32)
-    seated = list(dict.fromkeys(name for _, name, _ in drafts.capacities or ()))
-    right = drafts.right or Draft(
-        left.source, "right", seated, nothing, nothing, [], nothing, left.place
-    )
+    right = drafts.right or _side_named_by_capacities(drafts)
     silent = list(drafts.silent) or [drafts.right is None] * len(right.names)
     if keep or drafts.right is None:
-        known, first = Names(right.names), np.sort(np.unique(left.named, return_index=True)[1])
-        new: dict[str, str] = {}
-        for text in (left.texts[text] for text in left.named[first].tolist()):
-            if known.find(text) == UNKNOWN:
-                new.setdefault(key(text) if drafts.from_tables else text, text)
-        right, silent = (
-            replace(right, names=[*right.names, *new.values()]),
-            silent + [True] * len(new),
-        )
-        if new and drafts.right is not None:
-            findings.notes.append(
-                f"{left.source}: kept {counted(len(new), 'unknown name')}, with no preferences: "
-                f"{some([*new.values()])}"
-            )
-        elif new and drafts.from_tables:
-            one_each = f", with 1 seat each unless {FileOption('capacities')} says more"
-            seated_note = "" if drafts.capacities or seats_are_given else one_each
-            named = counted(len(new), drafts.nouns[1] or "right agent")
-            findings.notes.append(
-                f"{left.source}: its lists name {named}{seated_note}: {some([*new.values()], 8)}"
-            )
-            findings.notes += _near_misses(left.source, list(new.values()))
+        added = _listed_without_a_row(drafts, Names(right.names))
+        right = replace(right, names=[*right.names, *added])
+        silent += [True] * len(added)
+        if added:
+            findings.notes += _notes_on_added(added, drafts, seats_are_given)
     return right, np.array(silent, np.bool_)
+
+
+def _side_named_by_capacities(drafts: Drafts) -> Draft:
+    """Return a right side with no lists, whose agents are those that have a capacity."""
+    names = list(dict.fromkeys(name for _, name, _ in drafts.capacities or ()))
+    empty = np.zeros(0, np.int32)
+    left = drafts.left
+    return Draft(
+        left.source,
+        "right",
+        names,
+        owners=empty,
+        named=empty,
+        texts=[],
+        levels=empty,
+        place=left.place,
+    )
+
+
+def _listed_without_a_row(drafts: Drafts, known: Names) -> list[str]:
+    """Return the unknown names in the left side's lists, in the order in which they first come.
+
+    In tables, spellings with the same `key` are one name, and the first stands for them all.
+    """
+    left = drafts.left
+    _, first_entries = np.unique(left.named, return_index=True)
+    first_spellings: dict[str, str] = {}
+    for code in left.named[np.sort(first_entries)].tolist():
+        text = left.texts[code]
+        if known.find(text) == UNKNOWN:
+            first_spellings.setdefault(key(text) if drafts.from_tables else text, text)
+    return list(first_spellings.values())
+
+
+def _notes_on_added(added: Sequence[str], drafts: Drafts, seats_are_given: bool) -> list[str]:
+    """Word the notes on the right agents that only the left side's lists name."""
+    source = drafts.left.source
+    if drafts.right is not None:
+        kept = counted(len(added), "unknown name")
+        return [f"{source}: kept {kept}, with no preferences: {some(added)}"]
+    if not drafts.from_tables:
+        return []
+    agents = counted(len(added), drafts.nouns[1] or "right agent")
+    if not (drafts.capacities or seats_are_given):
+        agents += f", with 1 seat each unless {FileOption('capacities')} says more"
+    note = f"{source}: its lists name {agents}: {some(added, NEW_AGENTS_IN_A_NOTE)}"
+    return [note, *_near_misses(source, added)]
 
 
 def _near_misses(source: str, names: Sequence[str]) -> list[str]:
@@ -357,33 +396,43 @@ def _known_names_in(text: str, others: Names) -> list[str]:
 def _supervisors(
     staff: Staff, left: Draft, right: Draft, drop: bool, findings: Findings
 ) -> Supervisors:
-    side, *_ = _side(staff.lists, left, drop, findings)
-    people, projects = Names(side.names), Names(right.names)
-    # A bare number stands for the one project whose name ends in it, as "Project 7" does.
-    endings = Names([re.sub(r"^\D+ (?=\d+$)", "", name) for name in right.names])
-    unique = len(set(endings.names)) == len(right.names)
-    owner = np.full(len(right.names), NOBODY)
-    for where, project, name in staff.projects:
-        at, supervisor = projects.find(project), people.find(name)
-        at = endings.find(project) if at == UNKNOWN and unique else at
-        if at == UNKNOWN and drop:
-            findings.notes.append(f"{where}: dropped the unknown project {project!r}")
-        elif at < 0:
-            among = f"among the {plural(right.noun or right.label)}"
-            findings.fail([f"{where}: {projects.complaint(project, among)}"])
-        elif supervisor < 0:
-            findings.fail([f"{where}: {people.complaint(name, 'among the supervisors')}"])
-        elif owner[at] not in (NOBODY, supervisor):
-            both = f"{side.names[owner[at]]!r} and {name!r}"
-            findings.fail([f"{where}: {project!r} has two supervisors, {both}"])
-        else:
-            owner[at] = supervisor
+    """Resolve the supervisors' lists, their projects and their limits."""
+    side, _, _ = _side(staff.lists, left, drop, findings)
+    supervisor_of = _supervisor_of_each_project(staff, right, drop, findings)
     unlimited = str(len(left.names))  # what an empty cell means
     given = [(where, name, text or unlimited) for where, name, text in staff.capacities]
-    if free := [name for _, name, text in staff.capacities if not text]:
-        findings.notes.append(f"{staff.lists.source}: no limit is given for {some(free)}")
+    if without_limit := [name for _, name, text in staff.capacities if not text]:
+        findings.notes.append(f"{staff.lists.source}: no limit is given for {some(without_limit)}")
     limits = seats.counts(given, staff.lists.names, "capacity", False, findings)
-    return Supervisors(side, limits, np.array(staff.ranking, np.bool_), owner)
+    return Supervisors(side, limits, np.array(staff.ranking, np.bool_), supervisor_of)
+
+
+def _supervisor_of_each_project(staff: Staff, right: Draft, drop: bool, findings: Findings) -> Ints:
+    """Return each project's supervisor, or NOBODY. Report unknown names and shared projects."""
+    supervisors = Names(staff.lists.names)
+    projects = Names(right.names)
+    # A bare number stands for the one project whose name ends in it, as "Project 7" does.
+    endings = Names([re.sub(r"^\D+ (?=\d+$)", "", name) for name in right.names])
+    endings_are_unique = len(set(endings.names)) == len(right.names)
+    supervisor_of = np.full(len(right.names), NOBODY)
+    for where, title, name in staff.projects:
+        supervisor = supervisors.find(name)
+        project = projects.find(title)
+        if project == UNKNOWN and endings_are_unique:
+            project = endings.find(title)
+        if project == UNKNOWN and drop:
+            findings.notes.append(f"{where}: dropped the unknown project {title!r}")
+        elif project < 0:
+            among = f"among the {plural(right.noun or right.label)}"
+            findings.fail([f"{where}: {projects.complaint(title, among)}"])
+        elif supervisor < 0:
+            findings.fail([f"{where}: {supervisors.complaint(name, 'among the supervisors')}"])
+        elif supervisor_of[project] not in (NOBODY, supervisor):
+            earlier = supervisors.names[supervisor_of[project]]
+            findings.fail([f"{where}: {title!r} has two supervisors, {earlier!r} and {name!r}"])
+        else:
+            supervisor_of[project] = supervisor
+    return supervisor_of
 
 
 def _without_repeats(lists: Lists, draft: Draft, other: Draft, findings: Findings) -> Lists:
@@ -405,31 +454,42 @@ def _without_repeats(lists: Lists, draft: Draft, other: Draft, findings: Finding
 
 
 def _note_unreturned(
-    market: Market, drafts: Sequence[Draft], tables: bool, findings: Findings
+    market: Market, drafts: Sequence[Draft], from_tables: bool, findings: Findings
 ) -> None:
-    sides, cells = (market.left, market.right), len(market.left) * len(market.right)
-    if cells and all(len(side.lists.choices) == cells for side in sides):
+    """Note the agents whom nobody lists, and the entries that the other side does not return."""
+    sides = market.left, market.right
+    all_pairs = len(market.left) * len(market.right)
+    lists_are_complete = all(len(side.lists.choices) == all_pairs for side in sides)
+    if all_pairs and lists_are_complete:
         return
-    returned = int(np.count_nonzero(lookup.reply_ranks(left_view(market)) >= 0))
-    if not returned:
-        where = " and ".join(dict.fromkeys(draft.source for draft in drafts))
-        note = f"{where}: no pair is possible, as nobody is listed by someone whom they list"
-        if tables:
-            raise MarketError(
-                f"{note}. `fairmatch inspect FILES` shows how the tables were read; if being left "
-                f"off a list means last, give {FileOption('unlisted', 'last')}"
-            )
-        findings.notes.append(note)
+    mutual_pairs = int(np.count_nonzero(lookup.reply_ranks(left_view(market)) >= 0))
+    if not mutual_pairs:
+        _report_no_possible_pair(drafts, from_tables, findings)
     for side, other, draft in zip(sides, sides[::-1], drafts, strict=True):
-        listed = np.bincount(other.lists.choices, minlength=len(side))
-        if strangers := [side.names[agent] for agent in np.flatnonzero(listed == 0).tolist()]:
+        times_listed = np.bincount(other.lists.choices, minlength=len(side))
+        never_listed = [side.names[agent] for agent in np.flatnonzero(times_listed == 0).tolist()]
+        if never_listed:
             findings.notes.append(
-                f"{draft.source}: nobody on the other side lists {len(strangers):,} of the "
-                f"{side.many}: {some(strangers)}"
+                f"{draft.source}: nobody on the other side lists {len(never_listed):,} of the "
+                f"{side.many}: {some(never_listed)}"
             )
-        if unreturned := len(side.lists.choices) - returned:
+        if unreturned := len(side.lists.choices) - mutual_pairs:
             note = (
                 f"{draft.source}: {counted(unreturned, 'entry', 'entries')} in the {side.one} "
                 "lists cannot be matched, as the one named does not list the chooser"
             )
             findings.notes.append(note if side is market.left else Remark(note))
+
+
+def _report_no_possible_pair(
+    drafts: Sequence[Draft], from_tables: bool, findings: Findings
+) -> None:
+    """Note that no pair is possible. With tables it is an error, since they may be misread."""
+    where = " and ".join(dict.fromkeys(draft.source for draft in drafts))
+    note = f"{where}: no pair is possible, as nobody is listed by someone whom they list"
+    if from_tables:
+        raise MarketError(
+            f"{note}. `fairmatch inspect FILES` shows how the tables were read; if being left "
+            f"off a list means last, give {FileOption('unlisted', 'last')}"
+        )
+    findings.notes.append(note)

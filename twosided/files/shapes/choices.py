@@ -26,13 +26,18 @@ class Choices(Shape):
 
     @classmethod
     def of(cls, section: Section, table: Table, name_column: int, find: Finder) -> Shape | None:
-        tiers: list[list[int]] = []
-        for tier in section.choices:
-            found = find.all("choices", [tier] if isinstance(tier, str) else tier)
-            tiers += [[column] for column in found] if isinstance(tier, str) else [found]
+        """Return the shape with the section's columns of choices, or None if it names none."""
+        if not section.choices:
+            return None
+        tiers: list[list[int]] = []  # best first; the columns of one tier are a tie
+        for named in section.choices:
+            if isinstance(named, str):  # a column, or a range with a tier for each column
+                tiers += [[column] for column in find.all("choices", [named])]
+            else:
+                tiers.append(find.all("choices", named))
         levels = [level for level, tier in enumerate(tiers) for _ in tier]
         columns = [column for tier in tiers for column in tier]
-        return cls(table, name_column, columns, levels) if section.choices else None
+        return cls(table, name_column, columns, levels)
 
     def cells(self, others: Names) -> Cells:
         """Return the entries. A cell that holds several names is a tie."""

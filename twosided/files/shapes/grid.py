@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
 
 import numpy as np
 
@@ -39,21 +38,39 @@ class Grid(Shape):
     def agents(self) -> list[str]:
         """The agent of each column of the table, or "" for none."""
         header = self.table.header
-        if not header:
+        if not header:  # the agents are numbered from the grid's first column
             first = self.table.columns[self.columns[0]] if self.columns else 0
             return [str(number - first + 1) for number in self.table.columns.tolist()]
         if self.names_in == "brackets":
-            return [found[1].strip() if (found := BRACKETS.fullmatch(h)) else h for h in header]
+            return [_name_in_brackets(heading) for heading in header]
         if self.names_in == "after-dash":
-            parts = zip(*(header[c].split(DASH)[:-1] for c in self.columns), strict=False)
-            question = DASH.join(same[0] for same in takewhile(lambda p: len(set(p)) == 1, parts))
+            question = _shared_question([header[column] for column in self.columns])
             return [
-                h.removeprefix(question + DASH) if h.startswith(question) else "" for h in header
+                heading.removeprefix(question + DASH) if heading.startswith(question) else ""
+                for heading in header
             ]
-        before, _, after = self.names_in.rpartition("*") if "*" in self.names_in else ("", "", "")
-        return [heading.removeprefix(before).removesuffix(after) for heading in header]
+        if "*" in self.names_in:  # a pattern, in which the star stands for the name
+            before, _, after = self.names_in.rpartition("*")
+            return [heading.removeprefix(before).removesuffix(after) for heading in header]
+        return list(header)
 
     def cells(self, others: Names) -> Cells:
         rows, at, codes = self._filled()
         named = np.array(self.columns, np.int32)[at]
         return Cells(rows, named, named, self.agents, codes)
+
+
+def _name_in_brackets(heading: str) -> str:
+    """Return "Kelp" for "Rank these [Kelp]", or the whole heading if it has no such brackets."""
+    match = BRACKETS.fullmatch(heading)
+    return match[1].strip() if match else heading
+
+
+def _shared_question(headings: list[str]) -> str:
+    """Return the start that all the headings share, up to a dash that comes before their names."""
+    shared_parts = []
+    for parts in zip(*(heading.split(DASH)[:-1] for heading in headings), strict=False):
+        if len(set(parts)) > 1:
+            break
+        shared_parts.append(parts[0])
+    return DASH.join(shared_parts)
