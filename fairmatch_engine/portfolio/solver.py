@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from combinatorial.ties.start import lottery
 from fairmatch_engine.portfolio.context import StepContext
-from fairmatch_engine.portfolio.policy import plan_for
+from fairmatch_engine.portfolio.policy.planning import plan_for
 from fairmatch_engine.portfolio.profile import Strategy
 from fairmatch_engine.portfolio.runner import run_steps
 from formulations.backends.base import Settings

@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 from samples import hard_tied, tied, with_minimum
 
-from fairmatch_engine.portfolio import policy
-from fairmatch_engine.portfolio.policy import plan_for
+from fairmatch_engine.portfolio.policy.case import PolicyCase
+from fairmatch_engine.portfolio.policy.planning import FOR_EACH_GOAL, OPENING, SHORTCUTS, plan_for
+from fairmatch_engine.portfolio.policy.solvers import SOLVERS, choose_solver
 from fairmatch_engine.portfolio.profile import GoalProfile, MarketProfile, Strategy
 from formulations.encodings.choice import usable_pairs
 from formulations.goals.plan import plan
@@ -69,7 +70,7 @@ ROWS = {
     "slow LP": ({"pair_count": 10_001}, "LpBound ExactSolve"),
     "exact solve": ({}, "ExactSolve"),
 }
-SOLVERS = {
+SOLVER_CASES = {
     "CP-SAT asked for": ({"strategy": Strategy.CPSAT, "has_minimums": True}, "cpsat", None),
     "MILP asked for": ({"strategy": Strategy.MILP}, "highs", None),
     "coarse priorities": ({"priorities_are_coarse": True, "is_additive": False}, "highs", None),
@@ -88,16 +89,14 @@ SOLVERS = {
 def case_with(facts):
     of_goal = {name: value for name, value in facts.items() if hasattr(PLAIN_GOAL, name)}
     of_market = {name: value for name, value in facts.items() if name not in of_goal}
-    return policy.Case(replace(SMALL, **of_market), replace(PLAIN_GOAL, **of_goal))
+    return PolicyCase(replace(SMALL, **of_market), replace(PLAIN_GOAL, **of_goal))
 
 
 def kinds(steps):
     return " ".join(type(step).__name__ for step in steps)
 
 
-@pytest.mark.parametrize(
-    "row", policy.OPENING + policy.SHORTCUTS + policy.FOR_EACH_GOAL, ids=lambda row: row.name
-)
+@pytest.mark.parametrize("row", OPENING + SHORTCUTS + FOR_EACH_GOAL, ids=lambda row: row.name)
 def test_a_row_of_steps(row):
     facts, steps = ROWS[row.name]
     assert row.condition(case_with(facts))
@@ -106,10 +105,10 @@ def test_a_row_of_steps(row):
         assert not row.condition(case_with(dict(list(facts.items())[:-1])))
 
 
-@pytest.mark.parametrize("choice", policy.SOLVERS, ids=lambda choice: choice.name)
+@pytest.mark.parametrize("choice", SOLVERS, ids=lambda choice: choice.name)
 def test_a_row_of_solvers(choice):
-    facts, solver, workers = SOLVERS[choice.name]
-    assert policy.choose_solver(case_with(facts)) is choice
+    facts, solver, workers = SOLVER_CASES[choice.name]
+    assert choose_solver(case_with(facts)) is choice
     assert (choice.solver, choice.workers) == (solver, workers)
 
 

@@ -14,7 +14,8 @@ import formulations
 import twosided
 from crosscheck import exhaustive
 from crosscheck.definitions import Definitions
-from fairmatch_engine.portfolio import policy, steps
+from fairmatch_engine.portfolio import steps
+from fairmatch_engine.portfolio.policy import conditions as policy_conditions
 from twosided import Apart, Market, MarketError, Quota, Together
 from twosided.matchings import Stability
 from twosided.objectives.built_in import chain
@@ -177,8 +178,8 @@ def test_the_commands_know_the_rules(save, tmp_path):
 
 
 def test_neighbourhoods_reach_the_optimum_by_themselves(monkeypatch):
-    monkeypatch.setattr(policy, "MANY_BLOCKING", 0)
-    monkeypatch.setattr(steps.SolverStep, "is_due", lambda self, state: False)
+    monkeypatch.setattr(policy_conditions, "MANY_BLOCKING", 0)
+    monkeypatch.setattr(steps.SolverStep, "is_due", lambda self, context: False)
     found = fairmatch.solve(
         crowded(), rules=[Together("Bo", "Cy")], stability="almost", time_limit=2
     )

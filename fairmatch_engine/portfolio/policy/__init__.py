@@ -1,0 +1,1 @@
+"""What to try on a hard market, as tables. The solvers and thresholds measured best."""

@@ -1,0 +1,39 @@
+"""How much time or work the steps get."""
+
+from combinatorial.ties.search import chunk
+from fairmatch_engine.portfolio.policy.case import PolicyCase
+from fairmatch_engine.portfolio.policy.solvers import model_encoding
+from fairmatch_engine.portfolio.profile import (
+    MarketProfile,
+)
+from formulations.stages import SHARE
+
+SEARCH_STEPS_PER_PAIR = 20_000  # where the search's work is counted
+MOST_PAIRS_COUNTED = 20_000  # more pairs get no more work
+UNTIMED_NEIGHBOURHOODS = 100
+
+# Shares are of the time that is left when a step starts.
+LOTTERY_SHARE = 0.4  # at most, where clashes or couples keep a draw from ending
+GAP_SHARE = 0.25  # for a gap of 0, which is soonest found with no LP
+SIZE_SHARE = 0.92  # for the size on coarse priorities, where a proof of it is within reach
+
+RELAXATION_SHARE = 0.5  # for the task without stability, where its answer may not be stable
+BET_SHARE = 0.8  # for the bet that the flows' bounds can be met
+
+
+def goal_share(case: PolicyCase) -> float:
+    """Return the share of the remaining time that the goal gets."""
+    market, goal = case
+    if goal.is_last or (market.every_seat_helps and goal.opens_the_objectives):
+        return 1
+    if goal.is_first and market.solves_whole_model and model_encoding(market) == "cutoffs":
+        return SIZE_SHARE
+    return SHARE
+
+
+def counted_chunks(market: MarketProfile) -> int:
+    """Return the search's work. It is counted and not timed, so that the seed fixes the result."""
+    steps = SEARCH_STEPS_PER_PAIR * min(market.pair_count, MOST_PAIRS_COUNTED)
+    if market.is_graded:  # it gains most in its first moments, and the solver soon overtakes it
+        steps //= 3
+    return 1 + steps // chunk(market.pair_count)

@@ -1,0 +1,78 @@
+"""Make the steps that take more than a line of a table."""
+
+from dataclasses import replace
+
+from fairmatch_engine.portfolio.policy.budgets import (
+    UNTIMED_NEIGHBOURHOODS,
+    counted_chunks,
+    goal_share,
+)
+from fairmatch_engine.portfolio.policy.case import PolicyCase
+from fairmatch_engine.portfolio.policy.solvers import choose_solver, model_encoding
+from fairmatch_engine.portfolio.steps import (
+    Companion,
+    CutOffSearch,
+    ExactSolve,
+    LpBound,
+    NeighbourhoodSearch,
+    Rescue,
+    SolverStep,
+    Step,
+)
+from formulations.stages import SHARE
+
+
+def on_solver(kind: type[SolverStep], case: PolicyCase, share: float) -> SolverStep:
+    """Make a step on the solver that suits the goal, with the heuristic that runs beside it."""
+    market, goal = case
+    choice = choose_solver(case)
+    companion = None
+    if goal.suits_search:
+        companion = Companion.SEARCH
+    elif market.may_mix_methods and not market.is_tiny:
+        companion = Companion.NEIGHBOURHOODS
+    on_cut_offs = model_encoding(market) == "cutoffs"
+    return kind(
+        share=share,
+        reason=choice.reason,
+        solver=choice.solver,
+        workers=choice.workers,
+        companion=companion,
+        only_branches=(on_cut_offs and market.blocking_comes_first) or market.has_combs,
+        trusts_start=on_cut_offs and goal.is_first and not market.is_tiny,
+        lp_is_tight=market.is_plain_timetable,
+    )
+
+
+def search_alone(case: PolicyCase) -> list[Step]:
+    """Run the search over cut-offs until time is up, or for a counted amount of work."""
+    market = case.market
+    until_time_is_up = market.has_time_limit and not market.is_tiny
+    rounds = None if until_time_is_up else counted_chunks(market)
+    return [CutOffSearch(share=goal_share(case), rounds=rounds)]
+
+
+def neighbourhoods_alone(case: PolicyCase) -> list[Step]:
+    """Run the neighbourhood search until time is up, or for a fixed number of rounds."""
+    rounds = None if case.market.has_time_limit else UNTIMED_NEIGHBOURHOODS
+    return [NeighbourhoodSearch(share=goal_share(case), rounds=rounds)]
+
+
+def rescue(case: PolicyCase) -> list[Step]:
+    """Ask CP-SAT for any matching, whichever solver suits the goal."""
+    reason = "CP-SAT is the quickest to find any matching."
+    return [replace(on_solver(Rescue, case, SHARE), solver="cpsat", workers=None, reason=reason)]
+
+
+def solver_between_neighbourhoods(case: PolicyCase) -> list[Step]:
+    """Run the neighbourhood search both before and after an exact solve."""
+    solve = on_solver(ExactSolve, case, 0.55)
+    return [NeighbourhoodSearch(share=0.3), solve, NeighbourhoodSearch(share=0.7)]
+
+
+def lp_then_solver(case: PolicyCase) -> list[Step]:
+    """Give the LP a third of the goal's time, and the solver the rest of it."""
+    share = goal_share(case)
+    for_lp = share / 3
+    for_solver = (share - for_lp) / (1 - for_lp)
+    return [on_solver(LpBound, case, for_lp), on_solver(ExactSolve, case, for_solver)]
