@@ -11,7 +11,7 @@ import numpy as np
 import fairmatch
 from benchmarks.core import uniform_arrays
 from benchmarks.timing import agree, header, race, row, seconds, timed
-from crosscheck.methods import Question
+from crosscheck.methods import MarketQuestion
 from crosscheck.roommates import Group
 from twosided import Market, generate
 
@@ -61,7 +61,7 @@ def _beside_matching() -> None:
     for seed in range(300):
         lists = group(4 + 2 * (seed % 4), seed)
         ours = fairmatch.roommates(lists, method="combinatorial").matching is not None
-        agree(f"seed {seed}", ours, Group(lists).best(Question(())) is not None)
+        agree(f"seed {seed}", ours, Group(lists).best(MarketQuestion(())) is not None)
         theirs, exist = _theirs(lists), exist + ours
         if ours != (theirs is not None):
             sides.append((seed, ours))

@@ -11,7 +11,7 @@ from twosided.markets.market import Market, left_view, right_view
 from twosided.runtime.jit import kernel, part, step
 
 
-class Seats(NamedTuple):
+class HeldSeats(NamedTuple):
     """Whom each receiving agent holds, as positions in its list."""
 
     starts: Ints
@@ -31,14 +31,14 @@ def deferred_acceptance(market: Market, *, left_proposes: bool) -> Matching:
     return Matching(market, right, left)
 
 
-def _holdings(seats: Seats, lists: Lists) -> tuple[Ints, Ints]:
+def _holdings(seats: HeldSeats, lists: Lists) -> tuple[Ints, Ints]:
     receivers = np.repeat(np.arange(len(seats.taken)), np.diff(seats.starts))
     filled = seats.heap >= 0
     return receivers[filled], lists.choices[(lists.starts[receivers] + seats.heap)[filled]]
 
 
 @kernel
-def propose(view: View, quotas: Ints, capacities: Ints) -> tuple[Seats, Ints]:
+def propose(view: View, quotas: Ints, capacities: Ints) -> tuple[HeldSeats, Ints]:
     """Return the receivers' seats, and the first entry that each proposer did not try.
 
     Proposers enter one by one. Whoever is displaced proposes next, so nobody waits in a queue.
@@ -70,7 +70,7 @@ def propose(view: View, quotas: Ints, capacities: Ints) -> tuple[Seats, Ints]:
 
 
 @part
-def _empty_seats(lists: Lists, capacities: Ints) -> Seats:
+def _empty_seats(lists: Lists, capacities: Ints) -> HeldSeats:
     starts = np.zeros(len(capacities) + 1, np.int64)
     cutoff = np.zeros(len(capacities), np.int32)
     for receiver in range(len(capacities)):
@@ -78,11 +78,11 @@ def _empty_seats(lists: Lists, capacities: Ints) -> Seats:
         starts[receiver + 1] = starts[receiver] + min(length, capacities[receiver])
         cutoff[receiver] = length if capacities[receiver] else 0
     taken = np.zeros(len(capacities), np.int32)
-    return Seats(starts, taken, np.full(starts[-1], -1, np.int32), cutoff)
+    return HeldSeats(starts, taken, np.full(starts[-1], -1, np.int32), cutoff)
 
 
 @step
-def _take_free_seat(seats: Seats, receiver: int, position: int, capacity: int) -> None:
+def _take_free_seat(seats: HeldSeats, receiver: int, position: int, capacity: int) -> None:
     heap, top, slot = seats.heap, seats.starts[receiver], seats.taken[receiver]
     while slot > 0 and heap[top + (slot - 1) // 2] < position:
         heap[top + slot] = heap[top + (slot - 1) // 2]
@@ -94,7 +94,7 @@ def _take_free_seat(seats: Seats, receiver: int, position: int, capacity: int) -
 
 
 @step
-def replace_worst(seats: Seats, receiver: int, position: int) -> None:
+def replace_worst(seats: HeldSeats, receiver: int, position: int) -> None:
     """Give the seat of a full receiver's worst holder to the agent at `position` in its list."""
     heap, top, size = seats.heap, seats.starts[receiver], seats.taken[receiver]
     slot, child = 0, 1

@@ -19,7 +19,7 @@ STRIKES = 50  # pairs that `nearly_stable` strikes one at a time, before it stri
 GENTLE_SHARE = 0.2  # of its time, at most, for those
 
 
-class Table(NamedTuple):
+class PreferenceTable(NamedTuple):
     named: Ints  # per entry
     twin: Ints  # the same pair, in the list of the one named
     first: Ints  # per person: no entry before it is alive
@@ -76,7 +76,9 @@ def _attempt(group: Market, pairs: Pairs) -> Matching | int:
     """A stable pairing, or the entry whose loss left someone with an empty list."""
     starts, twin = offsets(np.bincount(pairs.left, minlength=len(group.left))), pairs.left.copy()
     twin[np.argsort(pairs.left << 32 | pairs.right)] = np.argsort(pairs.right << 32 | pairs.left)
-    table = Table(pairs.right, twin, starts[:-1].copy(), starts[:-1].copy(), starts[1:] - 1)
+    table = PreferenceTable(
+        pairs.right, twin, starts[:-1].copy(), starts[:-1].copy(), starts[1:] - 1
+    )
     _propose(table)
     if (failed := _eliminate_rotations(table)) != NONE:
         return int(failed)
@@ -85,7 +87,7 @@ def _attempt(group: Market, pairs: Pairs) -> Matching | int:
 
 
 @step
-def _alive_from(table: Table, person: int, entry: int) -> int:
+def _alive_from(table: PreferenceTable, person: int, entry: int) -> int:
     """The person's first entry from this one on that is alive; past its `last` if there is none."""
     while entry <= table.last[person] and table.twin[entry] > table.last[table.named[entry]]:
         entry += 1
@@ -93,7 +95,7 @@ def _alive_from(table: Table, person: int, entry: int) -> int:
 
 
 @kernel
-def _propose(table: Table) -> None:
+def _propose(table: PreferenceTable) -> None:
     """Phase 1. Whoever holds a proposal cuts off all that is worse. An empty list stays alone."""
     holds = np.full(len(table.first), NONE)
     for newcomer in range(len(holds)):
@@ -108,14 +110,14 @@ def _propose(table: Table) -> None:
 
 
 @step
-def _second(table: Table, person: int) -> int:
+def _second(table: PreferenceTable, person: int) -> int:
     entry = max(table.second[person], table.first[person] + 1)
     table.second[person] = _alive_from(table, person, entry)
     return int(table.second[person])
 
 
 @kernel
-def _eliminate_rotations(table: Table) -> int:
+def _eliminate_rotations(table: PreferenceTable) -> int:
     """Phase 2. A person points to the last choice of its second choice. On a cycle of pointers,
     each moves on to its second choice. Return the entry at which that fails, or NONE.
     """

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combinatorial.deferred_acceptance import Seats, replace_worst
+from combinatorial.deferred_acceptance import HeldSeats, replace_worst
 from combinatorial.precedence import drop_implied
 from combinatorial.shortlists import ENTRY, POSITION, RIGHT, Shortlists, shortlists
 from twosided.markets.arrays import Ints, Lists, Pairs, Rotations, View
@@ -21,7 +21,7 @@ NONE = -1
 
 
 class Walk(NamedTuple):
-    seats: Seats
+    seats: HeldSeats
     rows: Ints  # of the shortlists, which end at `starts[left + 1]`
     starts: Ints
     current: Ints  # per left agent: the row of the partner that it gained last, which is its worst
@@ -43,7 +43,7 @@ START = -2  # the arrival of a pair of the left-optimal matching
 
 @kernel
 def find_rotations(
-    view: View, capacities: Ints, start: tuple[Seats, Ints], ends: Ints
+    view: View, capacities: Ints, start: tuple[HeldSeats, Ints], ends: Ints
 ) -> Rotations:
     """`start` is from `propose`, and is used up. `ends` is from `list_ends`."""
     seats, next_choice = start
@@ -76,7 +76,7 @@ def find_rotations(
 
 
 @part
-def _start(right_lists: Lists, seats: Seats, lists: Shortlists) -> Walk:
+def _start(right_lists: Lists, seats: HeldSeats, lists: Shortlists) -> Walk:
     starts, rows, held = lists
     current, arrival = starts.copy(), np.full(len(rows), NONE, np.int32)
     for left in range(len(held)):
@@ -109,7 +109,7 @@ def _start(right_lists: Lists, seats: Seats, lists: Shortlists) -> Walk:
 
 
 @step
-def _worst_holder(lists: Lists, seats: Seats, right: int) -> int:
+def _worst_holder(lists: Lists, seats: HeldSeats, right: int) -> int:
     return int(lists.choices[lists.starts[right] + seats.cutoff[right]])
 
 

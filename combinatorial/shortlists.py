@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from combinatorial.deferred_acceptance import Seats, propose
+from combinatorial.deferred_acceptance import HeldSeats, propose
 from twosided.markets.arrays import Ints, Lists, View
 from twosided.markets.lookup import reply
 from twosided.markets.market import Market, right_view
@@ -40,7 +40,7 @@ def list_ends(market: Market) -> Ints:
 
 
 @part
-def shortlists(view: View, seats: Seats, next_choice: Ints, ends: Ints) -> Shortlists:
+def shortlists(view: View, seats: HeldSeats, next_choice: Ints, ends: Ints) -> Shortlists:
     """Unmatched agents stay unmatched, and get an empty list."""
     left_lists, right_lists, replies = view
     choices, cutoff = left_lists.choices, seats.cutoff
@@ -71,7 +71,7 @@ def shortlists(view: View, seats: Seats, next_choice: Ints, ends: Ints) -> Short
 
 
 @step
-def _write_partners(view: View, seats: Seats, left: int, entry: int, rows: Ints) -> None:
+def _write_partners(view: View, seats: HeldSeats, left: int, entry: int, rows: Ints) -> None:
     """They are those before this entry that it proposed to, and whose cutoff it has not passed."""
     row = len(rows)
     while row:

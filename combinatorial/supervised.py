@@ -28,7 +28,7 @@ class Ranking(NamedTuple):
     pointer: Ints  # per agent, into `order`
 
 
-class Allocation(NamedTuple):
+class SupervisedState(NamedTuple):
     left: Ints  # per pair, in the order of the left agents' lists
     starts: Ints  # per left agent
     held: Ints  # per left agent: its pair, or NONE
@@ -52,7 +52,7 @@ def side_optimum(market: Market, *, left_proposes: bool) -> Matching:
     owner = np.where(staff.owner < 0, len(staff.side) + np.arange(len(market.right)), staff.owner)
     by_staff = position(staff.side.lists, owner[pairs.right])
     rank = np.where(staff.ranked[pairs.right], by_staff, position(market.right.lists, pairs.right))
-    state = Allocation(
+    state = SupervisedState(
         pairs.left,
         offsets(np.bincount(pairs.left, minlength=len(market.left))),
         np.full(len(market.left), NONE),
@@ -77,14 +77,14 @@ def _ranking(agent: Ints, rank: Ints, seats: Ints, from_the_end: bool) -> Rankin
 
 
 @step
-def _move(state: Allocation, pair: int, change: int) -> None:
+def _move(state: SupervisedState, pair: int, change: int) -> None:
     state.held[state.left[pair]] = pair if change > 0 else NONE
     state.projects.load[state.projects.agent[pair]] += change
     state.supervisors.load[state.supervisors.agent[pair]] += change
 
 
 @step
-def _worst(state: Allocation, side: Ranking, agent: int) -> int:
+def _worst(state: SupervisedState, side: Ranking, agent: int) -> int:
     """Delete all after the agent's worst holder, whose pair is returned."""
     while (
         state.held[state.left[side.order[side.pointer[agent]]]] != side.order[side.pointer[agent]]
@@ -94,14 +94,14 @@ def _worst(state: Allocation, side: Ranking, agent: int) -> int:
 
 
 @step
-def _is_deleted(state: Allocation, side: Ranking, pair: int) -> bool:
+def _is_deleted(state: SupervisedState, side: Ranking, pair: int) -> bool:
     """Whether it lies after the pointer. A left agent's own later pairs count as level with it."""
     last = side.pointer[side.agent[pair]]
     return bool(side.place[pair] > last and state.left[side.order[last]] != state.left[pair])
 
 
 @kernel
-def _apply(state: Allocation) -> None:
+def _apply(state: SupervisedState) -> None:
     """Left agents apply down their lists. Whoever is over a capacity turns out its worst."""
     projects, supervisors, next_pair = state.projects, state.supervisors, state.starts.copy()
     for newcomer in range(len(state.held)):
@@ -130,13 +130,13 @@ def _apply(state: Allocation) -> None:
 
 
 @step
-def _wants(state: Allocation, pair: int) -> bool:
+def _wants(state: SupervisedState, pair: int) -> bool:
     held = state.held[state.left[pair]]
     return bool(held == NONE or pair < held)
 
 
 @step
-def _next_offer(state: Allocation, supervisor: int, freed: int) -> int:
+def _next_offer(state: SupervisedState, supervisor: int, freed: int) -> int:
     """The supervisor's first pair that is wanted and has a free seat, or NONE.
 
     Its pointer has passed only pairs that were unwanted, which stay so, or whose project was full.
@@ -160,7 +160,7 @@ def _next_offer(state: Allocation, supervisor: int, freed: int) -> int:
 
 
 @kernel
-def _offer(state: Allocation) -> None:
+def _offer(state: SupervisedState) -> None:
     """Supervisors offer down their lists. A seat that is given up is offered again at once."""
     supervisors = state.supervisors
     for origin in range(len(supervisors.seats)):

@@ -15,7 +15,15 @@ from crosscheck.cases import LARGEST, SCOPES, Case, draw_case
 from crosscheck.checking import Checker, chains
 from crosscheck.exhaustive import is_small
 from crosscheck.judge import broken_rule
-from crosscheck.methods import BRUTE_FORCE, CERTIFICATE, METHODS, Methods, Question, Solver, named
+from crosscheck.methods import (
+    BRUTE_FORCE,
+    CERTIFICATE,
+    METHODS,
+    MarketQuestion,
+    Methods,
+    Solver,
+    named,
+)
 from crosscheck.models import checking as models
 from crosscheck.models.drawing import ModelCase, draw_model_case
 from crosscheck.report import FaultKind, Report, Verdict, first_of_each_kind
@@ -118,7 +126,7 @@ class Campaign:
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _CampaignPlan:
     """What a worker needs to draw and check any of the campaign's markets."""
 
     seed: int
@@ -135,7 +143,7 @@ class _Plan:
     def model_case(self, index: int) -> ModelCase:
         return draw_model_case(self.seed, index, self.largest, self.ties)
 
-    def group(self, index: int) -> tuple[roommates.Lists, list[Question]]:
+    def group(self, index: int) -> tuple[roommates.Lists, list[MarketQuestion]]:
         return roommates.draw_group(self.seed, index, self.chains, self.largest, self.ties)
 
 
@@ -196,7 +204,7 @@ def campaign(
     Clock(time_limit)  # refuses a bad limit here, and not in each worker
     clock, counts = Clock(None), Counter[str]()
     findings: dict[FaultKind, Finding] = {}
-    plan = _Plan(
+    plan = _CampaignPlan(
         seed,
         None if objectives is None else chains(objectives),
         named(methods),
@@ -227,7 +235,7 @@ def _file_name(seed: int, fault: _Fault, earlier: Iterable[Finding]) -> str:
     return f"{stem}.json"
 
 
-def _batch(plan: _Plan, indices: range) -> tuple[int, Counter[str], list[_Fault]]:
+def _batch(plan: _CampaignPlan, indices: range) -> tuple[int, Counter[str], list[_Fault]]:
     """Check these markets. Return their number, their tally, and the first fault of each kind."""
     tally: Counter[str] = Counter()
     faults: dict[FaultKind, _Fault] = {}
@@ -261,7 +269,7 @@ def _tests_a_certificate(report: Report) -> bool:
     return bool(report.faults) or any(result.method == CERTIFICATE for result in report.results)
 
 
-def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> dict[str, int]:
+def _kinds(checker: Checker, questions: Sequence[MarketQuestion], report: Report) -> dict[str, int]:
     """Say which of the kinds that a campaign counts this market is."""
     from combinatorial import RotationPoset, break_ties
 
@@ -309,14 +317,14 @@ def _kinds(checker: Checker, questions: Sequence[Question], report: Report) -> d
     }
 
 
-def _finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
+def _finding(plan: _CampaignPlan, fault: _Fault, path: Path) -> Finding:
     """Shrink the market for as long as the same method fails in the same way, and save it."""
     case = plan.case(fault.market_index)
     market, question = case.market, case.questions[fault.question_index]
     culprits = {result.method for result in fault.report.faults if result.kind is fault.kind}
     latest = fault.report
 
-    def fails(market: Market, question: Question) -> bool:
+    def fails(market: Market, question: MarketQuestion) -> bool:
         nonlocal latest
         report = Checker(market, plan.time_limit).report(question, plan.solvers)
         if not any(r.method in culprits and r.kind is fault.kind for r in report.faults):
@@ -341,7 +349,7 @@ def _finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
     )
 
 
-def _group_finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
+def _group_finding(plan: _CampaignPlan, fault: _Fault, path: Path) -> Finding:
     """Save a group's lists as they were drawn. The campaign itself replays the questions."""
     index = fault.market_index
     lists, _ = plan.group(index)
@@ -352,7 +360,7 @@ def _group_finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
     )
 
 
-def _model_finding(plan: _Plan, fault: _Fault, path: Path) -> Finding:
+def _model_finding(plan: _CampaignPlan, fault: _Fault, path: Path) -> Finding:
     """Shrink the script, but not its market, and save it as a Python file."""
     index, kind = fault.market_index, fault.kind
     case = plan.model_case(index)

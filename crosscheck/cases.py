@@ -18,7 +18,7 @@ from crosscheck.markets import (
     timetable_market,
     without_ties,
 )
-from crosscheck.methods import Question
+from crosscheck.methods import MarketQuestion
 from crosscheck.rules import draw_rule, right_name
 from twosided import Market, PairCosts, Utilities, generate, is_stable
 from twosided.markets import OBSTACLES
@@ -45,7 +45,7 @@ SAMPLED = 4  # objectives to a market, outside the classic scope
 @dataclass(frozen=True)
 class Case:
     market: Market
-    questions: tuple[Question, ...]
+    questions: tuple[MarketQuestion, ...]
 
 
 def draw_case(
@@ -72,7 +72,7 @@ def draw_case(
     if small is not None:
         return _with_rules(rng, chains, market)
     if chains is not None:
-        return Case(market, tuple(map(Question, chains)))
+        return Case(market, tuple(map(MarketQuestion, chains)))
     return Case(market, tuple(_questions(rng, market, scope, only_chains)))
 
 
@@ -107,7 +107,9 @@ def _market_for(rng: Generator, scope: str, index: int, largest: int, ties: bool
     return small_market(rng, min(largest, 14 if rng.random() < 0.15 else 7))
 
 
-def _questions(rng: Generator, market: Market, scope: str, only_chains: bool) -> list[Question]:
+def _questions(
+    rng: Generator, market: Market, scope: str, only_chains: bool
+) -> list[MarketQuestion]:
     """Draw some plain objectives, two chains, and perhaps one of those again in a rush."""
     pool = singles = list(CLASSIC.values())
     if scope != "classic":
@@ -121,7 +123,7 @@ def _questions(rng: Generator, market: Market, scope: str, only_chains: bool) ->
         hard.append(replace(hard[rng.integers(2)], rush=float(10 ** rng.uniform(-3.5, -1.7))))
     if only_chains:
         return hard
-    return [*(Question((objective,)) for objective in dict.fromkeys(singles)), *hard]
+    return [*(MarketQuestion((objective,)) for objective in dict.fromkeys(singles)), *hard]
 
 
 def _with_rules(
@@ -135,7 +137,7 @@ def _with_rules(
     for at in rng.permutation(len(kinds))[:3]:
         question = _hard_question(rng, market, list(OBJECTIVES.values()))
         if rng.random() < 0.6:
-            question = Question(question.objectives[:1], start=question.start)
+            question = MarketQuestion(question.objectives[:1], start=question.start)
         rules = tuple(draw_rule(rng, market) for _ in range(rng.choice([0, 1, 1, 2, 3])))
         if chains is not None:
             question = replace(question, objectives=chains[int(rng.integers(len(chains)))])
@@ -165,7 +167,7 @@ def _with_extra_seats(
     elif chains is None:
         questions = _questions(rng, market, "seats", only_chains=False)[2:]
     else:
-        questions = list(map(Question, chains))
+        questions = list(map(MarketQuestion, chains))
     for at, question in enumerate(questions):
         limits = {
             agent_of(name): int(seats + rng.integers(3))
@@ -208,7 +210,7 @@ def _costs(rng: Generator, pairs: list[NamedPair]) -> PairCosts:
 
 def _hard_question(
     rng: Generator, market: Market, pool: list[Objective], costly: bool = False
-) -> Question:
+) -> MarketQuestion:
     """Draw a chain of one to three objectives, perhaps with costs, house rules and a start."""
     likely, priced = _pairs_of_interest(rng, market)
     others = [pool[at] for at in rng.permutation(len(pool))[: 1 if costly else 5]]
@@ -219,7 +221,7 @@ def _hard_question(
     if len(pool) > len(CLASSIC) and rng.random() < 0.2:
         require += ((None, _any_right(rng, market)),)
     start = _start(rng, market) if rng.random() < 0.5 else None
-    return Question(objectives, Conditions(require, forbid), start)
+    return MarketQuestion(objectives, Conditions(require, forbid), start)
 
 
 def _pairs_of_interest(rng: Generator, market: Market) -> tuple[list[NamedPair], list[NamedPair]]:

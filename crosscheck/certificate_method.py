@@ -9,8 +9,8 @@ from pathlib import Path
 
 from crosscheck.certificate_files import RefusedCertificate, write_checked
 from crosscheck.definitions import Assignment, Definitions
-from crosscheck.judge import Answer, Judgement, best_witness, disagreement, examine
-from crosscheck.methods import BRUTE_FORCE, CERTIFICATE, Question, run
+from crosscheck.judge import Judgement, MethodAnswer, best_witness, disagreement, examine
+from crosscheck.methods import BRUTE_FORCE, CERTIFICATE, MarketQuestion, run
 from crosscheck.report import FaultKind, Verdict
 from fairmatch_engine.certificates.building import certify_task
 from fairmatch_engine.certificates.by_rotations.trees import MAX_DEPTH
@@ -34,7 +34,11 @@ class CertificateMethod:
     """
 
     def __init__(
-        self, market: Market, definitions: Definitions, question: Question, time_limit: float | None
+        self,
+        market: Market,
+        definitions: Definitions,
+        question: MarketQuestion,
+        time_limit: float | None,
     ) -> None:
         self.market = market
         self.definitions = definitions
@@ -44,7 +48,9 @@ class CertificateMethod:
         self.met_a_limit = False  # the latest search for a proof may have been cut short
         self.counts: Counter[str] = Counter()
 
-    def answer(self, others: Sequence[Answer], allowed: Iterable[Assignment]) -> Answer | None:
+    def answer(
+        self, others: Sequence[MethodAnswer], allowed: Iterable[Assignment]
+    ) -> MethodAnswer | None:
         """Certify the best matching, and a worse one. Return None if no matching is known.
 
         Args:
@@ -52,7 +58,7 @@ class CertificateMethod:
             allowed: Every allowed matching if brute force has listed them, and otherwise none.
         """
         started = time.perf_counter()
-        answer = Answer(CERTIFICATE, 0, is_certificate=True)
+        answer = MethodAnswer(CERTIFICATE, 0, is_certificate=True)
         try:
             self._certify_best(others, answer)
             if answer.pairs is None:
@@ -67,7 +73,7 @@ class CertificateMethod:
         answer.seconds = time.perf_counter() - started
         return answer
 
-    def _certify_best(self, others: Sequence[Answer], answer: Answer) -> None:
+    def _certify_best(self, others: Sequence[MethodAnswer], answer: MethodAnswer) -> None:
         """Fill in the answer with the best matching, and with what the checker makes of it."""
         witnesses = list(others)
         best = best_witness(witnesses)
@@ -96,23 +102,23 @@ class CertificateMethod:
         else:
             answer.judgement = Judgement(Verdict.AGREE, "it proves only stability and bounds")
 
-    def _adopt(self, witness: Answer, answer: Answer) -> bool:
+    def _adopt(self, witness: MethodAnswer, answer: MethodAnswer) -> bool:
         """Make another method's matching the answer, and say whether it is proved optimal."""
         assert witness.pairs is not None
         examine(self.definitions, self.question, witness.pairs, answer)
         return self._is_proved(witness.pairs)
 
-    def _may_find_better(self, others: Sequence[Answer]) -> bool:
+    def _may_find_better(self, others: Sequence[MethodAnswer]) -> bool:
         """Say whether to solve as well. Without strict lists that is slow, so it is done seldom."""
         provers = [other.method for other in others if other.proved]
         if BRUTE_FORCE in provers:
             return False
         return self.is_strict or len(provers) < 2
 
-    def _solved(self) -> Answer:
+    def _solved(self) -> MethodAnswer:
         """Find a matching to certify. Only the checker can make it count as optimal."""
         name = "combinatorial" if self.is_strict else "auto"
-        solved = Answer(name, 0)
+        solved = MethodAnswer(name, 0)
         solution = run(name, None, self.market, self.question, self.time_limit)
         examine(self.definitions, self.question, solution, solved)
         return solved
@@ -124,7 +130,7 @@ class CertificateMethod:
         return self.is_strict and not goes_on_after_tree and not self.met_a_limit
 
     def _certify_worse(
-        self, others: Sequence[Answer], allowed: Iterable[Assignment], answer: Answer
+        self, others: Sequence[MethodAnswer], allowed: Iterable[Assignment], answer: MethodAnswer
     ) -> None:
         """Certify the runner-up, if one is known. It is the hardest to tell from the best."""
         assert answer.loss is not None

@@ -11,15 +11,15 @@ from typing import Any
 from crosscheck import exhaustive
 from crosscheck.definitions import Assignment, Definitions
 from crosscheck.evidence import case_source, counter_examples
-from crosscheck.judge import Answer, Judgement, broken_rule, examine, judge
+from crosscheck.judge import Judgement, MethodAnswer, broken_rule, examine, judge
 from crosscheck.large import LargeDefinitions
 from crosscheck.methods import (
     BRUTE_FORCE,
     CERTIFICATE,
     METHODS,
     PLAIN,
+    MarketQuestion,
     Methods,
-    Question,
     Solver,
     applies,
     in_reach,
@@ -108,7 +108,8 @@ def _check(
     if solvers.keys() >= set(METHODS) and conditions.extra_seats is None:
         solvers = {name: user for name, user in solvers.items() if user or in_reach(name, market)}
     reports = [
-        checker.report(Question(each, conditions, first), solvers) for each in chains(objectives)
+        checker.report(MarketQuestion(each, conditions, first), solvers)
+        for each in chains(objectives)
     ]
     return Report.joined(reports)
 
@@ -202,7 +203,7 @@ def _stability_alone(
     if solution.matching is not None:
         definitions = Checker(market, None).definitions.with_extra_seats(conditions.extra_seats)
         pairs = solution.matching.pairs
-        question = Question((), conditions.with_placed(market))
+        question = MarketQuestion((), conditions.with_placed(market))
         fault = definitions.fault(pairs, conditions.stability)
         fault = fault or broken_rule(definitions, question, pairs)
         size = len(pairs)
@@ -256,7 +257,7 @@ class Checker:
             self._stable[key] = list(exhaustive.stable(definitions, conditions.stability))
         return self._stable[key]
 
-    def report(self, question: Question, solvers: dict[str, Solver | None]) -> Report:
+    def report(self, question: MarketQuestion, solvers: dict[str, Solver | None]) -> Report:
         """Put the question to each method that can take it, and judge the answers."""
         task = question.task(self.market)
         answers = []
@@ -275,9 +276,9 @@ class Checker:
         examples = counter_examples(results, answers, lambda: case_source(self.market, question))
         return Report(results, examples)
 
-    def _answer(self, question: Question, name: str, solver: Solver | None) -> Answer:
+    def _answer(self, question: MarketQuestion, name: str, solver: Solver | None) -> MethodAnswer:
         started = time.perf_counter()
-        answer = Answer(name, 0)
+        answer = MethodAnswer(name, 0)
         try:
             if name == BRUTE_FORCE and solver is None:
                 given: Any = self._best(question)
@@ -293,7 +294,9 @@ class Checker:
             answer.fail(error)
         return answer
 
-    def _certified(self, question: Question, others: list[Answer]) -> Answer | None:
+    def _certified(
+        self, question: MarketQuestion, others: list[MethodAnswer]
+    ) -> MethodAnswer | None:
         """Return the answer of the method `certificate`, which works on the others' matchings."""
         from crosscheck.certificate_method import CertificateMethod  # it loads `combinatorial`
 
@@ -303,14 +306,14 @@ class Checker:
         self.certificate_counts.update(method.counts)
         return answer
 
-    def _allowed(self, question: Question) -> Iterator[Assignment]:
+    def _allowed(self, question: MarketQuestion) -> Iterator[Assignment]:
         """Yield every matching that the question allows, by brute force."""
         market = self.definitions.with_extra_seats(question.conditions.extra_seats)
         for pairs in self.stable(question.conditions):
             if not broken_rule(market, question, pairs):
                 yield pairs
 
-    def _best(self, question: Question) -> Assignment | None:
+    def _best(self, question: MarketQuestion) -> Assignment | None:
         market = self.definitions.with_extra_seats(question.conditions.extra_seats)
         stability = question.conditions.stability
         allowed = self._allowed(question)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from crosscheck.definitions import Assignment
-from crosscheck.judge import Answer, best_witness
-from crosscheck.methods import Question
+from crosscheck.judge import MethodAnswer, best_witness
+from crosscheck.methods import MarketQuestion
 from crosscheck.report import CounterExample, Result, first_of_each_kind
 from twosided import Market, PairCosts, Utilities
 from twosided.objectives.built_in import Objective
@@ -17,7 +17,9 @@ LINE_WIDTH = 100
 
 
 def counter_examples(
-    results: Sequence[Result], answers: Sequence[Answer], setup: Callable[[], list[str] | None]
+    results: Sequence[Result],
+    answers: Sequence[MethodAnswer],
+    setup: Callable[[], list[str] | None],
 ) -> tuple[CounterExample, ...]:
     """Write a counter-example for each kind of fault among the results of one question.
 
@@ -46,7 +48,7 @@ def comment(text: object) -> str:
     return f"# {inert(text)}"
 
 
-def _matchings(shown: Mapping[str, Answer]) -> list[str]:
+def _matchings(shown: Mapping[str, MethodAnswer]) -> list[str]:
     lines = []
     for name, answer in shown.items():
         pairs = None if answer.pairs is None else list(answer.pairs)
@@ -54,7 +56,7 @@ def _matchings(shown: Mapping[str, Answer]) -> list[str]:
     return lines
 
 
-def _differences(shown: Mapping[str, Answer]) -> list[str]:
+def _differences(shown: Mapping[str, MethodAnswer]) -> list[str]:
     """Write a few of the pairs that one matching has and the other lacks."""
     lines = ["# The market is too large to print. A campaign finds a small one."]
     for name, answer in shown.items():
@@ -74,7 +76,7 @@ def _without(pairs: Assignment, others: Iterable[Assignment]) -> Assignment:
     return [pair for pair in pairs if repr(pair) not in elsewhere]
 
 
-def _claim(answer: Answer) -> str:
+def _claim(answer: MethodAnswer) -> str:
     if answer.value is None:
         return f"{answer.method}: {answer.status}"
     return f"{answer.method}: {answer.status}, value {answer.value:.12g}"
@@ -87,14 +89,16 @@ def is_printable(market: Market) -> bool:
     return sum(map(len, sides)) <= MAX_AGENTS and entries <= MAX_ENTRIES
 
 
-def case_source(market: Market, question: Question) -> list[str] | None:
+def case_source(market: Market, question: MarketQuestion) -> list[str] | None:
     """Write the lines that define `market` and the question, or None for a large market."""
     if not is_printable(market):
         return None
     return _with_imports([*market_source(market), *_question_source(market, question)])
 
 
-def group_source(group: Market, lists: Mapping[Any, Any], question: Question) -> list[str] | None:
+def group_source(
+    group: Market, lists: Mapping[Any, Any], question: MarketQuestion
+) -> list[str] | None:
     """Write the lines that define the `lists` of roommates and the question, if they are few."""
     if not is_printable(group):
         return None
@@ -139,7 +143,7 @@ def _assignment(name: str, lists: Mapping[Any, Any]) -> list[str]:
     return [f"{name} = {{", *(f"    {agent!r}: {row!r}," for agent, row in lists.items()), "}"]
 
 
-def _question_source(market: Market, question: Question) -> list[str]:
+def _question_source(market: Market, question: MarketQuestion) -> list[str]:
     if any(objective.holds_own_numbers for objective in question.objectives):
         links = (_objective_source(market, objective) for objective in question.objectives)
         lines = [f"objective = [{', '.join(links)}]"]

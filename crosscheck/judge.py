@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from crosscheck.definitions import HIGHEST, PRODUCTS, Assignment, Definitions
-from crosscheck.methods import BRUTE_FORCE, Question
+from crosscheck.methods import BRUTE_FORCE, MarketQuestion
 from crosscheck.report import FaultKind, Result, Verdict
 from crosscheck.rules import keeps
 from formulations import NASH_TOLERANCE
@@ -37,7 +37,7 @@ def failure(error: Exception) -> Judgement:
 
 
 @dataclass
-class Answer:
+class MethodAnswer:
     """What one method said, and what the definitions make of it."""
 
     method: str
@@ -65,7 +65,9 @@ class Answer:
         self.judgement = failure(error)
 
 
-def examine(market: Definitions, question: Question, given: Any, answer: Answer) -> None:
+def examine(
+    market: Definitions, question: MarketQuestion, given: Any, answer: MethodAnswer
+) -> None:
     """Check and score what a solver returned, and fill in the answer.
 
     Bare pairs claim to be optimal, and None claims that there is no matching.
@@ -94,7 +96,7 @@ def examine(market: Definitions, question: Question, given: Any, answer: Answer)
 
 
 def _misreport(
-    market: Definitions, question: Question, pairs: Assignment, claim: Solution | None
+    market: Definitions, question: MarketQuestion, pairs: Assignment, claim: Solution | None
 ) -> str | None:
     """Say how a solution misstates its seats or its blocking pairs, or None if it does not."""
     stability = question.conditions.stability
@@ -109,10 +111,10 @@ def _misreport(
 
 def _score(
     market: Definitions,
-    question: Question,
+    question: MarketQuestion,
     pairs: Assignment,
     claim: Solution | None,
-    answer: Answer,
+    answer: MethodAnswer,
 ) -> str | None:
     """Enter the pairs' true scores in the answer. Return a fault if another value was claimed."""
     answer.loss = market.loss(question.objectives, pairs, question.conditions.stability)
@@ -124,7 +126,7 @@ def _score(
     return f"it reports the value {claim.value}, but its matching has {answer.value}"
 
 
-def broken_rule(market: Definitions, question: Question, pairs: Sequence[Any]) -> str | None:
+def broken_rule(market: Definitions, question: MarketQuestion, pairs: Sequence[Any]) -> str | None:
     """Name the first rule that the pairs break, or return None."""
     conditions = question.conditions
     broken: list[object] = [pair for pair in conditions.require if not market.holds(pair, pairs)]
@@ -133,12 +135,12 @@ def broken_rule(market: Definitions, question: Question, pairs: Sequence[Any]) -
     return f"it breaks the rule on {broken[0]!r}" if broken else None
 
 
-def _same(question: Question, one: float, other: float) -> bool:
+def _same(question: MarketQuestion, one: float, other: float) -> bool:
     rounding = ROUNDING if question.objectives[0].name in PRODUCTS else 0
     return math.isclose(one, other, rel_tol=rounding)
 
 
-def judge(question: Question, answers: Sequence[Answer]) -> list[Result]:
+def judge(question: MarketQuestion, answers: Sequence[MethodAnswer]) -> list[Result]:
     """Hold the answers against each other, and give each a verdict.
 
     Any checked matching is a witness: no proved optimum may be worse, and no bound may exclude it.
@@ -157,7 +159,7 @@ def judge(question: Question, answers: Sequence[Answer]) -> list[Result]:
     return results
 
 
-def _was_tested(answer: Answer, answers: Sequence[Answer]) -> bool:
+def _was_tested(answer: MethodAnswer, answers: Sequence[MethodAnswer]) -> bool:
     """Say whether there was anything to hold this answer against."""
     others = [other for other in answers if other is not answer]
     if any(other.proved for other in others):
@@ -171,7 +173,7 @@ def _was_tested(answer: Answer, answers: Sequence[Answer]) -> bool:
     return any(other.is_heuristic for other in others)
 
 
-def best_witness(answers: Sequence[Answer]) -> Answer | None:
+def best_witness(answers: Sequence[MethodAnswer]) -> MethodAnswer | None:
     """Return the answer with the best checked matching. Among equals, prefer one with no fault."""
     witnesses = [answer for answer in answers if answer.loss is not None]
     return min(
@@ -179,7 +181,9 @@ def best_witness(answers: Sequence[Answer]) -> Answer | None:
     )
 
 
-def _against(question: Question, answer: Answer, best: Answer | None) -> Judgement:
+def _against(
+    question: MarketQuestion, answer: MethodAnswer, best: MethodAnswer | None
+) -> Judgement:
     """Judge one answer against the best witness."""
     if best is not None and _bound_excludes(question, answer, best):
         detail = f"its bound excludes the matching of {best.method}"
@@ -207,7 +211,7 @@ def _against(question: Question, answer: Answer, best: Answer | None) -> Judgeme
     return disagreement(FaultKind.WRONG_OPTIMUM, f"{best.method} does better on {name}")
 
 
-def _bound_excludes(question: Question, answer: Answer, best: Answer) -> bool:
+def _bound_excludes(question: MarketQuestion, answer: MethodAnswer, best: MethodAnswer) -> bool:
     """Say whether the answer's bound on the size or the value rules out the witness."""
     assert best.loss is not None and best.value is not None
     level = answer.loss is None or answer.loss[0][0] == best.loss[0][0]

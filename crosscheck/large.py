@@ -36,7 +36,7 @@ class LargeDefinitions(Definitions):
                 yield pair
 
 
-class _Row(Mapping[Hashable, int]):
+class _RankLookup(Mapping[Hashable, int]):
     def __init__(self, choices: Ints, other: Side) -> None:
         self.choices, self.other = choices, other
 
@@ -60,4 +60,4 @@ class _Row(Mapping[Hashable, int]):
 
 def _rows(side: Side, other: Side) -> dict[Hashable, Mapping[Hashable, int]]:
     lists = np.split(side.lists.choices, side.lists.starts[1:-1])
-    return {name: _Row(row, other) for name, row in zip(side.names, lists, strict=False)}
+    return {name: _RankLookup(row, other) for name, row in zip(side.names, lists, strict=False)}

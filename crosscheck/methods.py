@@ -30,7 +30,7 @@ Methods: TypeAlias = Iterable[str | Solver] | Mapping[str, Solver] | None
 
 
 @dataclass(frozen=True)
-class Question:
+class MarketQuestion:
     """What every method is asked about one market."""
 
     objectives: tuple[Objective, ...]
@@ -178,7 +178,11 @@ def named(methods: Methods) -> dict[str, Solver | None]:
 
 
 def run(
-    name: str, solver: Solver | None, market: Market, question: Question, time_limit: float | None
+    name: str,
+    solver: Solver | None,
+    market: Market,
+    question: MarketQuestion,
+    time_limit: float | None,
 ) -> Any:
     """Run one method. A user's solver gets the objective by name, unless it holds numbers."""
     if solver is None:

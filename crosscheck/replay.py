@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import twosided
-from crosscheck.methods import Question, Solver
+from crosscheck.methods import MarketQuestion, Solver
 from twosided import Market
 from twosided.files.output.atomic import write_text
 from twosided.matchings import Stability
@@ -16,7 +16,9 @@ from twosided.runtime import Option
 COMMAND = ("fairmatch", "crosscheck")
 
 
-def save_case(market: Market, question: Question, solvers: Iterable[Solver], path: Path) -> str:
+def save_case(
+    market: Market, question: MarketQuestion, solvers: Iterable[Solver], path: Path
+) -> str:
     """Write the market to `path`, and the question's files beside it. Return the command."""
     twosided.write(market, path)
     options = [
@@ -48,7 +50,7 @@ def group_command(
     return _command([] if ties else [Option("no_ties").as_flag()], options)
 
 
-def _condition_options(question: Question, path: Path) -> Iterator[Option]:
+def _condition_options(question: MarketQuestion, path: Path) -> Iterator[Option]:
     conditions = question.conditions
     for name, pairs in (("require", conditions.require), ("forbid", conditions.forbid)):
         for left, right in pairs:
@@ -67,7 +69,7 @@ def _condition_options(question: Question, path: Path) -> Iterator[Option]:
             )
 
 
-def _number_options(market: Market, question: Question, path: Path) -> Iterator[Option]:
+def _number_options(market: Market, question: MarketQuestion, path: Path) -> Iterator[Option]:
     pairs = [(left, right) for left in market.left.names for right in market.right.names]
     for number, costs in enumerate(question.costs, 1):
         rows = [[*pair, costs.given.get(pair, costs.default)] for pair in pairs]

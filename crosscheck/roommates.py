@@ -10,9 +10,9 @@ import numpy as np
 
 from crosscheck.definitions import SCORES, Assignment, Definitions, Exact, Score, ranks_of
 from crosscheck.evidence import counter_examples, group_source
-from crosscheck.judge import Answer, broken_rule, examine, judge
+from crosscheck.judge import MethodAnswer, broken_rule, examine, judge
 from crosscheck.markets import roughen
-from crosscheck.methods import BRUTE_FORCE, FEW, Question
+from crosscheck.methods import BRUTE_FORCE, FEW, MarketQuestion
 from crosscheck.report import Report
 from fairmatch_engine.options import RunOptions
 from formulations.backends.base import Settings
@@ -100,7 +100,7 @@ class Group(Definitions):
             others = [each for each in rest if each != other]
             yield from ([(first, other), *more] for more in self.pairings(others))
 
-    def best(self, question: Question) -> Assignment | None:
+    def best(self, question: MarketQuestion) -> Assignment | None:
         """Find the best pairing by trying them all."""
         kind = question.conditions.stability
         valid = (each for each in self.pairings(list(self.left)) if not self.fault(each, kind))
@@ -108,7 +108,9 @@ class Group(Definitions):
         return min(allowed, key=lambda p: self.loss(question.objectives, p, kind), default=None)
 
 
-def check_roommates(lists: Lists, question: Question, time_limit: float | None = 60) -> Report:
+def check_roommates(
+    lists: Lists, question: MarketQuestion, time_limit: float | None = 60
+) -> Report:
     """Solve by every method that can take the question, and compare the optimal values."""
     definitions = Group(lists)
     group = group_of(lists)
@@ -125,7 +127,7 @@ def check_roommates(lists: Lists, question: Question, time_limit: float | None =
     answers = []
     for name in names:
         started = time.perf_counter()
-        answer = Answer(name, 0)
+        answer = MethodAnswer(name, 0)
         try:
             if name == BRUTE_FORCE:
                 examine(definitions, question, definitions.best(question), answer)
@@ -160,7 +162,7 @@ def draw_group(
     chains: Sequence[tuple[Objective, ...]] | None,
     largest: int,
     with_ties: bool = True,
-) -> tuple[Lists, list[Question]]:
+) -> tuple[Lists, list[MarketQuestion]]:
     """Draw lists of any length, perhaps tied or naming their owners, and what to ask of them."""
     rng = np.random.default_rng([seed, index])
     n = min(largest, int(rng.integers(11, 41) if rng.random() < 0.15 else rng.integers(1, 9)))
@@ -175,11 +177,11 @@ def draw_group(
     costs = {pair: int(rng.integers(-9, 30)) / rng.choice([1, 4]) for pair in pairs[::2]}
     pool = [*(chain(name)[0] for name in OBJECTIVES), PairCosts(costs, int(rng.integers(3)))]
 
-    def question(stability: str, rules: int) -> Question:
+    def question(stability: str, rules: int) -> MarketQuestion:
         goals = tuple(pool[at] for at in rng.permutation(len(pool))[: rng.choice([1, 1, 2])])
         goals = goals if chains is None else chains[int(rng.integers(len(chains)))]
         some: Any = [pairs[at] for at in rng.permutation(len(pairs))[:rules]]
-        return Question(goals, Conditions.of(some[2:], some[:2], stability=stability))
+        return MarketQuestion(goals, Conditions.of(some[2:], some[:2], stability=stability))
 
     kinds = [
         "weak",

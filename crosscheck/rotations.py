@@ -19,7 +19,7 @@ START = -1  # in place of a rotation
 
 def derive(market: Market) -> Rotations:
     """Eliminate exposed rotations, from the left-optimal matching until none is left."""
-    walk = _Walk(market)
+    walk = _LatticeWalk(market)
     for cycle in walk.exposed():
         walk.eliminate(cycle)
     total = len(walk.needs)
@@ -32,7 +32,7 @@ def derive(market: Market) -> Rotations:
     return Rotations(total, pairs, made_by, ended_by, later, earlier)
 
 
-class _Walk:
+class _LatticeWalk:
     """The walk from the left-optimal matching to the right-optimal one.
 
     `choices[l][k]` is l's k-th choice, and `replies[l][k]` its rank of l, or -1 for none.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from crosscheck.definitions import agent_of, covers
-from crosscheck.methods import Question
+from crosscheck.methods import MarketQuestion
 from twosided import Market, MarketError, PairCosts, Utilities, is_stable
 from twosided.markets.collapsing import has_alike_offerings
 from twosided.markets.couples import without_struck
@@ -19,8 +19,11 @@ Lists = tuple[Side, Side, dict[Hashable, int]]
 
 
 def shrink(
-    market: Market, question: Question, fails: Callable[[Market, Question], bool], seconds: float
-) -> tuple[Market, Question]:
+    market: Market,
+    question: MarketQuestion,
+    fails: Callable[[Market, MarketQuestion], bool],
+    seconds: float,
+) -> tuple[Market, MarketQuestion]:
     """Simplify a market and a question, one change at a time, for as long as `fails` holds."""
     clock, shrunk = Clock(seconds), True
     while shrunk:
@@ -56,7 +59,7 @@ def _rebuilt(lists: Lists, market: Market) -> Market:
     return altered(smaller, couples=without_struck(couples, smaller.left, smaller.right))
 
 
-def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Question]]:
+def _simpler(market: Market, question: MarketQuestion) -> Iterator[tuple[Lists, MarketQuestion]]:
     """Yield each simplification of the market or the question, the boldest first."""
     *plain, seats = market.to_lists()
     left, right = ({a: [_tie(item) for item in row] for a, row in side.items()} for side in plain)
@@ -78,7 +81,7 @@ def _simpler(market: Market, question: Question) -> Iterator[tuple[Lists, Questi
         yield (left, right | {name: row}, seats), question
 
 
-def _simpler_questions(question: Question) -> Iterator[Question]:
+def _simpler_questions(question: MarketQuestion) -> Iterator[MarketQuestion]:
     """Yield the question without one objective, without its start, or without one rule."""
     if len(question.objectives) > 1:
         for rest in _without_one(question.objectives):
@@ -118,7 +121,7 @@ def _rows(side: Side) -> Iterator[tuple[Hashable, list[list[Hashable]]]]:
             yield name, [[each for each in tie if each != gone] for tie in row]
 
 
-def _restricted(question: Question, before: Market, market: Market) -> Question:
+def _restricted(question: MarketQuestion, before: Market, market: Market) -> MarketQuestion:
     """Cut the question down to the agents that are left in the market."""
 
     def present(pair: Any) -> bool:
@@ -147,7 +150,7 @@ def _restricted(question: Question, before: Market, market: Market) -> Question:
         conditions = replace(conditions, extra_seats=replace(seats, limits=limits))
     start = tuple(filter(present, question.start or ()))
     still_stable = question.start is not None and is_stable(market, start)
-    return Question(objectives, conditions, start if still_stable else None, question.rush)
+    return MarketQuestion(objectives, conditions, start if still_stable else None, question.rush)
 
 
 def _fits(rule: Rule, market: Market) -> bool:

@@ -28,7 +28,7 @@ WATCH_INTERVAL = 0.005  # seconds between two looks at a solver that is watched
 
 
 @dataclass
-class Findings:
+class GoalFindings:
     """What a minimizer has learnt: the best cost that it found, and the lower bound that it proved.
 
     Attributes:
@@ -121,7 +121,7 @@ class GoalMinimizer:
             rounding += SLACK
         return math.ceil((bound - self.slack) / self.unit - rounding)
 
-    def run(self, findings: Findings, run: Run) -> Outcome:
+    def run(self, findings: GoalFindings, run: Run) -> Outcome:
         """Minimise the goal. The outcome is infeasible only if the model is."""
         clock = Clock(run.seconds)
         self.backend.minimize(self.goal.expression * self.scale)
@@ -135,7 +135,7 @@ class GoalMinimizer:
         return self._close_the_gap(findings, run._replace(hint=[]), clock, outcome)
 
     def _close_the_gap(
-        self, findings: Findings, run: Run, clock: Clock, outcome: Outcome
+        self, findings: GoalFindings, run: Run, clock: Clock, outcome: Outcome
     ) -> Outcome:
         """Ask for better solutions under an exact ceiling, until there is none.
 
@@ -161,7 +161,7 @@ class GoalMinimizer:
             halves = not halves
         return outcome
 
-    def _try_small_gaps(self, findings: Findings, run: Run, clock: Clock) -> Outcome | None:
+    def _try_small_gaps(self, findings: GoalFindings, run: Run, clock: Clock) -> Outcome | None:
         """Ask for each small gap in turn. Return None if the general search is still needed.
 
         CP-SAT can often rule out a single value by divisibility, which is much faster than
@@ -181,7 +181,7 @@ class GoalMinimizer:
         return None
 
     def _call_solver(
-        self, findings: Findings, run: Run, clock: Clock, least_left_out: int | None = None
+        self, findings: GoalFindings, run: Run, clock: Clock, least_left_out: int | None = None
     ) -> Outcome:
         """Run the solver once, and record its solution and its bounds.
 

@@ -9,7 +9,7 @@ from functools import partial
 
 from formulations.backends.base import Hint, Outcome, Run, Settings
 from formulations.encodings.base import Encoding
-from formulations.goal_minimizer import Findings, GoalMinimizer
+from formulations.goal_minimizer import GoalFindings, GoalMinimizer
 from formulations.goals.expressions import express
 from twosided import Matching
 from twosided.markets import Bools, Pairs
@@ -132,7 +132,7 @@ class Stages:
             state.offer(matching, on_a_par=True)
             return goal.cost(ranked_pairs(state.task.market, matching))
 
-        findings = Findings(
+        findings = GoalFindings(
             take_solution,
             on_lower_bound=partial(state.prove, stage, given=caps, or_less=True),
             is_good_enough=partial(state.settled, stage),
@@ -152,7 +152,7 @@ class Stages:
             state.prove(0, caps[0] + 1, [])
         return End.DONE if end is End.INFEASIBLE else end
 
-    def _findings(self, state: SearchState, stage: int, solutions: list[Matching]) -> Findings:
+    def _findings(self, state: SearchState, stage: int, solutions: list[Matching]) -> GoalFindings:
         """Make a minimizer's findings go straight into `state`, and list them, newest first."""
 
         def take_solution() -> int:
@@ -161,7 +161,7 @@ class Stages:
             state.offer(solutions[0], on_a_par=True, values=values)
             return state.cost(stage)
 
-        return Findings(
+        return GoalFindings(
             take_solution,
             cost=None if state.best is None else state.cost(stage),
             on_lower_bound=partial(state.prove, stage, given=state.costs(stage), or_less=True),

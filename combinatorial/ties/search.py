@@ -30,7 +30,7 @@ RUN, FADING = 60, 0.9  # chunks between two changes of the weights; what is left
 STRIDE = 16  # a step passes up to this share of a right agent's levels
 
 
-class Schedule(NamedTuple):
+class AnnealingSchedule(NamedTuple):
     """In UNITs. The values measured best on the school and graded families and the WPI data."""
 
     outside: float
@@ -40,11 +40,13 @@ class Schedule(NamedTuple):
     cold: float
 
 
-FOR_SIZE = Schedule(1, 1, 0.2, 0.3, 0.1)
-FOR_SIZE_COARSE = Schedule(1, 1, 0, 0.6, 0.15)
-FOR_SIZE_SUPERVISED = Schedule(1, 1, 0, 0.2, 0.08)
-FOR_OBJECTIVE = Schedule(8, 2, 0.5, 0.2, 0.02)
-FOR_OBJECTIVE_COARSE = Schedule(16, 16, 16, 0.5, 0.03)  # a step moves many, so fines must bite
+FOR_SIZE = AnnealingSchedule(1, 1, 0.2, 0.3, 0.1)
+FOR_SIZE_COARSE = AnnealingSchedule(1, 1, 0, 0.6, 0.15)
+FOR_SIZE_SUPERVISED = AnnealingSchedule(1, 1, 0, 0.2, 0.08)
+FOR_OBJECTIVE = AnnealingSchedule(8, 2, 0.5, 0.2, 0.02)
+FOR_OBJECTIVE_COARSE = AnnealingSchedule(
+    16, 16, 16, 0.5, 0.03
+)  # a step moves many, so fines must bite
 
 
 def chunk(pairs: int) -> int:
@@ -70,7 +72,7 @@ def search(
 
 
 def _by_weights(
-    task: Task, pairs: Pairs, start: Matching, schedule: Schedule, rng: Generator
+    task: Task, pairs: Pairs, start: Matching, schedule: AnnealingSchedule, rng: Generator
 ) -> Iterator[Matching | None]:
     """Search for the size in short runs. Whoever stays unplaced weighs more in the next run."""
     weights, length = np.zeros(len(task.market.left)), RUN
@@ -84,7 +86,7 @@ def _by_weights(
 
 
 def _anneal(
-    task: Task, state: Annealing, schedule: Schedule, rng: Generator
+    task: Task, state: Annealing, schedule: AnnealingSchedule, rng: Generator
 ) -> Iterator[Matching | None]:
     """Anneal without end, and yield after each chunk. Each round is twice as long as the last."""
     work = chunk(len(state.order))

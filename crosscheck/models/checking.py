@@ -20,7 +20,7 @@ MAX_LISTED = 6  # optima in a counter-example
 FLOAT_ERROR = 1e-14  # between two roundings of one fraction
 
 
-class Outcome(NamedTuple):
+class ScriptOutcome(NamedTuple):
     """What a script gave: its solution, and what `model.value` says of its variables and goals."""
 
     solution: Solution
@@ -56,20 +56,20 @@ def check_script(case: ModelCase, script: ModelScript, time_limit: float | None)
     return Report(tuple(results), tuple(examples))
 
 
-def _run(script: ModelScript, source: list[str]) -> Outcome:
+def _run(script: ModelScript, source: list[str]) -> ScriptOutcome:
     """Run the very text that a finding would show. All of it was written by this package."""
     names: dict[str, Any] = {}
     exec("\n".join(source), names)
     model, solution = names["model"], names["solution"]
     if solution.matching is None:
-        return Outcome(solution, None, {})
+        return ScriptOutcome(solution, None, {})
     values = {variable.name: model.value(names[variable.name]) for variable in script.variables}
     goals = {name: model.value(names[name]) for name in script.goals}
-    return Outcome(solution, Point(sorted(solution.matching.pairs), values), goals)
+    return ScriptOutcome(solution, Point(sorted(solution.matching.pairs), values), goals)
 
 
 def _judge(
-    case: ModelCase, script: ModelScript, outcome: Outcome, optima: list[Point]
+    case: ModelCase, script: ModelScript, outcome: ScriptOutcome, optima: list[Point]
 ) -> Judgement:
     status, point = outcome.solution.status, outcome.point
     if point is None:
@@ -124,7 +124,9 @@ def _against_optimum(case: ModelCase, script: ModelScript, point: Point, best: P
     return Judgement(Verdict.AGREE)
 
 
-def _misreport(case: ModelCase, script: ModelScript, outcome: Outcome, point: Point) -> str | None:
+def _misreport(
+    case: ModelCase, script: ModelScript, outcome: ScriptOutcome, point: Point
+) -> str | None:
     for name, goal in script.goals.items():
         exact = goal.value(point)
         if not math.isclose(outcome.goals[name], exact, rel_tol=FLOAT_ERROR):

@@ -32,7 +32,7 @@ from fairmatch.cli.recorded_run import RecordedRun
 from fairmatch.cli.results import Results, print_solution
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, INTERRUPTED, NEGATIVE
-from fairmatch.cli.seats import Seats
+from fairmatch.cli.seats import SeatOptions
 
 if TYPE_CHECKING:
     from twosided import Market, Solution
@@ -93,7 +93,7 @@ def solve(
         bool, Option("--log", help="Show all notes, the solver's log, and each step's reason.")
     ] = False,
     gap: Gap = 0,
-    seats: Seats,
+    seats: SeatOptions,
     solving: Solving,
     rules: Rules,
     reading: ReadingFlags,

@@ -12,7 +12,7 @@ from fairmatch.cli.options import LAWS, Json, Objectives, Seed, Text, Texts, Wor
 from fairmatch.cli.reading import ReadingFlags
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import NEGATIVE
-from fairmatch.cli.seats import Seats
+from fairmatch.cli.seats import SeatOptions
 
 Scheduler = Annotated[Text, text("ADDRESS", "Run on this Dask cluster.")]
 
@@ -54,7 +54,7 @@ def crosscheck(
     ] = ".",
     workers: Workers = None,
     scheduler: Scheduler = None,
-    seats: Seats,
+    seats: SeatOptions,
     rules: Rules,
     reading: ReadingFlags,
 ) -> None:
@@ -81,7 +81,7 @@ def crosscheck(
             start=first,
             **seats.added_to(rules.conditions(market), market).as_keywords(),
         )
-    elif (seats, rules, reading, start) != (Seats(), Rules(), ReadingFlags(), None):
+    elif (seats, rules, reading, start) != (SeatOptions(), Rules(), ReadingFlags(), None):
         raise MarketError(
             "--random draws its own markets, rules and costs: leave those options out"
         )

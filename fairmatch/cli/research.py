@@ -13,7 +13,7 @@ from fairmatch.cli.options import LAWS, Files, OneObjective, Seed, Text, text
 from fairmatch.cli.outputs import guarded_market
 from fairmatch.cli.reading import ReadingFlags
 from fairmatch.cli.rules import Rules
-from fairmatch.cli.seats import Seats
+from fairmatch.cli.seats import SeatOptions
 
 CULTURES = "mallows, urn, euclidean, attributes, opposed, zero-sum, opposed-euclidean, latin"
 
@@ -127,7 +127,7 @@ def export(
         str, Option(metavar="NAME", help="The encoding: auto, rotations, pairs or cutoffs.")
     ] = "auto",
     reduce: Annotated[bool, Option(help="Delete pairs that no stable matching uses.")] = True,
-    seats: Seats,
+    seats: SeatOptions,
     rules: Rules,
     reading: ReadingFlags,
 ) -> None:

@@ -31,7 +31,7 @@ OBJECTIVES = "nash, egalitarian, regret, rank-maximal, generous, cost, or a chai
 
 
 @dataclass
-class Table:
+class TableOptions:
     reading: Annotated[int | None, text("N", "Take this one of the readings listed.")] = None
     choice_columns: Annotated[Texts, text("COLUMNS", "Best first: A,B or C:F.")] = None
     veto_column: Annotated[Texts, text("COLUMN", "A column of vetoes. Repeatable.")] = None
@@ -73,7 +73,7 @@ def roommates(
     seed: Seed = 0,
     workers: Workers = None,
     gap: Gap = 0,
-    table: Table,
+    table: TableOptions,
 ) -> None:
     """Pair one group among itself: find the best stable pairing."""
     from fairmatch_engine.options import RunOptions

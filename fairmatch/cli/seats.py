@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Seats:
+class SeatOptions:
     extra_seats: Annotated[
         Text,
         text("N|enough", "Add up to N seats where they help most, or enough to place the most."),

@@ -14,7 +14,7 @@ PREVIEWED = 3  # agents of each side
 QUIET = 5.0  # seconds between two lines of progress, when standard error is not a terminal
 
 
-class _Status(logging.Handler):
+class _StatusLine(logging.Handler):
     """What is being worked on. A thread shows it, so that a long step has a sign of life and a
     short one has none. The library logs notices as INFO and progress as DEBUG.
     """
@@ -66,7 +66,7 @@ def _bar(total: int | None) -> Any:
     return bar
 
 
-_status = _Status()
+_status = _StatusLine()
 
 
 def working(text: str, done: int = 0, total: int | None = None) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from fairmatch_engine.portfolio.context import StepContext
 from fairmatch_engine.portfolio.runner import run_steps
-from fairmatch_engine.portfolio.steps import Heuristic, Step
+from fairmatch_engine.portfolio.steps import Heuristic, PortfolioStep
 from formulations.encodings.choice import TooLarge, pairs_form
 from formulations.goals.plan import plan as goals_of
 from formulations.neighbourhoods import improving
@@ -17,7 +17,7 @@ DYNAMICS_SECONDS = 0.25  # at least, since the work before it is lost without it
 
 
 @dataclass(frozen=True, kw_only=True)
-class WithoutStability(Step):
+class WithoutStability(PortfolioStep):
     """Run a whole plan for the task without stability, take its bounds, and settle its matching.
 
     If the right side is indifferent, a blocking pair is a move to a free seat, which leaves nobody
@@ -26,7 +26,7 @@ class WithoutStability(Step):
 
     title = "settling the best matching"
 
-    steps_for: Callable[[SearchState], list[Step]]
+    steps_for: Callable[[SearchState], list[PortfolioStep]]
 
     def name(self, context: StepContext) -> str:
         return self.title

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from fairmatch_engine.portfolio.context import StepContext
-from fairmatch_engine.portfolio.steps import Step
+from fairmatch_engine.portfolio.steps import PortfolioStep
 from twosided.solving import End
 
 
-def run_steps(steps: Iterable[Step], context: StepContext) -> End:
+def run_steps(steps: Iterable[PortfolioStep], context: StepContext) -> End:
     """Run each step that is due, and record it. Return the last reason why one stopped short."""
     end = End.DONE
     try:

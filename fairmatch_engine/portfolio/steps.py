@@ -24,7 +24,7 @@ IDLE_WAIT = 0.002  # seconds between two looks at a solver that works alone
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step(ABC):
+class PortfolioStep(ABC):
     """One piece of work on one goal."""
 
     title: ClassVar[str]
@@ -55,7 +55,7 @@ class Step(ABC):
         """Do the work within the clock's time, and enter the results in the search state."""
 
 
-class SizeBound(Step):
+class SizeBound(PortfolioStep):
     """Bound the size by a maximum flow. It runs whatever the time."""
 
     title = "maximum flow"
@@ -69,7 +69,7 @@ class SizeBound(Step):
         return End.DONE
 
 
-class FlowBound(Step):
+class FlowBound(PortfolioStep):
     """Bound the goals after the size by minimum-cost flows, and offer the flow's matching."""
 
     title = "minimum-cost flow"
@@ -88,7 +88,7 @@ class FlowBound(Step):
         return context.size_bound if self.stage == 0 else len(context.state.best or ())
 
 
-class EverySeatHelps(Step):
+class EverySeatHelps(PortfolioStep):
     """Prove that the optimum for the left side cannot be had with fewer seats.
 
     Suppose that an equally good matching left a seat over. If anyone wanted another place there,
@@ -113,7 +113,7 @@ class EverySeatHelps(Step):
         return End.DONE
 
 
-class Lottery(Step):
+class Lottery(PortfolioStep):
     """Find some stable matching by drawing the ties. It runs whatever the time."""
 
     title = "lottery"
@@ -140,7 +140,7 @@ class Lottery(Step):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Heuristic(Step):
+class Heuristic(PortfolioStep):
     """A step that works in rounds, and proves nothing."""
 
     method: ClassVar[str]  # what a solution is said to come from, unless a solver has run
@@ -248,7 +248,7 @@ class Companion(Enum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolverStep(Step):
+class SolverStep(PortfolioStep):
     """A step that gives a solver the model of the whole market."""
 
     solver: str

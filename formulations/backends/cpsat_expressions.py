@@ -15,7 +15,7 @@ from formulations.backends.base import Backend
 from formulations.modelling.expressions import ExactConstraint, ExactExpression
 from formulations.modelling.numbers import Exact, as_float
 from formulations.modelling.scaling import whole_row
-from formulations.modelling.sums import Clause, Comparison, LinearSum, Relation
+from formulations.modelling.sums import Clause, LinearComparison, LinearSum, Relation
 
 
 class CpSatSum(ExactExpression, SumArray):  # type: ignore[misc]
@@ -61,7 +61,7 @@ def expression_of(backend: Backend, total: LinearSum) -> ExactExpression:
 def constraint_of(backend: Backend, clause: Clause) -> ExactConstraint:
     """Return the constraint that users get for one comparison, or for the two of a `!=`."""
     is_unequal = len(clause) == 2
-    comparison = Comparison(clause[0].total, Relation.EQUAL) if is_unequal else clause[0]
+    comparison = LinearComparison(clause[0].total, Relation.EQUAL) if is_unequal else clause[0]
     row = whole_row(backend, comparison)
     assert row is not None
     if not row.is_exact and comparison.relation is Relation.EQUAL:

@@ -16,7 +16,7 @@ from formulations.modelling.scaling import (
     variables_of,
     whole_row,
 )
-from formulations.modelling.sums import Clause, Comparison, LinearSum, Relation
+from formulations.modelling.sums import Clause, LinearComparison, LinearSum, Relation
 from twosided import MarketError
 
 # By this share of its size a row may be missed, if it has a continuous variable.
@@ -74,7 +74,7 @@ class UserConstraints:
         if not all(is_discrete(self.backend, comparison.total) for comparison in clause):
             raise MarketError(f"<, >, != and implies need {DISCRETE}")
 
-    def _write_comparison(self, comparison: Comparison) -> None:
+    def _write_comparison(self, comparison: LinearComparison) -> None:
         backend = self.backend
         row = whole_row(backend, comparison)
         if row is None:
@@ -105,7 +105,7 @@ class UserConstraints:
             self._write_row(row, only_if=binary)
         self.backend.add(self.backend.sum(binaries) >= 1)
 
-    def _write_in_floats(self, comparison: Comparison) -> None:
+    def _write_in_floats(self, comparison: LinearComparison) -> None:
         """Add a row as it is. Tiny weights are scaled up, since a solver overlooks 1e-6."""
         largest = comparison.total.largest_weight
         total = comparison.total * (1 / Fraction(min(largest, 1)))
@@ -127,7 +127,7 @@ class UserConstraints:
         (value,) = self.backend.values([self.backend.variable_at(key)])
         return value if isinstance(value, int) else Fraction(value)
 
-    def _holds(self, comparison: Comparison) -> bool:
+    def _holds(self, comparison: LinearComparison) -> bool:
         total = comparison.total
         value = total.value(self._value_of)
         if comparison.is_met_by(value):

@@ -12,7 +12,7 @@ import numpy as np
 
 from formulations.backends.base import FOREIGN, Backend, Terms
 from formulations.modelling.numbers import exact, is_number, is_plain, without_summing_error
-from formulations.modelling.sums import Clause, Comparison, LinearSum, Relation
+from formulations.modelling.sums import Clause, LinearComparison, LinearSum, Relation
 from twosided import MarketError
 
 NO_TRUTH_VALUE = (
@@ -69,11 +69,11 @@ def _quotient(backend: Backend, dividend: LinearSum, divisor: LinearSum) -> Any:
 
 
 def _stating(backend: Backend, total: LinearSum, relation: Relation) -> Any:
-    return backend.constraint([Comparison(total, relation)])
+    return backend.constraint([LinearComparison(total, relation)])
 
 
 def _differing(backend: Backend, left: LinearSum, right: LinearSum) -> Any:
-    return backend.constraint(Comparison(left - right, Relation.EQUAL).negation())
+    return backend.constraint(LinearComparison(left - right, Relation.EQUAL).negation())
 
 
 class ExactExpression:
@@ -164,7 +164,7 @@ def clauses_of(backend: Backend, item: Any) -> list[Clause]:
     if clauses is None:
         raise MarketError(f"expected a linear constraint of this model, not {item!r}")
     return [
-        [Comparison(_from_floats(backend, terms), relation) for terms, relation in clause]
+        [LinearComparison(_from_floats(backend, terms), relation) for terms, relation in clause]
         for clause in clauses
     ]
 

@@ -8,7 +8,7 @@ from formulations.encodings.inequalities import negated, span
 from formulations.modelling.expressions import ExactExpression, clauses_of, sum_of
 from formulations.modelling.numbers import is_number
 from formulations.modelling.scaling import is_discrete, variables_of
-from formulations.modelling.sums import Clause, Comparison, LinearSum, Relation
+from formulations.modelling.sums import Clause, LinearComparison, LinearSum, Relation
 from twosided import MarketError
 
 LP_MARGIN = 0.01  # by which an LP's value must stay clear of a whole number, to rule that one out
@@ -42,7 +42,7 @@ class Conditionals:
             total = sum_of(backend, condition)
             if not self._is_boolean(backend, total):
                 raise MarketError(NOT_BOOLEAN)
-            return [Comparison(-total, Relation.BELOW)]
+            return [LinearComparison(-total, Relation.BELOW)]
         clauses = clauses_of(backend, condition)
         if len(clauses) != 1:
             raise MarketError("build the condition from the model's own expressions")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from formulations.backends.base import WIDE, Backend, Terms, Variable
 from formulations.modelling.numbers import Multiples, multiples
-from formulations.modelling.sums import Comparison, LinearSum, Relation
+from formulations.modelling.sums import LinearComparison, LinearSum, Relation
 
 # How far from 0 a scaled sum may get. CP-SAT has 63 bits, and a row may hold two such sums.
 LARGEST_REACH = 2**60
@@ -63,7 +63,7 @@ def _reach(counts: list[int], sizes: list[float]) -> int:
     return sum(abs(count) * int(size) for count, size in zip(counts, sizes, strict=True))
 
 
-def whole_row(backend: Backend, comparison: Comparison) -> WholeRow | None:
+def whole_row(backend: Backend, comparison: LinearComparison) -> WholeRow | None:
     """Scale a comparison to whole numbers. If they would be too long, round it to a looser row.
 
     Return None if a variable is continuous, or if one has no limit and the weights are not small.
@@ -91,7 +91,7 @@ def _rounded(total: LinearSum, steps_in_largest: int) -> Multiples:
 
 
 def _row(
-    backend: Backend, comparison: Comparison, steps: Multiples, error: Fraction = Fraction(0)
+    backend: Backend, comparison: LinearComparison, steps: Multiples, error: Fraction = Fraction(0)
 ) -> WholeRow:
     """Divide a comparison by a step, where its terms may then be off by `error` steps."""
     terms = Terms(variables_of(backend, comparison.total), steps.counts)

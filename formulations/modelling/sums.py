@@ -90,7 +90,7 @@ class Relation(Enum):
     EQUAL = "=="
 
 
-class Comparison(NamedTuple):
+class LinearComparison(NamedTuple):
     """The statement that a sum is at most 0, is below 0, or equals 0."""
 
     total: LinearSum
@@ -107,12 +107,12 @@ class Comparison(NamedTuple):
     def negation(self) -> "Clause":
         """Return the clause that holds exactly when this does not."""
         if self.relation is Relation.BELOW:
-            return [Comparison(-self.total, Relation.AT_MOST)]
-        above = Comparison(-self.total, Relation.BELOW)
+            return [LinearComparison(-self.total, Relation.AT_MOST)]
+        above = LinearComparison(-self.total, Relation.BELOW)
         if self.relation is Relation.AT_MOST:
             return [above]
-        return [Comparison(self.total, Relation.BELOW), above]
+        return [LinearComparison(self.total, Relation.BELOW), above]
 
 
 # It holds if at least one of its comparisons does. Most have one, and `!=` has two.
-Clause: TypeAlias = list[Comparison]
+Clause: TypeAlias = list[LinearComparison]

@@ -12,7 +12,7 @@ from formulations.modelling.constraints import UserConstraints
 from formulations.modelling.expressions import sum_of_terms
 from formulations.modelling.numbers import Exact, multiples
 from formulations.modelling.scaling import DISCRETE, LARGEST_REACH, is_discrete, variables_of
-from formulations.modelling.sums import Comparison, LinearSum, Relation
+from formulations.modelling.sums import LinearComparison, LinearSum, Relation
 from twosided import MarketError
 from twosided.rules.bounds import measured
 from twosided.solving.goals import ScoredMatching
@@ -74,7 +74,9 @@ class UserVariables:
         while place <= high - low:
             total += self._variable(0, min((high - low) // place, WIDE - 1)) * place
             place *= WIDE
-        self.constraints.add([[Comparison(total - LinearSum(constant=high), Relation.AT_MOST)]])
+        self.constraints.add(
+            [[LinearComparison(total - LinearSum(constant=high), Relation.AT_MOST)]]
+        )
         return total
 
     def _variable(self, low: int, high: int) -> LinearSum:
@@ -119,8 +121,8 @@ class UserVariables:
         if max(-min(lows), max(highs)) > LARGEST_REACH // 4:
             raise MarketError(TOO_MANY_DIGITS)
         z = self.integer(max(lows), max(highs))
-        at_least_each = [[Comparison(total - z, Relation.AT_MOST)] for total in in_steps]
-        at_most_one = [Comparison(z - total, Relation.AT_MOST) for total in in_steps]
+        at_least_each = [[LinearComparison(total - z, Relation.AT_MOST)] for total in in_steps]
+        at_most_one = [LinearComparison(z - total, Relation.AT_MOST) for total in in_steps]
         self.constraints.add([*at_least_each, at_most_one])
         for key in z.weights:
             self._definitions[key] = _Maximum(in_steps, z)

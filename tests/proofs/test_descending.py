@@ -8,7 +8,7 @@ from enumerator import Enumerator
 
 from formulations import goal_minimizer as minimizer_module
 from formulations.backends.base import WIDE, Outcome, Run, Settings, Terms
-from formulations.goal_minimizer import SMALL_GAPS, Findings, GoalMinimizer
+from formulations.goal_minimizer import SMALL_GAPS, GoalFindings, GoalMinimizer
 from formulations.goals.expressions import Expressed
 from twosided.solving import End
 
@@ -46,7 +46,7 @@ def minimizer_of(backend, weights=(1,), **fields):
 
 
 def descend(backend, run=RUN, findings=None, **fields):
-    findings = Findings(lambda: backend.cost, **findings or {})
+    findings = GoalFindings(lambda: backend.cost, **findings or {})
     outcome = minimizer_of(backend, **fields).run(findings, run)
     assert (backend.script, backend.allowed_range()) == ([], (-20, 20))
     return outcome, findings.cost, findings.lower_bound
@@ -54,13 +54,13 @@ def descend(backend, run=RUN, findings=None, **fields):
 
 def test_findings_keep_the_best_bound():
     seen = []
-    findings = Findings(None, on_lower_bound=seen.append)
+    findings = GoalFindings(None, on_lower_bound=seen.append)
     assert not findings.suffice()
     for bound in (3, 3, 2, 4):
         findings.prove(bound)
     assert seen == [3, 4]
-    assert [Findings(None, cost, 4).suffice() for cost in (4, 5)] == [True, False]
-    assert Findings(None, is_good_enough=lambda: True).suffice()
+    assert [GoalFindings(None, cost, 4).suffice() for cost in (4, 5)] == [True, False]
+    assert GoalFindings(None, is_good_enough=lambda: True).suffice()
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_wide_weights_are_scaled_down_or_get_more_slack(exact, weights, unit, sc
     minimizer = minimizer_of(backend, weights, unit=unit)
     assert (minimizer.scale, minimizer.slack, minimizer.unit) == (scale, slack, scale * unit)
     reported = []
-    minimizer.run(Findings(None), RUN._replace(report=reported.append))
+    minimizer.run(GoalFindings(None), RUN._replace(report=reported.append))
     (run,) = backend.runs
     run.report(3 * scale * unit)
     assert (backend.minimised, reported, run.step) == ({0: scale}, [3], int(scale * unit == 1))
@@ -168,7 +168,7 @@ def test_the_solver_gets_the_time_that_is_left(monkeypatch):
 
 def test_a_watched_solver_hands_over_its_findings_while_it_works():
     backend = Scripted((End.LIMIT, None, None))
-    findings = Findings(lambda: 7, should_stop=lambda: findings.lower_bound == 5)
+    findings = GoalFindings(lambda: 7, should_stop=lambda: findings.lower_bound == 5)
     minimizer_of(backend).run(findings, RUN)
     (run,) = backend.runs
     run.on_solution()

@@ -17,7 +17,7 @@ from formulations.modelling.numbers import (
     simplest_between,
     without_summing_error,
 )
-from formulations.modelling.sums import Comparison, LinearSum, Relation
+from formulations.modelling.sums import LinearComparison, LinearSum, Relation
 from twosided import MarketError
 
 READINGS = [
@@ -143,7 +143,7 @@ def test_a_long_sum_is_kept_in_chunks_that_halve():
     [(Relation.AT_MOST, [-1, 0]), (Relation.BELOW, [-1]), (Relation.EQUAL, [0])],
 )
 def test_a_comparison_and_its_negation(relation, met):
-    comparison = Comparison(LinearSum.of({0: F(1, 2)}), relation)
+    comparison = LinearComparison(LinearSum.of({0: F(1, 2)}), relation)
     for value in (-1, 0, 1):
         negation = [c.is_met_by(c.total.value({0: value}.get)) for c in comparison.negation()]
         assert comparison.is_met_by(F(value, 2)) == (value in met)

@@ -12,7 +12,7 @@ from formulations.encodings.inequalities import any_at_most, at_most, largest, s
 from formulations.goals.ceiling import Ceiling, reach, widest
 from formulations.modelling.constraints import MOST_CUTS, UNSEEN, UserConstraints
 from formulations.modelling.scaling import NEVER, common_steps, is_discrete, magnitudes, whole_row
-from formulations.modelling.sums import Comparison, LinearSum, Relation
+from formulations.modelling.sums import LinearComparison, LinearSum, Relation
 from twosided import MarketError
 
 AT_MOST, BELOW, EQUAL = Relation
@@ -32,7 +32,7 @@ def dot(weights, point):
 
 
 def compared(weights, relation, limit):
-    return Comparison(LinearSum.of(dict(enumerate(weights)), -limit), relation)
+    return LinearComparison(LinearSum.of(dict(enumerate(weights)), -limit), relation)
 
 
 def test_the_extent_of_a_sum():

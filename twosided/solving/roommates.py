@@ -62,7 +62,7 @@ def doubled(
     return Market(left, right, notes=tuple(notes))
 
 
-class _Nash(Nash):
+class _RoommatesNash(Nash):
     """Nash welfare for roommates. A utility is the number of other people, less the rank."""
 
     def utilities(self, market: Market, pairs: Pairs) -> list[Ints]:
@@ -91,7 +91,7 @@ class _Costs(PairCosts):
 
 
 OBJECTIVES: dict[str, Objective] = {
-    "nash": _Nash(),
+    "nash": _RoommatesNash(),
     "egalitarian": RankSums("egalitarian", (1, 0)),
     "regret": TWO_SIDED["regret"],
     "rank-maximal": Profile("rank-maximal", generous=False, both_sides=False),

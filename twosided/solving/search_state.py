@@ -41,7 +41,7 @@ class End(Enum):
     UNBOUNDED = "the objective is unbounded: give its variables limits"
 
 
-class _Proof(NamedTuple):
+class _ProvedBound(NamedTuple):
     """A lower bound at one stage, for matchings with certain costs at the earlier stages."""
 
     lower_bound: int
@@ -91,7 +91,7 @@ class SearchState:
         self.notes: list[str] = []
         self.steps: list[Step] = []
         self.effort = Effort()  # of the step that is running
-        self._proofs: dict[int, list[_Proof]] = defaultdict(list)
+        self._proofs: dict[int, list[_ProvedBound]] = defaultdict(list)
         self._evident_bounds: dict[int, int | None] = {}  # for `best`, by stage
 
     @property
@@ -169,7 +169,7 @@ class SearchState:
         self, stage: int, lower_bound: int, given: Sequence[int], *, or_less: bool = False
     ) -> None:
         """Enter a lower bound for matchings whose earlier costs are as `given`, `or_less`."""
-        self._proofs[stage].append(_Proof(lower_bound, tuple(given), or_less))
+        self._proofs[stage].append(_ProvedBound(lower_bound, tuple(given), or_less))
         self._report_progress()
 
     def _report_progress(self) -> None:

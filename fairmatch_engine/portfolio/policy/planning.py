@@ -45,12 +45,12 @@ from fairmatch_engine.portfolio.steps import (
     Lottery,
     LpBound,
     NeighbourhoodSearch,
+    PortfolioStep,
     PropagationSolve,
     RuleKeepingFlows,
     SizeBound,
     SolveAtBounds,
     SolveForOneMore,
-    Step,
 )
 from twosided.solving import SearchState
 
@@ -61,14 +61,14 @@ class PolicyRow(NamedTuple):
     name: str
     condition: Callable[[PolicyCase], bool]
     reason: str
-    steps: Callable[[PolicyCase], list[Step]]
+    steps: Callable[[PolicyCase], list[PortfolioStep]]
 
 
 @dataclass(frozen=True)
 class PortfolioPlan:
     """The steps, and the model of the whole market, if a solver may need one."""
 
-    steps: list[Step]
+    steps: list[PortfolioStep]
     solver: str | None
     encoding: str
 
@@ -89,7 +89,7 @@ def make_plan(market: MarketProfile, goals: Sequence[GoalProfile]) -> PortfolioP
     return PortfolioPlan(steps, model_solver(market), model_encoding(market))
 
 
-def _steps_from(table: Sequence[PolicyRow], case: PolicyCase) -> list[Step]:
+def _steps_from(table: Sequence[PolicyRow], case: PolicyCase) -> list[PortfolioStep]:
     """Return the steps of every row that holds, each with its stage and its reason."""
     steps = []
     for row in table:
@@ -100,10 +100,10 @@ def _steps_from(table: Sequence[PolicyRow], case: PolicyCase) -> list[Step]:
     return steps
 
 
-def _without_stability(case: PolicyCase) -> list[Step]:
+def _without_stability(case: PolicyCase) -> list[PortfolioStep]:
     """Solve the task with stability set aside, by a plan that is read from these same tables."""
 
-    def steps_for(relaxed: SearchState) -> list[Step]:
+    def steps_for(relaxed: SearchState) -> list[PortfolioStep]:
         return plan_for(relaxed, case.market.strategy).steps
 
     share = 1 if case.market.blocks_are_gains else RELAXATION_SHARE

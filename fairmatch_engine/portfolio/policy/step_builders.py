@@ -15,9 +15,9 @@ from fairmatch_engine.portfolio.steps import (
     ExactSolve,
     LpBound,
     NeighbourhoodSearch,
+    PortfolioStep,
     Rescue,
     SolverStep,
-    Step,
 )
 from formulations.stages import SHARE
 
@@ -44,7 +44,7 @@ def on_solver(kind: type[SolverStep], case: PolicyCase, share: float) -> SolverS
     )
 
 
-def search_alone(case: PolicyCase) -> list[Step]:
+def search_alone(case: PolicyCase) -> list[PortfolioStep]:
     """Run the search over cut-offs until time is up, or for a counted amount of work."""
     market = case.market
     until_time_is_up = market.has_time_limit and not market.is_tiny
@@ -52,25 +52,25 @@ def search_alone(case: PolicyCase) -> list[Step]:
     return [CutOffSearch(share=goal_share(case), rounds=rounds)]
 
 
-def neighbourhoods_alone(case: PolicyCase) -> list[Step]:
+def neighbourhoods_alone(case: PolicyCase) -> list[PortfolioStep]:
     """Run the neighbourhood search until time is up, or for a fixed number of rounds."""
     rounds = None if case.market.has_time_limit else UNTIMED_NEIGHBOURHOODS
     return [NeighbourhoodSearch(share=goal_share(case), rounds=rounds)]
 
 
-def rescue(case: PolicyCase) -> list[Step]:
+def rescue(case: PolicyCase) -> list[PortfolioStep]:
     """Ask CP-SAT for any matching, whichever solver suits the goal."""
     reason = "CP-SAT is the quickest to find any matching."
     return [replace(on_solver(Rescue, case, SHARE), solver="cpsat", workers=None, reason=reason)]
 
 
-def solver_between_neighbourhoods(case: PolicyCase) -> list[Step]:
+def solver_between_neighbourhoods(case: PolicyCase) -> list[PortfolioStep]:
     """Run the neighbourhood search both before and after an exact solve."""
     solve = on_solver(ExactSolve, case, 0.55)
     return [NeighbourhoodSearch(share=0.3), solve, NeighbourhoodSearch(share=0.7)]
 
 
-def lp_then_solver(case: PolicyCase) -> list[Step]:
+def lp_then_solver(case: PolicyCase) -> list[PortfolioStep]:
     """Give the LP a third of the goal's time, and the solver the rest of it."""
     share = goal_share(case)
     for_lp = share / 3
