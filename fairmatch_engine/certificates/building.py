@@ -14,19 +14,25 @@ OBJECTIVES = (
     *("nash", "egalitarian", "regret", "sex-equal", "balanced", "left-optimal", "right-optimal"),
     *("rank-maximal", "left-rank-maximal", "generous", "left-generous", "cost"),
 )
-WITHOUT_CERTIFICATE = {
-    Feature.COUPLES: "couples",
-    Feature.RANKING_SUPERVISORS: "supervisors who have lists",
-    Feature.EXTRA_SEATS: "extra seats",
-    Feature.ROOMMATES: "roommates",
-}
+# Any other feature is refused, so that a new one cannot be certified as if it were not there.
+KNOWN_FEATURES = (
+    Feature.PRIORITIES
+    | Feature.TIES
+    | Feature.SUPERVISORS
+    | Feature.LISTLESS_SUPERVISORS
+    | Feature.MINIMUMS
+    | Feature.PLACES
+    | Feature.CLASHES
+    | Feature.HOUSE_RULES
+    | Feature.OWN_NUMBERS
+    | Feature.FAIRNESS
+)
 
 
 def why_uncertifiable(task: Task) -> str | None:
     """Name what the checker does not know about a task, or return None if it knows it all."""
-    for feature, words in WITHOUT_CERTIFICATE.items():
-        if feature in task.features:
-            return words
+    if Feature.RANKING_SUPERVISORS in task.features:
+        return "supervisors who have lists"
     if task.stability is not Stability.WEAK:
         return f"the stability {task.stability.value!r}"
     for rule in task.rules:
@@ -35,7 +41,8 @@ def why_uncertifiable(task: Task) -> str | None:
     for objective in task.objectives:
         if objective.name not in OBJECTIVES:
             return f"the objective {objective.name!r}"
-    return None
+    unknown_features = task.features & ~KNOWN_FEATURES
+    return str(unknown_features) if unknown_features else None
 
 
 def refuse_uncertifiable(task: Task) -> None:
