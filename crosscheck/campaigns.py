@@ -41,6 +41,14 @@ from twosided.solving.roommates import group_of
 BATCH = 5  # markets to a job
 MAX_FINDINGS = len(FaultKind)  # faults that are shrunk and saved; the rest are only counted
 SHRINK_SECONDS = 60
+# A campaign counts the markets that have each feature. These get other words, or tell little.
+UNCOUNTED_FEATURES = (
+    Feature.PRIORITIES
+    | Feature.LISTLESS_SUPERVISORS
+    | Feature.RANKING_SUPERVISORS
+    | Feature.PLACES
+    | Feature.CLASHES
+)
 
 
 @dataclass(frozen=True)
@@ -280,18 +288,13 @@ def _kinds(checker: Checker, questions: Sequence[MarketQuestion], report: Report
             if brute
             else not market.features & OBSTACLES and len(RotationPoset(break_ties(market))) > 0
         ),
-        "with ties": Feature.TIES in market.features,
+        **{f"with {feature}": feature in market.features for feature in ~UNCOUNTED_FEATURES},
         "one-sided": market.one_sided,
-        "with supervisors": market.staff is not None,
-        "with minimums": Feature.MINIMUMS in market.features,
         "with several places": Feature.PLACES in market.features,
         "with slots": bool(market.slots),
         "with clashes": bool(market.clashes),
         "with clashes and minimums": Feature.CLASHES | Feature.MINIMUMS in market.features,
-        "with couples": bool(market.couples),
-        "with couples and no stable matching": bool(
-            market.couples and brute and not checker.stable()
-        ),
+        "with no stable matching": brute and not checker.stable(),
         "with extra seats": any(each.conditions.extra_seats for each in questions),
         "with unequal places": len(set(market.places.tolist())) > 1,
         "with incomplete lists": len(market.left.lists.choices)

@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from crosscheck import couples
 from twosided import Market, Offering, PairCosts, Utilities
@@ -54,6 +54,24 @@ SCORES: dict[str, Callable[[list[int], list[int]], Score]] = {
 }
 PRODUCTS = ("nash", "own-nash")
 HIGHEST = (*PRODUCTS, "rank-maximal", "left-rank-maximal", "unmoved")  # a higher value is better
+
+
+class FirstGoals(NamedTuple):
+    """What a matching loses on each goal that comes before the objectives, in their order."""
+
+    blocking_pairs: int
+    size: int
+    the_spread_of_places: int
+    the_extra_seats: int
+
+    @property
+    def before_the_size(self) -> tuple[Exact, ...]:
+        return self[: self._fields.index("size")]
+
+    def first_difference(self, other: "FirstGoals") -> str:
+        """Name the first goal on which two matchings differ."""
+        goals = zip(self._fields, self, other, strict=True)
+        return next(name for name, ours, theirs in goals if ours != theirs).replace("_", " ")
 
 
 def agent_of(right: Hashable) -> Hashable:
@@ -115,8 +133,9 @@ class Definitions:
 
     def added_seats(self, pairs: Assignment) -> dict[Hashable, int]:
         """Return how many each right agent holds beyond its capacity, where that is any."""
-        loads = Counter(right for _, right in pairs)
-        return {r: load - self.capacity[r] for r, load in loads.items() if load > self.capacity[r]}
+        _, members = holders(pairs)
+        excess = {right: self.load(members[right]) - self.capacity[right] for right in members}
+        return {right: math.ceil(seats) for right, seats in excess.items() if seats > 0}
 
     def clash(self, one: Hashable, other: Hashable) -> bool:
         """Say whether nobody may hold both of two different right agents or offerings."""
@@ -143,6 +162,14 @@ class Definitions:
             if self.can_hold(left, [right, *(each for each in partners if each not in given_up)]):
                 yield given_up
 
+    def load(self, members: Sequence[Hashable]) -> Exact:
+        """Return how many seats these left agents take."""
+        return len(members)
+
+    def can_replace(self, left: Hashable, holder: Hashable, right: Hashable) -> bool:
+        """Say whether `right` would take `left` in place of `holder`, whoever else it holds."""
+        return self.right[right][left] < self.right[right][holder]
+
     def acceptable(self, left: Hashable) -> list[Hashable]:
         return [right for right in self.left[left] if left in self.right[right]]
 
@@ -168,7 +195,7 @@ class Definitions:
             if not self.can_hold(left, rights):
                 return f"{left!r} holds two partners that clash"
         for right, lefts in members.items():
-            if len(lefts) > self.seat_limit[right]:
+            if self.load(lefts) > self.seat_limit[right]:
                 return f"{right!r} is over its capacity"
             if len(lefts) < self.minimum[right]:
                 return f"{right!r} is below its minimum"
@@ -305,14 +332,14 @@ class Definitions:
     ) -> tuple[Any, ...]:
         """Return a key that orders matchings, best first.
 
-        The first item has the blocking pairs for "almost", the size, the spread of places, and the
-        seats that "enough" adds. Each objective's score follows, and last the seats added.
+        The first item is the `FirstGoals`, in which blocking pairs count only for "almost", and
+        extra seats only for "enough". Each objective's score follows, and last the seats added.
         """
         blocked = len(list(self.blocking(pairs))) if stability == Stability.ALMOST else 0
         spread = sum(len(partners) ** 2 for partners in holders(pairs)[0].values())
         added = sum(self.added_seats(pairs).values())
         wants_enough = self.extra_seats is not None and self.extra_seats.count is None
-        first = blocked, -len(pairs), spread, added if wants_enough else 0
+        first = FirstGoals(blocked, -len(pairs), spread, added if wants_enough else 0)
         return first, *(self.score(each, pairs) for each in objectives), added
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import combinations
 
-from crosscheck.definitions import Assignment, Definitions
+from crosscheck.definitions import Assignment, Definitions, holders
 from twosided import Market, MarketError, Matching
 from twosided.markets import NO_POSET, NamedPair
 from twosided.matchings import Stability
@@ -60,8 +60,13 @@ def stable(market: Definitions, stability: Stability = Stability.WEAK) -> Iterat
             if market.fault(pairs, stability) is None:
                 yield pairs
             return
-        left, taken = agents[done], [right for _, right in pairs]
-        free = [r for r in market.acceptable(left) if taken.count(r) < market.seat_limit[r]]
+        left = agents[done]
+        _, members = holders(pairs)
+        free = [
+            right
+            for right in market.acceptable(left)
+            if market.load([*members[right], left]) <= market.seat_limit[right]
+        ]
         counts = range(min(market.places[left], len(free)), -1, -1)
         for choice in (each for count in counts for each in combinations(free, count)):
             if not market.can_hold(left, choice):
@@ -69,9 +74,9 @@ def stable(market: Definitions, stability: Stability = Stability.WEAK) -> Iterat
             longer = pairs + [(left, right) for right in choice]
             better = [] if left in coupled else market.better(left, choice)
             envy = envied + [(left, right) for right in better]
-            # No later step can mend a pair whose right agent already holds someone worse.
+            # No later step can mend a pair whose left agent can already replace a holder.
             if may_block or not any(
-                market.right[right][envier] < market.right[right][holder]
+                market.can_replace(envier, holder, right)
                 for holder, held_by in longer
                 for envier, right in envy
                 if right == held_by

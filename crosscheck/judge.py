@@ -15,7 +15,6 @@ from twosided.matchings.matching import pairs_of
 
 ROUNDING = 1e-11  # between two floating-point computations of one geometric mean
 SEATS = "the extra seats"
-FIRST_GOALS = "blocking pairs", "size", "the spread of places", SEATS  # in a loss's first item
 
 
 class Judgement(NamedTuple):
@@ -199,8 +198,7 @@ def _against(
         return disagreement(FaultKind.FALSE_INFEASIBLE, f"{best.method} found a matching")
     stage = next(at for at, loss in enumerate(answer.loss) if loss != best.loss[at])
     if stage == 0:
-        both = zip(FIRST_GOALS, answer.loss[0], best.loss[0], strict=True)
-        name = next(goal for goal, its, theirs in both if its != theirs)
+        name = answer.loss[0].first_difference(best.loss[0])
     else:
         name = [*(objective.name for objective in question.objectives), SEATS][stage - 1]
     if name in PRODUCTS and answer.tolerant:
@@ -214,7 +212,7 @@ def _against(
 def _bound_excludes(question: MarketQuestion, answer: MethodAnswer, best: MethodAnswer) -> bool:
     """Say whether the answer's bound on the size or the value rules out the witness."""
     assert best.loss is not None and best.value is not None
-    level = answer.loss is None or answer.loss[0][0] == best.loss[0][0]
+    level = answer.loss is None or answer.loss[0].before_the_size == best.loss[0].before_the_size
     if answer.size_bound is not None and answer.size_bound < best.size and level:
         return True
     if answer.bound is None or answer.loss is None or answer.loss[0] != best.loss[0]:
