@@ -14,7 +14,7 @@ from twosided import Market, SolverError
 from twosided.markets.arrays import Floats, Ints, Links, Lists, Replies, Rotations, View, frozen
 from twosided.markets.lookup import invert
 from twosided.matchings.blocking import find_blocking, partner_ranks
-from twosided.runtime.jit import kernel, part, whole
+from twosided.runtime.jit import as_int64, kernel, part
 
 OBJECTIVES = ("regret", "egalitarian", "sex-equal", "nash")
 FUEL = 1_000_000  # a search that needs more is left to `solve`, which Ctrl-C can stop
@@ -37,11 +37,16 @@ def score_batch(left: Ints, right: Ints) -> Floats:
     if (scores == UNSTABLE).any():
         raise SolverError("the combinatorial path gave a matching that is not stable")
     for market, objective in np.argwhere(scores[:, :, 0] == UNSETTLED).tolist():
-        found = solve(
+        measures = solve(
             Market.from_arrays(left[market], right[market]), OBJECTIVES[objective]
         ).measures
-        assert found is not None
-        scores[market, objective] = found.regret, found.egalitarian, found.sex_equal, found.nash
+        assert measures is not None
+        scores[market, objective] = (
+            measures.regret,
+            measures.egalitarian,
+            measures.sex_equal,
+            measures.nash,
+        )
     return scores
 
 
@@ -55,7 +60,9 @@ def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
         first, stop = market * n * n, (market + 1) * n * n
         left_lists = Lists(batch.lists.starts, batch.lists.choices[first:stop], batch.lists.ranks)
         right_lists = Lists(batch.other.starts, batch.other.choices[first:stop], batch.other.ranks)
-        invert(right_lists.starts, right_lists.choices, n, spare, batch.replies.table, whole(0), n)
+        invert(
+            right_lists.starts, right_lists.choices, n, spare, batch.replies.table, as_int64(0), n
+        )
         view = View(left_lists, right_lists, batch.replies)
         rotations = find_rotations(view, ones, propose(view, ones, ones), ends)
         lattice, pairs, out = whole_lattice(rotations), rotations.pairs, scores[market]
@@ -72,7 +79,7 @@ def _score_all(batch: View, ones: Ints, scores: Floats) -> None:
         gap = search.start_search(
             lattice, rotation_weights(rotations, ranks[1]), rotation_weights(rotations, ranks[2])
         )
-        proved = search.improve(gap, whole(0), whole(FUEL))
+        proved = search.improve(gap, as_int64(0), as_int64(FUEL))
         nash = bracket(rotations, lattice, utility, None).state
         _score(view, ones, rotations, min_regret(rotations, lattice).state, out[0])
         _score(view, ones, rotations, max_weight_closure(lattice, gain, None).state, out[1])

@@ -10,7 +10,7 @@ import numpy as np
 
 from combinatorial.graph import Graph
 from twosided.markets import Ints
-from twosided.runtime.jit import part, step, whole
+from twosided.runtime.jit import as_int64, part, step
 
 NIL = -1
 ROOTWARD, LEAFWARD = 0, 1
@@ -63,7 +63,7 @@ def blocking_flow_with_trees(
         else:  # a dead end: cut off all that hangs from it
             level[node] = NIL
             for arc in arcs[starts[node] : starts[node + 1]]:
-                tail = whole(head[arc])
+                tail = as_int64(head[arc])
                 if linked[tail] and arcs[current[tail]] == arc ^ 1:
                     _cut(forest, tail, arcs[current[tail]], residual)
                     linked[tail] = False
@@ -118,15 +118,15 @@ def _find_least(forest: Forest, node: int) -> int:
     while forest.room[node] != forest.least[node]:
         _push(forest, node)
         rootward = forest.child[node, ROOTWARD]
-        found = rootward != NIL and forest.least[rootward] == forest.least[node]
-        node = rootward if found else forest.child[node, LEAFWARD]
+        is_rootward = rootward != NIL and forest.least[rootward] == forest.least[node]
+        node = rootward if is_rootward else forest.child[node, LEAFWARD]
     return node
 
 
 @step
 def _expose(forest: Forest, node: int) -> None:
     """Make the path from the node to its root one splay tree, with the node at the top."""
-    below, above = whole(NIL), node
+    below, above = as_int64(NIL), node
     while above != NIL:
         _splay(forest, above)
         forest.child[above, LEAFWARD] = below

@@ -29,8 +29,8 @@ class PreferenceTable(NamedTuple):
 
 def stable_pairing(group: Market, seed: int = 0) -> Matching | None:
     """None if there is no stable pairing. Ties are broken by lot, the same in both directions."""
-    found = _attempt(group, _drawn(group, seed))
-    return found if isinstance(found, Matching) else None
+    outcome = _attempt(group, _drawn(group, seed))
+    return outcome if isinstance(outcome, Matching) else None
 
 
 def nearly_stable(group: Market, seed: int, clock: Clock) -> Matching:
@@ -40,14 +40,15 @@ def nearly_stable(group: Market, seed: int, clock: Clock) -> Matching:
     """
     gentle_time = clock.part(GENTLE_SHARE)
     pairs, struck = _drawn(group, seed), 0
-    while not isinstance(found := _attempt(group, pairs), Matching):
+    while not isinstance(outcome := _attempt(group, pairs), Matching):
         if clock.is_up():
             return _greedy(group, pairs)
-        both = [pairs.left[found], pairs.right[found]]
+        failed_entry = outcome
+        both = [pairs.left[failed_entry], pairs.right[failed_entry]]
         ends = np.isin(pairs.left, both), np.isin(pairs.right, both)
         gently, struck = struck < STRIKES and gentle_time.left, struck + 1
         pairs = pairs.take(~(ends[0] & ends[1] if gently else ends[0] | ends[1]))
-    return found
+    return outcome
 
 
 def _greedy(group: Market, pairs: Pairs) -> Matching:

@@ -9,7 +9,7 @@ import numpy as np
 
 from combinatorial.graph import Graph, make_graph
 from twosided.markets.arrays import Ints, Rotations
-from twosided.runtime.jit import kernel, step, whole
+from twosided.runtime.jit import as_int64, kernel, step
 
 IN, OPEN, OUT = 1, 0, -1
 CONFLICT = -1
@@ -58,12 +58,12 @@ def spread(lattice: Lattice, trail: Ints, first: int, stop: int) -> int:
 @kernel
 def close(lattice: Lattice) -> bool:
     """Restore the invariant in place, after nodes were decided. False if no closed set is left."""
-    trail, length = np.empty(len(lattice.state), np.int32), whole(0)
+    trail, length = np.empty(len(lattice.state), np.int32), as_int64(0)
     for node in range(len(lattice.state)):
         if lattice.state[node] != OPEN:
             trail[length] = node
             length += 1
-    return spread(lattice, trail, whole(0), length) != CONFLICT
+    return spread(lattice, trail, as_int64(0), length) != CONFLICT
 
 
 @step

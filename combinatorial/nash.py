@@ -108,8 +108,11 @@ def exact_flow(
             for arc in path:
                 flow[arc // 2] *= 1 / amount if arc % 2 else amount
 
-    signs, carrying = np.zeros(len(lattice.state), np.int64), np.zeros(len(head) // 2, np.int64)
-    signs[list(surplus)] = [(ratio > 1) - (ratio < 1) for ratio in surplus.values()]
+    surplus_signs, carrying = (
+        np.zeros(len(lattice.state), np.int64),
+        np.zeros(len(head) // 2, np.int64),
+    )
+    surplus_signs[list(surplus)] = [(ratio > 1) - (ratio < 1) for ratio in surplus.values()]
     carrying[list(flow)] = [ratio > 1 for ratio in flow.values()]
     amounts = {edge: ratio for edge, ratio in flow.items() if ratio > 1}
-    return amounts, minimum_cuts(lattice, signs, carrying)
+    return amounts, minimum_cuts(lattice, surplus_signs, carrying)

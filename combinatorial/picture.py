@@ -37,7 +37,7 @@ def svg(captions: Sequence[str], edges: Edges) -> str:
         routes.append([earlier, *range(len(column), len(column) + len(crossed)), later])
         column += crossed
     y, height = _heights(column, routes, count)
-    x = [STEP * each + 2 * RADIUS for each in column]
+    x = [STEP * position + 2 * RADIUS for position in column]
     shapes = []
     for route in routes:
         path = f"M{x[route[0]] + RADIUS},{y[route[0]]}"
@@ -71,7 +71,7 @@ def _heights(column: list[int], routes: list[list[int]], nodes: int) -> tuple[li
     for item, at in enumerate(column):
         members[at].append(item)
     room = [NODE_ROOM if item < nodes else LANE_ROOM for item in range(len(column))]
-    height = max((sum(room[item] for item in each) for each in members.values()), default=1)
+    height = max((sum(room[item] for item in items) for items in members.values()), default=1)
     y = [0] * len(column)
     for _, items in sorted(members.items()):
         top = (height - sum(room[item] for item in items)) // 2

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from twosided.markets import Ints
-from twosided.runtime.jit import part, step, unsigned, whole
+from twosided.runtime.jit import as_int64, part, step, unsigned
 
 BLOCK = 8192  # only paths within a block of this many rotations count, which keeps the time linear
 
@@ -22,14 +22,14 @@ def drop_implied(edges: Ints, rotations: int) -> int:
     """
     size = min(rotations, BLOCK)
     ancestors = np.empty((size, (size + 7) // 8), np.uint8)  # a bit for each two of the block
-    first, stop, kept = whole(0), whole(0), whole(0)
+    first, stop, kept = as_int64(0), as_int64(0), as_int64(0)
     for rotation in range(rotations):
         base, row = rotation - rotation % BLOCK, unsigned(rotation % BLOCK)
         while stop < len(edges) and edges[stop, 0] == rotation:
             stop += 1
         for byte in range(rotation % BLOCK // 8 + 1):
             ancestors[row, byte] = 0
-        latest = whole(-1)  # its ancestors are likely to hold most of the other predecessors
+        latest = as_int64(-1)  # its ancestors are likely to hold most of the other predecessors
         for edge in range(first, stop):
             latest = max(latest, edges[edge, 1] - base)
         _inherit(ancestors, row, latest)

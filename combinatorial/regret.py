@@ -69,12 +69,12 @@ def best_worst_ranks(rotations: Rotations, lattice: Lattice, objective: Worst) -
         if best is not None and scores[at] > best:
             return
         left, right = rows[at].tolist()
-        found: Iterator[Lattice] = filter(None, [capped(left, right)])
+        optima: Iterator[Lattice] = filter(None, [capped(left, right)])
         if not objective.is_monotone:  # else a lower worst rank would score better
-            found = _with_one_of(_with_one_of(found, makes == left, IN), ends == right, OUT)
-        for each in found:
+            optima = _with_one_of(_with_one_of(optima, makes == left, IN), ends == right, OUT)
+        for optimum in optima:
             best = scores[at]
-            yield each
+            yield optimum
 
 
 def _with_one_of(lattices: Iterator[Lattice], nodes: Bools, value: int) -> Iterator[Lattice]:

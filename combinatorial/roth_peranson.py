@@ -79,15 +79,16 @@ class _Process:
     def __init__(self, options: list[list[Option]], capacities: list[int], people: int) -> None:
         self.options = options
         self.capacities = capacities
-        self.choice = [len(each) for each in options]  # the index of the option that it holds
+        self.choice = [len(listed) for listed in options]  # the index of the option that it holds
         self.most_tries = [
-            SINGLE_TRIES if each < people else COUPLE_TRIES for each in range(len(options))
+            SINGLE_TRIES if applicant < people else COUPLE_TRIES
+            for applicant in range(len(options))
         ]
         self.tries: Counter[tuple[int, int]] = Counter()  # by applicant and option
         self.has_entered = [False] * len(options)
         self.held: list[list[Seat]] = [[] for _ in capacities]
         self.candidates: list[list[Seat]] = [[] for _ in capacities]
-        for seat in sorted({seat for each in options for option in each for seat in option}):
+        for seat in sorted({seat for listed in options for option in listed for seat in option}):
             self.candidates[seat.right].append(seat)
         self.displaced: deque[int] = deque()
         self.vacancies: deque[int] = deque()

@@ -198,7 +198,7 @@ class Chain:
     def _watch(self, minimax: Minimax) -> bool:
         """Report how the first objective's search stands, and say whether that is near enough."""
         task, first = self.task, self.task.objectives[0]
-        value, bound = first.in_units(minimax.score), first.in_units(minimax.floor)
+        value, bound = first.in_units(minimax.score), first.in_units(minimax.lower_bound)
         size = int(self.poset.matched(minimax.best).sum())
         if Feature.TIES in task.features:  # a bound for one draw of the ties proves nothing
             task.progress_options.report(Progress(task.clock.elapsed, size, value, None, None))
@@ -217,13 +217,13 @@ class Chain:
         if self.searches and self.searches[0][0] == 0:
             minimax = self.searches[0][1]
             score = objectives[0].loss(self.task.market, ranked_pairs(self.task.market, best))
-            standings[0] = GoalStanding(objectives[0].name, score, minimax.floor)
+            standings[0] = GoalStanding(objectives[0].name, score, minimax.lower_bound)
         return standings
 
     def so_far(self, cause: str, seed: int) -> Solution:
         """Return the best that the searches had found when `cause` stopped them."""
         task, matching = self.task, self.poset.matching
-        found: list[Matching] = [
+        candidates: list[Matching] = [
             matching((later or first).best) for _, first, later in self.searches
         ]
         stage, minimax, later = self.searches[0]
@@ -232,8 +232,8 @@ class Chain:
             objective = task.objectives[stage + 1]
             bound = objective.value(task.market, ranked_pairs(task.market, hope))
             note += f" before it proved the rest: the bound on {objective.name} is {number(bound)}"
-        best = min(found, key=task.loss)
-        first_bound: float = minimax.floor
+        best = min(candidates, key=task.loss)
+        first_bound: float = minimax.lower_bound
         if stage:  # the first objective was solved before any search began
             first_bound = task.objectives[0].value(task.market, ranked_pairs(task.market, best))
         return _answer(task, best, seed, bound=first_bound, notes=[note])

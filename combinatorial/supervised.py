@@ -11,7 +11,7 @@ import numpy as np
 from twosided import Market, Matching
 from twosided.markets.arrays import UNMATCHED, Bools, Ints, Lists, look_up, offsets, positions
 from twosided.markets.market import acceptable_pairs
-from twosided.runtime.jit import kernel, step, whole
+from twosided.runtime.jit import as_int64, kernel, step
 
 NONE = -1
 
@@ -169,7 +169,7 @@ def _offer(state: SupervisedState) -> None:
             supervisors.load[origin] < supervisors.seats[origin]
             and supervisors.pointer[origin] < end
         ):
-            pair = _next_offer(state, origin, whole(NONE))
+            pair = _next_offer(state, origin, as_int64(NONE))
             while pair != NONE:
                 given_up = state.held[state.left[pair]]
                 if given_up != NONE:

@@ -26,7 +26,7 @@ def solve_two_sums(task: Task, settings: Settings, start: Matching | None) -> So
 
     def take(search: Minimax) -> bool:
         state.offer(poset.matching(search.best))
-        state.prove(0, search.floor, [])
+        state.prove(0, search.lower_bound, [])
         return state.settled(0)
 
     with state.step("branch and bound", "A short search on the poset often settles it."):

@@ -193,17 +193,17 @@ class Network:
             self.price[SOURCE] = -1 - self.nodes * abs(costs).max(initial=0)  # unplace only at last
             return shortest_paths.cheapest_flow(*job, self.price, self.clock, work)
 
-        if (found := by_paths(shortest_paths.WORK) if self.has_long_chain else None) is None:
+        if (added_flow := by_paths(shortest_paths.WORK) if self.has_long_chain else None) is None:
             self.price[:] = 0
-            status, found = _cost_scaling(job, self.clock)
+            status, added_flow = _cost_scaling(job, self.clock)
             if status == "BAD_COST_RANGE":  # it multiplies the costs by the number of nodes
-                found = by_paths(math.inf)
+                added_flow = by_paths(math.inf)
             elif status not in ("OPTIMAL", "INFEASIBLE"):
                 raise SolverError(f"the minimum-cost flow solver stopped with {status}")
-        if found is not None:
+        if added_flow is not None:
             self.flow = self.low.copy()
-            self.flow[free] += found
-        return found is not None
+            self.flow[free] += added_flow
+        return added_flow is not None
 
     def keep_cheapest(self, costs: Ints) -> None:
         """Keep only the matchings as cheap as `flow`: fix each arc whose reduced cost is not 0.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twosided.markets.arrays import Ints, offsets
-from twosided.runtime.jit import kernel, part, step, whole
+from twosided.runtime.jit import as_int64, kernel, part, step
 from twosided.solving import Clock
 
 WORK = 60  # arcs scanned for each arc of the residual graph, after which the method gives up
@@ -99,14 +99,14 @@ def _balance(graph: Residual, nodes: Ints, work: int) -> int:
 def _nearest_shortage(graph: Residual, source: int) -> tuple[int, int]:
     """Dijkstra's search: the node, or -1, and the arcs scanned. New prices make its path free."""
     arcs, starts, stops, _, head, _, cost, _, excess, price, distance, came_by = graph
-    queue, reached, scanned = [(whole(0), source)], [source], 0
+    queue, reached, scanned = [(as_int64(0), source)], [source], 0
     distance[source] = 0
     while queue:
         here, node = heappop(queue)
         if excess[node] < 0:
-            for each in reached:
-                price[each] -= max(here - distance[each], 0)
-                distance[each] = FAR
+            for reached_node in reached:
+                price[reached_node] -= max(here - distance[reached_node], 0)
+                distance[reached_node] = FAR
             return node, scanned
         if here > distance[node]:
             continue

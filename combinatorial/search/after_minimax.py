@@ -76,7 +76,7 @@ class Later:
         search = Minimax(self.poset, lattice, objective)
         search.run(self.task.clock, 1)
         self._offer(search.best)
-        return search.best if search.floor <= self.score else None
+        return search.best if search.lower_bound <= self.score else None
 
     def _offer(self, state: Ints) -> None:
         matching = self.poset.matching(state)

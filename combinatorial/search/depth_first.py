@@ -12,7 +12,7 @@ import numpy as np
 
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, spread
 from twosided.markets import Ints
-from twosided.runtime.jit import kernel, step, whole
+from twosided.runtime.jit import as_int64, kernel, step
 
 FOUND, PAUSED, DONE = range(3)
 NO_CEILING = 1 << 62
@@ -108,13 +108,13 @@ def _branch(search: Search, value: int) -> None:
 
 
 @kernel
-def improve(search: Search, floor: int, fuel: int) -> bool:
+def improve(search: Search, lower_bound: int, fuel: int) -> bool:
     """Lower the ceiling to each better closed set. True once the best is proved.
 
-    No closed set may score below `floor`.
+    No closed set may score below `lower_bound`.
     """
     search.counters[FUEL] = fuel
-    while search.counters[CEILING] > floor:
+    while search.counters[CEILING] > lower_bound:
         outcome = advance(search)
         if outcome != FOUND:
             return outcome == DONE
@@ -156,10 +156,10 @@ def fix(lattice: Lattice, rising: Ints, falling: Ints, score: int, fuel: int) ->
             continue
         at = counters[DEPTH]
         frames[at, NODE] = node
-        _branch(search, whole(value))
+        _branch(search, as_int64(value))
         for undone in range(frames[at, MARK], counters[LENGTH]):
             state[search.trail[undone]] = OPEN
         counters[DEPTH] = at
         if max(frames[at + 1, RISEN], frames[at + 1, LOWEST]) > score:
-            _branch(search, whole(-value))
+            _branch(search, as_int64(-value))
     return search.lattice

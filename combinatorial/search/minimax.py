@@ -1,7 +1,7 @@
 """Sex-equal and balanced matchings: the lowest larger of two sums, by branch and bound.
 
-Each part of the search is a contracted lattice. It gets a floor, loses the rotations that cannot
-beat the best so far, and is walked for a better one. A small part is searched depth first.
+Each part of the search is a contracted lattice. It gets a lower bound, loses the rotations that
+cannot beat the best so far, and is walked for a better one. A small part is searched depth first.
 """
 
 import heapq
@@ -15,7 +15,7 @@ import numpy as np
 from combinatorial.closure import timed_closure
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
 from combinatorial.poset import Poset
-from combinatorial.search import depth_first, floors
+from combinatorial.search import depth_first, lower_bounds
 from combinatorial.search.contraction import contracted, summed
 from combinatorial.search.walk import MODULUS, walk
 from twosided import MarketError
@@ -39,9 +39,7 @@ class Part(NamedTuple):
 
     def narrowed(self, lattice: Lattice) -> "Part":
         inner, group = contracted(lattice)
-        return Part(
-            inner, np.array([summed(each, group, inner) for each in self.sums]), self, group
-        )
+        return Part(inner, np.array([summed(row, group, inner) for row in self.sums]), self, group)
 
     def lifted(self, chosen: Bools) -> Bools:
         """The same closed set, in the whole lattice."""
@@ -52,11 +50,11 @@ class Part(NamedTuple):
 
 
 class Minimax:
-    """A search that can be stopped: `best` scores `score`, and nothing scores below `floor`."""
+    """A search that can be stopped: `best` scores `score`, and none scores below `lower_bound`."""
 
     def __init__(self, poset: Poset, lattice: Lattice, objective: Sums) -> None:
         costs = objective.costs(poset.market, poset.pairs)
-        sums = np.array([poset.weights(each) for each in costs])
+        sums = np.array([poset.weights(pair_costs) for pair_costs in costs])
         rising, falling = sums[:, : poset.rotations.total]
         if (rising < 0).any() or (falling > 0).any():
             raise MarketError(
@@ -65,26 +63,27 @@ class Minimax:
             )
         # The larger sum is at least the mean of the two.
         self._least_score = 0 if (costs[0] + costs[1] >= 0).all() else -depth_first.NO_CEILING
-        self._whole, self.score = Part(lattice, sums), depth_first.NO_CEILING
+        self._uncontracted, self.score = Part(lattice, sums), depth_first.NO_CEILING
         self._rng, self._order = np.random.default_rng(0), count()
-        self._root = root = self._whole.narrowed(lattice)
-        self._blend: floors.Blend | None = None
+        self._root = root = self._uncontracted.narrowed(lattice)
+        self._blend: lower_bounds.Blend | None = None
         totals = root.sums.sum(axis=0)
         if not self._depth_first(root):
             self._walk(root, root.lattice.state == IN, totals)
-        floor = self._gap_floor(root, int(totals[-2] + totals[:-2].clip(max=0).sum()))
-        # Rows of (floor, age, part, a node and its value): the lowest floor first, then the newest.
-        self._waiting: list[tuple[int, int, Part, int, int]] = [(floor, 0, root, -2, IN)]
+        lower_bound = self._bound_by_gap(root, int(totals[-2] + totals[:-2].clip(max=0).sum()))
+        # Rows of (lower bound, age, part, a node and its value).
+        # The lowest bound comes first, and then the newest.
+        self._waiting: list[tuple[int, int, Part, int, int]] = [(lower_bound, 0, root, -2, IN)]
         self._diving: list[tuple[int, int, Part, int, int]] = []
         self._room = MAX_WAITING
 
     @property
-    def floor(self) -> int:
+    def lower_bound(self) -> int:
         return min([self.score, *(row[0] for row in (*self._waiting[:1], *self._diving))])
 
     @property
     def proved(self) -> bool:
-        return self.score <= self.floor
+        return self.score <= self.lower_bound
 
     def run(
         self,
@@ -102,9 +101,9 @@ class Minimax:
                 if is_enough is not None and is_enough(self):
                     return
                 rows = self._diving or self._waiting
-                floor, _, part, node, value = rows[-1 if self._diving else 0]
-                hopeful = floor < self.score
-                children = self._examine(part, node, value, floor, clock) if hopeful else []
+                lower_bound, _, part, node, value = rows[-1 if self._diving else 0]
+                hopeful = lower_bound < self.score
+                children = self._examine(part, node, value, lower_bound, clock) if hopeful else []
                 if self._diving:
                     rows.pop()
                 else:
@@ -122,17 +121,17 @@ class Minimax:
 
     def fixed(self, clock: Clock) -> Lattice:
         """Return a smaller lattice that still holds every closed set as good as `best`."""
-        (lattice, sums), root = self._whole[:2], self._root
+        (lattice, sums), root = self._uncontracted[:2], self._root
         inner = None
         if self._blend is not None:
             with suppress(TimeoutError):
-                inner = floors.within(root.lattice, self._blend, self.score, clock)
+                inner = lower_bounds.within(root.lattice, self._blend, self.score, clock)
         if inner is not None:
             lattice = Lattice(lattice.graph, inner.state[root.group])
         return depth_first.fix(lattice, sums[0], sums[1], self.score, FIXING_FUEL)
 
     def _examine(
-        self, parent: Part, node: int, value: int, floor: int, clock: Clock
+        self, parent: Part, node: int, value: int, lower_bound: int, clock: Clock
     ) -> list[tuple[int, int, Part, int, int]]:
         """Bound one part. Return its two halves, unless it is settled."""
         lattice = decided(parent.lattice, node, value)
@@ -143,36 +142,39 @@ class Minimax:
         totals, blend = part.sums.sum(axis=0), None
         least_total = int(totals[-2])
         if totals[:-2].any():
-            blend = floors.best_blend(part.lattice, part.sums, clock)
-            floor, self._blend = max(floor, blend.floor), blend if first else self._blend
+            blend = lower_bounds.best_blend(part.lattice, part.sums, clock)
+            lower_bound, self._blend = (
+                max(lower_bound, blend.lower_bound),
+                blend if first else self._blend,
+            )
             self._root = part if first else self._root
-            if floor >= self.score:
+            if lower_bound >= self.score:
                 return []
             cheapest = timed_closure(part.lattice, -totals, clock).state == IN
             least_total = int(totals[cheapest].sum())
-        floor = max(floor, self._gap_floor(part, least_total))
-        if floor < self.score:
+        lower_bound = max(lower_bound, self._bound_by_gap(part, least_total))
+        if lower_bound < self.score:
             self._walk(
                 part,
                 *((blend.lower, blend.weights) if blend else (part.lattice.state == IN, totals)),
             )
-        if floor >= self.score:
+        if lower_bound >= self.score:
             return []
         lattice = (
             part.lattice
             if blend is None
-            else floors.within(part.lattice, blend, self.score - 1, clock)
+            else lower_bounds.within(part.lattice, blend, self.score - 1, clock)
         )
         if lattice is None:
             return []
-        fuel = floors.PROBES * len(totals)
+        fuel = lower_bounds.PROBES * len(totals)
         inner = part.narrowed(
             depth_first.fix(lattice, part.sums[0], part.sums[1], self.score - 1, fuel)
         )
         if self._is_settled(inner):
             return []
         node = self._branching(inner, blend)
-        return [(floor, -next(self._order), inner, node, value) for value in (IN, OUT)]
+        return [(lower_bound, -next(self._order), inner, node, value) for value in (IN, OUT)]
 
     def _is_settled(self, part: Part) -> bool:
         """Solve the part outright, if its sums do not cross or it is small."""
@@ -194,13 +196,13 @@ class Minimax:
         self._offer(part, search.best == IN, int(search.counters[depth_first.CEILING]))
         return done
 
-    def _gap_floor(self, part: Part, least_total: int) -> int:
+    def _bound_by_gap(self, part: Part, least_total: int) -> int:
         """Bound the larger sum from below, as half of the least total and the least gap."""
         gaps = part.sums[0] - part.sums[1]
-        least_gap = floors.least_gap(int(gaps[-2]), gaps[:-2])
+        least_gap = lower_bounds.least_gap(int(gaps[-2]), gaps[:-2])
         return max(self._least_score, (least_total + least_gap + 1) // 2)
 
-    def _branching(self, part: Part, blend: floors.Blend | None) -> int:
+    def _branching(self, part: Part, blend: lower_bounds.Blend | None) -> int:
         """Pick the weightiest node that the relaxation splits, or one that changes the residue."""
         sums = part.sums[:, :-2]
         if blend is not None and sums.sum(axis=0).any():
@@ -208,7 +210,7 @@ class Minimax:
             split = summed(blend.upper & ~blend.lower, part.group, part.lattice)[:-2] > 0
             worth = abs(sums.sum(axis=0))
             return int(np.argmax(worth * split if (worth * split).any() else worth))
-        odd = np.flatnonzero(floors.odd_ones(sums[0] - sums[1])[1])
+        odd = np.flatnonzero(lower_bounds.odd_ones(sums[0] - sums[1])[1])
         return int(odd[self._rng.integers(len(odd))]) if len(odd) else 0
 
     def _walk(self, part: Part, start: Bools, lean: Ints) -> None:

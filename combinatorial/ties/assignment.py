@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twosided.markets.arrays import Ints, Pairs, offsets
-from twosided.runtime.jit import step, whole
+from twosided.runtime.jit import as_int64, step
 
 BARRED = 1 << 60  # the cost of a pair that may not be used
 NIL = -1
@@ -162,7 +162,7 @@ def balance(a: Assignment, ceiling: int, stop_work: int) -> bool:
 def _nearest_shortage(a: Assignment, source: int) -> int:
     """Dijkstra's search, which ends as soon as a shortage is as near as the node being scanned."""
     a.counters[QUEUED] = a.counters[REACHED] = 0
-    _reach(a, source, whole(0), whole(0))
+    _reach(a, source, as_int64(0), as_int64(0))
     while True:
         node = _pop(a)
         here = a.distance[node]
@@ -215,9 +215,9 @@ def _augment(a: Assignment, source: int, end: int) -> None:
         else:
             before = -1 - arc
             if a.parent[before] == end:
-                _use(a, before, whole(1))
+                _use(a, before, as_int64(1))
             else:
-                _use(a, end, whole(-1))
+                _use(a, end, as_int64(-1))
             end = before
 
 
@@ -237,7 +237,7 @@ def _reach(a: Assignment, node: int, distance: int, arc: int) -> None:
 @step
 def _pop(a: Assignment) -> int:
     a.counters[QUEUED] -= 1
-    size, nearest, row = a.counters[QUEUED], a.queue[0, 1], whole(0)
+    size, nearest, row = a.counters[QUEUED], a.queue[0, 1], as_int64(0)
     last = a.queue[size, 1]
     while 2 * row + 1 < size:
         child = 2 * row + 1

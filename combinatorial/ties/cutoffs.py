@@ -14,7 +14,7 @@ from typing import NamedTuple
 from combinatorial.ties import assignment as flow
 from combinatorial.ties.assignment import BARRED, MOVES, VALUE, WORK, Assignment
 from twosided.markets import Bools, Floats, Ints
-from twosided.runtime.jit import kernel, step, whole
+from twosided.runtime.jit import as_int64, kernel, step
 
 # The cost of being outside; the fine for a claim, and for an empty seat; the best value so far.
 OUTSIDE, CLAIM, VACANCY, BEST = range(4)
@@ -171,7 +171,7 @@ def fill_vacancies(state: Annealing, chosen: Ints) -> None:
     free = a.seats.copy()
     free[len(free) - 1] = BARRED  # outside always has room
     for pair in chosen:
-        _take(a, free, a.right[pair], whole(1))
+        _take(a, free, a.right[pair], as_int64(1))
     next_pair = state.level_starts[state.first_level[:-1]]
     moves = 1
     while moves:
@@ -184,9 +184,9 @@ def fill_vacancies(state: Annealing, chosen: Ints) -> None:
                 old = chosen[a.left[pair]]
                 if state.rank[pair] < state.rank[old]:
                     chosen[a.left[pair]] = pair
-                    _take(a, free, right, whole(1))
+                    _take(a, free, right, as_int64(1))
                     right = a.right[old]
-                    _take(a, free, right, whole(-1))
+                    _take(a, free, right, as_int64(-1))
                     moves += 1
 
 

@@ -78,9 +78,9 @@ def _by_weights(
     weights, length = np.zeros(len(task.market.left)), RUN
     while True:
         state = _annealing(task, pairs, (-UNIT * weights[pairs.left]).astype(np.int64), start)
-        for found in islice(_anneal(task, state, schedule, rng), length):
-            start = start if found is None else found
-            yield found
+        for improved in islice(_anneal(task, state, schedule, rng), length):
+            start = start if improved is None else improved
+            yield improved
         weights = weights * FADING + (loads(task.market, start, 0) == 0)
         length *= 2 if state.terms[BEST] == BARRED else 1
 
@@ -92,7 +92,7 @@ def _anneal(
     work = chunk(len(state.order))
     if task.market.staff is not None:
         schedule = schedule._replace(vacancy=0)
-    *state.terms[:BEST], hot, cold = (round(UNIT * each) for each in schedule)
+    *state.terms[:BEST], hot, cold = (round(UNIT * setting) for setting in schedule)
     state.terms[BEST] = BARRED
     cutoffs.set_up(state)
     while not cutoffs.settle(state, work):

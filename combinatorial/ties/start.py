@@ -73,11 +73,11 @@ def left_best(market: Market) -> Matching:
     least, seats = market.minimums, market.capacities.copy()
     while True:
         trial = altered(market, capacities=seats, minimums=None)
-        found = _without_minimums(trial)
-        held = loads(trial, found)
+        matching = _without_minimums(trial)
+        held = loads(trial, matching)
         short = np.flatnonzero((held > 0) & (held < least))
         if not len(short):
-            return found
+            return matching
         seats[short[np.argsort(held[short], kind="stable")[: (len(short) + 1) // 2]]] = 0
 
 

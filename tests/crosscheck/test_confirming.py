@@ -11,7 +11,7 @@ from samples import seeded_markets
 import combinatorial
 import crosscheck
 from combinatorial import poset
-from combinatorial.search import floors
+from combinatorial.search import lower_bounds
 from crosscheck.definitions import Definitions
 from crosscheck.large import LargeDefinitions
 from crosscheck.rotations import derive
@@ -98,14 +98,18 @@ def a_needless_edge(patch):
     patch.setattr(poset, "find_rotations", in_one_chain)
 
 
-def a_floor_too_high(patch):
-    least = floors.least_gap
-    patch.setattr(floors, "least_gap", lambda *given: least(*given) + 40)
+def a_lower_bound_too_high(patch):
+    least = lower_bounds.least_gap
+    patch.setattr(lower_bounds, "least_gap", lambda *given: least(*given) + 40)
 
 
 @pytest.mark.parametrize(
     ("plant", "objective"),
-    [(a_lost_rotation, "egalitarian"), (a_needless_edge, "nash"), (a_floor_too_high, "sex-equal")],
+    [
+        (a_lost_rotation, "egalitarian"),
+        (a_needless_edge, "nash"),
+        (a_lower_bound_too_high, "sex-equal"),
+    ],
 )
 def test_a_planted_fault_is_caught(plant, objective):
     def verdict(seed):

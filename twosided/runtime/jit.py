@@ -42,8 +42,8 @@ BEATS_LOADING = 10_000, 0.15
 BEATS_COMPILING = 300_000, 1.5
 PAUSE = 0.02  # seconds that a search may run between two looks at the clock
 
-# Numba compiles a function anew for each literal that is passed to it; `whole(0)` is no literal.
-whole = cast(Callable[[int], int], np.int64)
+# Numba compiles a function anew for each literal that is passed to it. `as_int64(0)` is none.
+as_int64 = cast(Callable[[int], int], np.int64)
 # An index that is cast to unsigned is not tested for being negative, which speeds up a hot loop.
 unsigned = cast(Callable[[Any], int], np.uint64)
 

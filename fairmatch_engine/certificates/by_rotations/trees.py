@@ -7,7 +7,7 @@ import numpy as np
 
 from combinatorial.closure import closure_flow
 from combinatorial.lattice import IN, OPEN, OUT, Lattice, decided
-from combinatorial.search import floors
+from combinatorial.search import lower_bounds
 from fairmatch_engine.certificates.by_rotations.flow_evidence import carried, flow_rows
 from twosided.markets import Ints
 from twosided.solving import Clock
@@ -114,11 +114,11 @@ class BalancedTree(TreeBuilder):
         if right_cost >= left_cost:
             return {"shares": [0, 1]}, right_cost, None
 
-        blend = floors.best_blend(lattice, self.sums, Clock(None))
+        blend = lower_bounds.best_blend(lattice, self.sums, Clock(None))
         left_share, right_share = blend.shares
         _, flow = closure_flow(lattice, -blend.weights, None)
         leaf = {"shares": [left_share, right_share], "flow": flow_rows(lattice, carried(flow))}
         # The bound falls short because the rotations between the two cheapest sets are split.
         split = np.flatnonzero(blend.upper & ~blend.lower)
         rotation = _middle(split, self.sums[0] - self.sums[1]) if len(split) else None
-        return leaf, blend.floor, rotation
+        return leaf, blend.lower_bound, rotation

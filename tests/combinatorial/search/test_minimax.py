@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import combinatorial
 import formulations
 from benchmarks.sex_equal import subset_sum
-from combinatorial.search.floors import least_gap
+from combinatorial.search.lower_bounds import least_gap
 from twosided import generate, measure
 
 

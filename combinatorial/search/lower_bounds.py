@@ -54,7 +54,8 @@ def odd_ones(steps: Ints) -> tuple[int, Bools]:
     """The modulus that divides the most steps but not all, and the steps that it does not."""
     unit = int(np.gcd.reduce(steps, initial=0)) or 1
     return min(
-        ((unit * m, steps % (unit * m) != 0) for m in MODULI), key=lambda each: each[1].sum()
+        ((unit * m, steps % (unit * m) != 0) for m in MODULI),
+        key=lambda candidate: candidate[1].sum(),
     )
 
 
@@ -72,7 +73,7 @@ class Blend(NamedTuple):
         return sum(self.shares)
 
     @property
-    def floor(self) -> int:
+    def lower_bound(self) -> int:
         return -(-self.least // self.scale)
 
 
@@ -87,7 +88,7 @@ def best_blend(lattice: Lattice, sums: Ints, clock: Clock) -> Blend:
         clock.check()
         lower, upper = inner.state == IN, inner.state != OUT
         rise, fall = inner_sums[:, inner.state == OPEN].sum(axis=1).tolist()
-        a, b = (each // math.gcd(rise, fall) for each in (-fall, rise))
+        a, b = (share // math.gcd(rise, fall) for share in (-fall, rise))
         if a * rise >= MAX_BLEND:
             raise SolverError("the two sums are too large to search exactly: use a larger unit")
         weights = a * inner_sums[0] + b * inner_sums[1]
@@ -102,7 +103,7 @@ def best_blend(lattice: Lattice, sums: Ints, clock: Clock) -> Blend:
         inner, group = contracted(Lattice(inner.graph, state))
         place, inner_sums = (
             group[place],
-            np.array([summed(each, group, inner) for each in inner_sums]),
+            np.array([summed(row, group, inner) for row in inner_sums]),
         )
 
 
