@@ -65,7 +65,7 @@ def test_the_surrogate_row_cuts_nothing_off_and_gives_the_lps_bound(seed, monkey
 
     model = build(market, "balanced")
     whole_lp = model.lp_bound()
-    surrogate.add_surrogate_row(model._encoding, model._aim.stages.minimizer(0).goal, Clock(None))
+    surrogate.add_surrogate_row(model._encoding, model._chain.stages.minimizer(0).goal, Clock(None))
     for row in list(model.native.proto.constraints)[:-1]:
         row.clear_linear()
     assert model.lp_bound() == pytest.approx(whole_lp, abs=0.01)
