@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fairmatch.explaining.explanation import Explanation, explain
     from fairmatch.explaining.letter_writing import letters
     from fairmatch.late_changes.rules_file import read_rules
+    from fairmatch.records.replaying import Replay, replay
     from fairmatch.report.allocation import solution_html
     from fairmatch.report.publishing import publish
     from fairmatch.solving.comparison import Comparison, compare
@@ -70,6 +71,7 @@ __all__ = [
     "PairCosts",
     "Progress",
     "Quota",
+    "Replay",
     "Solution",
     "SolverError",
     "Status",
@@ -92,6 +94,7 @@ __all__ = [
     "read_pairs",
     "read_rules",
     "read_utilities",
+    "replay",
     "roommates",
     "solution_html",
     "solve",
@@ -108,6 +111,7 @@ _HOMES = {
     "Certificate": "fairmatch.checking.certifying",
     "Comparison": "fairmatch.solving.comparison",
     "Explanation": "fairmatch.explaining.explanation",
+    "Replay": "fairmatch.records.replaying",
     "Study": "fairmatch.experiment.results",
     "certify": "fairmatch.checking.certifying",
     "compare": "fairmatch.solving.comparison",
@@ -116,6 +120,7 @@ _HOMES = {
     "letters": "fairmatch.explaining.letter_writing",
     "publish": "fairmatch.report.publishing",
     "read_rules": "fairmatch.late_changes.rules_file",
+    "replay": "fairmatch.records.replaying",
     "roommates": "fairmatch.solving.pairing",
     "solution_html": "fairmatch.report.allocation",
     "solve": "fairmatch.solving.solver",

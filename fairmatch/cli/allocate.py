@@ -28,7 +28,7 @@ from fairmatch.cli.options import (
 )
 from fairmatch.cli.outputs import guarded_market, record_of, write_page
 from fairmatch.cli.reading import ReadingFlags
-from fairmatch.cli.recorded_run import RecordedRun
+from fairmatch.cli.recorded_options import take_recorded_options
 from fairmatch.cli.results import Results, print_solution
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, INTERRUPTED, NEGATIVE
@@ -100,7 +100,9 @@ def solve(
 ) -> None:
     """Find the best stable matching for an objective."""
     from fairmatch.late_changes.keeping import Published
-    from twosided import Interrupted, MarketError, read_pairs
+    from fairmatch.records.recorded_run import RecordedRun
+    from fairmatch.records.replaying import replay_on
+    from twosided import Interrupted, MarketError
     from twosided.solving import Task
     from twosided.solving.solution import solved_market
 
@@ -113,7 +115,9 @@ def solve(
             "'unmoved', which the checker does not know"
         )
     recorded = RecordedRun(keep, objective, no_record)
-    recorded.fill(context, files, reading, rules, solving, gentleness, showing, publishing)
+    take_recorded_options(
+        context, recorded, files, reading, rules, solving, gentleness, showing, publishing
+    )
     if check and gentleness != Gentleness():
         raise MarketError(
             "--check cannot take --nobody-down or --move-fewest: leave it out, or give "
@@ -122,11 +126,10 @@ def solve(
     seats.set_column_aside(reading, files)
     inputs = [*rules.paths, seats.seat_limits, keep]
     market = guarded_market(files, reading, inputs, *results.paths, certificate)
-    terminal.notes(recorded.changes(market.origin.checksums))
-    market, conditions = rules.amended(recorded.enlarged(market))
-    conditions = seats.added_to(conditions, market)
-    chain = rules.objective(market, recorded.objective)
-    earlier = None if keep is None else read_pairs(market, keep, keep_unknown=True)
+    run = replay_on(market, recorded, rules)
+    market, chain = run.market, run.objective
+    conditions = seats.added_to(run.conditions, market)
+    earlier = None if keep is None else run.pairs
     proof = None
     if certificate is not None:
         proof = CertificateOutput.planned(certificate, Task.of(market, chain, conditions))

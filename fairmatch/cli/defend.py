@@ -22,7 +22,7 @@ from fairmatch.cli.options import (
 )
 from fairmatch.cli.outputs import guarded_market, saved, write_page
 from fairmatch.cli.reading import ReadingFlags
-from fairmatch.cli.recorded_run import RecordedRun
+from fairmatch.cli.recorded_options import take_recorded_options
 from fairmatch.cli.rules import Rules
 from fairmatch.cli.running import BAD_INPUT, NEGATIVE
 
@@ -58,9 +58,10 @@ def verify(
 ) -> None:
     """Audit a matching: stability, capacities, and the distance from the optimum."""
     from fairmatch.checking.audit import Auditor
+    from fairmatch.records.recorded_run import RecordedRun
+    from fairmatch.records.replaying import replay_on
     from fairmatch_engine.options import RunOptions
-    from twosided import MarketError, read_pairs
-    from twosided.files.results.pair_lists import was_edited
+    from twosided import MarketError
 
     terminal.hide_remarks(unless=log)
     files = list(files or ())
@@ -69,18 +70,17 @@ def verify(
     matching = matching or files.pop()
     recorded = RecordedRun(matching, objective, no_record)
     files = files or recorded.files()
-    recorded.fill(context, files, reading, rules, solving, showing)
+    take_recorded_options(context, recorded, files, reading, rules, solving, showing)
     reading.is_group = roommates or bool(recorded.record and recorded.record.roommates)
     market = guarded_market(files, reading, [*rules.paths, matching], html, certificate)
-    terminal.notes([*recorded.changes(market.origin.checksums), *recorded.other_versions()])
-    market, conditions = rules.amended(recorded.enlarged(market))
-    pairs = read_pairs(market, matching, keep_unknown=True)
-    chain = rules.objective(market, recorded.objective)
+    run = replay_on(market, recorded, rules)
+    terminal.notes(recorded.other_versions())
 
-    auditor = Auditor(market, pairs, chain, conditions, roommates=reading.is_group)
+    auditor = Auditor(
+        run.market, run.pairs, run.objective, run.conditions, roommates=reading.is_group
+    )
     proof = None if certificate is None else CertificateOutput.planned(certificate, auditor.task)
-    edited = None if recorded.record is None else was_edited(market, pairs, recorded.record)
-    verdict = replace(auditor.verdict(), edited=edited)
+    verdict = replace(auditor.verdict(), edited=run.edited)
     terminal.notes(verdict.notes)
     for line in verdict.verdict_lines()[: 1 if json else None]:
         (terminal.tell if json else terminal.show)(line)
@@ -88,7 +88,7 @@ def verify(
     terminal.working("solving, to measure the distance from the optimum")
     audit = auditor.compared(verdict, auditor.best(RunOptions.of(**vars(solving))))
     terminal.notes(audit.notes_on_the_best())
-    if recorded.kept:
+    if run.kept:
         terminal.notes(["it was made to move the fewest people, which may leave a gap"])
     terminal.mention_remarks()
     written = html is None or write_page(html, audit.html(**vars(showing)))
@@ -132,7 +132,9 @@ def explain(
     """Say why an agent did not get each choice that it prefers."""
     from fairmatch.explaining.explanation import find_agent
     from fairmatch.explaining.letter_writing import check_letters
-    from twosided import MarketError, read_pairs
+    from fairmatch.records.recorded_run import RecordedRun
+    from fairmatch.records.replaying import replay_on
+    from twosided import MarketError
     from twosided.markets import NO_POSET
 
     terminal.hide_remarks(unless=log)
@@ -151,11 +153,10 @@ def explain(
         raise MarketError(f"{matching} pairs roommates, which explain cannot take: try verify")
     if matching is not None and not files:
         files = recorded.files()
-    recorded.fill(context, files, reading, rules, solving)
+    take_recorded_options(context, recorded, files, reading, rules, solving)
     market = guarded_market(files, reading, [*rules.paths, matching], out)
-    terminal.notes(recorded.changes(market.origin.checksums))
-    market, conditions = rules.amended(recorded.enlarged(market))
-    chain = rules.objective(market, recorded.objective)
+    run = replay_on(market, recorded, rules)
+    market, conditions, chain = run.market, run.conditions, run.objective
     if matching is None:
         if not everyone:
             find_agent(market, name, side)  # before a long solve
@@ -167,14 +168,14 @@ def explain(
             terminal.notes(["runs may differ: explain a published result with --matching"])
         pairs = solution.matching.pairs
     else:
-        pairs = read_pairs(market, matching, keep_unknown=True)
+        pairs = run.pairs
     terminal.mention_remarks()
     if everyone:
         _send_letters(market, pairs, conditions, out, json)
         return
     terminal.working("trying the better choices")
     explanation = fairmatch.explain(
-        market, pairs, name, side, objective=chain, kept=recorded.kept, **conditions.as_keywords()
+        market, pairs, name, side, objective=chain, kept=run.kept, **conditions.as_keywords()
     )
     terminal.show(explanation, json)
 

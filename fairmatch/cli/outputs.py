@@ -1,6 +1,5 @@
 """Guard a command's output files, and note what a record of the run needs."""
 
-import json
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,20 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fairmatch.cli import terminal
-from fairmatch.cli.decisions import PAIR_OPTIONS
 from fairmatch.cli.options import Text
 from fairmatch.cli.reading import ReadingFlags
+from fairmatch.records.settings import FILE_OPTIONS, PAIR_OPTIONS, flag_of, in_words
 
 if TYPE_CHECKING:
     from fairmatch.cli.rules import Rules
     from twosided import Market, Solution
     from twosided.files.output.record import Record
-
-# The options that may name a file, beside those for pairs.
-FILE_OPTIONS = (
-    *("capacities", "places", "supervisors", "merit", "couples", "rules"),
-    *("costs", "left_utilities", "right_utilities"),
-)
 
 
 def guarded_market(
@@ -85,20 +78,6 @@ def record_of(
     settings = {name: setting(name, value) for name, value in given.items()}
     record = replace(record, settings=settings, files=[index[each] for each in files])
     return rules.decisions.added_to(record)
-
-
-def flag_of(name: str) -> str:
-    from twosided.runtime import Option
-
-    return Option(name).as_flag()
-
-
-def in_words(value: Any) -> str:
-    """Write an option's value for people."""
-    if isinstance(value, list):
-        plain = not any("; " in each or each.startswith('["') for each in value)
-        return "; ".join(value) if plain else json.dumps(value)
-    return "yes" if value is True else str(value)
 
 
 def write_page(path: str, page: str) -> bool:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from fairmatch.cli import asking, terminal
-from fairmatch.cli.decisions import Decisions
 from fairmatch.cli.options import Text, Texts, text
+from fairmatch.records.decisions import Decisions
 
 if TYPE_CHECKING:
     from twosided import Market

@@ -30,7 +30,12 @@ class _StatusLine(logging.Handler):
         self.hidden: int | None = None  # how many remarks were held back; None shows them all
 
     def emit(self, record: logging.LogRecord) -> None:
-        (tell if record.levelno > logging.DEBUG else working)(record.getMessage())
+        if hasattr(record, "note"):
+            notes([record.note])
+        elif record.levelno > logging.DEBUG:
+            tell(record.getMessage())
+        else:
+            working(record.getMessage())
 
     def watch(self, ended: threading.Event) -> None:
         while not ended.wait(TICK):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from fairmatch.cli import terminal
-from fairmatch.cli.options import Text, Texts
+from fairmatch.records.notes import announce
+from fairmatch.records.settings import flag_of
 
 if TYPE_CHECKING:
     from fairmatch.late_changes.stated_names import StatedNames
@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from twosided.files.output.record import Record, StatedPair
     from twosided.markets import NamedPair
     from twosided.rules import AnyRule
-
-PAIR_OPTIONS = "exclude", "place", "require", "forbid"
 
 
 class Decision(NamedTuple):
@@ -31,19 +29,19 @@ class Decisions:
 
     Attributes:
         record: That of the earlier result, if there is one.
-        recalled: The options that the command line leaves to that record.
+        from_record: The options that the command line leaves to that record.
         missing: The record's files of pairs that were not found, as indices into its inputs.
     """
 
-    def __init__(self, record: "Record | None" = None, result: Text = None) -> None:
+    def __init__(self, record: "Record | None" = None, result: str | None = None) -> None:
         self.record, self.result = record, result
-        self.recalled: set[str] = set()
+        self.from_record: set[str] = set()
         self.missing: set[int] = set()
         self._pairs: dict[str, list[Decision]] = {}
         self._lines: list[str] = []
         self._readers: list[StatedNames] = []
 
-    def pairs(self, market: "Market", option: str, given: Texts) -> list["NamedPair"]:
+    def pairs(self, market: "Market", option: str, given: list[str] | None) -> list["NamedPair"]:
         """Read an option's pairs. Each that is given is LEFT=RIGHT, or a file of pairs."""
         recorded = self._recorded(option)
         if not given and not recorded:
@@ -54,19 +52,18 @@ class Decisions:
 
         stated = {each.pair for each in decisions}
         if dropped := [str(each) for pair, each in earlier.items() if pair not in stated]:
+            flag = flag_of(option)
             now = "; ".join(given or ())
-            names.notes.append(
-                f"--{option} {now} replaces the recorded --{option} {'; '.join(dropped)}"
-            )
+            names.notes.append(f"{flag} {now} replaces the recorded {flag} {'; '.join(dropped)}")
         usable = [each.pair for each in decisions if _applies(names, option, each)]
         _pass_on_notes(names, market)
         return list(dict.fromkeys(usable))
 
     def _stated(
-        self, names: "StatedNames", option: str, given: Texts, earlier: set["NamedPair"]
+        self, names: "StatedNames", option: str, given: list[str] | None, earlier: set["NamedPair"]
     ) -> Iterator[Decision]:
         """Yield the pairs that only the record has, and then those that are typed or in files."""
-        if option in self.recalled:
+        if option in self.from_record:
             for each in self._recorded(option):
                 if each.input is None or each.input in self.missing:
                     yield Decision(_now(names, each), None, True)
@@ -76,12 +73,12 @@ class Decisions:
             for pair in read(names, option, text):
                 yield Decision(pair, file, pair in earlier)
 
-    def rules(self, market: "Market", path: Text) -> list["AnyRule"]:
+    def rules(self, market: "Market", path: str | None) -> list["AnyRule"]:
         """Read the rules file, or else the record's lines."""
         from fairmatch.late_changes.rules_file import Line, lines_in, rules_of
 
         recorded = self.record.lines if self.record else ()
-        where = f"the record in {self.result} (--rules would replace it)"
+        where = f"the record in {self.result} ({flag_of('rules')} would replace it)"
         lines = [Line(where, text) for text in recorded] if path is None else lines_in(path)
         if not lines:
             return []
@@ -144,13 +141,15 @@ class Decisions:
         """Read LEFT=RIGHT. A record that has it only in words may name someone who has gone."""
         from twosided import MarketError
 
-        is_recalled = option in self.recalled
-        words = self.record.options.get(f"--{option}", "") if self.record else ""
+        is_left_to_record = option in self.from_record
+        words = self.record.options.get(flag_of(option), "") if self.record else ""
         try:
-            with names.reading(text, is_recalled or text in words.split("; ")):
-                yield names.pair("exclude" if is_recalled and option == "place" else option, text)
+            with names.reading(text, is_left_to_record or text in words.split("; ")):
+                yield names.pair(
+                    "exclude" if is_left_to_record and option == "place" else option, text
+                )
         except MarketError as error:
-            if not is_recalled:
+            if not is_left_to_record:
                 raise
             names.notes.append(f"left out the recorded {text}: {error}")
 
@@ -169,7 +168,7 @@ class Decisions:
             ]
             if same:
                 return same
-            if option in self.recalled and self.record.settings is None:
+            if option in self.from_record and self.record.settings is None:
                 return read_pairs(names.market, path, keep_unknown=True)
         return pairs_in_file(names.market, path, [roll.current for roll in names.rolls])
 
@@ -195,5 +194,5 @@ def _applies(names: "StatedNames", option: str, decision: Decision) -> bool:
 def _pass_on_notes(names: "StatedNames", market: "Market") -> None:
     """Show the notes, and leave them with the market for the result."""
     notes = list(dict.fromkeys(names.notes))
-    terminal.notes(notes)
+    announce(notes)
     market.notes = *market.notes, *notes

@@ -1,4 +1,4 @@
-"""Take the options and rules that a result records. What is on the command line wins.
+"""Take the options and rules that a result records. An option that the caller gives wins.
 
 A record is data. It reaches only the fields that say how the market is read, solved and shown. A
 file that it names is looked for near the result, and beside the files that were given.
@@ -6,45 +6,50 @@ file that it names is looked for near the result, and beside the files that were
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import Field, fields
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fairmatch.cli import terminal
-from fairmatch.cli.decisions import PAIR_OPTIONS, Decisions
-from fairmatch.cli.options import Solving, Text
-from fairmatch.cli.outputs import FILE_OPTIONS, flag_of, in_words
-from fairmatch.cli.reading import ReadingFlags
-from fairmatch.cli.rules import Rules
+from fairmatch.records.decisions import Decisions
+from fairmatch.records.notes import announce
+from fairmatch.records.rule_options import RuleOptions
+from fairmatch.records.settings import FILE_OPTIONS, PAIR_OPTIONS, flag_of, in_words, kind_of
+from twosided import Market, MarketError
+from twosided.files.containers.source import checksum_of, load
+from twosided.files.output.record import Input, installed_versions, is_near
+from twosided.files.results.identities import rolls
+from twosided.files.results.record_reader import read_record
+from twosided.objectives.built_in import OBJECTIVES
+from twosided.runtime import Option, counted
 
-if TYPE_CHECKING:
-    from twosided import Market
-    from twosided.files.output.record import Input
-
+WITHOUT_RECORD = Option("no_record", in_python="the files to `read`")
 NO_FILE = re.compile(r"\d+|even|scores")  # values of the options that may also name a file
 
 
 class RecordedRun:
-    """The record of an earlier result. `objective` is the one to use after `fill`."""
+    """The record of an earlier result, and the files that it names.
 
-    def __init__(self, path: Text, objective: Text, ignore: bool = False) -> None:
-        from twosided.files.containers.source import load
-        from twosided.files.results.record_reader import read_record
+    Attributes:
+        record: None if there is no result, if it has no record, or if that is ignored.
+        objective: The one that was given or, once `options` was called, the recorded one.
+        kept: Whether the run moved the fewest people from an earlier allocation.
+        notes: How this run differs from the recorded one.
+    """
 
+    def __init__(self, path: str | None, objective: str | None, ignore: bool = False) -> None:
         self.path, self.objective = path, objective
         self.record = None if path is None or ignore else read_record(load(path, "result"))
         self.kept = bool(self.record and self.record.objective.startswith("unmoved,"))
         self.decisions = Decisions(self.record, path)
+        self.notes: list[str] = []
         self._folders = [Path(path or "").parent, Path()]
         if path is not None and self.record is None and not ignore:
-            terminal.notes([f"{path} has no record of its run: give the same options and rules"])
+            self.note([f"{path} has no record of its run: give the same options and rules"])
 
     def files(self) -> list[str]:
         """Find the market's own files."""
-        from twosided import MarketError
-
         inputs = list(self.record.inputs) if self.record else []
         if self.record and self.record.files:
             inputs = [inputs[at] for at in self.record.files]
@@ -56,7 +61,7 @@ class RecordedRun:
         if not 1 <= len(inputs) <= 2:
             raise MarketError(
                 f"{self.path} does not say which files hold the market: give them, and the "
-                "matching with --matching FILE"
+                f"matching with {Option('matching', in_python='result=')}"
             )
         found = [self._find(each) for each in inputs]
         for each, path in zip(inputs, found, strict=True):
@@ -67,51 +72,59 @@ class RecordedRun:
                 )
         return [path for path in found if path is not None]
 
-    def fill(
-        self,
-        context: Any,
-        files: list[str],
-        reading: ReadingFlags,
-        rules: Rules,
-        solving: Solving,
-        *more: Any,
-    ) -> None:
-        """Set each option that the record has and the command line does not, and say which."""
-        from twosided.runtime import counted
+    def options(
+        self, names: Sequence[str], files: Sequence[str], given: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """Return the recorded values of the options that are not given, and say which were taken.
 
-        reading.decisions = rules.decisions = self.decisions
+        Args:
+            names: The options that the record may set.
+            files: The market's files.
+            given: The options that the caller has set, with their values.
+        """
         if self.record is None:
-            return
-        self._folders[1:1] = [Path(each).parent for each in files]
-        groups: list[Any] = [reading, rules, *more]
-        settable = [(group, each) for group in groups for each in fields(group)]
-        settable += [(solving, each) for each in fields(solving) if each.name == "seed"]
-        settings = self._settings([each for _, each in settable], files)
+            return {}
+        self._folders[1:1] = [Path(file).parent for file in files]
+        settings = self._settings(names, files)
+        values = {}
         taken = []
-        for group, option in settable:
-            is_given = context.get_parameter_source(option.name).name != "DEFAULT"
-            if option.name in settings and is_given:
-                self._note_replacement(option.name, getattr(group, option.name), settings)
-            elif option.name in settings:
-                setattr(group, option.name, self._value(option, settings[option.name]))
-                self.decisions.recalled.add(option.name)
-                if option.name != "rules" or rules.rules is not None:
-                    taken.append(self._as_typed(option.name, settings[option.name]))
+        for name in filter(settings.__contains__, names):
+            if name in given:
+                self._note_replacement(name, given[name], settings)
+                continue
+            values[name] = self._value(name, settings[name])
+            self.decisions.from_record.add(name)
+            if name != "rules" or values[name] is not None:
+                taken.append(self._as_typed(name, settings[name]))
+        rules = self.rule_options({**values, **given})
         taken += self._take_objective(self.record.objective.removeprefix("unmoved,"), rules)
         if rules.rules is None and self.record.lines:
             taken.append(f"its {counted(len(self.record.lines), 'rule')}")
         if taken:
-            terminal.notes([f"from the record in {self.path}: {', '.join(taken)}"])
+            announce([f"from the record in {self.path}: {', '.join(taken)}"])
+        return values
 
-    def _settings(self, options: list[Field[Any]], files: list[str]) -> dict[str, Any]:
+    def rule_options(self, values: Mapping[str, Any]) -> RuleOptions:
+        """Gather the options about rules, which fall back on this record's pairs and lines."""
+        rules = RuleOptions(**{field.name: values.get(field.name) for field in fields(RuleOptions)})
+        rules.decisions = self.decisions
+        return rules
+
+    def note(self, notes: Iterable[str]) -> None:
+        """Announce notes on how this run differs from the recorded one, and keep them."""
+        notes = list(notes)
+        self.notes += notes
+        announce(notes)
+
+    def _settings(self, names: Sequence[str], files: Sequence[str]) -> dict[str, Any]:
         """Return the recorded values that still apply to these files, by the options' names."""
         assert self.record
         record = self.record
         settings = dict(record.settings or {})
         if record.settings is None:
-            for option in options:
-                if (text := record.options.get(flag_of(option.name))) is not None:
-                    settings[option.name] = self._from_words(option, text)
+            for option in names:
+                if (text := record.options.get(flag_of(option))) is not None:
+                    settings[option] = self._from_words(option, text)
         for option_name in {pair.option for pair in record.pairs}:
             if record.settings is None or option_name not in settings:
                 settings[option_name] = []
@@ -121,13 +134,13 @@ class RecordedRun:
             settings.setdefault("seed", record.seed)
         if "reading" in settings and not all(map(self._is_unchanged, files)):
             number = settings.pop("reading")
-            terminal.notes([f"the files have changed, so --reading {number} is not taken"])
+            self.note([f"the files have changed, so {flag_of('reading')} {number} is not taken"])
         return settings
 
-    def _from_words(self, option: Field[Any], text: str) -> Any:
+    def _from_words(self, option: str, text: str) -> Any:
         """Make a setting of an option that a record has only in words, as format 1 does."""
         assert self.record
-        kind = _kind_of(option)
+        kind = kind_of(option)
         if kind in (bool, int):
             return text == "yes" or (int(text) if re.fullmatch(r"\d{1,18}", text) else text)
         items = text.split("; ") if kind is list else [text]
@@ -138,30 +151,27 @@ class RecordedRun:
         values: list[Any] = []
         for item in items:
             bare = re.split(r"[/\\]", item)[-1]
-            if option.name in (*FILE_OPTIONS, *PAIR_OPTIONS) and bare in names:
+            if option in (*FILE_OPTIONS, *PAIR_OPTIONS) and bare in names:
                 values.append({"input": names.index(bare)})
                 names[names.index(bare)] = "" if names.count(bare) > 1 else bare
             else:
                 values.append(item)
         return values if kind is list else values[0]
 
-    def _value(self, option: Field[Any], setting: Any) -> Any:
+    def _value(self, option: str, setting: Any) -> Any:
         """Check a setting against its option's type, and find the files that it names."""
-        kind = _kind_of(option)
+        kind = kind_of(option)
         if kind is list:
             items = setting if isinstance(setting, list) else [setting]
-            return [text for each in items if (text := self._text(option.name, each)) is not None]
+            return [text for each in items if (text := self._text(option, each)) is not None]
         if kind is str:
-            return self._text(option.name, setting)
+            return self._text(option, setting)
         if type(setting) is not kind:
-            raise self._unfit(option.name, setting)
+            raise self._unfit(option, setting)
         return setting
 
     def _text(self, name: str, setting: Any) -> str | None:
         """Return one value as the command line would give it. None if the record can do without."""
-        from twosided import MarketError
-        from twosided.files.output.record import Input
-
         assert self.record
         if isinstance(setting, str):
             if name not in FILE_OPTIONS or name == "places" or NO_FILE.fullmatch(setting):
@@ -180,21 +190,16 @@ class RecordedRun:
             return None
         raise MarketError(
             f"{self.path} was made with {flag_of(name)} {wanted.file}, which is not beside it: put "
-            "it there, give that option, or give --no-record"
+            f"it there, give that option, or give {WITHOUT_RECORD}"
         )
 
     def _unfit(self, name: str, setting: object) -> Exception:
-        from twosided import MarketError
-
         return MarketError(
-            f"{self.path} records {str(setting)[:60]!r} for {name}: give --no-record"
+            f"{self.path} records {str(setting)[:60]!r} for {name}: give {WITHOUT_RECORD}"
         )
 
-    def _find(self, wanted: "Input") -> str | None:
+    def _find(self, wanted: Input) -> str | None:
         """Return the path of a recorded file. One that has not changed is preferred."""
-        from twosided.files.containers.source import checksum_of
-        from twosided.files.output.record import is_near
-
         assert self.record
         paths = [folder / wanted.file for folder in self._folders]
         if is_near(wanted.path):
@@ -227,9 +232,7 @@ class RecordedRun:
             typed = (
                 f"{flag_of(name)} {in_words(given)}" if given is not False else "the command line"
             )
-            terminal.notes(
-                [f"{typed} replaces the recorded {self._as_typed(name, settings[name])}"]
-            )
+            self.note([f"{typed} replaces the recorded {self._as_typed(name, settings[name])}"])
 
     def _is_same(self, given: Any, setting: Any) -> bool:
         assert self.record
@@ -237,31 +240,28 @@ class RecordedRun:
             return Path(given).name == self.record.inputs[int(setting["input"])].file
         return bool(given == setting)
 
-    def _take_objective(self, recorded: str, rules: Rules) -> list[str]:
-        from twosided.objectives.built_in import OBJECTIVES
-
+    def _take_objective(self, recorded: str, rules: RuleOptions) -> list[str]:
+        """Take the recorded objective if none was given. Return it in words if it is taken."""
+        flag = flag_of("objective")
         needs_numbers = set(recorded.split(",")) - set(OBJECTIVES)
         if self.objective is None and needs_numbers == set(rules.with_numbers):
             self.objective = recorded
-            return [f"--objective {recorded}"]
+            return [f"{flag} {recorded}"]
         if (used := self.objective or ",".join(rules.with_numbers) or "nash") != recorded:
-            terminal.notes([f"--objective {used} replaces the recorded --objective {recorded}"])
+            self.note([f"{flag} {used} replaces the recorded {flag} {recorded}"])
         return []
 
     def _is_unchanged(self, path: str) -> bool:
-        from twosided.files.containers.source import checksum_of
-
         assert self.record
         known = {each.sha256 for each in self.record.inputs}
         return Path(path).is_file() and checksum_of(path) in known
 
-    def enlarged(self, market: "Market") -> "Market":
+    def enlarged(self, market: Market) -> Market:
         """Return the market with the record's extra seats, where the files' seats are as then."""
-        from twosided.files.results.identities import rolls
-
         if self.record is None or not self.record.added_seats:
             return market
-        now, added = rolls(market, self.record)[1].now, {}
+        now = rolls(market, self.record)[1].now
+        added: dict[Hashable, int] = {}
         for name, before, after in self.record.added_seats:
             right = now.get(name)
             if right in market.right and market.capacities[market.right.index(right)] == before:
@@ -279,8 +279,6 @@ class RecordedRun:
 
     def other_versions(self) -> Iterator[str]:
         """Say which programs have another version than when the result was made."""
-        from twosided.files.output.record import installed_versions
-
         recorded = self.record.versions if self.record else {}
         differences = [
             f"{name} {recorded[name]} (now {version})"
@@ -292,10 +290,3 @@ class RecordedRun:
                 f"{self.path} was made with {', '.join(differences)}, so a new run may choose "
                 "another allocation that is equally good"
             )
-
-
-def _kind_of(option: Field[Any]) -> type:
-    """Return whether an option takes a list, a switch, a whole number or a text."""
-    spelled = str(option.type).partition(",")[0]
-    kinds = (kind for kind in (list, bool, int) if re.search(rf"\b{kind.__name__}\b", spelled))
-    return next(kinds, str)

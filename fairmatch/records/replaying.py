@@ -1,0 +1,112 @@
+"""`replay`: rebuild the market and the conditions of a run from its result file."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from fairmatch.records.recorded_run import RecordedRun
+from fairmatch.records.rule_options import RuleOptions
+from fairmatch.records.settings import read_arguments, reading_options
+from twosided import Market, MarketError, read_pairs
+from twosided.files.choosing.options import Arguments
+from twosided.files.choosing.readings import Readings
+from twosided.files.containers.source import checksum_of
+from twosided.files.output.atomic import AnyPath
+from twosided.files.results.pair_lists import was_edited
+from twosided.files.roommates import as_group
+from twosided.markets import NamedPair
+from twosided.objectives.built_in import Objective
+from twosided.rules.amendments import excluding, placing
+from twosided.solving import Conditions
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A recorded run, ready to be audited, explained or solved again.
+
+    Attributes:
+        market: The market as its files are now, with the run's decisions and extra seats.
+        pairs: The allocation in the result. It may name agents who have since left.
+        objective: The run's objective, as a chain.
+        seed: The run's seed.
+        kept: Whether the run moved the fewest people from an earlier allocation.
+        edited: Whether the allocation differs from the one that was written. None if not known.
+        notes: What differs from the recorded run, such as an input that has changed.
+    """
+
+    market: Market
+    pairs: list[NamedPair]
+    objective: tuple[Objective, ...]
+    seed: int
+    kept: bool
+    edited: bool | None
+    notes: tuple[str, ...]
+    conditions: Conditions = field(repr=False)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The run's rules and stability, for `solve`, `verify`, `explain` and `letters`."""
+        return self.conditions.as_keywords()
+
+
+def replay(result: AnyPath, files: AnyPath | Iterable[AnyPath] = ()) -> Replay:
+    """Read a result, and rebuild the market, the objective and the rules that its record names.
+
+    Nothing is solved.
+
+    Args:
+        result: An .xlsx or .json result.
+        files: The market's one or two files. By default they are looked for near the result.
+
+    Raises:
+        MarketError: The result has no record, or a file that it needs is missing or unreadable.
+    """
+    recorded = RecordedRun(os.fspath(result), objective=None)
+    if recorded.record is None:
+        raise MarketError(f"{result} has no record of its run: only .xlsx and .json results do")
+    if isinstance(files, str | os.PathLike):
+        files = [files]
+    paths = [os.fspath(file) for file in files] or recorded.files()
+    rule_names = [option.name for option in fields(RuleOptions)]
+    values = recorded.options([*reading_options(), "exclude", "place", *rule_names], paths, {})
+
+    is_group = recorded.record.roommates
+    market = Readings(Arguments(**read_arguments(paths, values), group=is_group)).chosen().market
+    if is_group:
+        market = as_group(market)
+    struck = recorded.decisions.pairs(market, "exclude", values.get("exclude"))
+    placed = recorded.decisions.pairs(market, "place", values.get("place"))
+    market = placing(excluding(market, struck), placed)
+
+    rules = recorded.rule_options(values)
+    other_inputs = [*rules.paths, *values.get("exclude", ()), *values.get("place", ())]
+    checksums = {
+        path: checksum_of(path)
+        for path in other_inputs
+        if path and os.path.isfile(path) and path not in market.origin.checksums
+    }
+    recorded.note([*recorded.changes(checksums), *recorded.other_versions()])
+    return replay_on(market, recorded, rules)
+
+
+def replay_on(market: Market, recorded: RecordedRun, rules: RuleOptions) -> Replay:
+    """Complete a replay, once the market is read. The command line may ask questions to read it.
+
+    Where there is no result, the pairs are empty and only `rules` apply.
+    """
+    recorded.note(recorded.changes(market.origin.checksums))
+    market, conditions = rules.amended(recorded.enlarged(market))
+    objective = rules.objective(market, recorded.objective)
+    record = recorded.record
+    pairs = [] if recorded.path is None else read_pairs(market, recorded.path, keep_unknown=True)
+    return Replay(
+        market=market,
+        pairs=pairs,
+        objective=objective,
+        seed=(record.seed or 0) if record else 0,
+        kept=recorded.kept,
+        edited=None if record is None else was_edited(market, pairs, record),
+        notes=tuple(recorded.notes),
+        conditions=conditions,
+    )
