@@ -15,11 +15,12 @@ from twosided.markets import NamedPair, Side, derived
 from twosided.markets.couples import Couple
 from twosided.markets.market import acceptable_pairs
 from twosided.markets.schedule import agent_name
-from twosided.matchings import AnyMatching, ranked_pairs
+from twosided.matchings import AnyMatching, links, ranked_pairs
 from twosided.matchings.allocation import UNLISTED, choice, written_lists
 from twosided.matchings.obstacles import Obstacle, obstacles
-from twosided.rules import AnyRule
+from twosided.rules import ANYONE, AnyRule
 from twosided.rules.amendments import why_barred
+from twosided.rules.pairs import PairRule
 from twosided.solving import Conditions
 from twosided.solving.task import lacks_stability
 
@@ -55,7 +56,8 @@ def letters(
         stability: The kind of stability that was asked for.
 
     Raises:
-        MarketError: The matching is not valid in this market, or is less stable than was asked.
+        MarketError: The matching is not valid in this market, is less stable than was asked, or
+            goes against a pair that was required or forbidden.
 
     >>> market = Market.from_lists({"Ann": ["X"], "Bo": ["X"]}, {"X": ["Ann", "Bo"]})
     >>> letters(market, {"Ann": "X"})["Ann"]
@@ -67,16 +69,30 @@ def letters(
     found = faults(market, sifted)
     if conditions.stability.allows_blocking or lacks_stability(market):
         del found["blocking_pairs"]
+    pair_rules = _required_and_forbidden(market, conditions)
+    matched = links(market, sifted.valid)
+    found["broken_rules"] = [str(rule) for rule in pair_rules if not rule.holds(matched)]
     if wrong := [line.strip() for line in fault_lines(found)]:
         raise MarketError(f"no letters can be written for an allocation with {' '.join(wrong[:2])}")
-    writer = _Writer(market, sifted.valid)
+    writer = _Writer(market, sifted.valid, pair_rules)
     return {name: " ".join(writer.sentences(left)) for left, name in enumerate(market.left.names)}
+
+
+def _required_and_forbidden(market: Market, conditions: Conditions) -> list[PairRule]:
+    """Return the rules about single pairs, without the placings by hand."""
+    rules = [rule for rule in conditions.rules_on(market) if isinstance(rule, PairRule)]
+    placed = {(left, agent_name(right)) for left, right in market.origin.placed}
+    return [
+        rule
+        for rule in rules
+        if not rule.required or (rule.left, agent_name(rule.right)) not in placed
+    ]
 
 
 class _Writer:
     """Knows for every pair at once why it was not made."""
 
-    def __init__(self, market: Market, matching: Matching) -> None:
+    def __init__(self, market: Market, matching: Matching, pair_rules: list[PairRule]) -> None:
         self.market, self.matching = market, matching
         self.matched = ranked_pairs(market, matching)
         pairs = acceptable_pairs(market)
@@ -88,6 +104,12 @@ class _Writer:
         lists = derived(market, written_lists)[0]
         self.written = market.left if lists is None else Side("left", market.left.names, lists)
         self.by_hand = {(left, agent_name(right)) for left, right in market.origin.placed}
+        # Pairs of indices. The left one may be ANYONE.
+        self.required: set[tuple[int, int]] = set()
+        self.forbidden: set[tuple[int, int]] = set()
+        for rule in pair_rules:
+            named_pairs = self.required if rule.required else self.forbidden
+            named_pairs.update((rule.left_index, right) for right in rule.scope.right.tolist())
         self.couple_of = {member: couple for couple in market.couples for member in couple}
 
     def sentences(self, left: int) -> Iterator[str]:
@@ -120,6 +142,8 @@ class _Writer:
         which = (
             "which was not on your list" if place == UNLISTED else f"your {choice(place)} choice"
         )
+        if (self.market.left.index(name), right) in self.required:
+            return f"The organisers have given you a place in {partner}, {which}."
         return f"You have a place in {partner}, {which}."
 
     def _why_not(self, left: int, better: list[tuple[int, int]], held: list[int]) -> Iterator[str]:
@@ -139,16 +163,25 @@ class _Writer:
         market = self.market
         if why_barred(market, market.left.names[left], market.right.names[right]):
             return "You are not eligible for it."
-        if right not in dict(market.left.ranking(left)):
+        if (ANYONE, right) in self.forbidden:
+            return "The organisers decided that it does not run."
+        if (left, right) in self.forbidden or right not in dict(market.left.ranking(left)):
             return "The organisers ruled it out for you."
         if (left, right) not in self.obstacle:
             return "You were not on its list."
         if not market.capacities[right]:
             return "It has no places."
         obstacle = Obstacle(self.obstacle[left, right])
-        if obstacle is Obstacle.CONTENT:  # a placing by hand heads the list
+        # A placing by hand heads the list, and a required pair holds whatever else is free.
+        if obstacle is Obstacle.CONTENT or self._has_only_required_places(left):
             return "The place that the organisers gave you came first."
         return self._is_full(right) if obstacle is Obstacle.FULL else SENTENCES[obstacle]
+
+    def _has_only_required_places(self, left: int) -> bool:
+        """Say whether required pairs fill all of a left agent's places."""
+        held = self.matched.links.of(left).tolist()
+        required = [right for right in held if (left, right) in self.required]
+        return bool(required) and len(required) >= self.market.places[left]
 
     def _is_full(self, right: int) -> str:
         market, count = self.market, int(self.loads[right])
@@ -160,7 +193,8 @@ class _Writer:
         rater = "it" if market.right.one == "right" else f"the {market.right.one.removesuffix('s')}"
         rated = f"{places} went to {whom} whom {rater} rated at least as highly as you"
         name = agent_name(market.right.names[right])
-        if any(name == partner for _, partner in self.by_hand):
+        has_required = any(r == right and left != ANYONE for left, r in self.required)
+        if has_required or any(name == partner for _, partner in self.by_hand):
             return f"{rated}, or whom the organisers placed there."
         return f"{rated}."
 

@@ -36,6 +36,23 @@ def test_a_letter():
         fairmatch.letters(market, {"A": "Kelp"})
 
 
+def test_letters_respect_required_and_forbidden_pairs():
+    market = Market.from_lists({"A": ["Kelp", "Moss"], "B": ["Kelp", "Moss"]}, None)
+    pairs = {"A": "Moss", "B": "Kelp"}
+    letter = fairmatch.letters(market, pairs, forbid=[("A", "Kelp")])["A"]
+    assert letter.endswith("was Kelp. The organisers ruled it out for you.")
+    assert fairmatch.letters(market, pairs, require=[("A", "Moss")])["A"] == (
+        "The organisers have given you a place in Moss, your 2nd choice. Your 1st choice was "
+        "Kelp. The place that the organisers gave you came first."
+    )
+    letter = fairmatch.letters(market, {"A": "Moss"}, forbid=[(None, "Kelp")], stability="none")
+    assert letter["A"].endswith("The organisers decided that it does not run.")
+    with pytest.raises(MarketError, match="broken rule: require 'A' with 'Kelp'"):
+        fairmatch.letters(market, pairs, require=[("A", "Kelp")])
+    with pytest.raises(MarketError, match="broken rule: forbid 'B' with 'Kelp'"):
+        fairmatch.letters(market, pairs, forbid=[("B", "Kelp")])
+
+
 def test_letters_name_nobody_and_solve_nothing(monkeypatch):
     market = Market.from_lists(**graded(80, 0))
     found = fairmatch.solve(market, time_limit=0.2).matching
