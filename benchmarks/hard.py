@@ -30,7 +30,7 @@ CASES = {
     "`supervised(1000)`": (SEEDS, lambda s: {"market": Market.from_lists(**supervised(1000, s))}),
     "`supervised(10000)`": (SEEDS, lambda s: {"market": Market.from_lists(**supervised(10000, s))}),
     "`crowded(18000)`": (SEEDS, lambda s: {"market": Market.from_lists(**crowded(18000, s))}),
-    "10,000 students with quotas and teams, `none`": ([0], _quotas),
+    "10,000 students with quotas and people kept together, `none`": ([0], _quotas),
     "10,000 students with 3 places, 3 classes": ([0], _places),
 }
 

@@ -1,4 +1,4 @@
-"""School markets with a quota and teams, under which a stable matching seldom exists."""
+"""School markets with a quota and people kept together, which seldom have a stable matching."""
 
 from functools import partial
 from itertools import count, islice
