@@ -10,7 +10,7 @@ from benchmarks.families import crowded, smti, supervised
 from benchmarks.rules import with_rules
 from benchmarks.timing import PEAK, header, row, seconds, timed
 from twosided import Market, generate
-from twosided.markets.market import altered
+from twosided.markets.core import altered
 
 CHANCES = 0.1, 0.3, 0.5, 0.8
 SEEDS = range(3)

@@ -7,7 +7,8 @@ import numpy as np
 from twosided import Matching
 from twosided.markets.arrays import UNMATCHED, Ints, Lists, View
 from twosided.markets.lookup import reply
-from twosided.markets.market import Market, left_view, right_view
+from twosided.markets.market import Market
+from twosided.markets.views import left_view, right_view
 from twosided.runtime.jit import kernel, part, step
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from twosided import Market, Matching
 from twosided.markets.arrays import Ints, Pairs, offsets
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.runtime.jit import kernel, step
 from twosided.solving import Clock
 

@@ -7,8 +7,9 @@ from numpy.random import Generator
 
 from twosided.markets import Bools, Feature, Side
 from twosided.markets.arrays import Ints, Links, Lists, look_up, positions
-from twosided.markets.market import Market, altered, given_market
-from twosided.markets.supervisors import Supervisors
+from twosided.markets.core import altered
+from twosided.markets.market import Market, given_market
+from twosided.markets.parts.supervisors import Supervisors
 from twosided.runtime import at_least
 
 

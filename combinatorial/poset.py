@@ -14,7 +14,9 @@ from combinatorial.shortlists import list_ends
 from twosided import MarketError
 from twosided.markets import NO_POSET, OBSTACLES, Feature
 from twosided.markets.arrays import Bools, Ints, Rotations
-from twosided.markets.market import Market, NamedPair, derived, given_market, left_view
+from twosided.markets.market import Market, given_market
+from twosided.markets.naming import NamedPair
+from twosided.markets.views import derived, left_view
 from twosided.matchings.matching import Matching, matching_of
 from twosided.rules import ANYONE, PairRule
 from twosided.runtime.display import Markup, tag

@@ -13,7 +13,7 @@ import numpy as np
 
 from twosided import Market, Matching
 from twosided.markets.arrays import UNMATCHED, look_up, positions
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.solving import Clock
 
 # How often an applicant may take one option in the moves that follow from one admission.

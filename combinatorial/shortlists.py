@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from combinatorial.deferred_acceptance import HeldSeats, propose
 from twosided.markets.arrays import Ints, Lists, View
 from twosided.markets.lookup import reply
-from twosided.markets.market import Market, right_view
+from twosided.markets.market import Market
+from twosided.markets.views import right_view
 from twosided.runtime.jit import part, step, unsigned
 
 LONG = 100  # mean list length from which a second deferred acceptance pays for itself

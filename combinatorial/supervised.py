@@ -10,7 +10,7 @@ import numpy as np
 
 from twosided import Market, Matching
 from twosided.markets.arrays import UNMATCHED, Bools, Ints, Lists, look_up, offsets, positions
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.runtime.jit import as_int64, kernel, step
 
 NONE = -1

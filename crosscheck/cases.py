@@ -22,9 +22,11 @@ from crosscheck.methods import MarketQuestion
 from crosscheck.rules import draw_rule, right_name
 from twosided import Market, PairCosts, Utilities, generate, is_stable
 from twosided.markets import OBSTACLES
+from twosided.markets.core import altered
 from twosided.markets.extra_seats import ExtraSeats
 from twosided.markets.generators import CULTURES, DISTRIBUTIONS
-from twosided.markets.market import NamedPair, acceptable_pairs, altered
+from twosided.markets.naming import NamedPair
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings import Stability
 from twosided.matchings.matching import named
 from twosided.objectives.built_in import CLASSIC, OBJECTIVES, Objective

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from twosided import Market, generate
+from twosided.markets.core import altered
 from twosided.markets.generators import CULTURES, DISTRIBUTIONS, OPPOSED_CULTURES
-from twosided.markets.market import altered
 
 # Most markets have opposed tastes, because those have many stable matchings.
 FAMILY_SHARES = {

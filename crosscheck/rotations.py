@@ -12,7 +12,7 @@ import numpy as np
 from twosided import Market
 from twosided.markets.arrays import Ints, Pairs, Rotations
 from twosided.markets.lookup import reply_ranks
-from twosided.markets.market import left_view
+from twosided.markets.views import left_view
 
 START = -1  # in place of a rotation
 

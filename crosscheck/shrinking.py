@@ -8,8 +8,8 @@ from crosscheck.definitions import agent_of, covers
 from crosscheck.methods import MarketQuestion
 from twosided import Market, MarketError, PairCosts, Utilities, is_stable
 from twosided.markets.collapsing import has_alike_offerings
-from twosided.markets.couples import without_struck
-from twosided.markets.market import altered
+from twosided.markets.core import altered
+from twosided.markets.parts.couples import without_struck
 from twosided.objectives.built_in import Objective
 from twosided.rules import Rule
 from twosided.solving import Clock

@@ -26,7 +26,8 @@ from formulations.modelling.sums import Clause, LinearSum
 from formulations.modelling.variables import UserVariables
 from twosided import Interrupted, Market, MarketError, Solution
 from twosided.markets import UNEVEN
-from twosided.markets.market import SIDES, NamedPair, right_indices
+from twosided.markets.market import SIDES
+from twosided.markets.naming import NamedPair, right_indices
 from twosided.matchings import AnyMatching, ranked_pairs
 from twosided.matchings.matching import matching_of
 from twosided.objectives.built_in import AnyObjective

@@ -21,8 +21,8 @@ from formulations.stages import Stages
 from twosided import Market
 from twosided.markets import OBSTACLES, Feature
 from twosided.markets.arrays import Bools, Pairs
+from twosided.markets.parts.couples import blocking_entries
 from twosided.matchings import Stability
-from twosided.matchings.couples import blocking_entries
 from twosided.matchings.matching import links, matching_of
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules import Neighbourhood, Rule

@@ -2,7 +2,8 @@
 
 from formulations.goals.logarithms import log_costs
 from twosided import Market, MarketError, Matching
-from twosided.markets.market import acceptable_pairs, given_market
+from twosided.markets.market import given_market
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import matching_of
 from twosided.objectives.built_in import Nash
 from twosided.runtime import Option, refuse_above

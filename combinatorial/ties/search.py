@@ -18,7 +18,7 @@ from combinatorial.ties.cutoffs import BEST, Annealing
 from twosided import Matching
 from twosided.markets.arrays import UNMATCHED, Floats, Ints, Pairs
 from twosided.markets.levels import are_coarse, levels
-from twosided.markets.supervisors import NOBODY
+from twosided.markets.parts.supervisors import NOBODY
 from twosided.matchings import ranked_pairs
 from twosided.matchings.matching import loads
 from twosided.rules import ANYONE, ruled_out

@@ -12,7 +12,8 @@ from combinatorial.solver import solve_task
 from combinatorial.supervised import side_optimum
 from twosided import Matching
 from twosided.markets import OBSTACLES, Feature, Links, Market
-from twosided.markets.market import acceptable_pairs, altered
+from twosided.markets.core import altered
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings import Stability
 from twosided.matchings.blocking_pair_dynamics import settled_from_nothing
 from twosided.matchings.matching import loads, matching_of

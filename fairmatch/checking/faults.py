@@ -9,10 +9,11 @@ import numpy as np
 
 from twosided import Market, MarketError, Matching, blocking_pairs
 from twosided.markets import Links
-from twosided.markets.market import NamedPair, given_market, locate
-from twosided.matchings import AnyMatching, ranked_pairs
-from twosided.matchings.couples import blocking_in_words, couples_off_their_lists
-from twosided.matchings.matching import overfull_supervisors, pairs_of, unacceptable_pairs
+from twosided.markets.market import given_market
+from twosided.markets.naming import NamedPair, locate
+from twosided.markets.parts.couples import blocking_in_words
+from twosided.matchings import AnyMatching
+from twosided.matchings.matching import links, overfull_supervisors, pairs_of, unacceptable_pairs
 from twosided.runtime import counted
 
 SHOWN = 20  # faults of one kind that the text lists
@@ -96,6 +97,9 @@ def faults(market: Market, sifted: Sifted) -> dict[str, Any]:
     def against(limits: Sequence[int]) -> list[Load]:
         return list(zip(market.right.names, loads, limits, strict=True))
 
+    by_parts: dict[str, Any] = {}
+    for part in market.parts:
+        by_parts |= part.faults(market, links(market, sifted.valid))
     return {
         "unknown": sifted.unknown,
         "blocking_pairs": blocking_pairs(market, sifted.valid),
@@ -105,7 +109,7 @@ def faults(market: Market, sifted: Sifted) -> dict[str, Any]:
         "unacceptable": sifted.unacceptable,
         "matched_twice": sifted.matched_twice,
         "clashes": sifted.clashes,
-        "split_couples": couples_off_their_lists(market, ranked_pairs(market, sifted.valid)),
+        "split_couples": by_parts.get("split_couples", []),
     }
 
 

@@ -6,8 +6,13 @@ from fairmatch.explaining.reasons import Reason
 from twosided import Market
 from twosided.markets import Pairs
 from twosided.markets.arrays import UNMATCHED
-from twosided.markets.couples import Couple, Entry
-from twosided.matchings.couples import named_entries, room_for_members, would_be_granted
+from twosided.markets.parts.couples import (
+    Couple,
+    Entry,
+    named_entries,
+    room_for_members,
+    would_be_granted,
+)
 from twosided.runtime import counted
 
 

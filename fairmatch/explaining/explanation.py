@@ -13,8 +13,8 @@ from fairmatch.explaining.what_if import what_if
 from twosided import Market, MarketError, Offering
 from twosided.files.cells.names import Names
 from twosided.markets import NamedPair
-from twosided.markets.couples import Couple, Entry
 from twosided.markets.market import SIDES
+from twosided.markets.parts.couples import Couple, Entry
 from twosided.matchings import AnyMatching, Matching, Stability, links, ranked_pairs
 from twosided.matchings.allocation import UNLISTED, choice
 from twosided.objectives.built_in import AnyObjective

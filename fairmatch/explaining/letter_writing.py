@@ -12,9 +12,9 @@ from twosided.files.output.atomic import AnyPath, writing
 from twosided.files.output.results import write_csv
 from twosided.files.output.xlsx import write_workbook
 from twosided.markets import NamedPair, Side, derived
-from twosided.markets.couples import Couple
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.parts.couples import Couple
 from twosided.markets.schedule import agent_name
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings import AnyMatching, links, ranked_pairs
 from twosided.matchings.allocation import UNLISTED, choice, written_lists
 from twosided.matchings.obstacles import Obstacle, obstacles

@@ -9,7 +9,8 @@ import numpy as np
 from fairmatch.checking.faults import sift
 from twosided import Market, Matching, Offering, Solution
 from twosided.markets import Links, Side, derived
-from twosided.markets.market import acceptable_pairs, covered
+from twosided.markets.naming import covered
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings.allocation import UNLISTED, written_lists
 from twosided.matchings.matching import AnyMatching, links, pairs_of
 from twosided.objectives.own import Unmoved

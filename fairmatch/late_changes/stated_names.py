@@ -9,7 +9,7 @@ from twosided.files.cells.names import UNKNOWN, Names
 from twosided.files.output.record import Record
 from twosided.files.results.identities import rolls
 from twosided.markets import NamedPair
-from twosided.markets.market import right_indices, right_names
+from twosided.markets.naming import right_indices, right_names
 from twosided.markets.schedule import agent_name
 from twosided.runtime import Remark
 from twosided.runtime.errors import some, suggestion

@@ -9,7 +9,7 @@ from fairmatch_engine.certificates.proof import Proof, right_name
 from twosided import Market, Matching, PairCosts
 from twosided.files.output.atomic import AnyPath, writing
 from twosided.files.whole.json_market import market_lines
-from twosided.markets.market import spelled_as_in
+from twosided.markets.naming import spelled_as_in
 from twosided.solving import Task
 
 FORMAT = 1

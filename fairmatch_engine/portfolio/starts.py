@@ -14,7 +14,7 @@ from fairmatch_engine.portfolio.flows import network_of
 from fairmatch_engine.portfolio.rule_repair import pruned
 from twosided import Matching
 from twosided.markets import Bools, Ints, Pairs
-from twosided.markets.market import with_capacities
+from twosided.markets.by_hand import with_capacities
 from twosided.matchings.matching import links, matching_of
 from twosided.solving import Clock, Task
 

@@ -14,7 +14,7 @@ from fairmatch_engine.portfolio.context import StepContext
 from fairmatch_engine.portfolio.rule_repair import mended
 from formulations.backends.base import Settings
 from twosided import Matching, blocking_pairs
-from twosided.markets.market import with_capacities
+from twosided.markets.by_hand import with_capacities
 from twosided.solving import Clock, End
 
 HEAD_START = 2.0  # seconds that a solver runs before its companion starts

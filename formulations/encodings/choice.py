@@ -10,7 +10,7 @@ from twosided import Market, MarketError
 from twosided.markets import OBSTACLES, Feature
 from twosided.markets.arrays import Pairs, Rotations
 from twosided.markets.levels import levels
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.runtime import one_of
 from twosided.solving import Task
 from twosided.solving.methods import ENCODINGS, insist, takes

@@ -9,8 +9,8 @@ import numpy as np
 from twosided import Market
 from twosided.markets import Bools, Ints, Pairs
 from twosided.markets.arrays import UNMATCHED, run_starts
-from twosided.markets.couples import JointLists
 from twosided.markets.levels import both_sides
+from twosided.markets.parts.couples import JointLists
 
 ROUNDS = 500  # stopping early is sound, and bounds the work
 

@@ -11,7 +11,7 @@ from formulations.encodings.inequalities import largest
 from formulations.goals.expressions import worst_rank
 from twosided import MarketError
 from twosided.markets import OBSTACLES, Bools, Ints
-from twosided.matchings.couples import blocking_entries
+from twosided.markets.parts.couples import blocking_entries
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules.bounds import REGRETS, ranks_for
 from twosided.solving.task import lacks_stability

@@ -9,7 +9,7 @@ import numpy as np
 from twosided import Market
 from twosided.markets.arrays import Bools, Pairs, run_starts
 from twosided.markets.levels import Levels, levels
-from twosided.markets.supervisors import NOBODY
+from twosided.markets.parts.supervisors import NOBODY
 
 ROUNDS = 200  # stopping early is sound, and bounds the work
 

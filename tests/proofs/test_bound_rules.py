@@ -14,7 +14,7 @@ from formulations.encodings.bounds import add_bound
 from formulations.goals.logarithms import SCALE, log_costs, product_bound, tolerated_gap
 from twosided import Market, MarketError
 from twosided.markets import Links, Pairs
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings import Stability
 from twosided.objectives.built_in import Nash
 from twosided.rules.bounds import MEASURES, AtLeast, AtMost, NobodyBelow, measure_name

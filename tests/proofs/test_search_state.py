@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from twosided import Market, SolverError
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import matching_of
 from twosided.objectives.built_in import chain
 from twosided.solving import Conditions, End, Goal, SearchState, Task

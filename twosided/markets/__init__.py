@@ -2,5 +2,7 @@
 
 from twosided.markets.arrays import Bools, Floats, Ints, Links, Pairs
 from twosided.markets.features import NO_POSET, OBSTACLES, PROJECTS, UNEVEN, Feature
-from twosided.markets.market import Market, NamedPair, derived
+from twosided.markets.market import Market
+from twosided.markets.naming import NamedPair
 from twosided.markets.side import Side
+from twosided.markets.views import derived

@@ -5,8 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from twosided.markets.arrays import ranked_lists
-from twosided.markets.market import Market, altered, scheduled
+from twosided.markets.core import altered, renumbered
+from twosided.markets.market import Market
 from twosided.markets.origin import Origin
+from twosided.markets.parts.timetable import scheduled
+from twosided.markets.renumbering import Renumbering, SideRenumbering
 from twosided.markets.side import Side
 
 
@@ -28,16 +31,16 @@ def without_slots(market: Market) -> Market:
     entries = schedule.agent_of[lists.owners()], lists.choices, lists.all_ranks()
     right = ranked_lists(len(firsts), *(column[kept] for column in entries))
 
-    return altered(
-        market,
-        left=replace(market.left, lists=left),
-        right=Side(market.right.label, tuple(schedule.agents), right, noun=market.right.noun),
-        capacities=market.capacities[firsts],
-        minimums=market.minimums[firsts],
-        staff=market.staff and market.staff._replace(owner=market.staff.owner[firsts]),
-        origin=Origin(),
-        clashes=None,
+    names = tuple(schedule.agents)
+    renumbering = Renumbering(
+        SideRenumbering.to_order(market.left, np.arange(len(market.left))),
+        SideRenumbering(names, firsts, len(market.right)),
     )
+    sides = (
+        replace(market.left, lists=left),
+        Side(market.right.label, names, right, noun=market.right.noun),
+    )
+    return altered(renumbered(market, renumbering, Origin(), sides), clashes=None)
 
 
 def has_alike_offerings(market: Market) -> bool:

@@ -1,17 +1,14 @@
-"""Put a right agent's offerings in its place, in every part of a market."""
+"""Put a right agent's copies, such as its offerings, in its place."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from twosided.markets.arrays import Ints, offsets, positions, ranked_lists
 from twosided.markets.origin import Origin, Written
-from twosided.markets.schedule import Offering
 from twosided.markets.side import Side
-from twosided.runtime import MarketError
-from twosided.runtime.limits import MAX_SLOTS, check_offerings, check_side, listed_up_to
+from twosided.runtime.limits import check_side
 
 
 class Expansion:
@@ -22,11 +19,10 @@ class Expansion:
         agent_of: For each of those, the index of the right agent whose place it takes.
     """
 
-    def __init__(self, right: Side, slots: Any) -> None:
-        by_agent = _checked(right, slots)
+    def __init__(self, right: Side, by_agent: Mapping[Hashable, Sequence[Hashable]]) -> None:
         self.names: list[Hashable] = []
         for name in right.names:
-            self.names += [Offering(name, slot) for slot in by_agent.get(name, ())] or [name]
+            self.names += by_agent.get(name) or [name]
         # The last count is for the entries whose name was dropped.
         self._counts = np.array([*(len(by_agent.get(name, ())) or 1 for name in right.names), 1])
         self._first = offsets(self._counts)
@@ -74,29 +70,3 @@ class Expansion:
         entry, offering = self._copies(written.owners)
         choices, levels = written.choices[entry], written.levels[entry]
         return written._replace(owners=offering, choices=choices, levels=levels)
-
-
-def _checked(right: Side, slots: Any) -> dict[Hashable, list[Hashable]]:
-    """Check that `slots` maps right agents to lists of different slots."""
-    if not isinstance(slots, Mapping):
-        raise MarketError("slots must map each right agent to the list of slots in which it runs")
-    by_agent = {}
-    offerings = 0
-    for name, given in slots.items():
-        is_a_list = isinstance(given, Iterable) and not isinstance(given, str)
-        its_slots = listed_up_to(
-            MAX_SLOTS, given if is_a_list else [], f"{name!r} has too many slots"
-        )
-        offerings += len(its_slots)
-        check_offerings(offerings)
-        if not is_a_list or not all(isinstance(slot, Hashable) for slot in its_slots):
-            raise MarketError(f"the slots of {name!r} must be a list of names, not {given!r}")
-        if len(set(its_slots)) < len(its_slots):
-            raise MarketError(f"the slots of {name!r} name one slot twice: {given!r}")
-        if its_slots and all(Offering(name, slot) in right for slot in its_slots):
-            continue  # its offerings stand in the lists already
-        try:
-            by_agent[right.names[right.index(name)]] = its_slots
-        except MarketError as error:
-            raise MarketError(f"slots: {error}") from None
-    return by_agent

@@ -12,7 +12,9 @@ import numpy as np
 
 from twosided.markets import convert
 from twosided.markets.arrays import Ints
-from twosided.markets.market import Market, right_indices, with_capacities
+from twosided.markets.by_hand import with_capacities
+from twosided.markets.market import Market
+from twosided.markets.naming import right_indices
 from twosided.markets.schedule import Offering, agent_name
 from twosided.runtime import MarketError, Option, counted
 from twosided.runtime.errors import some, suggestion

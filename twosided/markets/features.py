@@ -15,6 +15,7 @@ class Feature(Flag):
     PLACES = auto()  # some left agent takes several partners, or none
     CLASHES = auto()  # there are slots, or right agents that nobody may hold together
     COUPLES = auto()
+    OWN_PARTS = auto()  # a part that is defined outside this package
     # These come with the task.
     EXTRA_SEATS = auto()
     HOUSE_RULES = auto()
@@ -33,14 +34,14 @@ class Feature(Flag):
 # The obstacles that keep a pair with a free seat from blocking.
 PROJECTS = Feature.SUPERVISORS | Feature.MINIMUMS
 # All that changes which pairs block.
-OBSTACLES = PROJECTS | Feature.CLASHES | Feature.COUPLES
+OBSTACLES = PROJECTS | Feature.CLASHES | Feature.COUPLES | Feature.OWN_PARTS
 # With any of these there is no one rotation poset.
 NO_POSET = Feature.TIES | OBSTACLES | Feature.EXTRA_SEATS
 # With any of these, the matchings to choose from may differ in size.
 UNEVEN = Feature.TIES | Feature.MINIMUMS | Feature.LISTLESS_SUPERVISORS | Feature.LOOSER_STABILITY
-UNEVEN |= Feature.CLASHES | Feature.COUPLES | Feature.EXTRA_SEATS
+UNEVEN |= Feature.CLASHES | Feature.COUPLES | Feature.EXTRA_SEATS | Feature.OWN_PARTS
 # Stability with couples is not defined beside these.
 NOT_WITH_COUPLES = PROJECTS | Feature.PLACES | Feature.CLASHES
 # Only the models know these.
 MODELLED = Feature.GROUP_RULES | Feature.STRICTER_STABILITY | Feature.LOOSER_STABILITY
-MODELLED |= Feature.ROOMMATES | Feature.FEWEST_MOVES_FIRST
+MODELLED |= Feature.ROOMMATES | Feature.FEWEST_MOVES_FIRST | Feature.OWN_PARTS

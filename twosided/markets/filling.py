@@ -7,8 +7,8 @@ import numpy as np
 
 from twosided.markets.arrays import Bools, Floats, Ints, look_up, ranked_lists
 from twosided.markets.origin import Written, before_change
+from twosided.markets.parts.supervisors import Supervisors
 from twosided.markets.side import Side
-from twosided.markets.supervisors import Supervisors
 from twosided.runtime import MarketError, one_of
 from twosided.runtime.limits import check_side
 

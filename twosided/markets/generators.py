@@ -12,8 +12,8 @@ from twosided.markets.arrays import Floats, Ints, index_type, ranked_lists, stri
 from twosided.markets.cultures import BLOCK
 from twosided.markets.filling import fill
 from twosided.markets.market import Market, numbered
+from twosided.markets.parts.supervisors import Supervisors
 from twosided.markets.side import Side
-from twosided.markets.supervisors import Supervisors
 from twosided.runtime import MarketError, at_least, one_of
 from twosided.runtime.limits import check_side, refuse_above
 

@@ -182,6 +182,16 @@ class Schedule:
             raise MarketError(f"{left.names[owners[entry]]!r} must tie the offerings of {name!r}")
 
 
+def schedule_for(right: Side, clashes: Clashes, places: Ints) -> Schedule | None:
+    """Make the schedule, unless there are no offerings and no clash could matter."""
+    if has_offerings(right.names):
+        return Schedule(right, clashes)
+    if not clashes:
+        return None
+    schedule = Schedule(right, clashes)  # it checks the names
+    return schedule if (places > 1).any() else None
+
+
 def checked_clashes(given: Any) -> Clashes:
     """Check that each clash holds two or more names, and return each clash once."""
     if given is None:

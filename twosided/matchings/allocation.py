@@ -11,9 +11,9 @@ import numpy as np
 
 from twosided.markets import Market, derived
 from twosided.markets.arrays import Ints, Lists, Pairs, look_up, run_starts
-from twosided.markets.couples import Couple, Entry
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.parts.couples import Couple, Entry
 from twosided.markets.schedule import Offering, agent_name
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import Matching, ranked_pairs
 from twosided.matchings.measures import Measures, measure_pairs
 from twosided.runtime.display import plural

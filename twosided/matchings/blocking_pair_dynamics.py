@@ -11,7 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from twosided.markets import Bools, Ints, Market, Pairs, derived
-from twosided.markets.market import acceptable_pairs, altered
+from twosided.markets.core import altered
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import Matching, links, loads, matching_of
 from twosided.matchings.obstacles import Obstacle, obstacles
 

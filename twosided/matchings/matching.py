@@ -9,11 +9,11 @@ import numpy as np
 
 from twosided.markets import OBSTACLES, Feature, Market, NamedPair, derived
 from twosided.markets.arrays import UNMATCHED, Ints, Links, Pairs, frozen
-from twosided.markets.couples import OFF_THE_LIST
-from twosided.markets.market import acceptable_pairs, given_market, left_view, locate
+from twosided.markets.market import given_market
+from twosided.markets.naming import locate
 from twosided.markets.schedule import Offering
+from twosided.markets.views import acceptable_pairs, left_view
 from twosided.matchings import blocking
-from twosided.matchings.couples import blocking_entries, named_entries
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import MarketError, counted
 
@@ -239,10 +239,9 @@ def blocking_pairs(market: Market, matching: AnyMatching) -> list[NamedPair]:
         found_pairs = named(
             market, *pairs.take(obstacles(market, pairs, ranked) == Obstacle.NONE).links
         )
-        if market.joint is None:
-            return found_pairs
-        entries = market.joint.take(blocking_entries(market, market.joint, ranked))
-        return found_pairs + named_entries(market, entries)
+        for part in market.parts:
+            found_pairs += part.other_blocks(market, ranked)
+        return found_pairs
     given = left_view(market), market.places, market.capacities, matched, _ranks(market, matched)
     count = blocking.find_blocking(*given, np.empty((0, 2), np.int32))
     found = np.empty((count, 2), np.int32)
@@ -255,8 +254,7 @@ def overfull_supervisors(market: Market, held: Ints) -> list[tuple[Hashable, int
     """Each supervisor that holds too many, given the right agents' loads: name, load, capacity."""
     if market.staff is None:
         return []
-    counts = market.staff.loads(held).tolist(), market.staff.capacities.tolist()
-    return [row for row in zip(market.staff.side.names, *counts, strict=True) if row[1] > row[2]]
+    return market.staff.overfull(held)
 
 
 def closed(market: Market, matching: AnyMatching) -> list[Hashable]:
@@ -268,20 +266,17 @@ def closed(market: Market, matching: AnyMatching) -> list[Hashable]:
 def is_valid(market: Market, matching: Matching) -> bool:
     """Say whether the pairs are a matching of this market, stable or not.
 
-    Every pair must be acceptable, all capacities and minimums must hold, nothing may clash, and
-    each couple must have one of its entries or nothing.
+    Every pair must be acceptable, nobody may have too many partners, and no part of the market may
+    find a fault.
     """
-    joint = market.joint
-    if joint is not None and (joint.held(links(market, matching)) == OFF_THE_LIST).any():
-        return False
-    if market.schedule is not None and market.schedule.clashing(links(market, matching)):
-        return False
+    matched = links(market, matching)
     if (loads(market, matching, 0) > market.places).any():
         return False
-    held = loads(market, matching)
-    misfits = (held > market.capacities) | ((held > 0) & (held < market.minimums))
-    strays = unacceptable_pairs(market, matching)
-    return not (strays or misfits.any() or overfull_supervisors(market, held))
+    if (market.loads(matched) > market.capacities).any():
+        return False
+    if any(any(part.faults(market, matched).values()) for part in market.parts):
+        return False
+    return not unacceptable_pairs(market, matching)
 
 
 def is_stable(market: Market, matching: AnyMatching) -> bool:

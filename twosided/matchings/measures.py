@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from twosided.markets import Floats, Ints, Market, Pairs
-from twosided.markets.market import side_sizes
+from twosided.markets.views import side_sizes
 from twosided.matchings.matching import AnyMatching, ranked_pairs
 from twosided.runtime import number
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from twosided.markets import Ints, Market, NamedPair, derived
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import Matching, named, ranked_pairs
 from twosided.runtime import one_of
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from twosided.markets import Floats, Ints, Market, Pairs
 from twosided.markets.arrays import NO_PAIRS
-from twosided.markets.market import side_sizes
+from twosided.markets.views import side_sizes
 from twosided.matchings.measures import geometric_mean, product
 from twosided.runtime import MarketError, one_of
 

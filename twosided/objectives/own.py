@@ -8,8 +8,10 @@ import numpy as np
 
 from twosided.markets.arrays import Floats, Ints, Links, Pairs, look_up
 from twosided.markets.convert import score_table
-from twosided.markets.market import Market, NamedPair, covered, derived
+from twosided.markets.market import Market
+from twosided.markets.naming import NamedPair, covered
 from twosided.markets.schedule import Offering
+from twosided.markets.views import derived
 from twosided.objectives.built_in import Product, Sums
 from twosided.runtime import FileOption, MarketError, one_of
 

@@ -8,8 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from twosided.markets import Links, Market, NamedPair
-from twosided.markets.market import altered, covered, right_indices, with_struck
+from twosided.markets.by_hand import with_struck
+from twosided.markets.core import altered, annotated
 from twosided.markets.membership import with_newcomers, without_agents
+from twosided.markets.naming import covered, right_indices
 from twosided.markets.schedule import agent_name
 from twosided.runtime import MarketError, Remark, counted
 from twosided.runtime.errors import some
@@ -31,10 +33,8 @@ class Amendment(ABC):
         if self in market.origin.amendments:
             return market
         changed = self._changed(market)
-        if changed is market:
-            changed = altered(market)
-        changed.origin = replace(changed.origin, amendments=(*market.origin.amendments, self))
-        return changed
+        amendments = *market.origin.amendments, self
+        return annotated(changed, origin=replace(changed.origin, amendments=amendments))
 
     @abstractmethod
     def _changed(self, market: Market) -> Market:
@@ -57,8 +57,8 @@ class Withdrawal(Amendment):
     def _changed(self, market: Market) -> Market:
         smaller = without_agents(market, set(self.lefts), self.rights)
         names = some([*self.lefts, *map(str, self.rights)], 20)
-        smaller.notes = *smaller.notes, Remark(f"withdrawn, and left out of every rule: {names}")
-        return smaller
+        note = Remark(f"withdrawn, and left out of every rule: {names}")
+        return annotated(smaller, (*smaller.notes, note))
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def placing(market: Market, pairs: Sequence[NamedPair]) -> Market:
     if newcomers := list(dict.fromkeys(left for left, _ in pairs if left not in market.left)):
         market = with_newcomers(market, newcomers)
         note = f"added {some(newcomers, 20)}, who filled in no form, to be placed by hand"
-        market.notes = *market.notes, note
+        market = annotated(market, (*market.notes, note))
     fresh = [pair for pair in pairs if pair not in market.origin.placed]
     return market.with_placed(fresh) if fresh else market
 

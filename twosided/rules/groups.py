@@ -9,7 +9,7 @@ import numpy as np
 
 from twosided.markets import Ints, Links, Market, Pairs, derived
 from twosided.markets.arrays import among, frozen, offsets, positions
-from twosided.markets.market import right_indices
+from twosided.markets.naming import right_indices
 from twosided.rules.base import NO_INDICES, Neighbourhood, Rule, Scope
 from twosided.runtime import MarketError, Option
 

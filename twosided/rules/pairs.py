@@ -8,9 +8,10 @@ import numpy as np
 
 from twosided.markets import Bools, Feature, Ints, Links, Market, NamedPair, Pairs
 from twosided.markets.arrays import among
-from twosided.markets.market import acceptable_pairs, right_indices, spelled_as_in
+from twosided.markets.naming import right_indices, spelled_as_in
+from twosided.markets.parts.supervisors import NOBODY
 from twosided.markets.schedule import Offering
-from twosided.markets.supervisors import NOBODY
+from twosided.markets.views import acceptable_pairs
 from twosided.rules.base import NO_INDICES, Neighbourhood, Rule, Scope
 from twosided.runtime import Option
 

@@ -6,14 +6,16 @@ a row's place in the file gives nobody an edge.
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from twosided.markets import Market, Side
-from twosided.markets.arrays import Ints, Lists, offsets
+from twosided.markets import Market
+from twosided.markets.arrays import Ints
+from twosided.markets.core import renumbered
 from twosided.markets.origin import Origin
-from twosided.markets.supervisors import NOBODY, Supervisors
+from twosided.markets.renumbering import Renumbering, SideRenumbering
 from twosided.matchings.matching import Matching, links
 from twosided.solving.solution import Solution, finishing
 from twosided.solving.task import Task
@@ -57,37 +59,16 @@ def in_drawn_order(
 
 
 def _reordered(market: Market, left_order: Ints, right_order: Ints, rng: Generator) -> Market:
-    """Return the market with its agents in these orders, and its supervisors in a drawn one."""
-    to_left = np.argsort(left_order)
-    to_right = np.argsort(right_order)
-    staff = market.staff
-    if staff is not None:
-        order = _order(staff.side.names, rng)
-        staff = Supervisors(
-            side=_side(staff.side, order, to_left),
-            capacities=staff.capacities[order],
-            ranking=staff.ranking[order],
-            owner=np.append(np.argsort(order), NOBODY)[staff.owner[right_order]],
-        )
-    return Market(
-        _side(market.left, left_order, to_right),
-        _side(market.right, right_order, to_left),
-        market.capacities[right_order],
-        minimums=market.minimums[right_order],
-        staff=staff,
-        one_sided=market.one_sided,
-        origin=Origin(
-            reordered=(market, to_left, to_right),
-            placed=market.origin.placed,
-            amendments=market.origin.amendments,
-            withdrawn=market.origin.withdrawn,
-        ),
-        places=market.places[left_order],
-        clashes=market.clashes,
-        couples=dict(
-            sorted(market.couples.items(), key=lambda each: to_left[market.left.index(each[0][0])])
-        ),
+    """Return the market with its agents in these orders, and all else in a drawn one."""
+    left = SideRenumbering.to_order(market.left, left_order)
+    right = SideRenumbering.to_order(market.right, right_order)
+    origin = Origin(
+        reordered=(market, left.new_index, right.new_index),
+        placed=market.origin.placed,
+        amendments=market.origin.amendments,
+        withdrawn=market.origin.withdrawn,
     )
+    return renumbered(market, Renumbering(left, right, partial(_order, rng=rng)), origin)
 
 
 def _order(names: Sequence[Hashable], rng: Generator) -> Ints:
@@ -96,14 +77,3 @@ def _order(names: Sequence[Hashable], rng: Generator) -> Ints:
     return np.array(sorted(range(len(names)), key=spelled.__getitem__), np.int64)[
         rng.permutation(len(names))
     ]
-
-
-def _side(side: Side, order: Ints, new_index: Ints) -> Side:
-    """Put a side's agents in this order, and renumber their entries by `new_index`."""
-    lists = side.lists
-    owners, choices = np.argsort(order)[lists.owners()], new_index[lists.choices]
-    starts = offsets(np.diff(lists.starts)[order])
-    entries = np.argsort((starts[owners] + lists.all_ranks()) << 32 | choices)
-    ranks = lists.ranks[entries] if len(lists.ranks) else lists.ranks
-    names = tuple(side.names[agent] for agent in order.tolist())
-    return Side(side.label, names, Lists(starts, choices[entries], ranks))

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any
 
 from twosided.markets import Market, NamedPair
-from twosided.markets.couples import Couple
 from twosided.markets.extra_seats import enlarged_for
+from twosided.markets.parts.couples import Couple
 from twosided.matchings import Allocation, Matching, Stability, links
 from twosided.matchings.allocation import choice
 from twosided.matchings.measures import Measures, measures_line

@@ -4,7 +4,8 @@ import numpy as np
 
 from twosided.markets import Bools, Feature, Ints, lookup
 from twosided.markets.arrays import Pairs
-from twosided.markets.market import Market, left_view
+from twosided.markets.market import Market
+from twosided.markets.views import left_view
 from twosided.matchings.matching import Matching, links, loads, ranked_pairs
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import Option, counted

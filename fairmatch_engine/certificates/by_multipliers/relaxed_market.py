@@ -9,7 +9,8 @@ import numpy as np
 from twosided import Market, Matching, Offering
 from twosided.markets import Bools, Floats, Ints, Pairs
 from twosided.markets.arrays import offsets, positions
-from twosided.markets.market import acceptable_pairs, right_indices, side_sizes
+from twosided.markets.naming import right_indices
+from twosided.markets.views import acceptable_pairs, side_sizes
 from twosided.matchings import links
 from twosided.solving import Task
 

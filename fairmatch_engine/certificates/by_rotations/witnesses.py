@@ -7,7 +7,7 @@ import numpy as np
 from combinatorial.poset import Poset
 from twosided.markets import Ints, lookup
 from twosided.markets.arrays import offsets, positions
-from twosided.markets.market import left_view
+from twosided.markets.views import left_view
 
 
 def rotation_cycles(poset: Poset) -> list[list[str]]:

@@ -16,7 +16,7 @@ from formulations.backends.base import Hint, Variable
 from formulations.encodings.families.base import Core, Family
 from formulations.encodings.seats import hinted
 from twosided.markets import Bools
-from twosided.matchings.couples import blocking_entries
+from twosided.markets.parts.couples import blocking_entries
 
 
 class Couples(Family):

@@ -17,7 +17,7 @@ from formulations.encodings.seats import Seats, Shared
 from twosided import Market
 from twosided.markets import Bools, Pairs
 from twosided.markets.levels import levels
-from twosided.markets.supervisors import NOBODY
+from twosided.markets.parts.supervisors import NOBODY
 
 
 def shared_by_supervisors(market: Market, pairs: Pairs) -> Shared | None:

@@ -6,7 +6,7 @@ from samples import allocation_markets
 from combinatorial.ties.search import search
 from combinatorial.ties.start import lottery
 from crosscheck import brute_force
-from twosided.markets.market import acceptable_pairs
+from twosided.markets.views import acceptable_pairs
 from twosided.solving.task import Task
 
 

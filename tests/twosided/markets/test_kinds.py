@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import numpy as np
 import pytest
 from samples import allocation_markets, supervised, with_minimum
 
@@ -45,11 +46,23 @@ def test_the_check_against_the_plain_definition(market):
         assert is_stable(market, pairs) == (plain.fault(pairs) is None)
 
 
+def everything_in(market):
+    counts = np.maximum(market.minimums, 1).tolist(), market.places.tolist()
+    return [*market.to_lists(), *counts, market.supervisors]
+
+
+def as_text(value):
+    """Names become text in a file."""
+    if isinstance(value, dict):
+        return {str(key): as_text(entry) for key, entry in value.items()}
+    return list(map(as_text, value)) if isinstance(value, list) else str(value)
+
+
 @pytest.mark.parametrize("market", allocation_markets(40, projects=True))
 def test_json_keeps_every_kind(market, tmp_path):
     twosided.write(market, tmp_path / "m.json")
     again = twosided.read(tmp_path / "m.json")
-    assert again._content()[3:] == market._content()[3:]  # all but the names, which become text
+    assert as_text(everything_in(again)) == as_text(everything_in(market))
     plain = market.is_ordinary and not market.one_sided
     assert f'"format": {1 if plain else 2}' in (tmp_path / "m.json").read_text()
 

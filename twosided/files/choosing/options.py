@@ -16,7 +16,7 @@ from twosided.files.layout.columns import RANGE
 from twosided.files.layout.sections import Layout, Section
 from twosided.files.layout.toml_file import WORDS
 from twosided.markets.convert import capacity
-from twosided.runtime import FileOption
+from twosided.runtime import FileOption, Option
 from twosided.runtime.errors import MarketError, one_of, suggestion
 
 PerSide: TypeAlias = str | tuple[str | None, str | None] | list[str] | None
@@ -263,8 +263,9 @@ def amended(layout: Layout, left: Options, right: Options) -> Layout:
     if any(side.shape or side.ignore or side.choices or side.vetoes for side in (left, right)):
         raise MarketError(
             f"{layout.source} says how each column is read, so edit it, or change it at a "
-            f"terminal with `fairmatch inspect LAYOUT --ask`. Options that name a shape or pick "
-            f"columns, such as {FileOption('choice_columns')}, cannot go with it"
+            f"terminal with `fairmatch inspect LAYOUT {Option('ask').as_flag()}`. Options that "
+            f"name a shape or pick columns, such as {FileOption('choice_columns')}, cannot go "
+            "with it"
         )
     return replace(
         layout,

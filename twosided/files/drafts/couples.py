@@ -9,9 +9,10 @@ from twosided.files.cells.names import UNKNOWN, Names, key
 from twosided.files.drafts.draft import Drafts, JointRow
 from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
-from twosided.markets.couples import Couple, by_town, checked_couples
+from twosided.markets.core import altered
 from twosided.markets.features import NOT_WITH_COUPLES
-from twosided.markets.market import Market, altered
+from twosided.markets.market import Market
+from twosided.markets.parts.couples import Couple, by_town, checked_couples
 from twosided.runtime import FileOption, MarketError, counted
 from twosided.runtime.errors import some
 

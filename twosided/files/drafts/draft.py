@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from twosided.files.drafts.seats import Given
 from twosided.markets import Floats, Ints
@@ -65,4 +65,5 @@ class Drafts:
     joint_rows: Sequence[JointRow] = ()
     couple_cells: Sequence[Given] = ()  # where it stands, the person, and a label or the partner
     couples_are_asked_for: bool = False  # an option names their column
+    parts: Mapping[str, Any] = field(default_factory=dict)  # by key, for those that load themselves
     towns: Sequence[Given] = ()  # where it stands, the right agent, and its town

@@ -15,9 +15,13 @@ from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.markets import Side, filling, lookup
 from twosided.markets.arrays import Bools, Floats, Ints, Lists, ranked_lists
-from twosided.markets.market import Market, left_view, scheduled
+from twosided.markets.core import annotated
+from twosided.markets.market import Market
 from twosided.markets.origin import Origin, Written
-from twosided.markets.supervisors import NOBODY, Supervisors
+from twosided.markets.parts.base import Part
+from twosided.markets.parts.supervisors import NOBODY, Supervisors
+from twosided.markets.parts.timetable import scheduled
+from twosided.markets.views import left_view
 from twosided.runtime import FileOption, Remark
 from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, counted, some, suggestion
@@ -108,8 +112,13 @@ def resolve(
     if drafts.joint_rows and slots:
         raise MarketError("couples cannot be combined with slots")
     market = with_couples(market, drafts, drop, findings)
-    market.notes = tuple(findings.notes)
-    return scheduled(market, slots or None, clashes or None)
+    market = scheduled(annotated(market, findings.notes), slots or None, clashes or None)
+    for part_key, given in drafts.parts.items():
+        try:
+            market = Part.kinds[part_key].loaded(market, given)
+        except MarketError as error:
+            raise MarketError(f"{left.source}: {error}") from None
+    return market
 
 
 def _capacities(drafts: Drafts, names: Sequence[str], drop: bool, findings: Findings) -> Any:

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from twosided.files.cells.names import key
 from twosided.markets import Market
-from twosided.markets.market import right_names
 from twosided.markets.membership import cells_by_name
+from twosided.markets.naming import right_names
 from twosided.rules.amendments import Exclusion, Placing
 from twosided.runtime import Option, guesses_in
 from twosided.solving import Solution

@@ -10,8 +10,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from twosided.files.cells.names import Names, key, unpadded
 from twosided.files.output.record import Record
 from twosided.markets import Market
-from twosided.markets.market import right_names
 from twosided.markets.membership import cells_by_name
+from twosided.markets.naming import right_names
 
 Ids = Mapping[str, Sequence[str]]  # each agent's name, and its other ids
 Clue = Callable[[str, Sequence[str]], Iterable[str]]

@@ -15,7 +15,7 @@ from twosided.files.results.pairs_in_json import rows_in_json
 from twosided.files.results.pairs_in_tables import rows_in_sheets
 from twosided.files.results.record_reader import read_record
 from twosided.markets import Market, NamedPair
-from twosided.markets.market import right_names
+from twosided.markets.naming import right_names
 from twosided.markets.schedule import Offering
 from twosided.runtime.errors import MarketError
 

@@ -18,7 +18,7 @@ from twosided.files.tables.side_table import (
     sheet_titled,
 )
 from twosided.markets import Market
-from twosided.markets.market import right_names
+from twosided.markets.naming import right_names
 from twosided.markets.schedule import Offering
 from twosided.matchings.allocation import WITHOUT_SLOT
 from twosided.runtime.errors import MarketError, suggestion

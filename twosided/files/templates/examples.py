@@ -2,7 +2,7 @@
 
 from twosided.files.templates.kinds import TEMPLATES
 from twosided.markets import Market
-from twosided.markets.market import right_names
+from twosided.markets.naming import right_names
 from twosided.runtime.errors import MarketError, some
 
 EXAMPLE_NAMES = frozenset(

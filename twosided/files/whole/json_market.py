@@ -11,14 +11,16 @@ from twosided.files.drafts.draft import Draft, Drafts, Staff
 from twosided.files.drafts.seats import Given
 from twosided.files.output.atomic import AnyPath, writing
 from twosided.files.tables.joint_lists import joint_rows_in_json
-from twosided.markets import PROJECTS, Feature, Ints, Side, supervisors
+from twosided.markets import Side
 from twosided.markets.collapsing import has_alike_offerings, without_slots
 from twosided.markets.market import SIDES, Market
+from twosided.markets.parts import supervisors
+from twosided.markets.parts.base import Part
 from twosided.markets.schedule import has_offerings
-from twosided.markets.supervisors import Supervisors
 from twosided.runtime.errors import MarketError, suggestion
 
-FORMATS = ("1", "2", "3", "4")
+FORMATS = ("1", "2", "3", "4", "5")
+# The names under these keys are matched as those in tables are. Any other part loads itself.
 KEYS = (
     *("format", "sides", "left", "right", "capacities"),
     *("minimums", "supervisors"),  # from format 2, which may also leave out "right"
@@ -60,16 +62,18 @@ def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
         slots=_slots(source, data.get("slots", {})),
         clashes=_clashes(source, data.get("clashes", [])),
         joint_rows=joint_rows_in_json(source, data.get("couples", [])),
+        parts={key: data[key] for key in Part.kinds if key in data and key not in KEYS},
     )
 
 
 def _refuse_unknown_keys(source: str, data: Mapping[str, Any]) -> None:
     """Raise a MarketError at the first key that a market file cannot have."""
+    known = list(dict.fromkeys([*KEYS, *Part.kinds]))
     for name in data:
-        if name in KEYS:
+        if name in known:
             continue
-        hint = suggestion(name, KEYS)
-        message = f"{source}: unknown key {name!r}{hint}; a market has {', '.join(KEYS)}"
+        hint = suggestion(name, known)
+        message = f"{source}: unknown key {name!r}{hint}; a market has {', '.join(known)}"
         if "left" not in data:
             message += (
                 '. Rename the side that gets one partner each to "left", and the other to "right"'
@@ -155,70 +159,53 @@ def refuse_unsavable(market: Market) -> None:
             "a market file cannot hold offerings of one right agent that differ: save the market "
             "before one of them is excluded"
         )
-    _quoted_names(market.left)
-    _quoted_names(without_slots(market).right)
+    market.left.names_as_text()
+    without_slots(market).right.names_as_text()
 
 
 def market_lines(market: Market) -> Iterator[str]:
     """Yield the file's text in pieces, with a line for each agent. Names become strings."""
     refuse_unsavable(market)
+    as_written = without_slots(market)
+    saved = [(part, part.saved(as_written)) for part in as_written.parts]
+    kinds = {type(part) for part in as_written.parts}
+    saved += [(part, part.saved(market)) for part in market.parts if type(part) not in kinds]
+    # The first format that can hold the market is given, so that older releases can read it.
+    formats = [part.file_format for part, keys in saved if keys]
+    oldest_format = max([2 if market.one_sided else 1, *formats])
     labels = _dump([market.left.label, market.right.label])
-    yield f'{{\n "format": {_oldest_format(market)},\n "sides": {labels}'
-    yield from _lists_and_counts(without_slots(market))
-    if market.slots:
-        slots = {str(name): list(map(str, its_slots)) for name, its_slots in market.slots.items()}
-        yield from _section("slots", list(map(_dump, slots)), map(_dump, slots.values()))
-    if market.clashes:
-        yield f',\n "clashes": {_dump([list(map(str, names)) for names in market.clashes])}'
-    if market.couples:
-        couples = ",\n  ".join(
-            _couple_text(members, entries) for members, entries in market.couples.items()
-        )
-        yield f',\n "couples": [\n  {couples}\n ]'
+    yield f'{{\n "format": {oldest_format},\n "sides": {labels}'
+    yield from _lists_and_seats(as_written)
+    for _, keys in saved:
+        for key, value in keys.items():
+            yield from _key_of_a_part(key, value)
     yield "\n}\n"
 
 
-def _couple_text(members: Iterable[Any], entries: Iterable[Iterable[Any]]) -> str:
-    """Return one couple and its joint list as JSON."""
-    joint_list = [[None if name is None else str(name) for name in entry] for entry in entries]
-    return _dump({"members": list(map(str, members)), "list": joint_list})
-
-
-def _lists_and_counts(market: Market) -> Iterator[str]:
-    """Yield the text of both sides' lists, and of the counts that are not the defaults."""
-    left, right = _quoted_names(market.left), _quoted_names(market.right)
+def _lists_and_seats(market: Market) -> Iterator[str]:
+    """Yield the text of both sides' lists, and of the seats unless they are the default."""
+    left = list(map(_dump, market.left.names_as_text()))
+    right = list(map(_dump, market.right.names_as_text()))
     left_rows = (_list_text(market.left, agent, right) for agent in range(len(left)))
     yield from _section("left", left, left_rows)
     if not market.one_sided:
         yield from _section("right", right, _right_rows(market, left))
     if market.one_sided or (market.capacities != 1).any():
-        yield _counts("capacities", right, market.capacities)
-    if Feature.MINIMUMS in market.features:
-        yield _counts("minimums", right, market.minimums)
-    if Feature.PLACES in market.features:
-        yield _counts("places", left, market.places)
-    if market.staff is not None:
-        entries = _supervisor_entries(market.staff, left, right)
-        yield from _section("supervisors", _quoted_names(market.staff.side), entries)
+        seats = dict(zip(market.right.names, market.capacities.tolist(), strict=True))
+        yield from _key_of_a_part("capacities", seats)
 
 
-def _oldest_format(market: Market) -> int:
-    """Return the first format that can hold the market, so that older releases can read it."""
-    if market.slots or market.clashes or market.couples:
-        return 4
-    if Feature.PLACES in market.features:
-        return 3
-    return 2 if market.one_sided or market.features & PROJECTS else 1
-
-
-def _quoted_names(side: Side) -> list[str]:
-    """Return a side's names as JSON strings, or raise a MarketError if two are then equal."""
-    names = [_dump(str(name)) for name in side.names]
-    if len(set(names)) < len(names):
-        raise MarketError(
-            "two agents of one side would have the same name as text, as 1 and '1' do"
-        )
-    return names
+def _key_of_a_part(key: str, value: Any) -> Iterator[str]:
+    """Yield the text of one key. Numbers share a line, and a longer entry has a line to itself."""
+    if isinstance(value, Mapping):
+        value = {str(name): entry for name, entry in value.items()}
+    if isinstance(value, Mapping) and any(isinstance(e, list | dict) for e in value.values()):
+        yield from _section(key, list(map(_dump, value)), map(_dump, value.values()))
+    elif isinstance(value, list) and any(isinstance(entry, dict) for entry in value):
+        entries = ",\n  ".join(map(_dump, value))
+        yield f',\n "{key}": [\n  {entries}\n ]'
+    else:
+        yield f',\n "{key}": {_dump(value)}'
 
 
 def _section(key: str, names: list[str], entries: Iterable[str]) -> Iterator[str]:
@@ -229,12 +216,6 @@ def _section(key: str, names: list[str], entries: Iterable[str]) -> Iterator[str
         yield f"{comma}\n  {name}: {entry}"
         comma = ","
     yield "\n }"
-
-
-def _counts(key: str, names: list[str], counts: Ints) -> str:
-    """Return the text of one key, whose object gives each name a number, on one line."""
-    entries = (f"{name}: {count}" for name, count in zip(names, counts.tolist(), strict=True))
-    return f',\n "{key}": {{{", ".join(entries)}}}'
 
 
 def _list_text(side: Side, agent: int, others: list[str]) -> str:
@@ -252,15 +233,6 @@ def _right_rows(market: Market, left: list[str]) -> Iterator[str]:
         follows_supervisor = market.staff.ranked
     for agent, follows in enumerate(follows_supervisor.tolist()):
         yield "[]" if follows else _list_text(market.right, agent, left)
-
-
-def _supervisor_entries(staff: Supervisors, left: list[str], right: list[str]) -> Iterator[str]:
-    """Yield each supervisor's object as JSON."""
-    for at, entry in enumerate(staff.to_dict(left, right).values()):
-        text = f'"projects": [{", ".join(entry["projects"])}], "capacity": {entry["capacity"]}'
-        if "list" in entry:
-            text += f', "list": {_list_text(staff.side, at, left)}'
-        yield f"{{{text}}}"
 
 
 def write(market: Market, path: AnyPath) -> None:

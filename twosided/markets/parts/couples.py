@@ -1,13 +1,17 @@
 """Couples: two left agents who rank pairs of right agents together."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from twosided.markets.arrays import UNMATCHED, Bools, Ints, Links, look_up
+from twosided.markets.arrays import UNMATCHED, Bools, Ints, Links, Pairs, look_up
+from twosided.markets.features import NOT_WITH_COUPLES, Feature
+from twosided.markets.parts.base import Faults, Host, Obstacle, Part
+from twosided.markets.renumbering import Renumbering
 from twosided.markets.side import Side
-from twosided.runtime import MarketError
+from twosided.runtime import MarketError, counted
 
 NOTHING = -1  # in place of an entry: both members are unplaced
 OFF_THE_LIST = -2  # in place of an entry: the members' places are no acceptable entry
@@ -76,6 +80,136 @@ class JointLists(NamedTuple):
         """Return the same couples with only the entries whose pairs are all among these."""
         is_there = (self.pair_indices(pairs) >= 0) | (self.right == UNMATCHED)
         return self.take(is_there.all(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Coupling(Part):
+    """The couples and their joint lists, as a part of a market."""
+
+    couples: NamedCouples
+
+    key = "couples"
+    file_format = 4
+
+    def checked(self, market: Host) -> Part | None:
+        couples = checked_couples(self.couples, market.left, market.right)
+        return Coupling(couples) if couples else None
+
+    def features(self, market: Host) -> Feature:
+        return Feature.COUPLES
+
+    def refuse_others(self, others: Feature) -> None:
+        if others & NOT_WITH_COUPLES:
+            raise MarketError(f"couples cannot be combined with {others & NOT_WITH_COUPLES}")
+
+    def summary(self, market: Host) -> list[str]:
+        return [counted(len(self.couples), "couple")]
+
+    def joint(self, market: Host) -> JointLists:
+        """Return the acceptable entries as arrays. They are made once, for its own market."""
+        if "_joint" not in vars(self):
+            vars(self)["_joint"] = joint_lists(self.couples, market.left, market.right)
+        joint: JointLists = vars(self)["_joint"]
+        return joint
+
+    def mapped(self, renumbering: Renumbering) -> Part:
+        """Keep the entries that are still possible. Whoever has lost their partner is single."""
+        position = {name: at for at, name in enumerate(renumbering.left.names)}
+        places = {None, *renumbering.right.names}
+        whole = [couple for couple in self.couples if all(name in position for name in couple)]
+        if renumbering.draw_order is not None:
+            whole.sort(key=lambda couple: position[couple[0]])
+        return Coupling(
+            {couple: tuple(filter(places.issuperset, self.couples[couple])) for couple in whole}
+        )
+
+    def after_striking(self, left: Side, right: Side) -> Part:
+        return Coupling(without_struck(self.couples, left, right))
+
+    def after_placing(self, placed: Mapping[Any, Any]) -> Part:
+        return Coupling(with_members_placed(self.couples, placed))
+
+    def content(self, market: Host) -> Any:
+        return self.couples
+
+    def saved(self, market: Host) -> dict[str, Any]:
+        def as_text(names: Couple | Entry) -> list[str | None]:
+            return [None if name is None else str(name) for name in names]
+
+        rows = [
+            {"members": as_text(couple), "list": list(map(as_text, entries))}
+            for couple, entries in self.couples.items()
+        ]
+        return {self.key: rows}
+
+    def faults(self, market: Host, matched: Links) -> Faults:
+        """List each couple whose places are no acceptable entry, with those places."""
+        joint = self.joint(market)
+        couples = np.flatnonzero(joint.held(matched) == OFF_THE_LIST)
+        places = joint._replace(couple=couples, right=joint.partners(matched)[couples])
+        return {"split_couples": named_entries(market, places)}
+
+    def obstacles(self, market: Host, pairs: Pairs, matched: Pairs) -> dict[Obstacle, Bools]:
+        return {Obstacle.COUPLE: self.joint(market).is_member[pairs.left]}
+
+    def other_blocks(self, market: Host, matched: Pairs) -> list[tuple[Hashable, Hashable]]:
+        joint = self.joint(market)
+        return named_entries(market, joint.take(blocking_entries(market, joint, matched)))
+
+
+# Which entries block a matching, as McDermid and Manlove define it.
+
+
+def blocking_entries(market: Host, joint: JointLists, matched: Pairs) -> Bools:
+    """Mark the entries that their couple prefers to its own, and that would be granted."""
+    held = joint.held(matched.links)[joint.couple]
+    is_preferred = (held < 0) | (np.arange(len(held)) < held)
+    return np.asarray(is_preferred & would_be_granted(market, joint, matched))
+
+
+def would_be_granted(market: Host, joint: JointLists, matched: Pairs) -> Bools:
+    """Mark the entries whose right agents would take the couple."""
+    room = room_for_members(market, joint, matched)
+    is_there = joint.right == joint.partners(matched.links)[joint.couple]
+    granted_apart = ((joint.right == UNMATCHED) | is_there | (room >= 1)).all(axis=1)
+
+    # Both at one right agent. A member who is there does not make room for the other.
+    partner_is_worse = joint.right_rank[:, ::-1] > joint.right_rank
+    beside_partner = (is_there[:, ::-1] & (room - partner_is_worse >= 1)).any(axis=1)
+    as_newcomers = (room.min(axis=1) >= 1) & (room.max(axis=1) >= 2)
+    granted_together = np.where(is_there.any(axis=1), beside_partner, as_newcomers)
+    is_together = joint.right[:, 0] == joint.right[:, 1]
+    return np.asarray(np.where(is_together, granted_together, granted_apart))
+
+
+def room_for_members(market: Host, joint: JointLists, matched: Pairs) -> Ints:
+    """Count, for each member of each entry, the seats that are free or hold someone worse."""
+    loads = np.bincount(matched.right, minlength=len(market.right))
+    free = (market.capacities - loads).clip(0)
+    holders = np.sort(matched.right << 32 | matched.right_rank)
+    right = joint.right.clip(0)
+    first_worse = np.searchsorted(holders, right << 32 | joint.right_rank.clip(0), side="right")
+    return np.asarray(free[right] + np.cumsum(loads)[right] - first_worse)
+
+
+def named_entries(market: Host, joint: JointLists) -> list[tuple[Hashable, Hashable]]:
+    """List these entries as (couple, entry), by name."""
+    left_names, right_names = market.left.names, [*market.right.names, None]
+    return [
+        (Couple(left_names[each] for each in members), Entry(right_names[each] for each in rights))
+        for members, rights in zip(joint.left.tolist(), joint.right.tolist(), strict=True)
+    ]
+
+
+def blocking_in_words(pair: tuple[Hashable, Hashable]) -> str:
+    """Say in a clause who would rather be where."""
+    left, right = pair
+    if isinstance(left, Couple):
+        return f"the couple {left} would rather have {right}, and would be taken"
+    return f"{left} and {right} would both rather be together"
+
+
+# Checking and changing the joint lists.
 
 
 def checked_couples(given: Any, left: Side, right: Side) -> NamedCouples:

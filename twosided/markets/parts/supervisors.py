@@ -1,13 +1,17 @@
 """Supervisors: each owns some right agents, has a capacity over them all, and may have a list."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from twosided.markets import convert
-from twosided.markets.arrays import Bools, Ints, Pairs, look_up
-from twosided.markets.side import Side
+from twosided.markets.arrays import Bools, Ints, Links, Pairs, look_up
+from twosided.markets.features import Feature
+from twosided.markets.parts.base import Faults, Host, Obstacle, Part, worst_ranks
+from twosided.markets.renumbering import Renumbering, SideRenumbering
+from twosided.markets.side import Side, checked_side, features_of_lists
 from twosided.runtime.errors import MarketError, one_of, suggestion
 
 NOBODY = -1
@@ -47,6 +51,11 @@ class Supervisors(NamedTuple):
         """Return how many each supervisor holds, given how many each right agent holds."""
         return np.bincount(self.owner + 1, loads, len(self.side) + 1)[1:].astype(np.int64)
 
+    def overfull(self, loads: Ints) -> list[tuple[Hashable, int, int]]:
+        """List (name, load, capacity) for each who holds too many, given the projects' loads."""
+        counts = self.loads(loads).tolist(), self.capacities.tolist()
+        return [row for row in zip(self.side.names, *counts, strict=True) if row[1] > row[2]]
+
     def to_dict(self, left: Sequence[Hashable], right: Sequence[Hashable]) -> dict[Any, Any]:
         found: list[dict[str, Any]] = [
             {"projects": [], "capacity": seats} for seats in self.capacities.tolist()
@@ -56,6 +65,83 @@ class Supervisors(NamedTuple):
         for supervisor in np.flatnonzero(self.ranking).tolist():
             found[supervisor]["list"] = self.side.named_list(supervisor, left)
         return dict(zip(self.side.names, found, strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Staffing(Part):
+    """The supervisors, as a part of a market."""
+
+    staff: Supervisors
+
+    key = "supervisors"
+    file_format = 2
+
+    def checked(self, market: Host) -> Part | None:
+        if not len(self.staff.side):
+            return None
+        side, _ = checked_side(self.staff.side, market.left)
+        return Staffing(self.staff._replace(side=side))
+
+    def features(self, market: Host) -> Feature:
+        features = Feature.SUPERVISORS | features_of_lists(self.staff.side.lists)
+        if self.staff.ranking.any():
+            features |= Feature.RANKING_SUPERVISORS
+        if not self.staff.ranking.all():
+            features |= Feature.LISTLESS_SUPERVISORS
+        return features
+
+    def mapped(self, renumbering: Renumbering) -> Part:
+        staff = self.staff
+        draw_order = renumbering.draw_order
+        order = np.arange(len(staff.side)) if draw_order is None else draw_order(staff.side.names)
+        own = SideRenumbering.to_order(staff.side, order)
+        old_owner = renumbering.right.values(staff.owner, NOBODY)
+        renumbered = Supervisors(
+            side=renumbering.side(staff.side, own, renumbering.left),
+            capacities=staff.capacities[order],
+            ranking=staff.ranking[order],
+            owner=np.append(own.new_index, NOBODY)[old_owner],
+        )
+        return replace(self, staff=renumbered)
+
+    def content(self, market: Host) -> Any:
+        side, lefts = self.staff.side, market.left.names
+        return [
+            (name, entry["capacity"], set(entry["projects"]), "list" in entry)
+            for name, entry in self.staff.to_dict(lefts, market.right.names).items()
+        ], [{lefts[left]: rank for left, rank in side.ranking(at)} for at in range(len(side))]
+
+    def saved(self, market: Host) -> dict[str, Any]:
+        lefts, rights = market.left.names_as_text(), market.right.names_as_text()
+        entries = self.staff.to_dict(lefts, rights).values()
+        return {self.key: dict(zip(self.staff.side.names_as_text(), entries, strict=True))}
+
+    def faults(self, market: Host, matched: Links) -> Faults:
+        loads = np.bincount(matched.right, minlength=len(market.right))
+        return {"overfull_supervisors": self.staff.overfull(loads)}
+
+    def obstacles(self, market: Host, pairs: Pairs, matched: Pairs) -> dict[Obstacle, Bools]:
+        """Mark the pairs whose supervisor is full, and would give up nobody for them."""
+        staff = self.staff
+        loads = np.bincount(matched.right, minlength=len(market.right))
+        asked = staff.seen(pairs)
+        held = staff.seen(matched)
+        # A left agent may move up among one supervisor's projects, and gives up the worst of them.
+        worst_first = held.take(np.argsort(-held.left_rank))
+        rank_given_up = look_up(
+            worst_first.left,
+            worst_first.right + 1,
+            worst_first.left_rank,
+            asked.left,
+            asked.right + 1,
+            0,
+        )
+        # The extra last place stands for NOBODY, who always has room.
+        is_full = np.append(staff.loads(loads) >= staff.capacities, False)[asked.right]
+        worst_held = worst_ranks(held.right, held.right_rank, len(staff.side) + 1)
+        prefers = asked.right_rank < worst_held[asked.right]
+        welcomes = staff.ranked[pairs.right] & (prefers | (rank_given_up > pairs.left_rank))
+        return {Obstacle.SUPERVISOR: is_full & ~welcomes}
 
 
 def checked(given: Any) -> Mapping[Any, Mapping[str, Any]]:

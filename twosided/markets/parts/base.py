@@ -1,0 +1,152 @@
+"""What every feature of a market does for itself."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from enum import IntEnum
+from typing import Any, ClassVar, Protocol, Self, TypeVar
+
+import numpy as np
+
+from twosided.markets.arrays import Bools, Floats, Ints, Links, Pairs
+from twosided.markets.features import Feature
+from twosided.markets.renumbering import Renumbering
+from twosided.markets.schedule import Schedule
+from twosided.markets.side import Side
+from twosided.runtime import MarketError
+
+
+class Obstacle(IntEnum):
+    """Why an acceptable pair does not block."""
+
+    NONE = 0  # the pair blocks
+    CONTENT = 1  # the left agent has this, or is full with what is at least as good
+    CLOSED = 2
+    FULL = 3  # with nobody whom the right agent likes less
+    SUPERVISOR = 4  # there is a free seat, but its supervisor is full
+    NEEDED = 5  # there is a free seat, but the left agent's partner would fall below its minimum
+    CLASH = 6  # it clashes with a partner that is at least as good, or with two
+    COUPLE = 7  # the left agent is in a couple, and only the couple's entries can block
+    OWN_PART = 8  # a part from outside this package stands in the way
+
+
+class Host(Protocol):
+    """What a part may ask of the market that holds it."""
+
+    left: Side
+    right: Side
+    capacities: Ints
+    minimums: Ints
+    places: Ints
+    schedule: Schedule | None
+    parts: "tuple[Part, ...]"
+
+    def loads(self, matched: Links) -> Ints | Floats:
+        """Return how many of each right agent's seats are taken."""
+
+    def with_parts(self, *parts: "Part") -> Self:
+        """Return the market with these parts, in place of any of their kinds."""
+
+    def with_copies(self, copies: Mapping[Hashable, Sequence[Hashable]]) -> Self:
+        """Return the market in which some right agents are replaced by copies with these names."""
+
+
+AnyHost = TypeVar("AnyHost", bound=Host)
+# By kind of fault, such as "under_minimum": the cases, each of which names those concerned.
+Faults = dict[str, list[Any]]
+
+
+class Part:
+    """One feature of a market. It is immutable, and a market holds at most one of each kind.
+
+    Each method has a default for a part that has nothing to say on the matter. A subclass is
+    known to the market file as soon as it is defined.
+    """
+
+    kinds: ClassVar[dict[str, type["Part"]]] = {}  # by key
+    key: ClassVar[str]  # in a market file
+    file_format: ClassVar[int] = 5  # the first format of the market file that has it
+
+    def __init_subclass__(cls) -> None:
+        Part.kinds[cls.key] = cls
+
+    def checked(self, market: Host) -> "Part | None":
+        """Return the part as it stands in this market, or None if it says nothing.
+
+        Raises:
+            MarketError: It does not fit the market.
+        """
+        return self
+
+    def features(self, market: Host) -> Feature:
+        """Return the flags by which the methods know whether they can take it."""
+        return Feature.OWN_PARTS
+
+    def refuse_others(self, others: Feature) -> None:
+        """Raise a MarketError if it cannot stand in a market with these features."""
+
+    def notes(self, market: Host) -> list[str]:
+        """Return what the user should know when it is added to this market."""
+        return []
+
+    def summary(self, market: Host) -> list[str]:
+        """Return its phrases in the market's `repr`."""
+        return [f"with {self.key}"]
+
+    # Following the market
+
+    def mapped(self, renumbering: Renumbering) -> "Part":
+        """Return the part after agents were removed, added, copied or reordered."""
+        return self
+
+    def after_striking(self, left: Side, right: Side) -> "Part":
+        """Return the part after pairs were struck, so that only these lists remain."""
+        return self
+
+    def after_placing(self, placed: Mapping[Any, Any]) -> "Part":
+        """Return the part after these left agents were given these partners by hand."""
+        return self
+
+    # Saving and loading
+
+    def content(self, market: Host) -> Any:
+        """Return what it says, by name. It is equal for equal parts, and None for no effect."""
+        return self.saved(market)
+
+    def saved(self, market: Host) -> dict[str, Any]:
+        """Return its keys of a market file. The writer turns only a mapping's keys into text."""
+        raise MarketError(f"a market file cannot hold {self.key}")
+
+    @classmethod
+    def loaded(cls, market: AnyHost, given: Any) -> AnyHost:
+        """Return the market with the part that `saved` describes under its key."""
+        raise MarketError(f"{cls.key} cannot be loaded")
+
+    # Judging a matching
+
+    def faults(self, market: Host, matched: Links) -> Faults:
+        """Name what it forbids in a matching. The matching is valid if every list is empty."""
+        return {}
+
+    def obstacles(self, market: Host, pairs: Pairs, matched: Pairs) -> dict[Obstacle, Bools]:
+        """Mark the pairs that it keeps from blocking, for each of its reasons."""
+        return {}
+
+    def other_blocks(self, market: Host, matched: Pairs) -> list[tuple[Hashable, Hashable]]:
+        """Name whatever blocks a matching, and is no pair."""
+        return []
+
+
+def worst_ranks(agents: Ints, ranks: Ints, count: int) -> Ints:
+    """Return the highest of each agent's ranks, or 0 if it has none."""
+    worst = np.zeros(count, np.int64)
+    np.maximum.at(worst, agents, ranks)
+    return worst
+
+
+def rank_to_beat(market: Host, matched: Pairs, dispensable: Pairs) -> Ints:
+    """Return the rank that a newcomer must beat, for each left agent.
+
+    That is the worst of the partners that it could give up. Anyone beats a free place.
+    """
+    has_free_place = np.bincount(matched.left, minlength=len(market.left)) < market.places
+    worst = worst_ranks(dispensable.left, dispensable.left_rank, len(market.left))
+    return np.where(has_free_place, len(market.right), worst)
