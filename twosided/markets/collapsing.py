@@ -1,4 +1,4 @@
-"""From a market of offerings back to the market as it was written, for a market file."""
+"""From a market of offerings or teams back to the market as it was written, for a market file."""
 
 from dataclasses import replace
 
@@ -8,15 +8,17 @@ from twosided.markets.arrays import ranked_lists
 from twosided.markets.core import altered, renumbered
 from twosided.markets.market import Market
 from twosided.markets.origin import Origin
+from twosided.markets.parts.teams import Teams
 from twosided.markets.parts.timetable import scheduled
 from twosided.markets.renumbering import Renumbering, SideRenumbering
+from twosided.markets.schedule import has_offerings
 from twosided.markets.side import Side
 
 
 def without_slots(market: Market) -> Market:
     """Return the market in which each right agent stands once, as its first offering does."""
     schedule = market.schedule
-    if schedule is None or not schedule.slots:
+    if schedule is None or not has_offerings(market.right.names):
         return market
     firsts = np.array([offerings[0] for offerings in schedule.agents.values()])
     is_first = np.isin(np.arange(len(market.right)), firsts)
@@ -45,6 +47,7 @@ def without_slots(market: Market) -> Market:
 
 def has_alike_offerings(market: Market) -> bool:
     """Say whether the market is what its slots make of it. An excluded offering spoils that."""
-    if not market.slots:
+    if not has_offerings(market.right.names):
         return True
-    return scheduled(without_slots(market), market.slots, market.clashes) == market
+    with_teams = Teams.loaded(without_slots(market), market.teams)
+    return scheduled(with_teams, market.slots, market.clashes) == market

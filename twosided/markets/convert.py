@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from twosided.markets.arrays import Floats, Ints, Lists, ranked_lists, strict_lists
 from twosided.markets.origin import Written
-from twosided.markets.schedule import Offering
+from twosided.markets.schedule import Copy
 from twosided.runtime.errors import MarketError, some, suggestion
 from twosided.runtime.limits import MAX_CAPACITY, check_side
 
@@ -261,7 +261,7 @@ def listed_names(lists: NamedLists, known: Iterable[Hashable]) -> list[Hashable]
 
 def _members(item: Any, known: Mapping[Hashable, None]) -> Iterable[Any]:
     """Return the names in one item of a list: those of a tie, or else the item itself."""
-    if isinstance(item, Offering) or (isinstance(item, tuple | frozenset) and item in known):
+    if isinstance(item, Copy) or (isinstance(item, tuple | frozenset) and item in known):
         return [item]
     if isinstance(item, set | frozenset):
         return sorted(item, key=str)

@@ -18,6 +18,7 @@ from twosided.markets.parts.couples import Coupling, JointLists, NamedCouples
 from twosided.markets.parts.minimums import MinimumLoads
 from twosided.markets.parts.places import Places
 from twosided.markets.parts.supervisors import Staffing, Supervisors
+from twosided.markets.parts.teams import Teams
 from twosided.markets.parts.timetable import Timetable
 from twosided.markets.renumbering import Renumbering, SideRenumbering
 from twosided.markets.schedule import checked_clashes, schedule_for
@@ -64,7 +65,7 @@ class MarketCore:
         self.origin = origin or Origin()
         self.derived: dict[object, object] = {}  # what `views.derived` has computed from it
 
-        given: list[Part] = [Timetable(), *parts]
+        given: list[Part] = [Timetable(), Teams(), *parts]  # the names may imply the first two
         if minimums is not None:
             given.append(MinimumLoads(frozen(convert.seats(minimums, right.names, "minimum"))))
         if places is not None:
@@ -93,7 +94,7 @@ class MarketCore:
         self.parts = tuple(filter(None, [part.checked(self) for part in self.parts]))
         staffing = self.part(Staffing)
         self.staff = staffing.staff if staffing else None
-        for part in self.parts:
+        for part in reversed(self.parts):
             part.refuse_others(self.features)
 
     def part(self, kind: type[AnyPart]) -> AnyPart | None:

@@ -15,7 +15,7 @@ from twosided.markets.arrays import Ints
 from twosided.markets.by_hand import with_capacities
 from twosided.markets.market import Market
 from twosided.markets.naming import right_indices
-from twosided.markets.schedule import Offering, agent_name
+from twosided.markets.schedule import Copy, agent_name
 from twosided.runtime import MarketError, Option, counted
 from twosided.runtime.errors import some, suggestion
 from twosided.runtime.limits import MAX_CAPACITY
@@ -65,7 +65,7 @@ class ExtraSeats:
         """Return the most seats that each right agent may have in all."""
         limits = np.full(len(market.right), MAX_CAPACITY)
         by_name = _limits_by_name(self.limits, market)
-        for name in sorted(by_name, key=lambda name: isinstance(name, Offering)):
+        for name in sorted(by_name, key=lambda name: isinstance(name, Copy)):
             limit = convert.capacity(by_name[name], repr(name), "seat limit")
             limits[right_indices(market, name)] = limit
         for right in np.flatnonzero(limits < market.capacities).tolist():

@@ -16,6 +16,7 @@ from twosided.markets.features import NO_POSET, PROJECTS, UNEVEN, Feature
 from twosided.markets.naming import NamedPair, covered, right_indices, spelled_as_in
 from twosided.markets.origin import Origin
 from twosided.markets.parts import supervisors as supervision
+from twosided.markets.parts.teams import Teams, teams_by_agent
 from twosided.markets.parts.timetable import scheduled, slots_by_agent
 from twosided.markets.side import Side
 from twosided.runtime import MarketError, Remark, counted
@@ -58,6 +59,7 @@ class Market(MarketCore):
         slots: Mapping[Any, Iterable[Hashable]] | None = None,
         clashes: Iterable[Iterable[Hashable]] | None = None,
         couples: Mapping[Any, Any] | None = None,
+        teams: Mapping[Any, int] | None = None,
     ) -> "Market":
         """Make a market from dictionaries that map each agent's name to its list, best first.
 
@@ -79,6 +81,8 @@ class Market(MarketCore):
             clashes: Lists of right agents. Nobody holds two of one list.
             couples: Maps two left agents to their joint list, best first. Each entry names a right
                 agent from each member's own list, or None to leave that member unplaced.
+            teams: Maps a right agent to the most teams that it may run. A `Team` for each then
+                takes its place, with the same list, seats and minimum.
 
         Raises:
             MarketError: A list names someone unknown or names someone twice, a count is no whole
@@ -111,8 +115,11 @@ class Market(MarketCore):
         market = cls(one, other, capacities, (), minimums, staff, one_sided, origin, places)
         if couples and slots:
             raise MarketError("couples cannot be combined with slots")
-        market = scheduled(market, slots, clashes)
-        return market if couples is None else altered(market, couples=couples)
+        if couples is not None:
+            market = altered(market, couples=couples)
+        if teams is not None:
+            market = Teams.loaded(market, teams)
+        return scheduled(market, slots, clashes)
 
     @classmethod
     def from_arrays(
@@ -216,12 +223,17 @@ class Market(MarketCore):
         """The slots in which each right agent runs, as `from_lists` takes them."""
         return {} if self.schedule is None else slots_by_agent(self.right)
 
+    @property
+    def teams(self) -> dict[Any, int]:
+        """How many teams each right agent may run, as `from_lists` takes them."""
+        return {} if self.schedule is None else teams_by_agent(self.right)
+
     def to_lists(self) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]], dict[Any, int]]:
         """Return the left lists, the right lists and the capacities, as `from_lists` takes them.
 
         With `minimums`, `supervisors`, `places`, `clashes` and `couples` they make this market
         again. A right agent whose supervisor has a list gets an empty one. One with slots stands as
-        its offerings.
+        its offerings, and one with teams as those.
         """
         left, right = (
             {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}

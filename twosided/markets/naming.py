@@ -6,7 +6,7 @@ import numpy as np
 
 from twosided.markets.arrays import Ints, Links
 from twosided.markets.core import MarketCore
-from twosided.markets.schedule import agent_name
+from twosided.markets.schedule import Team, agent_name
 from twosided.runtime import MarketError
 
 NamedPair = tuple[Hashable, Hashable]
@@ -17,7 +17,8 @@ def locate(market: MarketCore, pair: NamedPair) -> tuple[int, int]:
     left, rights = _located(market, pair)
     if len(rights) > 1:
         example = market.right.names[rights[0]]
-        raise MarketError(f"{pair[1]!r} runs in several slots: name one, such as {example!r}")
+        several = "has several teams" if isinstance(example, Team) else "runs in several slots"
+        raise MarketError(f"{pair[1]!r} {several}: name one, such as {example!r}")
     return left, rights[0]
 
 

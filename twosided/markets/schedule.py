@@ -38,14 +38,31 @@ class Offering(NamedTuple):
         return f"{self.right} ({self.slot})"
 
 
+class Team(NamedTuple):
+    """One of the teams that a right agent may run. It takes that agent's place in the market.
+
+    >>> print(Team("Kelp", 2))
+    Kelp (team 2)
+    """
+
+    right: Hashable
+    number: int
+
+    def __str__(self) -> str:
+        return f"{self.right} (team {self.number})"
+
+
+Copy = Offering | Team  # what may stand in a right agent's place. Here, a team is an offering too.
+
+
 def agent_name(name: Hashable) -> Hashable:
-    """Return the right agent that runs this offering. Any other name is returned as it is."""
-    return name.right if isinstance(name, Offering) else name
+    """Return the right agent that runs this offering or team. Any other name stays as it is."""
+    return name.right if isinstance(name, Copy) else name
 
 
 def has_offerings(names: Sequence[Hashable]) -> bool:
-    """Say whether any of these right agents is an offering."""
-    return not isinstance(names, range) and any(isinstance(name, Offering) for name in names)
+    """Say whether any of these right agents is an offering or a team."""
+    return not isinstance(names, range) and any(isinstance(name, Copy) for name in names)
 
 
 class Schedule:
@@ -60,7 +77,7 @@ class Schedule:
     """
 
     def __init__(self, right: Side, clashes: Clashes) -> None:
-        check_offerings(sum(isinstance(name, Offering) for name in right.names))
+        check_offerings(sum(isinstance(name, Copy) for name in right.names))
         self.right = right
         self.agents: dict[Hashable, list[int]] = {}
         for index, name in enumerate(right.names):
@@ -68,7 +85,7 @@ class Schedule:
         self.agent_of = np.zeros(len(right), np.int64)
         for agent, (name, offerings) in enumerate(self.agents.items()):
             if name in right and len(offerings) > 1:
-                raise MarketError(f"{name!r} stands both with slots and without")
+                raise MarketError(f"{name!r} stands both with slots or teams, and without")
             self.agent_of[offerings] = agent
         slot_at = {
             at: name.slot for at, name in enumerate(right.names) if isinstance(name, Offering)
@@ -88,7 +105,7 @@ class Schedule:
                 return [self.right.index(name)]
             if name in self.agents:
                 return self.agents[name]
-        near = suggestion(name, self.right.names if isinstance(name, Offering) else self.agents)
+        near = suggestion(name, self.right.names if isinstance(name, Copy) else self.agents)
         raise MarketError(f"{name!r} is not among the {self.right.many}{near}")
 
     def _clashing(self, names: Sequence[Hashable]) -> list[int]:

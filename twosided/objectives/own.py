@@ -10,7 +10,7 @@ from twosided.markets.arrays import Floats, Ints, Links, Pairs, look_up
 from twosided.markets.convert import score_table
 from twosided.markets.market import Market
 from twosided.markets.naming import NamedPair, covered
-from twosided.markets.schedule import Offering
+from twosided.markets.schedule import Copy
 from twosided.markets.views import derived
 from twosided.objectives.built_in import Product, Sums
 from twosided.runtime import FileOption, MarketError, one_of
@@ -171,7 +171,7 @@ class Utilities(Product):
 
 def _quoted(name: object) -> str:
     """Write an agent's name for a message, and an offering as "'Kelp (am)'"."""
-    return repr(str(name) if isinstance(name, Offering) else name)
+    return repr(str(name) if isinstance(name, Copy) else name)
 
 
 def _utilities(market: Market, side: int, given: Any) -> tuple[Ints, Ints, Floats]:

@@ -1,6 +1,7 @@
 """The JSON market file."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -28,6 +29,7 @@ KEYS = (
     *("slots", "clashes", "couples"),  # from format 4
 )
 
+NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _dump = json.JSONEncoder(ensure_ascii=False).encode
 
 
@@ -62,8 +64,18 @@ def drafts(files: Sequence[tuple[str, Any]]) -> Drafts:
         slots=_slots(source, data.get("slots", {})),
         clashes=_clashes(source, data.get("clashes", [])),
         joint_rows=joint_rows_in_json(source, data.get("couples", [])),
-        parts={key: data[key] for key in Part.kinds if key in data and key not in KEYS},
+        parts={key: _with_numbers(data[key]) for key in Part.kinds if key in data.keys() - KEYS},
     )
+
+
+def _with_numbers(value: Any) -> Any:
+    """Turn a mapping's values into numbers where they are spelt so. The parser keeps text."""
+    if not isinstance(value, dict):
+        return value
+    return {
+        name: json.loads(entry) if isinstance(entry, str) and NUMBER.fullmatch(entry) else entry
+        for name, entry in value.items()
+    }
 
 
 def _refuse_unknown_keys(source: str, data: Mapping[str, Any]) -> None:
@@ -156,8 +168,8 @@ def refuse_unsavable(market: Market) -> None:
     names_an_offering = any(has_offerings(names) for names in market.clashes)
     if names_an_offering or not has_alike_offerings(market):
         raise MarketError(
-            "a market file cannot hold offerings of one right agent that differ: save the market "
-            "before one of them is excluded"
+            "a market file cannot hold offerings of one right agent that differ, or such teams: "
+            "save the market before one of them is excluded"
         )
     market.left.names_as_text()
     without_slots(market).right.names_as_text()

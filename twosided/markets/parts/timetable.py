@@ -19,6 +19,7 @@ from twosided.markets.schedule import (
     NO_SLOT,
     Clashes,
     Offering,
+    Team,
     agent_name,
     checked_clashes,
 )
@@ -105,6 +106,8 @@ def scheduled(market: AnyHost, slots: Any, clashes: Any) -> AnyHost:
     """Return the market with these slots and these clashes. Either may be None."""
     if slots is None and clashes is None:
         return market
+    if slots and any(isinstance(name, Team) for name in market.right.names):
+        raise MarketError("teams cannot be combined with slots")
     if slots is not None:
         market = market.with_copies(_offerings(market.right, slots))
     return market.with_parts(Timetable(checked_clashes(clashes)))
