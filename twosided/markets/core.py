@@ -128,6 +128,10 @@ class MarketCore:
 
     def loads(self, matched: Links) -> Ints | Floats:
         """Return how many of each right agent's seats these pairs of indices take."""
+        for part in self.parts:
+            loads = part.loads(self, matched)
+            if loads is not None:
+                return loads
         return np.bincount(matched.right, minlength=len(self.right))
 
     def with_parts(self, *parts: Part) -> Self:

@@ -15,6 +15,7 @@ class Feature(Flag):
     PLACES = auto()  # some left agent takes several partners, or none
     CLASHES = auto()  # there are slots, or right agents that nobody may hold together
     COUPLES = auto()
+    SIZES = auto()  # some left agent takes more or less than one seat
     OWN_PARTS = auto()  # a part that is defined outside this package
     # These come with the task.
     EXTRA_SEATS = auto()
@@ -31,17 +32,19 @@ class Feature(Flag):
         return " and ".join(str(each.name).lower().replace("_", " ") for each in self)
 
 
+# With either of these, counting heads does not show what fits.
+BEYOND_HEADS = Feature.SIZES | Feature.OWN_PARTS
 # The obstacles that keep a pair with a free seat from blocking.
 PROJECTS = Feature.SUPERVISORS | Feature.MINIMUMS
 # All that changes which pairs block.
-OBSTACLES = PROJECTS | Feature.CLASHES | Feature.COUPLES | Feature.OWN_PARTS
+OBSTACLES = PROJECTS | Feature.CLASHES | Feature.COUPLES | BEYOND_HEADS
 # With any of these there is no one rotation poset.
 NO_POSET = Feature.TIES | OBSTACLES | Feature.EXTRA_SEATS
 # With any of these, the matchings to choose from may differ in size.
 UNEVEN = Feature.TIES | Feature.MINIMUMS | Feature.LISTLESS_SUPERVISORS | Feature.LOOSER_STABILITY
-UNEVEN |= Feature.CLASHES | Feature.COUPLES | Feature.EXTRA_SEATS | Feature.OWN_PARTS
+UNEVEN |= Feature.CLASHES | Feature.COUPLES | Feature.EXTRA_SEATS | BEYOND_HEADS
 # Stability with couples is not defined beside these.
 NOT_WITH_COUPLES = PROJECTS | Feature.PLACES | Feature.CLASHES
 # Only the models know these.
 MODELLED = Feature.GROUP_RULES | Feature.STRICTER_STABILITY | Feature.LOOSER_STABILITY
-MODELLED |= Feature.ROOMMATES | Feature.FEWEST_MOVES_FIRST | Feature.OWN_PARTS
+MODELLED |= Feature.ROOMMATES | Feature.FEWEST_MOVES_FIRST | BEYOND_HEADS

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twosided.markets import convert, filling
-from twosided.markets.arrays import Lists
+from twosided.markets.arrays import Floats, Lists
 from twosided.markets.by_hand import with_capacities, with_placings, with_struck
 from twosided.markets.convert import Capacities, NamedLists
 from twosided.markets.core import MarketCore, altered, annotated
@@ -16,6 +16,7 @@ from twosided.markets.features import NO_POSET, PROJECTS, UNEVEN, Feature
 from twosided.markets.naming import NamedPair, covered, right_indices, spelled_as_in
 from twosided.markets.origin import Origin
 from twosided.markets.parts import supervisors as supervision
+from twosided.markets.parts.sizes import Sizes
 from twosided.markets.parts.teams import Teams, teams_by_agent
 from twosided.markets.parts.timetable import scheduled, slots_by_agent
 from twosided.markets.side import Side
@@ -59,6 +60,7 @@ class Market(MarketCore):
         slots: Mapping[Any, Iterable[Hashable]] | None = None,
         clashes: Iterable[Iterable[Hashable]] | None = None,
         couples: Mapping[Any, Any] | None = None,
+        sizes: Mapping[Any, float] | ArrayLike | None = None,
         teams: Mapping[Any, int] | None = None,
     ) -> "Market":
         """Make a market from dictionaries that map each agent's name to its list, best first.
@@ -81,6 +83,8 @@ class Market(MarketCore):
             clashes: Lists of right agents. Nobody holds two of one list.
             couples: Maps two left agents to their joint list, best first. Each entry names a right
                 agent from each member's own list, or None to leave that member unplaced.
+            sizes: Maps a left agent to the seats that it takes, which is 1 by default. A size is
+                positive, and has two decimals at most.
             teams: Maps a right agent to the most teams that it may run. A `Team` for each then
                 takes its place, with the same list, seats and minimum.
 
@@ -119,7 +123,8 @@ class Market(MarketCore):
             market = altered(market, couples=couples)
         if teams is not None:
             market = Teams.loaded(market, teams)
-        return scheduled(market, slots, clashes)
+        market = scheduled(market, slots, clashes)
+        return market if sizes is None else Sizes.loaded(market, sizes)
 
     @classmethod
     def from_arrays(
@@ -224,6 +229,12 @@ class Market(MarketCore):
         return {} if self.schedule is None else slots_by_agent(self.right)
 
     @property
+    def sizes(self) -> Floats:
+        """The seats that each left agent takes, in the order of the names."""
+        sizes = self.part(Sizes)
+        return sizes.in_seats if sizes else np.ones(len(self.left))
+
+    @property
     def teams(self) -> dict[Any, int]:
         """How many teams each right agent may run, as `from_lists` takes them."""
         return {} if self.schedule is None else teams_by_agent(self.right)
@@ -231,9 +242,9 @@ class Market(MarketCore):
     def to_lists(self) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]], dict[Any, int]]:
         """Return the left lists, the right lists and the capacities, as `from_lists` takes them.
 
-        With `minimums`, `supervisors`, `places`, `clashes` and `couples` they make this market
-        again. A right agent whose supervisor has a list gets an empty one. One with slots stands as
-        its offerings, and one with teams as those.
+        With `minimums`, `supervisors`, `places`, `clashes`, `couples` and `sizes` they make this
+        market again. A right agent whose supervisor has a list gets an empty one. One with slots
+        stands as its offerings, and one with teams as those.
         """
         left, right = (
             {name: side.named_list(agent, other.names) for agent, name in enumerate(side.names)}

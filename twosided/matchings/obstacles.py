@@ -17,6 +17,7 @@ PRECEDENCE = (
     Obstacle.CLOSED,
     Obstacle.NONE,
     Obstacle.FULL,
+    Obstacle.TOO_LARGE,
     Obstacle.SUPERVISOR,
     Obstacle.NEEDED,
 )

@@ -26,6 +26,7 @@ class Obstacle(IntEnum):
     CLASH = 6  # it clashes with a partner that is at least as good, or with two
     COUPLE = 7  # the left agent is in a couple, and only the couple's entries can block
     OWN_PART = 8  # a part from outside this package stands in the way
+    TOO_LARGE = 9  # the left agent would not fit, even in place of all who are liked less
 
 
 class Host(Protocol):
@@ -121,6 +122,10 @@ class Part:
         raise MarketError(f"{cls.key} cannot be loaded")
 
     # Judging a matching
+
+    def loads(self, market: Host, matched: Links) -> Ints | Floats | None:
+        """Return how many of each right agent's seats are taken, unless each pair takes one."""
+        return None
 
     def faults(self, market: Host, matched: Links) -> Faults:
         """Name what it forbids in a matching. The matching is valid if every list is empty."""
