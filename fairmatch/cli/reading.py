@@ -28,6 +28,8 @@ OPTION_OF = {"ignore_columns": "ignore_column", "veto_columns": "veto_column"}
 
 @dataclass
 class ReadingFlags:
+    """The flags. Each optional column of the library's table has one, which a test checks."""
+
     reading: Annotated[int | None, text("N", "Take this one of the readings listed.")] = None
     capacities: Annotated[
         Text, text("FILE|N|even", "The right side's seats: a table, one number, or even groups.")
@@ -128,7 +130,7 @@ class ReadingFlags:
         """Read the market, and show its notes. A layout made by asking replaces `files`."""
         from twosided.files.choosing.options import Arguments
 
-        market = self.read(Arguments(**self.arguments(files), group=self.is_group), files)
+        market = self.read(Arguments.of(**self.arguments(files), group=self.is_group), files)
         if self.is_group:
             from twosided.files.roommates import as_group
 
@@ -149,10 +151,10 @@ class ReadingFlags:
             self._take_layout(answered, files)
             return market
         words = []
-        for argument in fields(answered):
-            value = getattr(answered, argument.name)
-            if value is not getattr(arguments, argument.name):
-                words += self._take(OPTION_OF.get(argument.name, argument.name), value)
+        before = arguments.by_name()
+        for argument, value in answered.by_name().items():
+            if value is not before[argument]:
+                words += self._take(OPTION_OF.get(argument, argument), value)
         if words:
             terminal.tell(f"To skip these questions next time, give: {' '.join(words)}")
         return market
@@ -168,7 +170,7 @@ class ReadingFlags:
                 "--ask needs a terminal, for both standard input and standard error. Without one, "
                 "--out layout.toml saves the likeliest layout, which can be corrected"
             )
-        arguments = Arguments(**self.arguments(files))
+        arguments = Arguments.of(**self.arguments(files))
         self._take_layout(interview(arguments, asking.AtTheTerminal(), default_path), files)
 
     def _take_layout(self, answered: "Arguments", files: list[str]) -> None:
@@ -176,14 +178,17 @@ class ReadingFlags:
 
         The list is changed in place, so that the record of the run names the layout.
         """
+        from twosided.files.choosing.options import Arguments
+
         files[:] = [answered.left]
         words = [answered.left]
         defaults = {option.name: option.default for option in fields(self)}
-        for argument in fields(answered):
-            name = OPTION_OF.get(argument.name, argument.name)
+        unset = Arguments(answered.left).by_name()
+        for argument, value in answered.by_name().items():
+            name = OPTION_OF.get(argument, argument)
             if name not in defaults:
                 continue
-            if getattr(answered, argument.name) == argument.default:
+            if value == unset[argument]:
                 setattr(self, name, defaults[name])
             elif isinstance(getattr(self, name), str):
                 words += [f"--{name}", getattr(self, name)]

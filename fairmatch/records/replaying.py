@@ -72,7 +72,8 @@ def replay(result: AnyPath, files: AnyPath | Iterable[AnyPath] = ()) -> Replay:
     values = recorded.options([*reading_options(), "exclude", "place", *rule_names], paths, {})
 
     is_group = recorded.record.roommates
-    market = Readings(Arguments(**read_arguments(paths, values), group=is_group)).chosen().market
+    arguments = Arguments.of(**read_arguments(paths, values), group=is_group)
+    market = Readings(arguments).chosen().market
     if is_group:
         market = as_group(market)
     struck = recorded.decisions.pairs(market, "exclude", values.get("exclude"))

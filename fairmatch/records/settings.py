@@ -8,7 +8,6 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields
 from typing import Any
 
 PAIR_OPTIONS = "exclude", "place", "require", "forbid"
@@ -62,7 +61,7 @@ def reading_options() -> dict[str, str]:
     """Map each option that says how files are read to its argument of `read`."""
     from twosided.files.choosing.options import Arguments
 
-    names = [field.name for field in fields(Arguments)]
+    names = list(Arguments(None).by_name())
     return {OPTION_OF.get(n, n): n for n in names if n not in ("left", "right", "group")}
 
 

@@ -14,5 +14,6 @@ The folders, in the order in which a table passes through them:
     choosing/    carries the plans out, and takes one reading or asks
     interview/   asks what each column is for, and makes a layout of the answers
 
+`optional_columns.py` has a row for each optional column, on which all these stages draw.
 `output/` writes results, and `results/` reads them back. `templates/` writes workbooks to fill in.
 """

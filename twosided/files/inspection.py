@@ -105,7 +105,8 @@ def inspect(left: Any, right: Any = None, capacities: Any = None, **options: Any
     """
     for name in options:
         one_of("option", name, read.__kwdefaults__ or ())
-    return Inspection(Readings(Arguments(left, right, capacities, **options)))
+    arguments = Arguments.of(left=left, right=right, capacities=capacities, **options)
+    return Inspection(Readings(arguments))
 
 
 def _parts(block: Block) -> Iterator[tuple[str, str, str, str]]:

@@ -95,4 +95,4 @@ def read(
         MarketError: The files cannot be read, or could mean several markets. The message names the
             place, or asks one question and lists the readings.
     """
-    return Readings(Arguments(**locals())).chosen().market
+    return Readings(Arguments.of(**locals())).chosen().market

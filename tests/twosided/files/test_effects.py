@@ -1,13 +1,11 @@
 """An option or a key of a layout takes effect, or a note says that it had none."""
 
-from dataclasses import fields
-
 import pytest
 
 from twosided import read
 from twosided.files.choosing import effects
 from twosided.files.choosing.options import Arguments
-from twosided.files.layout.sections import Section
+from twosided.files.layout.toml_file import KEYS
 
 PUPILS = "Name,Choice 1,Choice 2\nAnn,Kelp,Moss\nBo,Reed,Kelp\nCy,Moss,Reed\n"
 SCORES = "Name,Kelp,Moss,Reed\nAnn,90,0,35\nBo,20,70,55\nCy,65,40,100\n"
@@ -56,8 +54,8 @@ def test_an_idle_key(line, save):
 
 
 def test_the_table_names_real_options_and_keys():
-    assert {row.option for row in effects.SETTINGS} <= {None, *(f.name for f in fields(Arguments))}
-    assert {row.key for row in effects.SETTINGS} <= {None, *(f.name for f in fields(Section))}
+    assert {row.option for row in effects.SETTINGS} <= {None, *Arguments("").by_name()}
+    assert {row.key for row in effects.SETTINGS} <= {None, *KEYS["left"], *KEYS["right"]}
 
 
 def test_no_note_on_one_seat_each_if_seats_are_given(save):

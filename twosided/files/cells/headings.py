@@ -86,10 +86,7 @@ ONE_SLOT = re.compile(
     r"\d\d?[:.]\d\d\b.*|\d\d? ?[ap]m|[ap]m|morning|midday|afternoon|evening|"
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?(?: .{1,15})?)"
 )
-MEETS = re.compile(r"meets|meetings?(?: times?| pattern)?")
 
-COUPLE = re.compile(r"couples?(?: ?(?:id|no\.?|number|code|name))?")
-TOWN = re.compile(r"town|city")
 PROJECTS = re.compile(r"(?:projects?|topics?)(?: offered)?")
 GUIDANCE = re.compile(
     r"read ?me|instructions?|about|help|notes?|info(?:rmation)?|cover|legend|guidance"

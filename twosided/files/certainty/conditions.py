@@ -152,7 +152,8 @@ def parts_are_headed(table: TableAsRead) -> Guesses:
     """Each column that gives seats, slots or the like is headed so, or is named by an option."""
     for column, part in table.columns_with_parts():
         is_headed = part in known.PARTS and says(known.PARTS[part], table.heading(column))
-        is_stated = table.is_named_in(column, getattr(table.options, part, None))
+        option = table.options.optional.get(part) or getattr(table.options, part, None)
+        is_stated = table.is_named_in(column, option)
         is_only_column = table.has_stated_role and table.block.table.width == 2
         is_all_there_is = is_only_column and (part == "merit" or not table.heading(column))
         if not (is_headed or is_stated or is_all_there_is):
@@ -303,12 +304,12 @@ def listed_names_are_agents(table: TableAsRead) -> Guesses:
 
 
 def labels_are_clearly_apart(table: TableAsRead) -> Guesses:
-    """No two slots or towns are nearly alike, and either all slots are times of day or none is."""
+    """No two slots or other labels are nearly alike, and all slots are times of day or none is."""
     block = table.block
-    if "town" in block.columns:
-        towns = labels.Labels.of(table.distinct_cells(block.columns["town"]))
-        for one, other in towns.near_misses():
-            yield f"{one!r} and {other!r} are different towns"
+    for optional, column in block.optional_columns:
+        if optional.labels:
+            for one, other in labels.Labels.of(table.distinct_cells(column)).near_misses():
+                yield f"{one!r} and {other!r} are different {optional.labels}"
     slots = labels.Labels(labels.slot_forms(table.listed_slots()))
     for one, other in slots.near_misses():
         yield f"{one!r} and {other!r} are different slots"

@@ -4,6 +4,7 @@ import re
 
 from twosided.files.cells import headings
 from twosided.files.cells.names import key
+from twosided.files.optional_columns import OPTIONAL_COLUMNS
 
 AGENT = rf"(?:{headings.ROLE}|person|child|activity|club|module|trip|session|roommate|partner)"
 
@@ -47,16 +48,12 @@ SEAT_LIMIT = re.compile(r"most (?:places|seats)")  # which counts only with extr
 PARTS = {
     "timestamp": headings.TIME,
     "capacity": SEATS,
-    "minimum": headings.MINIMUM,
-    "supervisor": re.compile(r"(?:main |project )?(?:supervisor|lecturer|advis[eo]r)(?: name)?"),
     "projects": headings.PROJECTS,
     "places": headings.WANTED,
-    "meets": headings.MEETS,
-    "couple": headings.COUPLE,
-    "town": headings.TOWN,
     "merit": re.compile(f"{RANKS.pattern}|{SCORES.pattern}|merit"),
     "slots": headings.SLOTS,
     "id": ID,
+    **{row.key: row.sure_headings or row.headings for row in OPTIONAL_COLUMNS},
 }
 
 # A column with such a heading has no bearing on who may go where.

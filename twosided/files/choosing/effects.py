@@ -13,6 +13,7 @@ from twosided.files.cells import values
 from twosided.files.cells.names import UNKNOWN, Names, key
 from twosided.files.choosing.planning import Plan
 from twosided.files.drafts.draft import Draft, Drafts
+from twosided.files.optional_columns import NO_SUCH_COLUMN, OPTIONAL_COLUMNS, OptionalColumn
 from twosided.files.shapes.choices import Choices
 from twosided.files.shapes.silent import Silent
 from twosided.files.tables.block import Block
@@ -107,10 +108,6 @@ def _keeps_the_seats(run: CarriedOut) -> bool:
     return run.plan.capacities is None and run.plan.named_seats is None
 
 
-def _makes_joint_lists(run: CarriedOut) -> bool:
-    return bool(run.drafts.couple_cells) and not run.drafts.joint_rows
-
-
 def _lists_a_stranger(draft: Draft, other: Draft | None) -> bool:
     if other is None:
         return False
@@ -136,7 +133,18 @@ def _may_drop_a_name(run: CarriedOut) -> bool:
     return _may_keep_a_name(run) and not plan.layout.keep_unknown
 
 
-NO_SUCH_COLUMN = "no table that can use such a column has it"
+def _setting_of(optional: OptionalColumn) -> Setting:
+    """Return the setting that names an optional column."""
+    return Setting(
+        optional.option,
+        optional.key,
+        optional.why_idle,
+        optional.sections,
+        acts_on=_has_column(optional.key),
+        requires=lambda run: optional.is_needed(run.drafts),
+    )
+
+
 # fmt: off
 SETTINGS = (
     Setting("values", "values", "no ranks or scores are read", WITH_LISTS, _uses_values),
@@ -151,14 +159,8 @@ SETTINGS = (
     Setting("veto_columns", "vetoes", NO_SUCH_COLUMN, WITH_LISTS, lambda block: block.vetoes),
     Setting("capacity_column", "capacity", "the seats do not come from that column", SEATED,
             _has_column("capacity"), _keeps_the_seats),
-    Setting("minimum_column", "minimum", NO_SUCH_COLUMN, SEATED, _has_column("minimum")),
-    Setting("supervisor_column", "supervisor", NO_SUCH_COLUMN, SEATED, _has_column("supervisor")),
     Setting("slots_column", "slots", NO_SUCH_COLUMN, SEATED, lambda block: block.slots),
-    Setting("meets_column", "meets", NO_SUCH_COLUMN, SEATED, _has_column("meets")),
-    Setting("town_column", "town", "no couples' lists are made from towns", SEATED,
-            _has_column("town"), _makes_joint_lists),
-    Setting("couple_column", "couple", "the couples do not come from that column", ("left",),
-            _has_column("couple"), _makes_joint_lists),
+    *map(_setting_of, OPTIONAL_COLUMNS),
     Setting("merit_column", "merit", NO_SUCH_COLUMN, ("left", "merit"), lambda block: block.merits),
     Setting("merit_order", "merit_order", "there is no column of merit", ("left", "merit"),
             lambda block: block.merits),
@@ -184,23 +186,23 @@ SWITCHES = (
 def notes_on_idle_settings(plan: Plan, blocks: Blocks, drafts: Drafts) -> Iterator[str]:
     """Yield a note for each option, and each key of a layout file, that had no effect."""
     run = CarriedOut(plan, blocks, drafts)
+    arguments = plan.arguments.by_name() if plan.arguments else {}
     for setting in SETTINGS:
-        if _is_given(plan.arguments, setting.option):
+        if setting.option and _is_given(arguments.get(setting.option)):
             if not _takes_effect(setting, run):
-                yield f"{FileOption(str(setting.option))} had no effect: {setting.reason}"
+                yield f"{FileOption(setting.option)} had no effect: {setting.reason}"
         elif plan.guess is None:
             yield from _notes_on_key(setting, run)
     for name, takes_effect, reason in SWITCHES:
         if getattr(plan.layout, name) and not takes_effect(run):
-            if _is_given(plan.arguments, name):
+            if _is_given(arguments.get(name)):
                 yield f"{FileOption(name, True)} had no effect: {reason}"
             else:
                 yield f"{plan.layout.source}: the key {name!r} had no effect: {reason}"
 
 
-def _is_given(holder: object, name: str | None) -> bool:
-    """Say whether the arguments or a section set this field, on either side."""
-    value: Any = getattr(holder, name, None) if name else None
+def _is_given(value: Any) -> bool:
+    """Say whether the value of an option or a key sets anything, on either side."""
     parts = value if isinstance(value, tuple | list) else [value]
     return any(
         part is not None and part is not False and part not in ("", "auto") for part in parts
@@ -217,7 +219,7 @@ def _takes_effect(setting: Setting, run: CarriedOut) -> bool:
 def _notes_on_key(setting: Setting, run: CarriedOut) -> Iterator[str]:
     for section in setting.sections:
         for block in run.blocks[section]:
-            if not _is_given(block.section, setting.key):
+            if setting.key is None or not _is_given(block.section.value_of(setting.key)):
                 continue
             if not (setting.requires(run) and setting.acts_on(block)):
                 where = f"{run.plan.layout.source}, [{section}]"

@@ -1,14 +1,14 @@
 """The arguments of `read`, and what they say about each table."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from twosided.files import shapes
+from twosided.files import optional_columns, shapes
 from twosided.files.choosing.questions import Answer
 from twosided.files.containers.source import is_frame
 from twosided.files.containers.table import Table
@@ -36,7 +36,10 @@ REPEATABLE = {"ignore_column": "ignore_columns", "veto_column": "veto_columns"}
 
 @dataclass(frozen=True)
 class Arguments:
-    """The arguments of `read`, as they were given. Its docstring says what each means."""
+    """The arguments of `read`, as they were given. Its docstring says what each means.
+
+    Those that name optional columns stand together in `optional`, by the columns' keys.
+    """
 
     left: Any
     right: Any = None
@@ -60,19 +63,30 @@ class Arguments:
     reading: int | None = None
     choice_columns: Iterable[str] = ()
     veto_columns: Iterable[str] = ()
-    minimum_column: str | None = None
-    supervisor_column: str | None = None
     merit: Any = None
     merit_order: str | Iterable[str] | None = None
     places: Any = None
     scale: str | Iterable[str] | None = None
     slots_column: str | Iterable[str] | None = None
-    meets_column: str | None = None
     couples: Any = None
-    couple_column: str | None = None
-    town_column: str | None = None
     sure_only: bool = False
     group: bool = False  # roommates: the lists name the table's own agents
+    optional: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, **given: Any) -> "Arguments":
+        """Gather the arguments of `read`, given by their names."""
+        names = {key: given.pop(row.option, None) for key, row in optional_columns.BY_KEY.items()}
+        optional = {key: name for key, name in names.items() if name is not None}
+        return cls(**given, optional=optional)
+
+    def by_name(self) -> dict[str, Any]:
+        """Return every argument under its name in `read`. This undoes `of`."""
+        given = {fixed.name: getattr(self, fixed.name) for fixed in fields(self)}
+        del given["optional"]
+        for key, row in optional_columns.BY_KEY.items():
+            given[row.option] = self.optional.get(key)
+        return given
 
     @property
     def places_table(self) -> Any:
@@ -115,12 +129,8 @@ class Options:
     choices: tuple[str, ...] = ()
     vetoes: tuple[str, ...] = ()
     capacity: str | None = None
-    minimum: str | None = None
-    supervisor: str | None = None
     slots: tuple[str, ...] = ()
-    meets: str | None = None
-    couple: str | None = None
-    town: str | None = None
+    optional: Mapping[str, str] = field(default_factory=dict)  # the optional columns, by key
     places: str | int | None = None
     merit: tuple[str, ...] = ()
     merit_order: tuple[str, ...] = ()
@@ -154,18 +164,21 @@ def both_sides(arguments: Arguments) -> list[Options]:
         merit=_texts(arguments.merit_column),
         merit_order=merit_order,
         places=_places(arguments),
-        couple=arguments.couple_column,
+        optional=_optional_columns(arguments, "left"),
     )
     right = replace(
         shared,
         capacity=arguments.capacity_column,
-        minimum=arguments.minimum_column,
-        supervisor=arguments.supervisor_column,
         slots=_texts(arguments.slots_column),
-        meets=arguments.meets_column,
-        town=arguments.town_column,
+        optional=_optional_columns(arguments, "right"),
     )
     return [_with_sided(left, arguments, 0), _with_sided(right, arguments, 1)]
+
+
+def _optional_columns(arguments: Arguments, side: str) -> dict[str, str]:
+    """Return the names that the arguments give to one side's optional columns, by key."""
+    keys = [optional.key for optional in optional_columns.in_section(side)]
+    return {key: arguments.optional[key] for key in keys if key in arguments.optional}
 
 
 def _for_both_sides(given: Any) -> list[Any]:
@@ -225,9 +238,9 @@ def _has(tables: Sequence[Table], name: str, by_letter: bool = True) -> bool:
 def check_columns(tables: Sequence[Table], both: Sequence[Options]) -> None:
     """Refuse an option that names a column which none of the tables has."""
     for options in both:
-        singles = options.name_column, options.capacity, options.minimum, options.supervisor
+        singles = options.name_column, options.capacity
         names = [*options.ignore, *options.choices, *options.vetoes, *singles, *options.merit]
-        names += [*options.slots, options.meets, options.couple, options.town]
+        names += [*options.slots, *options.optional.values()]
         if isinstance(options.places, str) and not is_count(options.places):
             names.append(options.places)
         for name in filter(None, names):
@@ -282,4 +295,5 @@ def _amended_section(section: Section, options: Options) -> Section:
             changes[setting] = value
     if options.name_column is not None:
         changes["name"] = options.name_column and (options.name_column,)
+    changes["optional"] = {**section.optional, **options.optional}
     return replace(section, **changes)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 from typing import Any
 
+from twosided.files import optional_columns
 from twosided.files.choosing.options import Arguments, Options, amended, both_sides, check_columns
 from twosided.files.choosing.questions import Answer, Doubt, Question
 from twosided.files.choosing.refusals import why_none
@@ -163,8 +164,10 @@ def _side_sheet(role: str, source: Source, both: Sequence[Options]) -> Sheet:
     title = next((sheet for sheet in source.sheets if side_tables.is_titled(role, sheet)), None)
     options = both[0 if role in ("merit", "places") else 1]
     options = replace(options, name_column=None, shape=None, choices=(), vetoes=())
+    if not optional_columns.in_section(role):
+        options = replace(options, optional={})
     if role == "supervisors":
-        options = replace(options, capacity=None, minimum=None, supervisor=None, slots=())
+        options = replace(options, capacity=None, slots=())
     return Sheet(source.tables(title, options.separator), options)
 
 

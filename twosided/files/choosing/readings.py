@@ -49,7 +49,7 @@ class Reading:
             drafts.joint_rows = joint_lists.joint_rows_in_table(
                 plan.joint_lists, drafts, blocks["left"], findings.notes
             )
-        drafts.couples_are_asked_for = arguments.couple_column is not None
+        drafts.couples_are_asked_for = "couple" in arguments.optional
         drafts.labels = layout.sides
         drafts.places = plan.named_places or drafts.places
         if plan.group:

@@ -116,11 +116,11 @@ def _place(text: str | None, places: Names, market: Market) -> Hashable | None:
 
 def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> JointLists:
     """Make the joint lists from a column of couples and a column of towns."""
-    cells = [cell for cell in drafts.couple_cells if key(cell[2]) not in SINGLE]
+    cells = [cell for cell in drafts.cells.get("couple", ()) if key(cell[2]) not in SINGLE]
     if not cells:
         return {}
     unused = "the column of couples plays no part"
-    if not drafts.towns:
+    if "town" not in drafts.cells:
         findings.notes.append(
             f"{unused}: name a column of towns with {FileOption('town_column')}, or give joint "
             f"lists with {FileOption('couples')}"
@@ -137,7 +137,7 @@ def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> JointLi
     places = Names(market.right.names)
     town_cells = {
         places.names[places.find(name)]: town
-        for _, name, town in drafts.towns
+        for _, name, town in drafts.cells["town"]
         if key(town) not in NO_PLACE and places.find(name) >= 0
     }
     towns = Labels.of(town_cells.values())

@@ -47,7 +47,7 @@ class Drafts:
     left: Draft
     right: Draft | None  # None: whoever has a capacity or is listed, with no preferences
     capacities: Sequence[Given] | None = None
-    minimums: Sequence[Given] = ()
+    minimums: Sequence[Given] = ()  # from a JSON market; a column of them replaces these
     staff: Staff | None = None
     places: Sequence[Given] | int | None = None  # None is 1, or one for each slot of a table
     silent: Sequence[bool] = ()  # per right agent, if any has no preferences
@@ -60,10 +60,8 @@ class Drafts:
     capacities_are_apart: bool = False  # they come from a file or a mapping of their own
     slots: Sequence[Given] = ()  # where it stands, the right agent, and one of its slots
     clashes: Sequence[tuple[str, Sequence[str]]] = ()  # where it stands, and the right agents
-    meetings: Sequence[Given] = ()  # where it stands, the right agent, and when it meets
     right_columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     joint_rows: Sequence[JointRow] = ()
-    couple_cells: Sequence[Given] = ()  # where it stands, the person, and a label or the partner
     couples_are_asked_for: bool = False  # an option names their column
     parts: Mapping[str, Any] = field(default_factory=dict)  # by key, for those that load themselves
-    towns: Sequence[Given] = ()  # where it stands, the right agent, and its town
+    cells: Mapping[str, Sequence[Given]] = field(default_factory=dict)  # of each optional column

@@ -72,8 +72,8 @@ def resolve(
     elif isinstance(capacities, str):
         capacities = seats.even(left_side.lists, len(right.names))
     minimums = None
-    if drafts.minimums:
-        minimums = seats.counts(drafts.minimums, right.names, "minimum", drop, findings)
+    if minimum_cells := drafts.cells.get("minimum", drafts.minimums):
+        minimums = seats.counts(minimum_cells, right.names, "minimum", drop, findings)
     slots = timetables.slots(drafts, right.names, drop, findings)
     places: Any = drafts.places
     if places is None:

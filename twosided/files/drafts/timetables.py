@@ -114,14 +114,15 @@ def clashes(
         if not unknown and len(set(map(known.find, members))) < 2:
             findings.fail([f"{where}: a clash needs two or more different right agents"])
         clashing.append([names[known.find(name)] for name in members if name not in unknown])
-    if drafts.meetings and not can_clash:
+    meeting_cells = drafts.cells.get("meets", ())
+    if meeting_cells and not can_clash:
         findings.notes.append(
             f"the meeting times play no part, as nobody has several places ({FileOption('places')})"
         )
-    elif drafts.meetings:
+    elif meeting_cells:
         cells = [
             (where, names[known.find(name)], text)
-            for where, name, text in drafts.meetings
+            for where, name, text in meeting_cells
             if known.find(name) >= 0
         ]
         overlapping = meetings.overlapping(cells, findings)

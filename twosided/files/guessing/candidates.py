@@ -135,13 +135,9 @@ class Candidate:
     merit_order: tuple[str, ...] = ()
     capacity: Column | None = None
     repeated_seats: str | None = None
-    minimum: Column | None = None
-    supervisor: Column | None = None
     projects: Column | None = None
     slots: Sequence[Column] = ()
-    meets: Column | None = None
-    couple: Column | None = None
-    town: Column | None = None
+    optional: Mapping[str, Column] = field(default_factory=dict)  # the optional columns, by key
     seats_row: Section | None = None  # a row of the same grid holds the other side's seats
     # What is uncertain about it.
     answers: tuple[Answer, ...] = ()
@@ -181,8 +177,8 @@ class Candidate:
     def unused(self) -> list[Column]:
         """The columns that play no part."""
         used: set[object] = {*self.lists, *self.carry, *self.ids, *self.vetoes, *self.merit}
-        used |= {self.value, self.timestamp, self.places, self.capacity, self.minimum}
-        used |= {self.supervisor, self.projects, self.meets, self.couple, self.town, *self.slots}
+        used |= {self.value, self.timestamp, self.places, self.capacity, self.projects}
+        used |= {*self.slots, *self.optional.values()}
         return [column for column in self.people.free if column not in used]
 
     @cached_property
@@ -209,13 +205,9 @@ class Candidate:
             merit_order=self.merit_order,
             capacity=_one_called(self.capacity),
             repeated_seats=self.repeated_seats,
-            minimum=_one_called(self.minimum),
-            supervisor=_one_called(self.supervisor),
             projects=_one_called(self.projects),
             slots=_called(self.slots),
-            meets=_one_called(self.meets),
-            couple=_one_called(self.couple),
-            town=_one_called(self.town),
+            optional={key: column.called for key, column in self.optional.items()},
         )
         return self.preferences.written_into(section)
 

@@ -140,13 +140,9 @@ def _options_used(candidate: Candidate) -> int:
     asked_and_used = (
         (options.scale, candidate.scale),
         (options.capacity, candidate.capacity),
-        (options.minimum, candidate.minimum),
-        (options.supervisor, candidate.supervisor),
         (options.merit, candidate.merit),
         (options.slots, candidate.slots),
-        (options.meets, candidate.meets),
-        (options.couple, candidate.couple),
-        (options.town, candidate.town),
+        *((name, candidate.optional.get(key)) for key, name in options.optional.items()),
     )
     return sum(bool(asked and used) for asked, used in asked_and_used)
 

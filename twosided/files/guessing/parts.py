@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from twosided.files import optional_columns
 from twosided.files.cells import headings
 from twosided.files.cells.names import key
 from twosided.files.choosing.options import is_count
@@ -39,8 +40,7 @@ def completed(candidate: Candidate, others: Known | None, role: str) -> list[Can
     if options.shape == "names":
         naming = []
     if role == "left":
-        headed = (column for column in candidate.unused if column.says(headings.COUPLE))
-        candidate = replace(candidate, couple=_first(candidate.frame.told(options.couple), headed))
+        candidate = _with_optional_columns(candidate, "left")
         found = [each for placed in places(candidate) for each in _identities(placed)]
     elif naming:
         found = seats(candidate)
@@ -180,16 +180,9 @@ def needed_places(candidate: Candidate) -> list[Candidate]:
 
 
 def seats(candidate: Candidate, needed: bool = False) -> list[Candidate]:
-    """Find the seats, the minimums and the supervisors. With `needed`, there must be seats."""
+    """Find the seats, the slots and the optional columns. With `needed`, there must be seats."""
     frame, options = candidate.frame, candidate.options
-    candidate = _with_times(candidate)
-    towns = (column for column in candidate.unused if column.says(headings.TOWN))
-    candidate = replace(candidate, town=_first(frame.told(options.town), towns))
-    minimums = (c for c in candidate.unused if c.says(headings.MINIMUM) and c.holds_counts)
-    candidate = replace(candidate, minimum=_first(frame.told(options.minimum), minimums))
-    staff = (column for column in candidate.unused if column.says(headings.SUPERVISOR))
-    candidate = replace(candidate, supervisor=_first(frame.told(options.supervisor), staff))
-
+    candidate = _with_slots(_with_optional_columns(candidate, "right"))
     headed = [column for column in candidate.unused if column.says(headings.CAPACITY)]
     filled = [column for column in headed if column.cells]
     named = frame.told(options.capacity) or filled or headed
@@ -203,16 +196,34 @@ def seats(candidate: Candidate, needed: bool = False) -> list[Candidate]:
     return found
 
 
-def _with_times(candidate: Candidate) -> Candidate:
-    """Find the slots and the meeting times. Under "Slots", plain numbers are seats."""
+def _with_optional_columns(candidate: Candidate, side: str) -> Candidate:
+    """Find one side's optional columns, each by its option or else by its heading."""
+    frame, options = candidate.frame, candidate.options
+    timestamp = candidate.timestamp
+    slots = frame.told(*options.slots)
+    free = [*candidate.unused, *filter(None, [timestamp])]  # meeting times look like a timestamp
+    columns: dict[str, Column] = {}
+    for optional in optional_columns.in_section(side):
+        headed = [c for c in free if c.says(optional.headings) and c not in slots]
+        if optional.holds_counts:
+            headed = [column for column in headed if column.holds_counts]
+        if column := _first(frame.told(options.optional.get(optional.key)), headed):
+            columns[optional.key] = column
+            free = [other for other in free if other is not column]
+    if timestamp in columns.values():
+        timestamp = None
+    return replace(candidate, optional=columns, timestamp=timestamp)
+
+
+def _with_slots(candidate: Candidate) -> Candidate:
+    """Find the slots. Under "Slots", plain numbers are seats."""
     frame, options = candidate.frame, candidate.options
     unused = [*candidate.unused, *filter(None, [candidate.timestamp])]  # slots look like times
-    meets = _first(frame.told(options.meets), (c for c in unused if c.says(headings.MEETS)))
-    named = [c for c in unused if c.says(headings.SLOTS) and _names_slots(c) and c is not meets]
+    named = [c for c in unused if c.says(headings.SLOTS) and _names_slots(c)]
     ticked = [c for c in unused if c.says(headings.ONE_SLOT) and _holds_ticks(c)]
     slots = frame.told(*options.slots) or named[:1] or (ticked if len(ticked) > 1 else [])
-    timestamp = None if candidate.timestamp in (*slots, meets) else candidate.timestamp
-    candidate = replace(candidate, slots=slots, meets=meets, timestamp=timestamp)
+    timestamp = None if candidate.timestamp in slots else candidate.timestamp
+    candidate = replace(candidate, slots=slots, timestamp=timestamp)
     has_a_row_per_offering = slots and candidate.people.repeats and not candidate.lists
     return replace(candidate, repeated_seats="same") if has_a_row_per_offering else candidate
 

@@ -101,7 +101,7 @@ def _with_role(people: People, role: str, left: Known, right: Known) -> list[Can
         return parts.needed_places(candidate)
     if with_seats := parts.seats(candidate, needed=True):
         return [way for seated in with_seats for way in parts.over_several_rows(seated)]
-    return [way for way in parts.seats(candidate) if way.minimum or way.supervisor]
+    return [way for way in parts.seats(candidate) if {"minimum", "supervisor"} & set(way.optional)]
 
 
 def _supervisors(people: People, left: Known, right: Known) -> list[Candidate]:

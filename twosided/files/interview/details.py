@@ -67,7 +67,7 @@ def ask_details(
         keys["blanks"] = proposal.blanks
     if role == "left" and "places" not in columns:
         keys["places"] = questions.places_for_all()
-    section = Section(**keys)
+    section = Section.of(keys)
     if "grid" in columns:
         grid_names = ratings.ask_grid_names(person, table, columns["grid"], proposal)
         section = replace(section, grid_names=grid_names)

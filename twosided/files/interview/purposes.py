@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from twosided.files import optional_columns
 from twosided.files.cells import values
 from twosided.files.choosing.questions import Person
 from twosided.files.containers.table import Table
@@ -33,21 +34,17 @@ LABELS = {
     "vetoes": "Vetoes: the cells name what is unacceptable",
     "places": "Places: how many partners each may have",
     "merit": "Merit: a mark or a rank by which everyone is ordered",
-    "couple": "The couple: a shared label, or the partner's name",
     "capacity": "Seats: the most that each can take",
-    "minimum": "The minimum: the fewest with which each can run",
-    "supervisor": "The supervisor's name",
     "projects": "The supervisor's projects",
     "slots": "Slots: their names, or a column of ticks for each",
-    "meets": "Meeting times",
-    "town": "The town, for couples",
+    **{optional.key: optional.help for optional in optional_columns.OPTIONAL_COLUMNS},
     "where": "Which rows belong to this table, such as 'I am a student'",
     "carry": "To be copied into the result",
     UNUSED: "Nothing: ignore it",
 }
 ONE_COLUMN_ONLY = (
-    *("timestamp", "list", "value", "places", "couple", "capacity", "minimum", "supervisor"),
-    *("projects", "meets", "town"),
+    *("timestamp", "list", "value", "places", "capacity", "projects"),
+    *optional_columns.BY_KEY,
 )
 ASKED_IN_RUNS = ("choices", "grid", "vetoes", "slots", UNUSED)
 SAMPLED_ROWS = 200
@@ -57,7 +54,7 @@ SHOWN_COLUMNS = 8  # of a run
 
 def columns_named(table: Table, section: Section, purpose: str) -> list[int]:
     """Return the columns that a section gives this purpose, without any that the table lacks."""
-    given = getattr(section, purpose)
+    given = section.value_of(purpose)
     if given is None or isinstance(given, int):
         return []
     columns = []

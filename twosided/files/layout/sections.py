@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+from twosided.files.optional_columns import BY_KEY
 
 Columns: TypeAlias = tuple[str, ...]  # each a heading, a letter, or a range such as "B:F"
 
@@ -54,13 +56,20 @@ class Section:
     merit_order: tuple[str, ...] = ()  # one for all those columns, or one for each
     capacity: str | None = None
     repeated_seats: str | None = None  # "add" or "same", if an agent may have several rows
-    minimum: str | None = None
-    supervisor: str | None = None
     projects: str | None = None
     slots: Columns = ()  # one column of names, or a column of ticks for each slot
-    meets: str | None = None
-    couple: str | None = None  # a label that two people share, or the partner's name
-    town: str | None = None
+    optional: Mapping[str, str] = field(default_factory=dict)  # the optional columns, by key
+
+    @classmethod
+    def of(cls, keys: Mapping[str, Any]) -> "Section":
+        """Make a section from the keys of a layout and their values."""
+        optional = {key: value for key, value in keys.items() if key in BY_KEY}
+        others = {key: value for key, value in keys.items() if key not in BY_KEY}
+        return cls(**others, optional=optional)
+
+    def value_of(self, key: str) -> Any:
+        """Return what the section says under a key of a layout, or that key's default."""
+        return self.optional.get(key) if key in BY_KEY else getattr(self, key)
 
 
 @dataclass(frozen=True)

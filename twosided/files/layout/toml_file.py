@@ -9,6 +9,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from twosided.files import optional_columns
 from twosided.files.layout.sections import ROLES, Layout, Section
 from twosided.markets.convert import capacity
 from twosided.markets.filling import UNLISTED
@@ -24,14 +25,18 @@ LISTS = (
     *("choices", "list", "list_separator", "grid", "grid_names", "partner", "value", "values"),
     *("scale", "part", "unacceptable", "blanks", "vetoes", "drop_brackets", "every_separator"),
 )
-SEATS = ("capacity", "repeated_seats", "minimum", "supervisor", "slots", "meets", "town")
-KEYS = {
-    "left": (*PLACE, *LISTS, "carry", "unlisted", "places", "merit", "merit_order", "couple"),
+SEATS = ("capacity", "repeated_seats", "slots")
+FIXED_KEYS = {
+    "left": (*PLACE, *LISTS, "carry", "unlisted", "places", "merit", "merit_order"),
     "right": (*PLACE, *LISTS, "carry", "unlisted", *SEATS),
     "capacities": (*PLACE, *SEATS),
     "supervisors": (*PLACE, *LISTS, "capacity", "projects"),
     "merit": (*PLACE, "merit", "merit_order"),
     "places": (*PLACE, "places"),
+}
+KEYS = {
+    role: (*keys, *(optional.key for optional in optional_columns.in_section(role)))
+    for role, keys in FIXED_KEYS.items()
 }
 REQUIRED = {"supervisors": "capacity", "merit": "merit", "places": "places"}
 SHAPE_KEYS = ("choices", "list", "grid", "partner")
@@ -107,7 +112,7 @@ def _section(where: str, role: str, data: Any, folder: Path) -> Section:
     if role in REQUIRED and REQUIRED[role] not in data:
         raise MarketError(f"{where} needs a {REQUIRED[role]}")
     given["file"] = str(folder / given["file"])
-    return Section(**given)
+    return Section.of(given)
 
 
 def _value(where: str, name: str, value: Any) -> Any:
@@ -117,7 +122,7 @@ def _value(where: str, name: str, value: Any) -> Any:
     if name == "choices" and isinstance(value, list):
         tiers = (_checked(f"{where}: choices", tier, ()) for tier in value)
         return tuple(tier[0] if len(tier) == 1 else tier for tier in tiers)
-    like = getattr(Section(""), name)
+    like = Section("").value_of(name)
     if name.endswith("_row") or name == "part":
         like = 1
     elif name == "unacceptable" and not isinstance(value, str):
@@ -193,10 +198,11 @@ def _section_lines(section: Section, folder: Path) -> Iterator[str]:
     """Yield a line for each key that differs from its default."""
     yield f"file = {_spelled(_relative(section.file, folder))}"
     defaults = Section(section.file)
-    for field in fields(section):
-        value = getattr(section, field.name)
-        if value != getattr(defaults, field.name):
-            yield f"{field.name} = {_spelled(value)}"
+    fixed_keys = [field.name for field in fields(section) if field.name != "optional"]
+    for key in (*fixed_keys, *section.optional):
+        value = section.value_of(key)
+        if value != defaults.value_of(key):
+            yield f"{key} = {_spelled(value)}"
 
 
 def _relative(path: str, folder: Path) -> str:

@@ -14,6 +14,7 @@ from twosided.files.drafts.seats import Given
 from twosided.files.findings import Findings
 from twosided.files.layout.columns import Finder, body, narrowed, with_names
 from twosided.files.layout.sections import Section
+from twosided.files.optional_columns import OPTIONAL_COLUMNS, OptionalColumn
 from twosided.files.shapes import SHAPES
 from twosided.files.shapes.base import Cells, Shape
 from twosided.files.shapes.choices import Choices
@@ -26,10 +27,7 @@ from twosided.runtime import Remark
 from twosided.runtime.display import plural
 from twosided.runtime.errors import MarketError, counted, some
 
-SINGLE_PARTS = (
-    *("timestamp", "capacity", "minimum", "supervisor", "projects", "places", "meets"),
-    *("couple", "town"),
-)
+SINGLE_PARTS = ("timestamp", "capacity", "projects", "places")  # beside the optional columns
 SPARE_COLUMNS = 50  # that a rules file can name
 
 
@@ -56,7 +54,7 @@ class Block:
         table = narrowed(table, find, section)
         self._selected_rows = table.rows
         table, self.name_column = with_names(table, find.all("name", section.name))
-        named = {part: getattr(section, part) for part in SINGLE_PARTS}
+        named = {part: getattr(section, part) for part in SINGLE_PARTS} | dict(section.optional)
         self.columns = {p: find.one(p, n) for p, n in named.items() if n and isinstance(n, str)}
         self.merits = [find.one("merit", name) for name in section.merit]
         self.slots = find.all("slots", section.slots)
@@ -120,6 +118,11 @@ class Block:
             self.find.parts.setdefault(column, "id")
 
     @property
+    def optional_columns(self) -> list[tuple[OptionalColumn, int]]:
+        """The optional columns that it has, each with its index."""
+        return [(row, self.columns[row.key]) for row in OPTIONAL_COLUMNS if row.key in self.columns]
+
+    @property
     def unused(self) -> list[int]:
         """The filled columns that play no part."""
         columns = (c for c in range(self.find.table.width) if c not in self.find.parts)
@@ -178,10 +181,10 @@ class Block:
             if agent != DROPPED and (name := names[agent]) is not None:
                 yield f"{self.table.source}, {self.table.place(row)}", name, cells[row]
 
-    def carry(self, spare: bool = False, parts: Sequence[str] = ()) -> dict[str, list[str]]:
+    def carry(self, spare: bool = False) -> dict[str, list[str]]:
         """Return the carried columns by heading, with a cell for each agent.
 
-        With `spare`, the columns that play no part are included, and so are those of these `parts`.
+        With `spare`, the further columns that a rules file may name are included.
         """
         table = self.table
         rows = np.zeros(len(self.roster.names) + 1, np.int64)  # the last takes the dropped rows
@@ -189,7 +192,7 @@ class Block:
         columns = [self.name_column, *self.carried] if self.roster.by_id else list(self.carried)
         if spare:
             columns += self.unused[:SPARE_COLUMNS]
-            columns += [self.columns[part] for part in parts if part in self.columns]
+            columns += [column for row, column in self.optional_columns if row.is_for_rules]
         return {
             table.heading(column) or table.title(column): table.spell(
                 table.cells[rows[:-1], column]
@@ -336,9 +339,11 @@ class Block:
             yield f"merit in {table.title(column)} ({order or 'low-first'})"
         if self.slots:
             yield f"slots in {', '.join(map(table.title, self.slots[:6]))}"
-        for part in ("minimum", "places", "meets", "couple", "town"):
-            if part in self.columns:
-                yield f"{part} in {table.title(self.columns[part])}"
+        if "places" in self.columns:
+            yield f"places in {table.title(self.columns['places'])}"
+        for optional, column in self.optional_columns:
+            if optional.is_in_summary:
+                yield f"{optional.key} in {table.title(column)}"
         for column in self.vetoes:
             yield f"vetoes in {table.title(column)}"
         if section.value:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from twosided.files import optional_columns
 from twosided.files.cells import headings
 from twosided.files.cells.names import Names, key
 from twosided.files.containers.source import Source
@@ -176,7 +177,7 @@ def _rank(table: SideTable, row: int, column: int) -> int:
 
 
 def _is_aside(body: Table, column: int) -> bool:
-    kinds = headings.COUPLE, headings.ASIDE, headings.TIME
+    kinds = optional_columns.BY_KEY["couple"].headings, headings.ASIDE, headings.TIME
     return any(headings.says(kind, body.heading(column)) for kind in kinds)
 
 

@@ -7,6 +7,7 @@ from itertools import cycle
 
 import numpy as np
 
+from twosided.files import optional_columns
 from twosided.files.cells import headings, scales, values
 from twosided.files.cells.names import Names, key
 from twosided.files.containers.source import Shelf
@@ -137,7 +138,7 @@ def add_seats_and_staff(drafts: Drafts, blocks: Blocks, findings: Findings) -> N
     for role in ("right", "capacities"):
         _add_about_right_agents(drafts, blocks[role], role == "capacities", findings)
     _add_staff(drafts, blocks, findings)
-    drafts.couple_cells = _column(blocks["left"], "couple")
+    drafts.cells = _optional_cells(blocks)
     if ranked := [block for block in blocks["left"] + blocks["merit"] if block.merits]:
         drafts.merit = _merit(ranked, drafts.left.names, findings)
     if blocks["places"]:
@@ -156,30 +157,33 @@ def _join_side_tables(blocks: Blocks, findings: Findings) -> None:
 def _add_about_right_agents(
     drafts: Drafts, blocks: Sequence[Block], are_apart: bool, findings: Findings
 ) -> None:
-    """Add the seats, minimums, slots, meeting times and other columns that these tables have."""
+    """Add the seats and the slots that these tables have, and the columns that rules may name."""
     if capacities := [cell for block in blocks for cell in _capacities(block)]:
         if are_apart:
             replace_capacities(drafts, capacities, findings)
         else:
             drafts.capacities = capacities
-    if minimums := _column(blocks, "minimum"):
-        drafts.minimums = minimums
     if slots := [slot for block in blocks for slot in _slots(block, findings)]:
         drafts.slots = slots
-    if meetings := _column(blocks, "meets"):
-        drafts.meetings = meetings
-    if towns := _column(blocks, "town"):
-        drafts.towns = towns
     for block in blocks:
-        for heading, cells in block.carry(spare=True, parts=["supervisor", "town"]).items():
+        for heading, cells in block.carry(spare=True).items():
             named = zip(block.subjects, cells, strict=True)
             by_name = {name: cell for name, cell in named if name is not None}
             by_name |= drafts.right_columns.get(heading, {})
             drafts.right_columns = {**drafts.right_columns, heading: by_name}
 
 
-def _column(blocks: Sequence[Block], part: str) -> list[Given]:
-    return [cell for block in blocks for cell in block.given(part)]
+def _optional_cells(blocks: Blocks) -> dict[str, list[Given]]:
+    """Return the cells of each optional column that some table has, by its key.
+
+    A column in the table of capacities replaces that of the right table.
+    """
+    cells_by_key = {}
+    for optional in optional_columns.OPTIONAL_COLUMNS:
+        for role in optional.sections:
+            if cells := [cell for block in blocks[role] for cell in block.given(optional.key)]:
+                cells_by_key[optional.key] = cells
+    return cells_by_key
 
 
 def _capacities(block: Block) -> Iterable[Given]:
@@ -282,7 +286,7 @@ def _joined(drafts: Sequence[Draft]) -> Draft:
 
 def carried(blocks: Sequence[Block], spare: bool = False) -> dict[str, list[str]]:
     """Return one side's carried columns by heading. A block that lacks one gives empty cells."""
-    columns_of = {block: block.carry(spare, ["couple"]) for block in blocks}
+    columns_of = {block: block.carry(spare) for block in blocks}
     joined: dict[str, list[str]] = {h: [] for columns in columns_of.values() for h in columns}
     for block, columns in columns_of.items():
         for heading, cells in joined.items():

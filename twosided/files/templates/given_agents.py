@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from twosided.files import optional_columns
 from twosided.files.cells import headings, values
 from twosided.files.cells.names import key
 from twosided.files.containers.source import Source, load
@@ -16,7 +17,7 @@ from twosided.files.tables.side_table import (
     is_number,
     sheet_titled,
 )
-from twosided.files.templates.kinds import MINIMUM, PLACES, SLOTS, TOWN, AgentRow, SideSheet
+from twosided.files.templates.kinds import MINIMUM, PLACES, SLOTS, AgentRow, SideSheet
 from twosided.runtime.errors import MarketError, counted, some
 
 log = logging.getLogger("fairmatch")
@@ -85,11 +86,12 @@ def _detail_columns(table: SideTable, wanted: Sequence[str]) -> dict[str, list[i
         seats = [c for c in table.other_columns if _holds_numbers(body, c)]
     columns_of = {
         PLACES: seats,
-        MINIMUM: table.headed(headings.MINIMUM),
         SLOTS: slots or table.headed(headings.ONE_SLOT),
-        TOWN: table.headed(headings.TOWN),
     }
     for heading in wanted:
+        for optional in optional_columns.in_section("right"):
+            if headings.says(optional.headings, heading):
+                columns_of[heading] = table.headed(optional.headings)
         columns = slots if heading == SLOTS else columns_of.get(heading, [])
         if len(columns) > 1:
             titles = " and ".join(map(body.title, columns))
