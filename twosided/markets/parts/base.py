@@ -9,7 +9,7 @@ import numpy as np
 from twosided.markets.arrays import Bools, Floats, Ints, Links, Pairs
 from twosided.markets.features import Feature
 from twosided.markets.renumbering import Renumbering
-from twosided.markets.schedule import Schedule
+from twosided.markets.schedule import Clashes, Schedule
 from twosided.markets.side import Side
 from twosided.runtime import MarketError
 
@@ -37,6 +37,7 @@ class Host(Protocol):
     capacities: Ints
     minimums: Ints
     places: Ints
+    clashes: Clashes
     schedule: Schedule | None
     parts: "tuple[Part, ...]"
 
