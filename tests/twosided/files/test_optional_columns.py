@@ -67,3 +67,27 @@ def test_an_option_amends_one_key_of_a_layout_and_leaves_the_others(save):
     market = read(layout, minimum_column="Fewer")
     assert market.minimums.tolist() == [2, 2]
     assert any("town in column E" in note for note in market.notes)
+
+
+@pytest.mark.parametrize(
+    "projects",
+    [PROJECTS, "Project,Seats,Town,Minimum\nKelp,4,Ely,2\nMoss,3,Ely,2\n"],
+    ids=["no towns", "minimums"],
+)
+def test_couples_that_are_set_aside_are_a_guess(projects, save, tmp_path):
+    files = save("p.csv", with_column(PEOPLE, "Couple", "X", "X", "")), save("w.csv", projects)
+    reading = twosided.inspect(*files)
+    assert not reading.market.couples
+    (guess,) = reading.guesses
+    assert "column D ('Couple') can be left out" in guess
+    reading.write(tmp_path / "layout.toml")
+    assert not twosided.inspect(tmp_path / "layout.toml").sure
+    with pytest.raises(MarketError, match="the reading is a guess"):
+        read(*files, sure_only=True)
+    assert twosided.inspect(*files, ignore_columns=["Couple"]).sure
+
+
+@pytest.mark.parametrize("cells", [("X", "X", ""), ("single", "", "")])
+def test_couples_that_count_and_singles_are_sure(cells, save):
+    people = save("p.csv", with_column(PEOPLE, "Couple", *cells))
+    assert twosided.inspect(people, save("w.csv", with_column(PROJECTS, "Town", "Ely", "Ely"))).sure

@@ -177,6 +177,13 @@ def spare_columns_are_beside_the_point(table: TableAsRead) -> Guesses:
         yield f"{table.titles(doubtful)} can be left out"
 
 
+def no_column_was_set_aside(table: TableAsRead) -> Guesses:
+    """Each optional column that was read went into the market. One of couples may fail to."""
+    for optional, column in table.block.optional_columns:
+        if optional.key in table.block.findings.set_aside:
+            yield f"{table.titles([column])} can be left out, although it gives the {optional.key}"
+
+
 # Every row is one agent, or a repeat that is settled.
 
 
@@ -423,6 +430,7 @@ UNLESS_LAID_OUT = (
 # These speak of the cells that a table leaves out, so they do not suit one that is read twice.
 ON_THE_REST = spare_columns_are_beside_the_point, skipped_rows_are_titles_or_totals
 ALWAYS: tuple[Callable[[TableAsRead], Guesses], ...] = (
+    no_column_was_set_aside,
     repeats_are_settled,
     pairs_belong_to_one_answer,
     labels_are_clearly_apart,

@@ -125,11 +125,13 @@ def _from_columns(market: Market, drafts: Drafts, findings: Findings) -> JointLi
             f"{unused}: name a column of towns with {FileOption('town_column')}, or give joint "
             f"lists with {FileOption('couples')}"
         )
+        findings.set_aside.add("couple")
         return {}
     features = market.features & NOT_WITH_COUPLES
     beside = "slots" if drafts.slots else features
     if features and not drafts.couples_are_asked_for:
         findings.notes.append(f"{unused}, because couples cannot be combined with {beside}")
+        findings.set_aside.add("couple")
         return {}
     if beside:
         findings.fail([f"{cells[0][0]}: couples cannot be combined with {beside}. {ALL_SINGLE}"])
