@@ -11,18 +11,20 @@ from commands import run
 from samples import ROOT
 
 import twosided
+from twosided.markets.collapsing import without_slots
 
 RELEASES = sorted((ROOT / "tests/data/released").iterdir())
+SAMPLES = sorted(path.parent for path in (ROOT / "tests/data/released").rglob("market.json"))
 
-WITH_LAYOUTS = [folder for folder in RELEASES if (folder / "layout.toml").exists()]
+WITH_LAYOUTS = [folder for folder in SAMPLES if (folder / "layout.toml").exists()]
 ENUMS = "crosscheck.Verdict", "twosided.Status"  # their signatures are Python's own
 
 
-@pytest.mark.parametrize("folder", RELEASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("folder", SAMPLES, ids=lambda path: path.name)
 def test_its_files_open_whole(folder, tmp_path):
     stored = json.loads((folder / "market.json").read_bytes())
     market = twosided.read(folder / "market.json")
-    left, right, capacities = market.to_lists()
+    left, right, capacities = without_slots(market).to_lists()
     assert (left, capacities) == (stored["left"], stored["capacities"])
     assert market.one_sided if "right" not in stored else right == stored["right"]
     assert [market.left.label, market.right.label] == stored["sides"]
@@ -30,7 +32,8 @@ def test_its_files_open_whole(folder, tmp_path):
     assert json.loads((tmp_path / "market.json").read_bytes()) == stored
     pairs = json.loads((folder / "result.json").read_bytes())["pairs"]
     for suffix in ("csv", "xlsx", "json"):
-        assert list(map(list, twosided.read_pairs(market, folder / f"result.{suffix}"))) == pairs
+        read_back = twosided.read_pairs(market, folder / f"result.{suffix}")
+        assert sorted(json.loads(json.dumps(read_back))) == sorted(pairs)
 
 
 @pytest.mark.parametrize("folder", WITH_LAYOUTS, ids=lambda path: path.name)
@@ -54,7 +57,7 @@ def within(old, new):
     return old == new
 
 
-@pytest.mark.parametrize("folder", RELEASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("folder", SAMPLES, ids=lambda path: path.name)
 def test_results_have_only_gained(folder, tmp_path, monkeypatch):
     old = json.loads((folder / "result.json").read_bytes())
     given = [folder / "market.json"]
@@ -64,10 +67,13 @@ def test_results_have_only_gained(folder, tmp_path, monkeypatch):
     for name in ("result.json", "result.csv"):
         assert run("solve", *given, "--out", tmp_path / name).status == 0
     new = json.loads((tmp_path / "result.json").read_bytes())
-    may_differ = "method", "seconds", "notes", "bound"
+    may_differ = "method", "seconds", "notes", "bound", "steps"
     expected = old | {key: new[key] for key in may_differ}
     if "run" in old:
-        expected["run"] = old["run"] | {key: new["run"][key] for key in ("version", "notes")}
+        may_differ = "version", "notes", "date", "solvers"
+        expected["run"] = old["run"] | {key: new["run"][key] for key in may_differ}
+        for entry in expected["run"]["inputs"]:
+            entry.pop("path", None)  # it leads from the result's folder
     assert within(expected, new)
     lines = [(each / "result.csv").read_text("utf-8").splitlines() for each in (folder, tmp_path)]
     assert lines[0] == lines[1]

@@ -34,6 +34,11 @@ class Objective(ABC):
     holds_own_numbers = False  # the user's costs or utilities may pull against the lists
     is_absolute_difference = False  # it is the absolute difference of two sums
 
+    @property
+    def is_gap(self) -> bool:
+        """The released name of `is_absolute_difference`."""
+        return self.is_absolute_difference
+
     @abstractmethod
     def loss(self, market: Market, matched: Pairs) -> Any:
         """Score the matched pairs exactly. Among matchings of one size, lower is better."""
