@@ -1,6 +1,7 @@
 """Rules and decisions as a person types them, one to a line. docs/guide.md has the forms."""
 
 import csv
+import logging
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
@@ -53,7 +54,7 @@ def read_rules(market: Market, path: str | PathLike[str]) -> list[AnyRule]:
 
     Args:
         market: The market, as it was read from its files. Notes on the rules, such as near
-            misses among a column's values, are added to its `notes`.
+            misses among a column's values, are logged as warnings of the logger "fairmatch".
         path: A text file with lines such as "at most 2 with Year = 1" or "withdraw: Flo".
 
     Returns:
@@ -65,8 +66,8 @@ def read_rules(market: Market, path: str | PathLike[str]) -> list[AnyRule]:
     """
     names = StatedNames(market, None)
     rules = rules_of(lines_in(path), names)
-    new_notes = [note for note in dict.fromkeys(names.notes) if note not in market.notes]
-    market.notes = (*market.notes, *new_notes)
+    for note in dict.fromkeys(names.notes):
+        logging.getLogger("fairmatch").warning("%s", note)
     return rules
 
 

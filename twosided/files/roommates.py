@@ -5,6 +5,7 @@ from typing import Any
 from twosided.files.choosing.options import Arguments
 from twosided.files.choosing.readings import Readings
 from twosided.markets import Market
+from twosided.markets.core import annotated
 from twosided.markets.origin import Origin
 from twosided.matchings.allocation import written_lists
 from twosided.runtime.errors import one_of
@@ -28,5 +29,4 @@ def as_group(market: Market) -> Market:
     """Turn a market that was read with `group=True` into the doubled market of roommates."""
     notes = dict.fromkeys(note for note in market.notes if " left x " not in note)
     group = doubled(tuple(market.left.names), market.left.lists, notes, written_lists(market)[0])
-    group.origin = Origin(checksums=market.origin.checksums)
-    return group
+    return annotated(group, origin=Origin(checksums=market.origin.checksums))

@@ -133,9 +133,9 @@ def test_an_id_says_who_is_in_a_couple(save):
     assert list(map(tuple, market.couples)) == [("a@x.org", "c@x.org")]
 
 
-def test_the_notes_on_rules_stay_with_the_market(save):
+def test_the_notes_on_rules_are_logged(save, caplog):
     market = read(save("a.csv", "Name,Year,Choice 1,Choice 2\nAl,9,Kelp,Moss\nDi,Y9,Moss,Kelp\n"))
     rules = save("rules.txt", "only with Year = 9 in Kelp\n")
     read_rules(market, rules)
-    read_rules(market, rules)
-    assert sum("9 / Y9" in note for note in market.notes) == 1
+    assert "9 / Y9" in caplog.text
+    assert not any("9 / Y9" in note for note in market.notes)

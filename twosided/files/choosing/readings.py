@@ -23,6 +23,7 @@ from twosided.files.output.atomic import AnyPath, check_output, write_text
 from twosided.files.tables import joint_lists, reader
 from twosided.files.templates.examples import notes_on_examples
 from twosided.markets import Market
+from twosided.markets.core import annotated
 from twosided.runtime import FileOption, MarketError
 
 log = logging.getLogger("fairmatch")
@@ -50,7 +51,7 @@ class Reading:
                 plan.joint_lists, drafts, blocks["left"], findings.notes
             )
         drafts.couples_are_asked_for = "couple" in arguments.optional
-        drafts.labels = layout.sides
+        drafts.labels = layout.sides or drafts.labels
         drafts.places = plan.named_places or drafts.places
         if plan.group:
             drafts.right = drafts.left
@@ -61,13 +62,13 @@ class Reading:
         log.debug("matching the names")
         drop, keep = layout.drop_unknown, layout.keep_unknown
         market = resolve(drafts, plan.capacities, drop, keep, plan.shelf.checksums, findings)
-        market.notes = (*market.notes, *notes_on_idle_settings(plan, blocks, drafts))
-        market.origin = replace(market.origin, columns=reader.carried(blocks["left"], spare=True))
+        notes = [*market.notes, *notes_on_idle_settings(plan, blocks, drafts)]
+        origin = replace(market.origin, columns=reader.carried(blocks["left"], spare=True))
         seats = preview.seats_from(blocks, plan.capacities, drafts.capacities is not None)
         shown = preview.group(market) if plan.group else preview.market(market, seats)
         if drafts.from_tables:
-            market.notes = (*shown, *market.notes)
-        market.notes = (*notes_on_examples(market), *market.notes)
+            notes = [*shown, *notes]
+        market = annotated(market, [*notes_on_examples(market), *notes], origin)
         replies = [] if plan.group else preview.replies(market)
         self._market = market
         self._blocks = blocks
@@ -83,8 +84,7 @@ class Reading:
     @cached_property
     def market(self) -> Market:
         """The market that it gives, with the guesses among its notes."""
-        self._market.notes = (*self._market.notes, *self.guesses)
-        return self._market
+        return annotated(self._market, [*self._market.notes, *self.guesses])
 
     @property
     def summary(self) -> str:
