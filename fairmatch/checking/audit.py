@@ -13,6 +13,7 @@ from twosided import Market, Measures, Solution, Status, measure
 from twosided.files.output.record import Record
 from twosided.markets import NamedPair
 from twosided.matchings import Allocation, ranked_pairs
+from twosided.matchings.allocation import counted_seats, plain_number
 from twosided.matchings.matching import AnyMatching, links, pairs_of
 from twosided.matchings.measures import measures_line, squares
 from twosided.matchings.stability import Stability, indifferent_blocks
@@ -47,6 +48,7 @@ class Audit:
         overfull_supervisors: (supervisor, load, capacity) for each that holds too many.
         clashes: (left agent, partner, partner) for each two partners that nobody may both hold.
         split_couples: (couple, places) for each couple whose places are no entry of its list.
+        other_faults: What a part of the market from outside this package forbids, in words.
         edited: Whether it differs from what the run wrote. It is None where no record tells.
         notes: What else you should know about this matching.
     """
@@ -70,6 +72,9 @@ class Audit:
     edited: bool | None = None
     notes: tuple[str, ...] = ()
     _worse_at: str | None = field(default=None, repr=False)  # the first objective that differs
+    other_faults: list[str] = field(default_factory=list)
+    # The seats that are filled here and in `best`, if that comes first and they differ.
+    _seats_filled: tuple[float, float] | None = field(default=None, repr=False)
 
     @property
     def _may_block(self) -> bool:
@@ -88,11 +93,11 @@ class Audit:
 
     @property
     def gap(self) -> float | None:
-        """How much better the best value is; None if they differ in size or in its spread."""
+        """How much better the best value is; None if they differ in seats, size or spread."""
         best = self.best
         if best.measures is None or best.value is None or best.measures.size != self.measures.size:
             return None
-        if not self._spread_alike:
+        if not self._spread_alike or self._seats_filled is not None:
             return None
         return best.value - self.value if self._highest else self.value - best.value
 
@@ -131,6 +136,9 @@ class Audit:
         fewest, here = len(best.blocking_pairs), len(self.blocking_pairs)
         if best.stability == Stability.ALMOST and fewest != here:
             return f"{line}, with {counted(fewest, 'blocking pair')} against {here:,} here"
+        if self._seats_filled is not None:
+            filled, most = self._seats_filled
+            return f"{line}, and fills {counted_seats(most)} against {filled:,} here"
         if best.measures.size == self.measures.size and not self._spread_alike:
             return f"{line}, with the places spread differently, which counts first"
         if self.gap is None:
@@ -155,6 +163,7 @@ class Audit:
             "edited": self.edited,
             "worse_at": None if self.gap is None else self._worse_at,
             "notes": list(self.notes),
+            **({} if self._subject is None else self._subject[1].json_keys()),
         }
 
     def html(self, *, hide_ranks: bool = False, title: str | None = None) -> str:
@@ -284,7 +293,16 @@ class Auditor:
                 worse_at = objective.name if loss > least_loss else None
                 break
         spread_alike = squares(audited) == squares(optimum)
-        return replace(verdict, best=best, _spread_alike=spread_alike, _worse_at=worse_at)
+        filled = plain_number(market.loads(audited.links).sum())
+        most = plain_number(market.loads(optimum.links).sum())
+        seats_are_pairs = (filled, most) == (len(audited.left), len(optimum.left))
+        return replace(
+            verdict,
+            best=best,
+            _spread_alike=spread_alike,
+            _worse_at=worse_at,
+            _seats_filled=None if seats_are_pairs or filled == most else (filled, most),
+        )
 
     def _each_once(self, pairs: list[NamedPair]) -> list[NamedPair]:
         index = self.task.market.left.index

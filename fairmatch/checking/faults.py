@@ -1,7 +1,7 @@
 """What is wrong with pairs that were made elsewhere, by hand, or for an older market."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,13 +12,14 @@ from twosided.markets import Links
 from twosided.markets.market import given_market
 from twosided.markets.naming import NamedPair, locate
 from twosided.markets.parts.couples import blocking_in_words
-from twosided.matchings import AnyMatching
-from twosided.matchings.matching import links, overfull_supervisors, pairs_of, unacceptable_pairs
+from twosided.matchings import AnyMatching, links
+from twosided.matchings.allocation import plain_number
+from twosided.matchings.matching import links, pairs_of, unacceptable_pairs
 from twosided.runtime import counted
 
 SHOWN = 20  # faults of one kind that the text lists
 
-Load = tuple[Hashable, int, int]  # an agent or a supervisor, how many it holds, and its limit
+Load = tuple[Hashable, float, int]  # an agent or a supervisor, its load, and its limit
 
 Clash = tuple[Hashable, Hashable, Hashable]  # a left agent, and two of its partners
 
@@ -84,33 +85,57 @@ def _offering(market: Market, pair: NamedPair) -> Hashable:
 def _clashes(market: Market, pairs: list[NamedPair]) -> list[Clash]:
     if market.schedule is None:
         return []
-    left, right = np.array([locate(market, pair) for pair in pairs], np.int64).reshape(-1, 2).T
-    found = market.schedule.clashing(Links(left, right))
-    return [(*pairs[first], pairs[second][1]) for first, second in found]
+    clashing = market.schedule.clashing(_as_links(market, pairs))
+    return [(*pairs[first], pairs[second][1]) for first, second in clashing]
+
+
+def _as_links(market: Market, pairs: list[NamedPair]) -> Links:
+    """Return the pairs' indices, in the same order."""
+    lefts = [market.left.index(left) for left, _ in pairs]
+    rights = [market.right.index(right) for _, right in pairs]
+    return Links(np.array(lefts, np.int64), np.array(rights, np.int64))
 
 
 def faults(market: Market, sifted: Sifted) -> dict[str, Any]:
     """List what is wrong with the pairs, by kind, under the names that an `Audit` gives them."""
-    held = Counter(right for _, right in sifted.pairs)
-    loads = [held[name] for name in market.right.names]
-
-    def against(limits: Sequence[int]) -> list[Load]:
-        return list(zip(market.right.names, loads, limits, strict=True))
-
-    by_parts: dict[str, Any] = {}
-    for part in market.parts:
-        by_parts |= part.faults(market, links(market, sifted.valid))
+    every_pair = _as_links(market, sifted.pairs)
+    loads = market.loads(every_pair)
+    over_capacity = [
+        (market.right.names[right], plain_number(loads[right]), int(market.capacities[right]))
+        for right in np.flatnonzero(loads > market.capacities).tolist()
+    ]
+    of_parts = _faults_of_parts(market, every_pair)
+    # A pair that does not count gives a member of a couple no place.
+    of_valid_pairs = _faults_of_parts(market, links(market, sifted.valid))
     return {
         "unknown": sifted.unknown,
         "blocking_pairs": blocking_pairs(market, sifted.valid),
-        "over_capacity": [r for r in against(market.capacities.tolist()) if r[1] > r[2]],
-        "under_minimum": [r for r in against(market.minimums.tolist()) if 0 < r[1] < r[2]],
-        "overfull_supervisors": overfull_supervisors(market, np.array(loads, np.int64)),
+        "over_capacity": over_capacity,
+        "under_minimum": [
+            (name, plain_number(load), least)
+            for name, load, least in of_parts.get("under_minimum", [])
+        ],
+        "overfull_supervisors": of_parts.get("overfull_supervisors", []),
         "unacceptable": sifted.unacceptable,
         "matched_twice": sifted.matched_twice,
         "clashes": sifted.clashes,
-        "split_couples": by_parts.get("split_couples", []),
+        "split_couples": of_valid_pairs.get("split_couples", []),
+        "other_faults": [
+            f"{kind}: {case}"
+            for kind, cases in of_parts.items()
+            if kind not in WORDS
+            for case in cases
+        ],
     }
+
+
+def _faults_of_parts(market: Market, matched: Links) -> dict[str, list[Any]]:
+    """Gather, by kind, what each part of the market forbids in these pairs."""
+    by_kind: dict[str, list[Any]] = {}
+    for part in market.parts:
+        for kind, cases in part.faults(market, matched).items():
+            by_kind.setdefault(kind, []).extend(cases)
+    return by_kind
 
 
 # For each kind: what one is called, what several are, and how one is worded.
@@ -124,6 +149,7 @@ WORDS = {
     "overfull_supervisors": ("overfull supervisor", None, "{} holds {}, capacity {}"),
     "unacceptable": ("unacceptable pair", None, "{} and {} do not both list each other"),
     "matched_twice": ("double booking", None, "{} has more partners than places"),
+    "other_faults": ("other fault", None, "{}"),
     "broken_rules": ("broken rule", None, "{}"),
 }
 

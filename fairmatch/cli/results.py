@@ -76,10 +76,12 @@ def print_solution(
     from twosided.solving.solution import outcome_lines
 
     terminal.mention_remarks()
+    allocation = solution._allocation
     if as_json:
+        if allocation is not None:
+            more_keys = allocation.json_keys() | (more_keys or {})
         terminal.show(replace(solution, notes=(*market.notes, *solution.notes)), as_json, more_keys)
         return
-    allocation = solution._allocation
     if allocation and table and allocation.slots:
         rows = allocation.in_nouns().timetable(choices=False, carry=False)
         alignment = "<" * (1 + len(allocation.slot_headings))
@@ -89,6 +91,6 @@ def print_solution(
         terminal.show("")
     elif allocation and table:
         rows = allocation.in_nouns().rows(hide_ranks=hide_ranks or market.one_sided, carry=False)
-        shown = ([name or "(unmatched)" for name in row[:2]] + row[2:] for row in rows)
-        terminal.show(columns(shown, "<<>>") + "\n")
+        shown = [[name or "(unmatched)" for name in row[:2]] + row[2:] for row in rows]
+        terminal.show(columns(shown, "<<".ljust(len(shown[0]), ">")) + "\n")
     terminal.show("\n".join(outcome_lines(solution)))

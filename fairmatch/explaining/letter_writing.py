@@ -100,7 +100,7 @@ class _Writer:
         self.obstacle = dict(
             zip(keys, obstacles(market, pairs, self.matched).tolist(), strict=True)
         )
-        self.loads = np.bincount(self.matched.right, minlength=len(market.right))
+        self.loads = market.loads(self.matched.links)
         lists = derived(market, written_lists)[0]
         self.written = market.left if lists is None else Side("left", market.left.names, lists)
         self.by_hand = {(left, agent_name(right)) for left, right in market.origin.placed}

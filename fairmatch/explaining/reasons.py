@@ -45,6 +45,7 @@ class Viewpoint:
     def __init__(self, market: Market, matched: Pairs, name: Hashable, on_right: bool) -> None:
         self.market = market
         self.matched = matched
+        self.loads = market.loads(matched.links)
         self.name = name
         self.on_right = on_right
         self.side = market.right if on_right else market.left
@@ -62,7 +63,8 @@ class Viewpoint:
     def reasons(self) -> Iterator[Reason]:
         """Account for each choice that the agent would rather have than what it holds."""
         seats = (self.market.capacities if self.on_right else self.market.places)[self.index]
-        is_full = bool(self.held) and len(self.held) >= seats
+        taken = self.loads[self.index] if self.on_right else len(self.held)
+        is_full = bool(self.held) and taken >= seats
         has = {agent_name(self.other_side.names[each]) for each in self.held}
         wanted = [each for each in self.ranks if agent_name(self.other_side.names[each]) not in has]
         if not seats:

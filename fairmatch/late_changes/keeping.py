@@ -72,9 +72,9 @@ class Published:
                 is_theirs = (earlier.left == rule.left_index) | (rule.left_index == ANYONE)
                 is_allowed &= ~(is_theirs & np.isin(earlier.right, rule.scope.right))
         earlier = earlier.take(np.flatnonzero(is_allowed))
-        loads = np.bincount(earlier.right, minlength=len(market.right))
-        has_room = loads <= task.most_seats
+        has_room = market.loads(earlier) <= task.most_seats
         if staff := market.staff:
+            loads = np.bincount(earlier.right, minlength=len(market.right))
             is_within_limit = staff.loads(np.minimum(loads, task.most_seats)) <= staff.capacities
             has_room &= np.append(is_within_limit, True)[staff.owner]
         return earlier.take(np.flatnonzero(has_room[earlier.right]))

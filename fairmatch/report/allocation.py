@@ -7,8 +7,8 @@ from fairmatch.report import page, words
 from twosided import Market, MarketError, Solution, measure
 from twosided.files.output import sheets
 from twosided.files.output.record import Record
-from twosided.markets import UNEVEN, Feature, NamedPair
-from twosided.matchings import Allocation, Stability
+from twosided.markets import NamedPair
+from twosided.matchings import Allocation
 from twosided.runtime import counted
 from twosided.runtime.display import Markup, alphabetical, tag
 from twosided.solving.roommates import Rooms, shown
@@ -45,7 +45,7 @@ def solution_page(
     """Make the page with this record. The market is the one that was solved."""
     if solution.matching is None:
         raise MarketError(f"there is no allocation to show: the solution is {solution.status}")
-    verdict = [_aim(market, solution), f"This one: {words.certainty(solution)}."]
+    verdict = [words.goals(market, solution), f"This one: {words.certainty(solution)}."]
     verdict += seat_lines(solution)
     return allocation_page(
         market,
@@ -58,27 +58,6 @@ def solution_page(
         hide_ranks=hide_ranks,
         title=title,
     )
-
-
-def _aim(market: Market, solution: Solution) -> str:
-    """State the goals of the run, in their order."""
-    stability = Stability(solution.stability)
-    goals = []
-    if stability is Stability.ALMOST:
-        goals.append("has the fewest blocking pairs")
-    names = solution.objective
-    if solution._asked.move_fewest:
-        goals.append(f"moves the fewest {market.left.many}")
-        names = names.removeprefix("unmoved,")
-    if market.features & UNEVEN or stability.allows_blocking or solution.added_seats:
-        if Feature.PLACES in market.features:
-            goals += ["fills the most places", "spreads them most evenly"]
-        else:
-            goals.append("places the most")
-    objective = f"gives {words.aim(market, names)}"
-    goals.append(f"and then {objective}" if goals else objective)
-    kind = "allocation" if stability.allows_blocking else f"{stability.adjective} allocation"
-    return f"The aim was the {kind} that {', '.join(goals)}."
 
 
 def allocation_page(

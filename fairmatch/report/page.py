@@ -64,12 +64,15 @@ def _bars(shown: Mapping[str, Allocation], side: int, total: int, unused: str) -
     tallies = [each.tally(side, worst) for each in shown.values()]
     bands = dict.fromkeys(band for tally in tallies for band in tally)
     counts = {band: [tally.get(band, 0) for tally in tallies] for band in bands}
-    counts[unused] = [max(total - len(each.matched.left), 0) for each in shown.values()]
+    counts[unused] = [
+        allocation.total_free_seats if side else max(total - len(allocation.matched.left), 0)
+        for allocation in shown.values()
+    ]
     rows = ([band, *(_bar(count, total) for count in row)] for band, row in counts.items())
     return table([["choice", *shown], *rows], "bars")
 
 
-def _bar(count: int, whole: int) -> Markup:
+def _bar(count: float, whole: int) -> Markup:
     share = f'class="bar" style="--share:{count / max(whole, 1):.1%}"'
     return tag("span", f"{count:,}", attributes=share)
 

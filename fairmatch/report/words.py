@@ -1,7 +1,8 @@
 """The objectives and the measures in words that a committee knows."""
 
 from twosided import Market, Solution, Status
-from twosided.markets import Feature
+from twosided.markets import UNEVEN, Feature
+from twosided.matchings import Stability
 from twosided.runtime.display import number
 
 # {left} and {right} stand for the sides' names.
@@ -43,6 +44,27 @@ def aim(market: Market, objective: str) -> str:
     """Describe an objective, or a chain of them."""
     parts = (worded(market, OBJECTIVES.get(name, "your own")) for name in objective.split(","))
     return "; then ".join(parts)
+
+
+def goals(market: Market, solution: Solution) -> str:
+    """State the goals of the run, in their order."""
+    asked = Stability(solution.stability)
+    goals = []
+    if asked is Stability.ALMOST:
+        goals.append("has the fewest blocking pairs")
+    names = solution.objective
+    if solution._asked.move_fewest:
+        goals.append(f"moves the fewest {market.left.many}")
+        names = names.removeprefix("unmoved,")
+    if market.features & UNEVEN or asked.allows_blocking or solution.added_seats:
+        if Feature.PLACES in market.features:
+            goals += ["fills the most places", "spreads them most evenly"]
+        else:
+            goals.append("places the most")
+    objective = f"gives {aim(market, names)}"
+    goals.append(f"and then {objective}" if goals else objective)
+    kind = "allocation" if asked.allows_blocking else f"{asked.adjective} allocation"
+    return f"The aim was the {kind} that {', '.join(goals)}."
 
 
 def stability(market: Market) -> str:

@@ -52,6 +52,7 @@ class Allocation:
         self.nouns = market.left.one, market.right.one
         self.names = market.left.names, market.right.names
         self.capacities, self.minimums = market.capacities, market.minimums
+        self.loads = market.loads(self.matched.links)
         self.places = market.places
         self.couples = market.couples
         self.slots = () if market.schedule is None else market.schedule.slots
@@ -69,8 +70,30 @@ class Allocation:
         return worded
 
     @property
-    def loads(self) -> Ints:
+    def headcounts(self) -> Ints:
+        """How many left agents each right agent holds."""
         return np.bincount(self.matched.right, minlength=len(self.names[1]))
+
+    @property
+    def free_seats(self) -> list[float]:
+        """How many of each right agent's seats are not taken."""
+        return list(map(plain_number, (self.capacities - self.loads).clip(0).tolist()))
+
+    @property
+    def total_free_seats(self) -> float:
+        return plain_number(sum(self.free_seats))
+
+    def load_columns(self) -> dict[str, list[Any]]:
+        """Return the columns that say how full each right agent is. "placed" is the last."""
+        return {"seats": self.capacities.tolist(), "placed": self.headcounts.tolist()}
+
+    def left_columns(self) -> Mapping[str, Sequence[str]]:
+        """Return the columns that follow a left agent's name and choice in a result file."""
+        return self.carried[0]
+
+    def json_keys(self) -> dict[str, Any]:
+        """Return what JSON holds of the allocation, beyond the solution's own keys."""
+        return {}
 
     def by_left(self) -> list[list[Placement]]:
         """Return each left agent's places, best first, or one row that says it has none."""
@@ -180,7 +203,7 @@ class Allocation:
         measures = measure_pairs(market, as_written, nash=False)
         return replace(measures, nash=measure_pairs(market, self.matched).nash)
 
-    def tally(self, side: int, worst: int | None = None) -> dict[str, int]:
+    def tally(self, side: int, worst: int | None = None) -> dict[str, float]:
         """How many got each choice, up to the `worst`. Many places are counted in bands."""
         places = self.choices[side]
         counts = Counter(places.tolist())
@@ -188,7 +211,7 @@ class Allocation:
         edges = list(range(worst + 2 if worst < MAX_BANDS else 6))
         while edges and edges[-1] <= worst:
             edges.append(min(2 * edges[-1], worst + 1))
-        found = {
+        found: dict[str, float] = {
             ordinal(a) + (f" to {ordinal(b - 1)}" if b > a + 1 else ""): sum(
                 counts[place] for place in range(a, b)
             )
@@ -202,8 +225,8 @@ class Allocation:
         placed = f"Placed {len(run_starts(self.matched.left)):,} of {len(self.names[0]):,} {people}"
         if (self.places != 1).any():
             placed += f", in {len(self.matched.left):,} of their {self.places.sum():,} places"
-        free = int((self.capacities - self.loads).clip(0).sum())
-        seats = f"The {places} have {counted(free, 'free seat')} out of {self.capacities.sum():,}"
+        free = counted_seats(self.total_free_seats, "free seat")
+        seats = f"The {places} have {free} out of {self.capacities.sum():,}"
         if closed := np.count_nonzero((self.loads == 0) & (self.minimums > 1)):
             seats += f"; {closed:,} with a minimum stayed closed"
         lines = [f"{placed}. {seats}."]
@@ -228,6 +251,18 @@ class Allocation:
             column = [cells[agent] for agent, _ in rows]
             frame.insert(len(frame.columns), heading, column, allow_duplicates=True)
         return frame
+
+
+def plain_number(seats: float) -> float:
+    """Round a number of seats to two decimals, and make it an int if it is whole."""
+    rounded = round(float(seats), 2)
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def counted_seats(seats: float, noun: str = "seat") -> str:
+    """Write a number of seats with its noun, such as "1 seat" or "2.5 free seats"."""
+    seats = plain_number(seats)
+    return f"{seats:,} {noun}" if seats == 1 else f"{seats:,} {noun}s"
 
 
 def _name_cell(name: Hashable | None) -> str:

@@ -75,6 +75,7 @@ def write_recorded(
                 **solution.to_dict(),
                 "allocation": [r | hidden for r in rows],
                 "run": record.to_dict(),
+                **allocation.json_keys(),
             }
             text = json.dumps(data, ensure_ascii=False, indent=1, default=str)
             draft.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")

@@ -70,7 +70,7 @@ def supervisors_loads(market: Market, allocation: Allocation) -> list[Row]:
     """Return a row for each supervisor, sorted by name: the name, the limit and the load."""
     assert market.staff is not None
     staff = market.staff
-    columns = staff.capacities.tolist(), staff.loads(allocation.loads).tolist()
+    columns = staff.capacities.tolist(), staff.loads(allocation.headcounts).tolist()
     rows = [
         [str(name), *numbers] for name, *numbers in zip(staff.side.names, *columns, strict=True)
     ]
@@ -80,7 +80,7 @@ def supervisors_loads(market: Market, allocation: Allocation) -> list[Row]:
 def by_supervisor(market: Market, allocation: Allocation) -> Iterator[Row]:
     """Yield a header, a row for each person whom a supervisor has, and one if that is nobody."""
     assert market.staff is not None
-    carried = allocation.carried[0]
+    carried = allocation.left_columns()
     yield ["supervisor", "limit", "load", market.right.one, market.left.one, *carried]
     held: dict[str, list[Row]] = {}
     for right, each in enumerate(members(allocation)):
@@ -105,7 +105,7 @@ def about_right(market: Market, allocation: Allocation) -> list[Row]:
         columns["minimum"] = market.minimums.tolist()
     if added := market.origin.added_seats:
         columns["seats added"] = [added.get(name, 0) for name in market.right.names]
-    columns |= {"seats": market.capacities.tolist(), "placed": allocation.loads.tolist()}
+    columns |= allocation.load_columns()
     rows = zip(map(str, market.right.names), *columns.values(), strict=True)
     return [[market.right.label, *columns], *map(list, rows)]
 
@@ -121,7 +121,7 @@ def members(allocation: Allocation) -> list[list[tuple[int, int]]]:
 
 def by_right(market: Market, allocation: Allocation) -> Iterator[Row]:
     """A row for each seat that is taken, and one for each right agent that holds nobody."""
-    (header, *about), carried = about_right(market, allocation), allocation.carried[0]
+    (header, *about), carried = about_right(market, allocation), allocation.left_columns()
     yield [*header, market.left.label, f"choice for {market.left.label}", *carried]
     for row, held in zip(about, members(allocation), strict=True):
         yield from [] if held else [row]
@@ -131,18 +131,20 @@ def by_right(market: Market, allocation: Allocation) -> Iterator[Row]:
 
 
 def unplaced(allocation: Allocation) -> Iterator[Row]:
-    names, carried = allocation.names[0], allocation.carried[0]
+    names, carried = allocation.names[0], allocation.left_columns()
     yield [f"unplaced {allocation.labels[0]}", *carried]
     for left in np.setdiff1d(np.arange(len(names)), allocation.matched.left).tolist():
         yield [str(names[left]), *(cells[left] for cells in carried.values())]
 
 
 def free_seats(market: Market, allocation: Allocation) -> Iterator[Row]:
-    loads, staff = allocation.loads, market.staff
+    loads, staff = allocation.headcounts, market.staff
     full = staff.loads(loads) >= staff.capacities if staff else np.zeros(0, np.bool_)
     yield [market.right.label, "free seats", *([] if not market.features & PROJECTS else ["why"])]
-    for right in np.flatnonzero(loads < market.capacities).tolist():
-        row = [str(market.right.names[right]), int(market.capacities[right] - loads[right])]
+    for right, free in enumerate(allocation.free_seats):
+        if not free:
+            continue
+        row = [str(market.right.names[right]), free]
         if market.minimums[right] > 1 and not loads[right]:
             yield [*row, why_closed(market, right)]
         elif staff and staff.owner[right] >= 0 and full[staff.owner[right]]:
