@@ -12,7 +12,7 @@ from twosided.markets import Links
 from twosided.markets.market import given_market
 from twosided.markets.naming import NamedPair, locate
 from twosided.markets.parts.couples import blocking_in_words
-from twosided.matchings import AnyMatching, links
+from twosided.matchings import AnyMatching
 from twosided.matchings.allocation import plain_number
 from twosided.matchings.matching import links, pairs_of, unacceptable_pairs
 from twosided.runtime import counted

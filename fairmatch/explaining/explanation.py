@@ -10,7 +10,7 @@ from fairmatch.checking.faults import fault_lines, faults, sift
 from fairmatch.explaining.couple_reasons import couple_of, couple_reasons, places_of
 from fairmatch.explaining.reasons import Reason, Viewpoint
 from fairmatch.explaining.what_if import what_if
-from twosided import Market, MarketError, Offering
+from twosided import Market, MarketError, Team
 from twosided.files.cells.names import Names
 from twosided.markets import NamedPair
 from twosided.markets.market import SIDES
@@ -209,7 +209,7 @@ def find_agent(market: Market, name: Hashable, side: str | None) -> tuple[Hashab
         either = f"{Option('side', 'left')} or {Option('side', 'right')}"
         raise MarketError(f"both sides have {name!r}: say which, with {either}")
     if not found and market.schedule is not None and side != "left":
-        found = [(offering, "right") for offering in _only_offering(market, name)]
+        found = [(copy, "right") for copy in _only_copy(market, name)]
     if not found:
         known = Names([each for s in sides.values() for each in s.names])
         raise MarketError(
@@ -218,14 +218,15 @@ def find_agent(market: Market, name: Hashable, side: str | None) -> tuple[Hashab
     return found[0]
 
 
-def _only_offering(market: Market, name: Hashable) -> list[Hashable]:
-    """Return the offering of a right agent that has one, and refuse one that has several."""
-    slots = market.slots
-    at = Names(list(slots)).find(str(name))
+def _only_copy(market: Market, name: Hashable) -> list[Hashable]:
+    """Return a right agent's one offering or team, and refuse an agent that has several."""
+    assert market.schedule is not None
+    agents = list(market.schedule.agents)
+    at = Names(agents).find(str(name))
     if at < 0:
         return []
-    right = list(slots)[at]
-    offerings: list[Hashable] = [Offering(right, slot) for slot in slots[right]]
-    if len(offerings) > 1:
-        raise MarketError(f"{right!r} runs in several slots: name one, as '{offerings[0]}'")
-    return offerings
+    copies = [market.right.names[right] for right in market.schedule.agents[agents[at]]]
+    if len(copies) > 1:
+        several = "has several teams" if isinstance(copies[0], Team) else "runs in several slots"
+        raise MarketError(f"{agents[at]!r} {several}: name one, as '{copies[0]}'")
+    return copies

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairmatch.checking.faults import fault_lines, faults, sift
 from fairmatch.explaining.couple_reasons import couple_reasons, places_of
-from twosided import Market, MarketError, Matching
+from twosided import Market, MarketError, Matching, Team
 from twosided.files.output.atomic import AnyPath, writing
 from twosided.files.output.results import write_csv
 from twosided.files.output.xlsx import write_workbook
@@ -150,14 +150,45 @@ class _Writer:
         names = self.market.right.names
         has = {agent_name(names[right]) for right in held}
         missed = [(r, place) for r, place in better if r < 0 or agent_name(names[r]) not in has]
-        for right, place in missed[:MOST_CHOICES]:
-            if right < 0:
+        choices = self._with_teams_together(missed)
+        for rights, place in choices[:MOST_CHOICES]:
+            if rights[0] < 0:
                 yield f"Your {choice(place)} choice is not on offer."
+            elif len(rights) == 1:
+                yield f"Your {choice(place)} choice was {names[rights[0]]}."
+                yield self._reason(left, rights[0])
             else:
-                yield f"Your {choice(place)} choice was {names[right]}."
-                yield self._reason(left, right)
-        if len(missed) > MOST_CHOICES:
+                yield f"Your {choice(place)} choice was {agent_name(names[rights[0]])}."
+                yield from self._reasons_by_team(left, rights)
+        if len(choices) > MOST_CHOICES:
             yield "The organisers can tell you about your other choices."
+
+    def _with_teams_together(self, entries: list[tuple[int, int]]) -> list[tuple[list[int], int]]:
+        """Gather the entries that were written as one choice: the teams of one right agent."""
+        choices: list[tuple[list[int], int]] = []
+        teams_of: dict[Hashable, list[int]] = {}
+        for right, place in entries:
+            name = self.market.right.names[right] if right >= 0 else None
+            if not isinstance(name, Team):
+                choices.append(([right], place))
+            elif name.right in teams_of:
+                teams_of[name.right].append(right)
+            else:
+                teams_of[name.right] = [right]
+                choices.append((teams_of[name.right], place))
+        return choices
+
+    def _reasons_by_team(self, left: int, teams: list[int]) -> Iterator[str]:
+        """Give each reason once, after the numbers of the teams to which it applies."""
+        numbers_by_reason: dict[str, list[int]] = {}
+        for right in teams:
+            team = self.market.right.names[right]
+            assert isinstance(team, Team)
+            numbers_by_reason.setdefault(self._reason(left, right), []).append(team.number)
+        for reason, numbers in numbers_by_reason.items():
+            *others, last = map(str, sorted(numbers))
+            which = f"each of teams {', '.join(others)} and {last}" if others else f"team {last}"
+            yield f"For {which}: {reason}"
 
     def _reason(self, left: int, right: int) -> str:
         market = self.market

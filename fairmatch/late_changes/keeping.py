@@ -3,12 +3,13 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
 from fairmatch.checking.faults import sift
-from twosided import Market, Matching, Offering, Solution
-from twosided.markets import Links, Side, derived
+from twosided import Market, Matching, Offering, Solution, Team
+from twosided.markets import Links, NamedPair, Side, derived
 from twosided.markets.naming import covered
 from twosided.markets.views import acceptable_pairs
 from twosided.matchings.allocation import UNLISTED, written_lists
@@ -24,7 +25,7 @@ class Published:
     """An earlier matching. It may name agents who have left, and pairs that are now impossible."""
 
     def __init__(self, market: Market, matching: AnyMatching) -> None:
-        given = pairs_of(matching)
+        given, self._first_teams = _with_first_teams(market, list(pairs_of(matching)))
         self.market, self.sifted = market, sift(market, given)
         self.partners: dict[Hashable, list[Hashable]] = {}
         for left, right in given:
@@ -122,6 +123,8 @@ class Published:
         if gone := [name for name in self.sifted.unknown if str(name) not in withdrawn]:
             names = counted(len(gone), "name")
             notes.append(f"{names} in the earlier allocation taken to have left: {some(gone, 20)}")
+        for team in self._first_teams:
+            notes.append(f"{team.right} has gained or lost teams, and is taken to be {team}")
         if lowered := self.sifted.matched_twice:
             notes.append(f"{some(lowered, 20)} had more places than they may have now")
         return notes
@@ -140,6 +143,34 @@ class Published:
         written = side.ranking(agent)[::-1]
         places = dict.fromkeys(dict(market.left.ranking(agent)), UNLISTED) | dict(written)
         return {market.right.names[each]: place for each, place in places.items() if each >= 0}
+
+
+def _with_first_teams(market: Market, pairs: list[Any]) -> tuple[list[NamedPair], list[Team]]:
+    """Follow the right agents that have gained or lost teams: such an agent is its own team 1.
+
+    Return the pairs under today's names, and the teams that this concerned.
+    """
+    # By an earlier name, which a file gives as text: the name now, and the team.
+    renamed: dict[Hashable, tuple[Hashable, Team]] = {}
+    for right in market.teams:
+        renamed[right] = Team(right, 1), Team(right, 1)
+    for right in market.right.names:
+        first = Team(right, 1)
+        for spelling in first, str(first):
+            if spelling not in market.right:
+                renamed[spelling] = right, first
+
+    followed = []
+    concerned: dict[Team, None] = {}
+    for pair in pairs:
+        is_pair = isinstance(pair, tuple | list) and len(pair) == 2  # `sift` refuses the rest
+        if is_pair and isinstance(pair[1], Hashable) and pair[1] in renamed:
+            name, team = renamed[pair[1]]
+            concerned[team] = None
+            followed.append((pair[0], name))
+        else:
+            followed.append(pair)
+    return followed, list(concerned)
 
 
 def moved(solution: Solution) -> int:

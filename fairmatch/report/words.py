@@ -71,11 +71,11 @@ def stability(market: Market) -> str:
     """Say what it means that an allocation of this market is stable."""
     aside = ""
     limits = {
-        Feature.CLASHES: "the timetable",
-        Feature.MINIMUMS: "the minimums",
-        Feature.SUPERVISORS: "the supervisors' limits",
+        "the timetable": bool(market.slots or market.clashes),
+        "the minimums": Feature.MINIMUMS in market.features,
+        "the supervisors' limits": Feature.SUPERVISORS in market.features,
     }
-    if within := [words for feature, words in limits.items() if feature in market.features]:
+    if within := [words for words, applies in limits.items() if applies]:
         aside += f", within {' and '.join(within)}"
     if market.origin.placed:
         aside += ", placings by hand aside"

@@ -71,7 +71,11 @@ def resolved_pairs(
     takes_the_absent = keep_unknown or known is not None
     known = known or [roll.recorded for roll in rolls(market, record)]
     cells = _NameCells(market, source, known, takes_the_absent, keep_unknown)
-    rows = rows_in_json(source) if source.is_json else rows_in_sheets(source, market, known, record)
+    rows = (
+        rows_in_json(source, market)
+        if source.is_json
+        else rows_in_sheets(source, market, known, record)
+    )
     pairs = []
     for where, left, right, rest in rows:
         pair = [*cells.agents(0, left, where), *cells.agents(1, right, where)]

@@ -6,13 +6,15 @@ from typing import Any
 from twosided.files.containers.source import Source
 from twosided.files.output.results import FORMAT
 from twosided.files.results.pair_rows import PairRow
-from twosided.markets.schedule import Offering
+from twosided.markets import Market
+from twosided.markets.schedule import Offering, Team
 from twosided.runtime.errors import MarketError
 
 
-def rows_in_json(source: Source) -> Iterator[PairRow]:
+def rows_in_json(source: Source, market: Market) -> Iterator[PairRow]:
     """Yield the pairs of a result, of a list of pairs, or of an object of partners by name."""
     data = source.json()
+    has_slots = bool(market.slots) or (isinstance(data, dict) and "timetable" in data)
     if isinstance(data, dict) and isinstance(data.get("pairs"), list):
         if data.get("format", str(FORMAT)) != str(FORMAT):
             raise MarketError(f"{source.name} has format {data['format']}: upgrade fairmatch")
@@ -30,16 +32,20 @@ def rows_in_json(source: Source) -> Iterator[PairRow]:
     rows = list(map(list, data.items())) if isinstance(data, dict) else data
     for number, row in enumerate(rows if isinstance(rows, list) else [None], 1):
         where = f"{source.name}, pair {number}"
-        cells = list(map(_json_cell, row)) if isinstance(row, list) else []
+        cells = [_json_cell(cell, has_slots) for cell in row] if isinstance(row, list) else []
         if len(cells) < 2 or not all(isinstance(cell, str) for cell in cells):
             raise MarketError(f"{where}: expected [left name, right name]")
         yield where, cells[0], cells[1], cells[2:]
 
 
-def _json_cell(cell: Any) -> Any:
-    """Turn null into an empty cell, and [right, slot] into the name of an offering."""
+def _json_cell(cell: Any, has_slots: bool) -> Any:
+    """Turn null into an empty cell, and [right, slot] or [right, team's number] into one name.
+
+    No market has both slots and teams.
+    """
     if isinstance(cell, list) and len(cell) == 2 and all(isinstance(part, str) for part in cell):
-        return str(Offering(*cell))
+        is_team = not has_slots and cell[1].isdecimal()
+        return str(Team(cell[0], int(cell[1][:9])) if is_team else Offering(*cell))
     return "" if cell is None else cell
 
 

@@ -101,7 +101,7 @@ def _table_rows(
     table = find_side_table(source.tables(sheet), wanted, needs)
     _log_notes(table)
     left, right = table.name_columns
-    further = _further_columns(table, has_slots=market.schedule is not None)
+    further = _further_columns(table, has_slots=bool(market.slots))
     for row in range(len(table.body)):
         cells = table.body.spell(table.body.cells[row])
         yield table.where(row), cells[left], cells[right], [cells[column] for column in further]
