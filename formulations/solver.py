@@ -23,9 +23,11 @@ from twosided.solving.conflicts import conflict_notes, no_pairing_note, smallest
 from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.reordering import in_drawn_order
 from twosided.solving.solution import finishing, print_steps
+from twosided.solving.task import MODEL_ONLY
 
 # With these features there may be no matching, even without rules.
 MAY_HAVE_NONE = Feature.STRICTER_STABILITY | Feature.ROOMMATES | Feature.CLASHES | Feature.COUPLES
+MAY_HAVE_NONE |= MODEL_ONLY
 
 
 def solve(

@@ -7,6 +7,7 @@ from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import matching_of
 from twosided.objectives.built_in import Nash
 from twosided.runtime import Option, refuse_above
+from twosided.solving.task import MODEL_ONLY
 
 MAX_PAIRS = 25_000_000
 
@@ -28,6 +29,9 @@ def unconstrained_nash(market: Market) -> Matching:
     market = given_market(market)
     if market.schedule is not None or market.couples:
         cause = "the unconstrained matching is a flow, which cannot keep slots, clashes or couples"
+        raise MarketError(cause, remedy=Option("stability", "none"))
+    if features := market.features & MODEL_ONLY:
+        cause = f"the unconstrained matching is a flow, which cannot keep {features}"
         raise MarketError(cause, remedy=Option("stability", "none"))
     listed = min(len(market.left.lists.choices), len(market.right.lists.choices))
     refuse_above(MAX_PAIRS, listed, "too many pairs for the unconstrained matching")

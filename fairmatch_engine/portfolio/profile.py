@@ -13,6 +13,7 @@ from twosided.matchings import Stability
 from twosided.objectives.built_in import Favoured, favoured_side
 from twosided.solving import Goal, Task
 from twosided.solving.methods import takes
+from twosided.solving.task import MODEL_ONLY
 
 # All thresholds count the pairs that are left after the reduction.
 FEW = 300  # up to here, CP-SAT is done before the process for HiGHS has started
@@ -65,6 +66,7 @@ class MarketProfile:
     every_seat_helps: bool = False  # one more seat that anyone wants improves the one objective
     stability_is_asked: bool = True
     blocks_are_gains: bool = False  # no rule and no number of the user's opposes a move up a list
+    is_model_only: bool = False  # no step that counts heads may run
 
     @classmethod
     def of(cls, task: Task, strategy: Strategy, pairs: Pairs) -> "MarketProfile":
@@ -97,6 +99,7 @@ class MarketProfile:
             every_seat_helps=_every_seat_helps(task),
             stability_is_asked=task.stability is not Stability.NONE,
             blocks_are_gains=not task.rules and Feature.OWN_NUMBERS not in features,
+            is_model_only=bool(features & MODEL_ONLY),
         )
 
     @property

@@ -25,6 +25,7 @@ class WithoutStability(PortfolioStep):
     """
 
     title = "settling the best matching"
+    takes_any_part = True
 
     steps_for: Callable[[SearchState], list[PortfolioStep]]
 
@@ -70,6 +71,7 @@ class RemoveBlockingPairs(Heuristic):
 
     title = "removing blocking pairs"
     method = "cpsat-neighbourhoods"
+    takes_any_part = True
 
     def name(self, context: StepContext) -> str:
         return self.title

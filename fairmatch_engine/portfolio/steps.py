@@ -29,6 +29,9 @@ class PortfolioStep(ABC):
 
     title: ClassVar[str]
     needs_a_matching: ClassVar[bool] = False
+    # Whether it goes only by the models and by the definition of stability, and so is right for
+    # any part of a market. The others count heads, and are left out for the features in MODEL_ONLY.
+    takes_any_part: ClassVar[bool] = False
 
     stage: int = 0  # of the goal
     share: float = 1  # of the time that is left when it starts
@@ -233,6 +236,7 @@ class NeighbourhoodSearch(Heuristic):
 
     title = "neighbourhood search"
     method = "cpsat-neighbourhoods"
+    takes_any_part = True
     needs_a_matching = True
 
     def work(self, context: StepContext) -> Iterator[object]:
@@ -250,6 +254,8 @@ class Companion(Enum):
 @dataclass(frozen=True, kw_only=True)
 class SolverStep(PortfolioStep):
     """A step that gives a solver the model of the whole market."""
+
+    takes_any_part = True
 
     solver: str
     workers: int | None = None  # unless the user gave a number

@@ -14,12 +14,13 @@ from twosided.markets.views import acceptable_pairs
 from twosided.runtime import one_of
 from twosided.solving import Task
 from twosided.solving.methods import ENCODINGS, insist, takes
+from twosided.solving.task import MODEL_ONLY
 
 MAX_LISTED = 10_000_000  # entries on the side with fewer, before the reduction
 MAX_PAIRS = 500_000  # in a model
 
 MAX_CUT_OFF_TERMS = 10_000_000
-NO_REDUCTION = Feature.MINIMUMS | Feature.CLASHES | Feature.LOOSER_STABILITY
+NO_REDUCTION = Feature.MINIMUMS | Feature.CLASHES | Feature.LOOSER_STABILITY | MODEL_ONLY
 
 
 class TooLarge(MarketError):

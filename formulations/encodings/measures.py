@@ -10,11 +10,11 @@ from formulations.encodings.base import Encoding
 from formulations.encodings.inequalities import largest
 from formulations.goals.expressions import worst_rank
 from twosided import MarketError
-from twosided.markets import OBSTACLES, Bools, Ints
+from twosided.markets import OBSTACLES, Bools, Feature, Ints
 from twosided.markets.parts.couples import blocking_entries
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules.bounds import REGRETS, ranks_for
-from twosided.solving.task import lacks_stability
+from twosided.solving.task import MODEL_ONLY, lacks_stability
 
 # Each is the largest of the sums of  a * left rank + b * right rank + c  over the matched pairs.
 WEIGHTS = {
@@ -67,11 +67,16 @@ def surely_blocking(encoding: Encoding) -> Terms:
     if not encoding.stability.allows_blocking:
         return Terms([], [])
     backend, market, pairs = encoding.backend, encoding.market, encoding.pairs
+    if Feature.OWN_PARTS in market.features:  # any pair could decide whether another blocks
+        raise MarketError("with own parts, the number of blocking pairs can only be bounded above")
     claims = [backend.variable(f"w_{pair}") for pair in range(len(pairs.left))]
     for pair, claim in enumerate(claims):
         backend.add(encoding.count(slice(pair, pair + 1)) + claim <= 1)
     most_seats = market.capacities if encoding.budget is None else encoding.budget.most
-    for side, seats in ((pairs, market.places), (pairs.flipped(), most_seats)):
+    sides = [(pairs, market.places)]
+    if not market.features & MODEL_ONLY:
+        sides.append((pairs.flipped(), most_seats))
+    for side, seats in sides:
         order = np.argsort(side.left, kind="stable")
         for its_pairs in np.split(order, np.flatnonzero(np.diff(side.left[order])) + 1):
             for pair in its_pairs.tolist():

@@ -19,10 +19,8 @@ from formulations.encodings import combs
 from formulations.encodings.base import Encoding, Which
 from formulations.encodings.exclusive import ExclusiveSets
 from formulations.encodings.families.base import Core, Family
-from formulations.encodings.families.clashes import Clashes
-from formulations.encodings.families.couples import Couples
-from formulations.encodings.families.minimums import Minimums
-from formulations.encodings.families.supervisors import Supervision, shared_by_supervisors
+from formulations.encodings.families.supervisors import shared_by_supervisors
+from formulations.encodings.families.table import families_of
 from formulations.encodings.seats import Filling, Flags, Seats, hinted, nobody_below
 from twosided import Market
 from twosided.markets import NO_POSET, Bools, Feature, Ints, Pairs
@@ -30,14 +28,9 @@ from twosided.markets.extra_seats import SeatBudget
 from twosided.markets.levels import COARSE, both_sides
 from twosided.matchings import Stability
 from twosided.matchings.obstacles import Obstacle, obstacles
+from twosided.solving.task import MODEL_ONLY
 
-WITHOUT_COMBS = Feature.PLACES | Feature.MINIMUMS | Feature.CLASHES | Feature.COUPLES
-FAMILIES: dict[Feature, type[Family]] = {
-    Feature.MINIMUMS: Minimums,
-    Feature.SUPERVISORS: Supervision,
-    Feature.CLASHES: Clashes,
-    Feature.COUPLES: Couples,
-}
+WITHOUT_COMBS = Feature.PLACES | Feature.MINIMUMS | Feature.CLASHES | Feature.COUPLES | MODEL_ONLY
 
 
 class PairsEncoding(Encoding):
@@ -71,7 +64,11 @@ class PairsEncoding(Encoding):
         self.x = x or [backend.variable(f"x_{left}_{right}") for left, right in ends]
         filling = Filling.SEATS_ONLY if stability is Stability.NONE else Filling.COMPACT
         right_filling = Filling.TIGHT if on_cut_offs and filling is Filling.COMPACT else filling
-        left_levels, right_levels = both_sides(pairs, market.places, market.capacities)
+        families = families_of(market)
+        capacities = market.capacities
+        if any(family.states_the_loads for family in families):
+            capacities = np.full(len(market.right), len(ends) + 2)  # no count of heads fills these
+        left_levels, right_levels = both_sides(pairs, market.places, capacities)
         self.left = Seats(backend, self.x, left_levels, "l", filling)
         most_seats = None if budget is None else budget.most
         shared = shared_by_supervisors(market, pairs)
@@ -83,7 +80,7 @@ class PairsEncoding(Encoding):
             self.loose = [*self.x, *blocks, *self.right.added.values()]
         exclusive = ExclusiveSets(market, pairs)
         core = Core(market, backend, pairs, self.x, self.left, self.right, filling, exclusive)
-        self.families = [kind(core) for f, kind in FAMILIES.items() if f in market.features]
+        self.families = [family(core) for family in families]
 
         self._counter: PairsEncoding | None = None  # of blocking pairs, where any number may block
         self._has_one_place: list[bool] = (market.places[pairs.left] == 1).tolist()
@@ -125,11 +122,14 @@ class PairsEncoding(Encoding):
 
         It cannot if it is full with what is as good, or if a family says so.
         """
+        refusals = [family.veto(pair) for family in self.families]
+        content: Expression
         if self._has_one_place[pair]:
-            return self.left.full_at(pair)
-        content = self.x[pair] + self.left.full_without(pair)
-        for family in self.families:
-            refusal = family.left_refusal(pair)
+            content = self.left.full_at(pair)
+        else:
+            content = self.x[pair] + self.left.full_without(pair)
+            refusals += [family.left_refusal(pair) for family in self.families]
+        for refusal in refusals:
             if refusal is not None:
                 content = content + refusal
         return content

@@ -162,6 +162,10 @@ class Spread(Goal):
     """The sum of squares of the left agents' numbers of partners."""
 
     @property
+    def meaning(self) -> str:
+        return "(the sum of squares of the left agents' numbers of partners)"
+
+    @property
     def is_additive(self) -> bool:
         return True
 
@@ -192,6 +196,10 @@ class Growth(Goal):
 
     market: Market
     budget: SeatBudget
+
+    @property
+    def meaning(self) -> str:
+        return "(the number of extra seats)"
 
     @property
     def is_additive(self) -> bool:

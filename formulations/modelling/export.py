@@ -6,19 +6,13 @@ from pathlib import Path
 
 from formulations.backends.base import EXACT_DOUBLES, Backend
 from formulations.goals.logarithms import SCALE
-from formulations.goals.plan import Growth, Logarithms, Spread
+from formulations.goals.plan import Logarithms
 from formulations.modelling.objective_chain import ObjectiveChain
 from twosided import MarketError
 from twosided.files.output.atomic import writing
 from twosided.matchings import Stability
 
 FILE_FORMATS = {".lp": "highs", ".mps": "highs", ".pb": "cpsat", ".pbtxt": "cpsat"}
-
-
-MEANINGS: dict[type, str] = {
-    Spread: "(the sum of squares of the left agents' numbers of partners)",
-    Growth: "(the number of extra seats)",
-}
 
 
 def solver_for(path: str | PathLike[str]) -> str:
@@ -74,8 +68,7 @@ def _set_weighted_goals(chain: ObjectiveChain) -> list[str]:
         weight *= high - low + 1
         _refuse_lost_digits(chain, stage, weight)
         total = weight * last.unit * stages.minimizer(stage).goal.expression + total
-        what = MEANINGS.get(type(goals[stage]), "-size")
-        terms.insert(0, f"{weight * last.unit!r} * {what}")
+        terms.insert(0, f"{weight * last.unit!r} * {goals[stage].meaning}")
     stages.backend.minimize(total)
     comments = []
     goal = goals[chain.leading]

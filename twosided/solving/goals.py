@@ -49,6 +49,11 @@ class Goal(ABC):
         return "size" if self.objective is None else self.objective.name
 
     @property
+    def meaning(self) -> str:
+        """What a model file's comment calls the cost, if the goal comes before the objectives."""
+        return f"-{self.name}"
+
+    @property
     def tolerance_note(self) -> str:
         """What `optimal` means for a goal that has a tolerance."""
         return f"{self.name} is optimal to a relative tolerance of {self.tolerance:g}"

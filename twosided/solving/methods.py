@@ -5,7 +5,7 @@ from typing import NamedTuple
 from twosided.markets import Feature
 from twosided.markets.features import MODELLED, OBSTACLES
 from twosided.runtime import MarketError
-from twosided.solving.task import Task
+from twosided.solving.task import MODEL_ONLY, Task
 
 TEXTBOOK = (
     Feature.PRIORITIES
@@ -59,7 +59,8 @@ METHODS = {
     ),
     "pairs": Abilities([TIED | STAFFED | OBSTACLES | MODELLED | Feature.EXTRA_SEATS], "any market"),
     "cutoffs": Abilities(
-        [TIED | MODELLED | Feature.EXTRA_SEATS], "no supervisors, minimums, clashes or couples"
+        [(TIED | MODELLED | Feature.EXTRA_SEATS) & ~MODEL_ONLY],
+        "no supervisors, minimums, clashes or couples",
     ),
 }
 ENCODINGS = ("rotations", "pairs", "cutoffs")
@@ -88,6 +89,8 @@ def insist(method: str, task: Task) -> None:
         unclaimed = task.features & ~METHODS["pairs"].takes[0]
         raise MarketError(f"no method can take a task with {unclaimed}")
     needs = METHODS[method].markets
+    if model_only := task.features & MODEL_ONLY:
+        needs = f"a market without {model_only}"
     if method in ENCODINGS:
         unclaimed = task.features & ~METHODS[method].takes[0]
         raise MarketError(
@@ -96,7 +99,7 @@ def insist(method: str, task: Task) -> None:
         )
     if Feature.FEWEST_MOVES_FIRST in task.features:
         needs = "the size to come first"
-    elif task.features & MODELLED:
+    elif task.features & MODELLED and not model_only:
         needs = "weak stability, and no rules about groups and no bounds"
     others = ", ".join(["auto", *(name for name in able if name not in ENCODINGS), "cpsat"])
     raise MarketError(

@@ -24,6 +24,10 @@ from twosided.solving.progress import NO_PROGRESS_OPTIONS, ProgressOptions
 from twosided.solving.solution import Asked, Solution, Status
 from twosided.solving.status import GoalStanding, decide
 
+# With any of these, a count of heads says nothing sure about seats or blocking pairs. Every flow,
+# reduction and shortcut that rests on such a count is then off, and the pairs model decides.
+MODEL_ONLY = Feature.OWN_PARTS
+
 
 @dataclass(frozen=True)
 class Task:
@@ -56,6 +60,8 @@ class Task:
         budget = None if conditions.extra_seats is None else conditions.extra_seats.on(market)
         if budget is not None and market.couples:
             raise MarketError("couples cannot be combined with extra seats")
+        if budget is not None and (features := market.features & MODEL_ONLY):
+            raise MarketError(f"{features} cannot be combined with extra seats")
         rules = conditions.rules_on(market)
         return cls(
             market,
@@ -269,6 +275,8 @@ class Task:
 def _refuse_undefined(market: Market, stability: Stability) -> None:
     """Refuse a kind of stability that is not defined for this market."""
     if stability.is_stricter:
+        if features := market.features & MODEL_ONLY:
+            raise MarketError(f"{stability} stability is not defined with {features}")
         if market.features & PROJECTS:
             raise MarketError(f"{stability} stability is not defined with supervisors or minimums")
         if Feature.CLASHES in market.features:

@@ -10,6 +10,7 @@ from twosided.matchings.matching import Matching, links, loads, ranked_pairs
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import Option, counted
 from twosided.solving.solution import Solution, solved_market, with_notes
+from twosided.solving.task import MODEL_ONLY
 
 
 def with_vacancy_note(market: Market, solution: Solution) -> Solution:
@@ -23,8 +24,8 @@ def with_vacancy_note(market: Market, solution: Solution) -> Solution:
             f"the search did not finish: up to {more:,} more might be placed, and more time "
             f"({Option('time_limit')}) may place them",
         )
-    has_rules = bool(solution._asked.lines)
-    if has_rules or solution.blocking_pairs:  # the note would miss the real reason
+    has_other_reasons = solution._asked.lines or market.features & MODEL_ONLY
+    if has_other_reasons or solution.blocking_pairs:  # the note would miss the real reason
         return solution
     note = vacancy_note(solved_market(market, solution), solution.matching)
     return solution if note is None else with_notes(solution, note)

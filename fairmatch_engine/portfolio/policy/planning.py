@@ -95,6 +95,8 @@ def _steps_from(table: Sequence[PolicyRow], case: PolicyCase) -> list[PortfolioS
     for row in table:
         if row.condition(case):
             for step in row.steps(case):
+                if case.market.is_model_only and not step.takes_any_part:
+                    continue
                 reason = f"{row.reason} {step.reason}".strip()
                 steps.append(replace(step, stage=case.goal.stage, reason=reason))
     return steps

@@ -1,7 +1,7 @@
 """What a feature of a market adds to the pairs encoding."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from formulations.backends.base import Backend, Expression, Hint, Variable
 from formulations.encodings.exclusive import ExclusiveSets
@@ -37,14 +37,22 @@ class Family:
     pair does not block, and by default there are none.
     """
 
+    # If true, the family itself keeps the right agents' seats and minimums, and says when one has
+    # no room. The rows that would count heads for those are left out.
+    states_the_loads: ClassVar[bool] = False
+
     def __init__(self, core: Core) -> None:
         self.core = core
 
     def prepare_excuses(self) -> None:
         """Add the variables that only stability needs."""
 
+    def veto(self, pair: int) -> Expression | None:
+        """Return what is 1 or more only if this feature keeps the pair from blocking in any way."""
+        return None
+
     def left_refusal(self, pair: int) -> Expression | None:
-        """Return what is 1 or more only if this feature keeps the left agent from the pair."""
+        """Return what is 1 or more only if this keeps an agent with several places from it."""
         return None
 
     def free_seat_excuse(self, pair: int) -> Expression | None:
