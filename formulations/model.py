@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, ValuesView
 from dataclasses import replace
+from fractions import Fraction
 from numbers import Integral
 from os import PathLike
 from typing import Any
@@ -38,6 +39,7 @@ from twosided.solving import Clock, Conditions, End, Task
 from twosided.solving.goals import ScoredMatching
 from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.solution import Departure, finishing, print_steps, with_notes
+from twosided.solving.task import seat_units
 
 LARGEST_LIMIT = 10**12  # of a variable that the model makes
 ORDER_NOTE = "among equally good allocations, the order of the agents may have decided"
@@ -162,9 +164,12 @@ class Model:
         return self._expression(self._encoding.terms(pairs.left_rank.astype(np.int64), its_pairs))
 
     def load(self, right: Hashable) -> Expression:
-        """Return how many left agents this right agent holds, as a linear expression."""
+        """Return how many of this right agent's seats are taken, as a linear expression."""
         its_pairs = np.isin(self._encoding.pairs.right, right_indices(self._task.market, right))
-        return self._backend.expression(self._count(np.flatnonzero(its_pairs)))
+        units, per_seat = seat_units(self._task.market)
+        terms = self._encoding.terms(units[self._encoding.pairs.left], np.flatnonzero(its_pairs))
+        load = sum_of_terms(self._backend, terms)
+        return self._backend.expression(load if per_seat == 1 else load * Fraction(1, per_seat))
 
     def measure(self, name: str) -> Expression:
         """Return a linear expression that equals a measure of the matching.

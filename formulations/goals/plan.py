@@ -19,6 +19,7 @@ from twosided.objectives.built_in import Objective, Product, Profile, Regret, Su
 from twosided.solving import Goal, Task
 from twosided.solving.goals import ScoredMatching
 from twosided.solving.status import GoalStanding
+from twosided.solving.task import SEATS_FILLED, seat_units
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,6 +213,47 @@ class Growth(Goal):
         return 0, self.budget.total
 
 
+class SeatsTaken(Objective):
+    """The sum of the sizes of those who are placed, as the objective of the goal `Occupancy`."""
+
+    name = SEATS_FILLED
+    highest = True
+
+    def __init__(self, market: Market) -> None:
+        self.units, self.per_seat = seat_units(market)
+
+    def costs(self, pairs: Pairs) -> list[Ints]:
+        """Return each pair's cost, which is minus its left agent's size in units."""
+        return [-self.units[pairs.left]]
+
+    def loss(self, market: Market, matched: Pairs) -> int:
+        return int(self.costs(matched)[0].sum())
+
+    def in_units(self, loss: int) -> float:
+        return -loss / self.per_seat
+
+
+@dataclass(frozen=True, eq=False)
+class Occupancy(Total):
+    """Minus the seats that are filled, in a market with sizes."""
+
+    objective: SeatsTaken
+
+    @property
+    def meaning(self) -> str:
+        return f"(-{self.objective.per_seat} * the seats filled)"
+
+    def evident_bound(self, market: Market, pairs: Pairs, matched: Pairs) -> int:
+        """At best, everyone who fits somewhere is placed, or every seat that is wanted is full."""
+        units = self.objective.units
+        seats = market.capacities.astype(object) * self.objective.per_seat  # it may exceed 64 bits
+        fitting = pairs.take((units[pairs.left] <= seats[pairs.right]).astype(np.bool_))
+        demand = np.zeros(len(market.right), np.int64)
+        np.add.at(demand, fitting.right, units[fitting.left])
+        everyone = units[np.unique(fitting.left)].sum()
+        return -min(int(everyone), int(np.minimum(seats, demand).sum()))
+
+
 def fillable(market: Market, pairs: Pairs) -> Ints:
     """The most partners that each left agent could have among these pairs."""
     return np.minimum(market.places, np.bincount(pairs.left, minlength=len(market.left)))
@@ -245,6 +287,9 @@ def leading_goals(task: Task) -> list[Goal]:
         first = task.objectives[0]
         assert isinstance(first, Sums)
         goals.append(TotalAtAnySize(first, partial(first.costs, task.market)))
+    if Feature.SIZES in task.features:
+        seats_taken = SeatsTaken(task.market)
+        goals.append(Occupancy(seats_taken, seats_taken.costs))
     if task.features & UNEVEN:
         goals.append(SIZE)
         if Feature.PLACES in task.features:

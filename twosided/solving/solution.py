@@ -81,7 +81,8 @@ class Solution:
         measures: That matching's measures.
         value: Its measure for the first objective.
         bound: No stable matching of this size has a better value. It is proved.
-        size_bound: No stable matching is larger. It is proved.
+        size_bound: No stable matching is larger. It is proved. With sizes, it speaks only of those
+            that fill as many seats.
         notes: What you should know about the result.
         closed: The right agents that have a minimum and hold nobody.
         moves: After `keep`, each change as (left agent, from, to).
@@ -95,6 +96,8 @@ class Solution:
             `value`, `bound` and `size_bound` that held when it ended.
         added_seats: With `extra_seats`, each right agent that gains seats, and their number.
         seat_gain: From `fairmatch.solve`, what those seats buy: `placed`, `better` and `worse`.
+        seats_filled: With sizes, the sum of the sizes of those who are placed.
+        seats_bound: With sizes, no stable matching fills more seats. It is proved.
     """
 
     status: Status
@@ -120,6 +123,8 @@ class Solution:
     added_seats: dict[Hashable, int] = field(default_factory=dict, hash=False)
     seat_gain: SeatGain | None = None
     _asked: Asked = field(default=Asked(), repr=False, compare=False)
+    seats_filled: float | None = None
+    seats_bound: float | None = None
 
     @property
     def worse_off(self) -> list[Hashable]:
@@ -200,6 +205,9 @@ class Solution:
                 str(left): {str(slot): right for slot, right in day.items()}
                 for left, day in matching.timetable().items()
             }
+        if self.seats_filled is not None:
+            data["seats_filled"] = self.seats_filled
+            data["seats_bound"] = self.seats_bound
         if self.closed:
             data["closed"] = list(self.closed)
         if self.added_seats or self.seat_gain is not None:
@@ -277,6 +285,7 @@ def outcome_lines(solution: Solution) -> list[str]:
     """Word the outcome: first in plain sentences, then how sure it is, and then the measures."""
     allocation = solution._allocation
     lines = [] if allocation is None else allocation.summary()
+    lines += _filling_lines(solution)
     lines += seat_lines(solution)
     lines += _blocking_lines(solution.blocking_pairs)
     if solution.closed:
@@ -294,6 +303,16 @@ def outcome_lines(solution: Solution) -> list[str]:
         figures = measures_line(measures, allocation.one_sided, allocation.idle)
     lines += [solution.summary(), f"{solution.standing()}; {figures}"]
     return [inert(line) for line in lines]
+
+
+def _filling_lines(solution: Solution) -> list[str]:
+    """Say how many seats are filled, in a market with sizes."""
+    filled, bound = solution.seats_filled, solution.seats_bound
+    if filled is None:
+        return []
+    if bound is None or bound == filled:
+        return [f"Seats filled: {filled:,.12g}."]
+    return [f"Seats filled: {filled:,.12g}. Not proved best: at most {bound:,.12g} could be."]
 
 
 def seat_lines(solution: Solution) -> list[str]:

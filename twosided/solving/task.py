@@ -10,6 +10,7 @@ import numpy as np
 from twosided.markets import PROJECTS, UNEVEN, Feature, Ints, Links, Pairs
 from twosided.markets.extra_seats import SeatBudget, enlarged_for, seats_added
 from twosided.markets.market import Market
+from twosided.markets.parts.sizes import Sizes
 from twosided.matchings import Allocation, AnyMatching, Matching, Stability, links, ranked_pairs
 from twosided.matchings.matching import blocking_pairs, closed, is_stable, is_valid, matching_of
 from twosided.matchings.measures import measure_pairs, squares
@@ -26,7 +27,9 @@ from twosided.solving.status import GoalStanding, decide
 
 # With any of these, a count of heads says nothing sure about seats or blocking pairs. Every flow,
 # reduction and shortcut that rests on such a count is then off, and the pairs model decides.
-MODEL_ONLY = Feature.OWN_PARTS
+MODEL_ONLY = Feature.OWN_PARTS | Feature.SIZES
+
+SEATS_FILLED = "the seats filled"  # the name of the goal that sizes put before the size
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Task:
         budget = None if conditions.extra_seats is None else conditions.extra_seats.on(market)
         if budget is not None and market.couples:
             raise MarketError("couples cannot be combined with extra seats")
-        if budget is not None and (features := market.features & MODEL_ONLY):
+        if conditions.extra_seats is not None and (features := market.features & MODEL_ONLY):
             raise MarketError(f"{features} cannot be combined with extra seats")
         rules = conditions.rules_on(market)
         return cls(
@@ -136,7 +139,8 @@ class Task:
 
         It holds the size with the spread of places, and then each objective's loss. For "almost",
         the number of blocking pairs comes before those. The number of extra seats comes before the
-        objectives or after them. An objective that leads comes just before the size.
+        objectives or after them. With sizes, the seats filled come just before the size. An
+        objective that leads comes just before those two.
         """
         matched = ranked_pairs(self.market, matching)
         key: list[Any] = []
@@ -145,6 +149,8 @@ class Task:
         losses = [objective.loss(self.market, matched) for objective in self.objectives]
         if self.objective_leads:
             key.append(losses.pop(0))
+        if sizes := self.market.part(Sizes):
+            key.append(-int(sizes.units[matched.left].sum()))
         key.append((-len(matched.left), squares(matched)))
         if self.budget is not None:
             added = int(seats_added(self.market, matched.right).sum())
@@ -241,7 +247,19 @@ class Task:
             rules=self.listed_rules,
             seconds=self.clock.elapsed,
             _asked=self.asked,
+            **self._seats_filled(matched, standings),
         )
+
+    def _seats_filled(self, matched: Pairs, standings: Sequence[GoalStanding]) -> dict[str, Any]:
+        """Return the fields of a Solution that only a market with sizes has."""
+        sizes = self.market.part(Sizes)
+        if sizes is None:
+            return {}
+        fields = {"seats_filled": int(sizes.units[matched.left].sum()) / sizes.per_seat}
+        for standing in standings:
+            if standing.goal == SEATS_FILLED and standing.lower_bound is not None:
+                fields["seats_bound"] = -standing.lower_bound / sizes.per_seat
+        return fields
 
     def shown(self, matching: Matching, matched: Pairs | None = None) -> dict[str, Any]:
         """Return the fields of a Solution that name agents."""
@@ -270,6 +288,14 @@ class Task:
             stability=self.stability.value,
             rules=self.listed_rules,
         )
+
+
+def seat_units(market: Market) -> tuple[Ints, int]:
+    """Return the units that each left agent takes, and the units in one seat."""
+    sizes = market.part(Sizes)
+    if sizes is None:
+        return np.ones(len(market.left), np.int64), 1
+    return sizes.units, sizes.per_seat
 
 
 def _refuse_undefined(market: Market, stability: Stability) -> None:

@@ -4,6 +4,7 @@ from formulations.encodings.families.base import Family
 from formulations.encodings.families.clashes import Clashes
 from formulations.encodings.families.couples import Couples
 from formulations.encodings.families.minimums import Minimums
+from formulations.encodings.families.sizes import SizedSeats
 from formulations.encodings.families.supervisors import Supervision
 from twosided import Market, MarketError
 from twosided.markets import Feature
@@ -15,6 +16,7 @@ FAMILIES: dict[Feature | type[Part], type[Family]] = {
     Feature.SUPERVISORS: Supervision,
     Feature.CLASHES: Clashes,
     Feature.COUPLES: Couples,
+    Feature.SIZES: SizedSeats,
 }
 
 
