@@ -11,6 +11,7 @@ from twosided.matchings import AnyMatching
 from twosided.solving import Task
 from twosided.solving.methods import SOLVERS, insist, takes
 from twosided.solving.solution import finishing
+from twosided.solving.team_numbers import with_lowest_teams
 
 
 class Path(Enum):
@@ -60,14 +61,15 @@ def solve_task(task: Task, options: RunOptions, start: AnyMatching | None = None
     """Choose the route and follow it. The first step's reason begins with the route's."""
     route = choose_route(task, options.method)
 
-    def with_reason(solution: Solution) -> Solution:
+    def finish(solution: Solution) -> Solution:
+        solution = with_lowest_teams(task, solution)
         if not solution.steps:  # Ctrl-C came before anything ran
             return solution
         first, *later = solution.steps
         first = replace(first, reason=f"{route.reason} {first.reason}")
         return replace(solution, steps=(first, *later))
 
-    return finishing(lambda: _follow(route.path, task, options, start), with_reason)
+    return finishing(lambda: _follow(route.path, task, options, start), finish)
 
 
 def _follow(path: Path, task: Task, options: RunOptions, start: AnyMatching | None) -> Solution:

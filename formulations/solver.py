@@ -24,6 +24,7 @@ from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.reordering import in_drawn_order
 from twosided.solving.solution import finishing, print_steps
 from twosided.solving.task import MODEL_ONLY
+from twosided.solving.team_numbers import with_lowest_teams
 
 # With these features there may be no matching, even without rules.
 MAY_HAVE_NONE = Feature.STRICTER_STABILITY | Feature.ROOMMATES | Feature.CLASHES | Feature.COUPLES
@@ -91,6 +92,7 @@ def solve(
     settings = Settings(workers, seed, log)
 
     def report(solution: Solution) -> Solution:
+        solution = with_lowest_teams(task, solution)
         task.progress_options.report_last(solution)
         return print_steps(solution) if log else solution
 
