@@ -16,7 +16,7 @@ from twosided.markets.parts.couples import Couple
 from twosided.markets.schedule import agent_name
 from twosided.markets.views import acceptable_pairs
 from twosided.matchings import AnyMatching, links, ranked_pairs
-from twosided.matchings.allocation import UNLISTED, choice, written_lists
+from twosided.matchings.allocation import UNLISTED, choice, counted_seats, written_lists
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules import ANYONE, AnyRule
 from twosided.rules.amendments import why_barred
@@ -101,6 +101,7 @@ class _Writer:
             zip(keys, obstacles(market, pairs, self.matched).tolist(), strict=True)
         )
         self.loads = market.loads(self.matched.links)
+        self.headcounts = np.bincount(self.matched.right, minlength=len(market.right))
         lists = derived(market, written_lists)[0]
         self.written = market.left if lists is None else Side("left", market.left.names, lists)
         self.by_hand = {(left, agent_name(right)) for left, right in market.origin.placed}
@@ -206,6 +207,8 @@ class _Writer:
         # A placing by hand heads the list, and a required pair holds whatever else is free.
         if obstacle is Obstacle.CONTENT or self._has_only_required_places(left):
             return "The place that the organisers gave you came first."
+        if obstacle is Obstacle.TOO_LARGE:
+            return self._too_large(left, right)
         return self._is_full(right) if obstacle is Obstacle.FULL else SENTENCES[obstacle]
 
     def _has_only_required_places(self, left: int) -> bool:
@@ -214,13 +217,23 @@ class _Writer:
         required = [right for right in held if (left, right) in self.required]
         return bool(required) and len(required) >= self.market.places[left]
 
+    def _too_large(self, left: int, right: int) -> str:
+        market = self.market
+        needs = f"You need {counted_seats(market.sizes[left], 'place')}"
+        if market.sizes[left] > market.capacities[right]:
+            return f"{needs}, and it has only {market.capacities[right]:,}."
+        if market.one_sided:
+            return f"{needs}, and too few were left."
+        return f"{needs}, and too few were left by those with at least as strong a claim."
+
     def _is_full(self, right: int) -> str:
         market, count = self.market, int(self.loads[right])
         places = {1: "Its one place", 2: "Both places"}.get(count, f"All {count:,} places")
         many = "people" if market.left.one == "left" else market.left.many
-        whom = "someone" if count == 1 else many
+        has_one_holder = self.headcounts[right] == 1
+        whom = "someone" if has_one_holder else many
         if market.one_sided:
-            return f"{places} went to {'someone else' if count == 1 else 'others'}."
+            return f"{places} went to {'someone else' if has_one_holder else 'others'}."
         rater = "it" if market.right.one == "right" else f"the {market.right.one.removesuffix('s')}"
         rated = f"{places} went to {whom} whom {rater} rated at least as highly as you"
         name = agent_name(market.right.names[right])

@@ -8,7 +8,15 @@ import numpy as np
 from twosided import Market
 from twosided.markets import NO_POSET, Links, Pairs, derived
 from twosided.markets.schedule import agent_name
-from twosided.matchings.allocation import UNLISTED, as_written, choice, why_closed, written_lists
+from twosided.matchings.allocation import (
+    UNLISTED,
+    as_written,
+    choice,
+    counted_seats,
+    plain_number,
+    why_closed,
+    written_lists,
+)
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules.amendments import why_barred
 from twosided.runtime import counted
@@ -21,9 +29,9 @@ class Reason:
     Attributes:
         choice: The agent on the other side. For a member of a couple, an entry of the joint list.
         rank: Its place in the list as that was written, from 0. It is -1 if unlisted.
-        cause: "not listed", "no seats", "full", "closed", "supervisor full", "needed", "clash",
-            "couple", "not eligible" or "excluded". In a matching that is not stable it may be
-            "blocking" or "rule".
+        cause: "not listed", "no seats", "full", "too large", "closed", "supervisor full",
+            "needed", "clash", "couple", "not eligible" or "excluded". In a matching that is not
+            stable it may be "blocking" or "rule".
         text: The cause in words.
     """
 
@@ -176,12 +184,45 @@ class Viewpoint:
             return "needed", "a seat is free, but the move would take a group below its minimum"
         if obstacle is Obstacle.NONE:
             why = f"prefers {self.name} to someone it holds"
-            if len(holders) < seats:
+            has_room = len(holders) < seats
+            if not self.on_right:
+                has_room = plain_number(self.loads[right] + market.sizes[self.index]) <= seats
+            if has_room:
                 why = f"has a free seat and lists {self.name}"
             return "blocking", f"{why}, so this matching is NOT STABLE"
-        if reply == max(holders.values()):
+        if not self.on_right and self._would_fit_in_place_of_equals(other, reply):
             self.undecided.add(self.other_side.names[other])
+        if obstacle is Obstacle.TOO_LARGE:
+            return "too large", self._too_large(other, reply)
         return "full", self._is_full(other, seats, holders, reply)
+
+    def _room(self, right: int, rank: int) -> tuple[float, float]:
+        """Return a right agent's free seats, and the seats of those whom it ranks below `rank`."""
+        matched, market = self.matched, self.market
+        is_lower = (matched.right == right) & (matched.right_rank > rank)
+        free = max(market.capacities[right] - self.loads[right], 0)
+        return plain_number(free), plain_number(market.sizes[matched.left[is_lower]].sum())
+
+    def _would_fit_in_place_of_equals(self, right: int, reply: int) -> bool:
+        """Say whether this left agent would fit if nobody of its own rank, or lower, were there."""
+        return bool(
+            self.market.sizes[self.index] <= plain_number(sum(self._room(right, reply - 1)))
+        )
+
+    def _too_large(self, other: int, reply: int) -> str:
+        """Compare the seats that the left agent of this pair takes with those that it could get."""
+        market = self.market
+        left, right = (other, self.index) if self.on_right else (self.index, other)
+        free, held_by_lower = self._room(right, self.ranks[other] if self.on_right else reply)
+        needs = f"{market.left.names[left]} needs {counted_seats(market.sizes[left])}"
+        has = f"{market.right.names[right]} has {free:,} free"
+        if held_by_lower:
+            return (
+                f"{needs}, and {has}, with only {held_by_lower:,} more held by anyone ranked lower"
+            )
+        if market.one_sided or not self.loads[right]:
+            return f"{needs}, and {has}"
+        return f"{needs}, and {has}, with nobody ranked lower"
 
     def _is_full(self, other: int, seats: int, holders: dict[int, int], reply: int) -> str:
         full = f"is full ({counted(seats, 'seat')})"

@@ -56,7 +56,9 @@ def goals(market: Market, solution: Solution) -> str:
     if solution._asked.move_fewest:
         goals.append(f"moves the fewest {market.left.many}")
         names = names.removeprefix("unmoved,")
-    if market.features & UNEVEN or asked.allows_blocking or solution.added_seats:
+    if Feature.SIZES in market.features:
+        goals += ["fills the most seats", "places the most"]
+    elif market.features & UNEVEN or asked.allows_blocking or solution.added_seats:
         if Feature.PLACES in market.features:
             goals += ["fills the most places", "spreads them most evenly"]
         else:
@@ -72,6 +74,7 @@ def stability(market: Market) -> str:
     aside = ""
     limits = {
         "the timetable": bool(market.slots or market.clashes),
+        "the seats that each needs": Feature.SIZES in market.features,
         "the minimums": Feature.MINIMUMS in market.features,
         "the supervisors' limits": Feature.SUPERVISORS in market.features,
     }
@@ -97,6 +100,8 @@ def certainty(solution: Solution) -> str:
         return "impossible" if solution.status is Status.INFEASIBLE else "nothing found in time"
     if solution.status is Status.OPTIMAL:
         return "proved best"
+    if solution._allocation is not None and solution._allocation.sizes is not None:
+        return "not proved best"  # the seats filled come first, and `size_bound` counts pairs
     most = solution.size_bound
     if most is None or most > solution.measures.size:
         return "not proved best" + ("" if most is None else f"; at most {most:,} can be placed")

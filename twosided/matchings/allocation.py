@@ -1,7 +1,7 @@
 """A matching as people read it: who got which choice, counted as each of them wrote it."""
 
 import copy
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from twosided.markets import Market, derived
-from twosided.markets.arrays import Ints, Lists, Pairs, look_up, run_starts
+from twosided.markets import Feature, Market, derived
+from twosided.markets.arrays import Floats, Ints, Lists, Pairs, look_up, run_starts
 from twosided.markets.parts.couples import Couple, Entry
 from twosided.markets.schedule import Offering, agent_name
 from twosided.markets.views import acceptable_pairs
@@ -22,6 +22,7 @@ from twosided.runtime.errors import MarketError, counted, ordinal
 UNLISTED = -1  # in place of a choice: the partner was left off the list, and so came last
 MAX_BANDS = 12  # places that are counted one by one
 
+SIZE_HEADING = "seats needed"
 WITHOUT_SLOT = "no slot"  # the heading of a timetable's column for right agents that have none
 
 
@@ -53,6 +54,7 @@ class Allocation:
         self.names = market.left.names, market.right.names
         self.capacities, self.minimums = market.capacities, market.minimums
         self.loads = market.loads(self.matched.links)
+        self.sizes = market.sizes if Feature.SIZES in market.features else None
         self.places = market.places
         self.couples = market.couples
         self.slots = () if market.schedule is None else market.schedule.slots
@@ -85,15 +87,27 @@ class Allocation:
 
     def load_columns(self) -> dict[str, list[Any]]:
         """Return the columns that say how full each right agent is. "placed" is the last."""
-        return {"seats": self.capacities.tolist(), "placed": self.headcounts.tolist()}
+        columns = {"seats": self.capacities.tolist()}
+        if self.sizes is not None:
+            columns["load"] = list(map(plain_number, self.loads.tolist()))
+        return columns | {"placed": self.headcounts.tolist()}
 
     def left_columns(self) -> Mapping[str, Sequence[str]]:
         """Return the columns that follow a left agent's name and choice in a result file."""
-        return self.carried[0]
+        return {**self._size_column(), **self.carried[0]}
+
+    def _size_column(self) -> dict[str, list[str]]:
+        """Return the column of the left agents' sizes, or no column in a market without sizes."""
+        if self.sizes is None:
+            return {}
+        return {SIZE_HEADING: [str(plain_number(size)) for size in self.sizes.tolist()]}
 
     def json_keys(self) -> dict[str, Any]:
         """Return what JSON holds of the allocation, beyond the solution's own keys."""
-        return {}
+        if self.sizes is None:
+            return {}
+        loads = map(plain_number, self.loads.tolist())
+        return {"loads": dict(zip(map(str, self.names[1]), loads, strict=True))}
 
     def by_left(self) -> list[list[Placement]]:
         """Return each left agent's places, best first, or one row that says it has none."""
@@ -122,7 +136,8 @@ class Allocation:
             yield from self.timetable(choices=True, carry=carry)
             return
         ranked_labels = self.labels[:1] if hide_ranks else self.labels
-        left_columns, right_columns = self.carried if carry else ({}, {})
+        left_columns = self.left_columns() if carry else self._size_column()
+        right_columns = self.carried[1] if carry else {}
         yield [
             *self.labels,
             *(f"choice for {label}" for label in ranked_labels),
@@ -204,16 +219,25 @@ class Allocation:
         return replace(measures, nash=measure_pairs(market, self.matched).nash)
 
     def tally(self, side: int, worst: int | None = None) -> dict[str, float]:
-        """How many got each choice, up to the `worst`. Many places are counted in bands."""
+        """How many got each choice, up to the `worst`. Many places are counted in bands.
+
+        The right side's choices are counted by seat.
+        """
         places = self.choices[side]
-        counts = Counter(places.tolist())
+        counts: dict[int, float] = defaultdict(int)
+        if side and self.sizes is not None:
+            sizes = self.sizes[self.matched.left]
+            for place, size in zip(places.tolist(), sizes.tolist(), strict=True):
+                counts[place] = plain_number(counts[place] + size)
+        else:
+            counts.update(Counter(places.tolist()))
         worst = int(places.max(initial=-1)) if worst is None else worst
         edges = list(range(worst + 2 if worst < MAX_BANDS else 6))
         while edges and edges[-1] <= worst:
             edges.append(min(2 * edges[-1], worst + 1))
         found: dict[str, float] = {
-            ordinal(a) + (f" to {ordinal(b - 1)}" if b > a + 1 else ""): sum(
-                counts[place] for place in range(a, b)
+            ordinal(a) + (f" to {ordinal(b - 1)}" if b > a + 1 else ""): plain_number(
+                sum(counts[place] for place in range(a, b))
             )
             for a, b in pairwise(edges)
         }
@@ -225,6 +249,8 @@ class Allocation:
         placed = f"Placed {len(run_starts(self.matched.left)):,} of {len(self.names[0]):,} {people}"
         if (self.places != 1).any():
             placed += f", in {len(self.matched.left):,} of their {self.places.sum():,} places"
+        if self.sizes is not None:
+            placed += f", who take {counted_seats(self.loads.sum())}"
         free = counted_seats(self.total_free_seats, "free seat")
         seats = f"The {places} have {free} out of {self.capacities.sum():,}"
         if closed := np.count_nonzero((self.loads == 0) & (self.minimums > 1)):
@@ -280,13 +306,19 @@ def _carried_cells(columns: Mapping[str, Sequence[str]], agent: int | None) -> l
 def why_closed(market: Market, right: int) -> str:
     """Say why a right agent with a minimum holds nobody."""
     willing, least = derived(market, _applicants)[right], market.minimums[right]
+    if Feature.SIZES in market.features:
+        needed = f"closed: it needed {least} seats filled"
+        if willing < least:
+            return f"{needed}, and those who could join it take only {plain_number(willing)}"
+        return f"{needed}, and the aims were met without it"
     if willing < least:
         return f"closed: it needed {least}, and only {willing} could join it"
     return f"closed: it needed {least}; {willing:,} could join it, but the aims were met without it"
 
 
-def _applicants(market: Market) -> Ints:
-    return np.bincount(acceptable_pairs(market).right, minlength=len(market.right))
+def _applicants(market: Market) -> Ints | Floats:
+    """Return the load that each right agent would have with all who could join it."""
+    return market.loads(acceptable_pairs(market).links)
 
 
 def choice(place: int) -> str:
