@@ -24,6 +24,7 @@ from twosided import Market, PairCosts, Utilities, generate, is_stable
 from twosided.markets import OBSTACLES
 from twosided.markets.core import altered
 from twosided.markets.extra_seats import ExtraSeats
+from twosided.markets.features import PROJECTS
 from twosided.markets.generators import CULTURES, DISTRIBUTIONS
 from twosided.markets.naming import NamedPair
 from twosided.markets.views import acceptable_pairs
@@ -263,7 +264,7 @@ def _start(rng: Generator, market: Market) -> tuple[NamedPair, ...] | None:
 
     task = Task.of(market, "nash", Conditions(stability=Stability.NONE))
     start = lottery(task, draw_seed(rng))
-    may_block = market.schedule is not None or market.couples
+    may_block = market.features & OBSTACLES & ~PROJECTS
     if start is None or (may_block and not is_stable(market, start)):
         return None
     return tuple(start.pairs)

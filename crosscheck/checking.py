@@ -238,6 +238,8 @@ class Checker:
     """
 
     def __init__(self, market: Market, time_limit: float | None) -> None:
+        if Feature.OWN_PARTS in market.features:
+            raise MarketError("the crosscheck has no definition of a market's own parts")
         self.market = market
         self.time_limit = time_limit
         entries = max(len(side.lists.choices) for side in (market.left, market.right))

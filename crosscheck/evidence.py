@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from crosscheck.definitions import Assignment
 from crosscheck.judge import MethodAnswer, best_witness
 from crosscheck.methods import MarketQuestion
@@ -118,16 +120,11 @@ def market_source(market: Market) -> list[str]:
     arguments = ["left", "right"]
     if any(seats != 1 for seats in capacities.values()):
         arguments.append(f"capacities={list(capacities.values())}")
-    if market.minimums.any():
-        arguments.append(f"minimums={market.minimums.tolist()}")
-    if (market.places != 1).any():
-        arguments.append(f"places={market.places.tolist()}")
-    parts = {
-        "supervisors": market.supervisors,
-        "clashes": market.clashes,
-        "couples": market.couples,
-    }
-    arguments += [f"{name}={part!r}" for name, part in parts.items() if part]
+    for part in market.parts:  # its key names both an attribute and an argument of `from_lists`
+        value = getattr(market, part.key)
+        if len(value):
+            plain = value.tolist() if isinstance(value, np.ndarray) else value
+            arguments.append(f"{part.key}={plain!r}")
     return [
         *_assignment("left", left),
         *_assignment("right", right),

@@ -146,16 +146,10 @@ def without_ties(market: Market) -> Market:
     for entry in supervisors.values():
         if "list" in entry:
             entry["list"] = strict(entry["list"])
-    return Market.from_lists(
-        left,
-        right,
-        capacities,
-        minimums=market.minimums,
-        supervisors=supervisors or None,
-        places=market.places,
-        clashes=market.clashes,
-        couples=market.couples,
-    )
+    untied = Market.from_lists(left, right, capacities, supervisors=supervisors or None)
+    return altered(
+        untied, parts=(*market.parts, *untied.parts)
+    )  # of two of a kind, the later counts
 
 
 def draw_seed(rng: Generator) -> int:

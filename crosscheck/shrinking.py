@@ -4,18 +4,17 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from crosscheck.definitions import agent_of, covers
 from crosscheck.methods import MarketQuestion
 from twosided import Market, MarketError, PairCosts, Utilities, is_stable
+from twosided.markets import NamedPair
 from twosided.markets.collapsing import has_alike_offerings
 from twosided.markets.core import altered
-from twosided.markets.parts.couples import without_struck
 from twosided.objectives.built_in import Objective
 from twosided.rules import Rule
 from twosided.solving import Clock
-
-Side = dict[Hashable, list[list[Hashable]]]  # every entry stands in a tie, if only of one
-Lists = tuple[Side, Side, dict[Hashable, int]]
 
 
 def shrink(
@@ -28,10 +27,10 @@ def shrink(
     clock, shrunk = Clock(seconds), True
     while shrunk:
         shrunk = False
-        for lists, simpler in _simpler(market, question):
+        for smaller, simpler in _simpler(market, question):
             if not clock.left:
                 break
-            smaller = _rebuilt(lists, market)
+            smaller = altered(smaller, notes=(), origin=None)  # a market file holds neither
             if not has_alike_offerings(smaller):  # a market file could not hold it
                 continue
             if fails(smaller, simpler := _restricted(simpler, market, smaller)):
@@ -40,45 +39,38 @@ def shrink(
     return market, question
 
 
-def _rebuilt(lists: Lists, market: Market) -> Market:
-    """The market of these lists, with what is left of the minimums and the supervisors."""
-    left, right, seats = lists
-    least = {name: min(market.minimums[market.right.index(name)], seats[name]) for name in right}
-    supervisors = market.supervisors
-    for entry in supervisors.values():
-        entry["projects"] = [project for project in entry["projects"] if project in right]
-        if "list" in entry:
-            entry["list"] = [[each for each in _tie(tie) if each in left] for tie in entry["list"]]
-    places = {name: market.places[market.left.index(name)] for name in left}
-    agents = set(map(agent_of, right))
-    clashes = [each for names in market.clashes if len(each := agents.intersection(names)) > 1]
-    smaller = Market.from_lists(
-        *lists, minimums=least, supervisors=supervisors, places=places, clashes=clashes
-    )
-    couples = {each: row for each, row in market.couples.items() if set(each) <= set(left)}
-    return altered(smaller, couples=without_struck(couples, smaller.left, smaller.right))
-
-
-def _simpler(market: Market, question: MarketQuestion) -> Iterator[tuple[Lists, MarketQuestion]]:
+def _simpler(market: Market, question: MarketQuestion) -> Iterator[tuple[Market, MarketQuestion]]:
     """Yield each simplification of the market or the question, the boldest first."""
-    *plain, seats = market.to_lists()
-    left, right = ({a: [_tie(item) for item in row] for a, row in side.items()} for side in plain)
-    lists = left, right, seats
-    for gone_left, gone_right in _groups(list(left), list(right)):
-        kept = {name: count for name, count in seats.items() if name not in gone_right}
-        yield (
-            (_less(left, gone_left, gone_right), _less(right, gone_right, gone_left), kept),
-            question,
-        )
+    left, right = list(market.left.names), list(market.right.names)
+    for gone_left, gone_right in _groups(left, right):
+        kept_left = [name for name in left if name not in gone_left]
+        kept_right = [name for name in right if name not in gone_right]
+        yield market.mapped(kept_left, kept_right), question
     for simpler in _simpler_questions(question):
-        yield lists, simpler
-    for name, count in seats.items():
-        if count > 1:
-            yield (left, right, seats | {name: 1}), question
-    for name, row in _rows(left):
-        yield (left | {name: row}, right, seats), question
-    for name, row in _rows(right):
-        yield (left, right | {name: row}, seats), question
+        yield market, simpler
+    for other_parts in _without_one(market.parts):
+        plainer = altered(market, parts=other_parts)
+        if plainer != market:  # the right side's names may imply the part
+            yield plainer, question
+    for agent in dict.fromkeys(map(agent_of, right)):
+        is_cut = np.array([covers(agent, name) for name in right]) & (market.capacities > 1)
+        if is_cut.any():
+            seats = np.where(is_cut, 1, market.capacities)
+            minimums = np.minimum(market.minimums, seats)
+            yield altered(market, capacities=seats, minimums=minimums), question
+    for pair in _listed_pairs(market):
+        yield market.without([pair]), question
+
+
+def _listed_pairs(market: Market) -> list[NamedPair]:
+    """Return each pair in which either lists the other, from the end of each list."""
+    lefts, rights = market.left.names, market.right.names
+    pairs = []
+    for left, name in enumerate(lefts):
+        pairs += [(name, rights[right]) for right, _ in reversed(market.left.ranking(left))]
+    for right, name in enumerate(rights):
+        pairs += [(lefts[left], name) for left, _ in reversed(market.right.ranking(right))]
+    return list(dict.fromkeys((left, agent_of(right)) for left, right in pairs))
 
 
 def _simpler_questions(question: MarketQuestion) -> Iterator[MarketQuestion]:
@@ -104,21 +96,6 @@ def _groups(left: list[Hashable], right: list[Hashable]) -> Iterator[tuple[set[A
             part = set(left[at : at + size]), set(right[at : at + size])
             yield from (gone for gone in (part, (part[0], set()), (set(), part[1])) if any(gone))
     yield from (({a}, {b}) for a in left for b in right)
-
-
-def _less(side: Side, gone: set[Any], gone_others: set[Any]) -> Side:
-    return {
-        name: [[each for each in tie if each not in gone_others] for tie in row]
-        for name, row in side.items()
-        if name not in gone
-    }
-
-
-def _rows(side: Side) -> Iterator[tuple[Hashable, list[list[Hashable]]]]:
-    """Each list without one of its entries."""
-    for name, row in side.items():
-        for gone in (each for tie in reversed(row) for each in tie):
-            yield name, [[each for each in tie if each != gone] for tie in row]
 
 
 def _restricted(question: MarketQuestion, before: Market, market: Market) -> MarketQuestion:
@@ -159,10 +136,6 @@ def _fits(rule: Rule, market: Market) -> bool:
     except MarketError:
         return False
     return True
-
-
-def _tie(item: Any) -> list[Hashable]:
-    return item if isinstance(item, list) else [item]
 
 
 def _without_one(items: tuple[Any, ...]) -> list[tuple[Any, ...]]:
