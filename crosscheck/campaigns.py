@@ -292,6 +292,7 @@ def _kinds(checker: Checker, questions: Sequence[MarketQuestion], report: Report
         "one-sided": market.one_sided,
         "with several places": Feature.PLACES in market.features,
         "with slots": bool(market.slots),
+        "with teams": bool(market.teams),
         "with clashes": bool(market.clashes),
         "with clashes and minimums": Feature.CLASHES | Feature.MINIMUMS in market.features,
         "with no stable matching": brute and not checker.stable(),

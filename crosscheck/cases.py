@@ -13,6 +13,7 @@ from crosscheck.markets import (
     any_small_market,
     couples_market,
     draw_seed,
+    loads_market,
     many_to_many,
     small_market,
     timetable_market,
@@ -38,7 +39,7 @@ LARGE_EVERY = 400  # one market in so many has n from 100 to 300
 LARGEST = 300
 TWO_SIDED_SCOPES = (
     *("classic", "objectives", "priorities", "projects", "rules", "places", "slots"),
-    *("seats", "couples"),
+    *("seats", "couples", "loads"),
 )
 SCOPES = (*TWO_SIDED_SCOPES, "roommates", "models", "verdicts", "all")
 
@@ -90,6 +91,8 @@ def _market_for_rules(rng: Generator, scope: str, largest: int, ties: bool) -> M
         return timetable_market(rng, min(largest, 3), slots=ties)
     if scope == "couples" and rng.random() < 0.5:
         return couples_market(rng, min(largest, 6))
+    if scope == "loads" and rng.random() < 0.5:
+        return loads_market(rng, min(largest, 5), ties)
     return None
 
 
@@ -101,6 +104,8 @@ def _market_for(rng: Generator, scope: str, index: int, largest: int, ties: bool
         return timetable_market(rng, min(largest, 8 if rng.random() < 0.15 else 4), slots=ties)
     if scope == "couples":
         return couples_market(rng, min(largest, 20 if rng.random() < 0.15 else 7))
+    if scope == "loads":
+        return loads_market(rng, min(largest, 12 if rng.random() < 0.1 else 6), ties)
     if scope in ("priorities", "projects"):
         size = min(largest, 16 if rng.random() < 0.1 else 6)
         return allocation_market(rng, size, projects=scope == "projects")
@@ -235,7 +240,7 @@ def _pairs_of_interest(rng: Generator, market: Market) -> tuple[list[NamedPair],
         likely = RotationPoset(break_ties(market)).stable_pairs()
     else:
         likely = _named_pairs(market)
-    if market.slots:  # a right agent's name covers its offerings
+    if market.slots or market.teams:  # a right agent's name covers its offerings or teams
         likely = likely + [(left, agent_of(right)) for left, right in likely]
         return likely, list(dict.fromkeys(likely))
     return likely, _named_pairs(market) if len(market.left) < 100 else likely[:1000]

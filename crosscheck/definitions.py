@@ -12,7 +12,7 @@ from itertools import combinations, groupby
 from typing import Any, NamedTuple
 
 from crosscheck import couples
-from twosided import Market, Offering, PairCosts, Utilities
+from twosided import Market, Offering, PairCosts, Team, Utilities
 from twosided.markets import NamedPair
 from twosided.markets.extra_seats import ExtraSeats
 from twosided.matchings import Stability
@@ -75,13 +75,25 @@ class FirstGoals(NamedTuple):
 
 
 def agent_of(right: Hashable) -> Hashable:
-    """Return the right agent that runs an offering, or the name itself if it has no slots."""
-    return right.right if isinstance(right, Offering) else right
+    """Return the right agent that runs an offering or a team. Any other name is its own agent."""
+    return right.right if isinstance(right, Offering | Team) else right
 
 
 def covers(name: Hashable, right: Hashable) -> bool:
-    """Say whether a name means this right agent or offering."""
+    """Say whether a name means this right agent, offering or team."""
     return name in (right, agent_of(right))
+
+
+def with_lowest_team_numbers(pairs: Assignment) -> Assignment:
+    """Return the pairs with each right agent's teams that hold someone numbered 1, 2, and so on."""
+    in_use = {right for _, right in pairs if isinstance(right, Team)}
+    renamed: dict[Hashable, Team] = {}
+    for team in in_use:
+        lower = [
+            other for other in in_use if other.right == team.right and other.number < team.number
+        ]
+        renamed[team] = Team(team.right, len(lower) + 1)
+    return [(left, renamed.get(right, right)) for left, right in pairs]
 
 
 def holders(pairs: Assignment) -> tuple[Holders, Holders]:
@@ -138,9 +150,10 @@ class Definitions:
         return {right: math.ceil(seats) for right, seats in excess.items() if seats > 0}
 
     def clash(self, one: Hashable, other: Hashable) -> bool:
-        """Say whether nobody may hold both of two different right agents or offerings."""
-        are_offerings = isinstance(one, Offering) and isinstance(other, Offering)
-        if are_offerings and (one[0] == other[0] or one[1] == other[1]):  # type: ignore[index]
+        """Say whether nobody may hold both of two different right agents, offerings or teams."""
+        if agent_of(one) == agent_of(other):
+            return True
+        if isinstance(one, Offering) and isinstance(other, Offering) and one.slot == other.slot:
             return True
         return any(
             any(covers(name, one) for name in names) and any(covers(name, other) for name in names)

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from crosscheck.definitions import HIGHEST, PRODUCTS, Assignment, Definitions
+from crosscheck.definitions import (
+    HIGHEST,
+    PRODUCTS,
+    Assignment,
+    Definitions,
+    with_lowest_team_numbers,
+)
 from crosscheck.methods import BRUTE_FORCE, MarketQuestion
 from crosscheck.report import FaultKind, Result, Verdict
 from crosscheck.rules import keeps
@@ -97,15 +103,34 @@ def examine(
 def _misreport(
     market: Definitions, question: MarketQuestion, pairs: Assignment, claim: Solution | None
 ) -> str | None:
-    """Say how a solution misstates its seats or its blocking pairs, or None if it does not."""
+    """Say how a solution misstates its seats, teams or blocking pairs, or None if it does not."""
     stability = question.conditions.stability
     if claim is not None and claim.added_seats != market.added_seats(pairs):
         return "it does not list the seats that it adds"
+    if claim is not None and _skips_a_team_number(market, question, pairs):
+        return "the teams that hold someone do not have the lowest numbers"
     if claim is None or not stability.allows_blocking:
         return None
     if set(claim.blocking_pairs) != set(market.blocking(pairs)):
         return "it does not list the pairs that block"
     return None
+
+
+def _skips_a_team_number(market: Definitions, question: MarketQuestion, pairs: Assignment) -> bool:
+    """Say whether a team is empty below one that holds someone, when nothing asks for that.
+
+    An earlier matching, a rule or a cost may tell the teams apart, and so give a reason.
+    """
+    renumbered = with_lowest_team_numbers(pairs)
+    if list(renumbered) == list(pairs):
+        return False
+    if any(objective.name == "unmoved" for objective in question.objectives):
+        return False
+    stability = question.conditions.stability
+    if market.fault(renumbered, stability) or broken_rule(market, question, renumbered):
+        return False
+    loss = market.loss(question.objectives, pairs, stability)
+    return market.loss(question.objectives, renumbered, stability) == loss
 
 
 def _score(

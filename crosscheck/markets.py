@@ -134,6 +134,28 @@ def couples_market(rng: Generator, largest: int) -> Market:
     )
 
 
+def loads_market(rng: Generator, largest: int, ties: bool = True) -> Market:
+    """Draw a market with teams. Those of one right agent are tied, so they need `ties`."""
+    n = int(rng.integers(max(1, largest - 2), largest + 1))
+    m = int(rng.integers(2, 4 + n // 6))
+    tie_chance = rng.choice([0, 0, 0.3])
+    choices = {a: rng.permutation(m)[: rng.integers(1, 4)].tolist() for a in range(n)}
+    left = {a: roughen(rng, row, 0, tie_chance) for a, row in choices.items()}
+    tie_chance = rng.choice([0, 0, 0.4])
+    right = {b: roughen(rng, rng.permutation(n).tolist(), 0.05, tie_chance) for b in range(m)}
+    is_one_sided = rng.random() < 0.45
+    seats = rng.choice([0, 1, 2, 3, 4], size=m, p=[0.03, 0.22, 0.35, 0.25, 0.15]).tolist()
+    more: dict[str, Any] = {}
+    if ties:
+        more["teams"] = {b: int(rng.integers(1, 4)) for b in range(1, m) if rng.random() < 0.4}
+        more["teams"][0] = int(rng.integers(2, 4))
+    if rng.random() < 0.25:
+        more["places"] = rng.integers(1, 3, size=n)
+    if rng.random() < 0.6:
+        more["minimums"] = np.minimum(rng.choice([0, 1, 2, 2, 3], size=m), seats).tolist()
+    return Market.from_lists(left, None if is_one_sided else right, dict(enumerate(seats)), **more)
+
+
 def without_ties(market: Market) -> Market:
     """Break each tie of a market without slots, in the order in which the tie is written."""
 

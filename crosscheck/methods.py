@@ -18,6 +18,7 @@ from twosided.runtime import one_of
 from twosided.solving import Conditions, SearchState, Task
 from twosided.solving.conditions import NO_CONDITIONS
 from twosided.solving.methods import SOLVERS, promises_proof, takes
+from twosided.solving.team_numbers import with_lowest_teams
 
 BRUTE_FORCE = "brute-force"
 CERTIFICATE = "certificate"
@@ -187,7 +188,8 @@ def run(
     """Run one method. A user's solver gets the objective by name, unless it holds numbers."""
     if solver is None:
         task = question.task(market, time_limit if question.rush is None else question.rush)
-        return WAYS[name].run(task, task.start(question.start))
+        solution = WAYS[name].run(task, task.start(question.start))
+        return with_lowest_teams(task, solution)  # as the public functions do last
     holds_numbers = any(objective.holds_own_numbers for objective in question.objectives)
     objective = question.objectives if holds_numbers else question.name
     return solver(market, objective, **question.conditions.as_keywords())

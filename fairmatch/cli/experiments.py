@@ -43,7 +43,7 @@ def crosscheck(
         Option(
             metavar="NAME",
             help="classic, objectives, priorities, projects, rules, places, slots, seats, "
-            "couples, roommates, models, verdicts or all.",
+            "couples, loads, roommates, models, verdicts or all.",
         ),
     ] = "classic",
     no_ties: Annotated[

@@ -33,6 +33,8 @@ def why_uncertifiable(task: Task) -> str | None:
     """Name what the checker does not know about a task, or return None if it knows it all."""
     if Feature.RANKING_SUPERVISORS in task.features:
         return "supervisors who have lists"
+    if task.market.teams:
+        return "teams"
     if task.stability is not Stability.WEAK:
         return f"the stability {task.stability.value!r}"
     for rule in task.rules:

@@ -20,6 +20,7 @@ PARTS = {
     "supervisors": {"Oru": {"projects": ["Y", "Z"], "capacity": 1}},
     "clashes": [["Y", "Z"]],
     "couples": {("b", "d"): [("Y", "Z")]},
+    "teams": {"Y": 2},
 }
 
 
