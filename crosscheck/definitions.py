@@ -60,6 +60,7 @@ class FirstGoals(NamedTuple):
     """What a matching loses on each goal that comes before the objectives, in their order."""
 
     blocking_pairs: int
+    the_seats_filled: Exact
     size: int
     the_spread_of_places: int
     the_extra_seats: int
@@ -115,11 +116,15 @@ class Definitions:
     extra_seats: ExtraSeats | None = None
     seat_limit: Mapping[Hashable, int]  # the most seats that each right agent may have
 
+    sizes: Mapping[Hashable, Fraction] = {}  # of the left agents whose size is not 1
+
     def __init__(self, market: Market) -> None:
         left, right, self.capacity = market.to_lists()
         self.seat_limit = self.capacity
         self.market, self.supervisors = market, market.supervisors
         self.places = dict(zip(left, market.places.tolist(), strict=True))
+        sizes = zip(left, market.sizes.tolist(), strict=True)
+        self.sizes = {name: Fraction(f"{size:.2f}") for name, size in sizes if size != 1}
         self.minimum = dict(zip(right, market.minimums.tolist(), strict=True))
         self.owner = {each: name for name, s in self.supervisors.items() for each in s["projects"]}
         self.staff = {
@@ -177,11 +182,12 @@ class Definitions:
 
     def load(self, members: Sequence[Hashable]) -> Exact:
         """Return how many seats these left agents take."""
-        return len(members)
+        return sum(self.sizes.get(left, 1) for left in members)
 
     def can_replace(self, left: Hashable, holder: Hashable, right: Hashable) -> bool:
         """Say whether `right` would take `left` in place of `holder`, whoever else it holds."""
-        return self.right[right][left] < self.right[right][holder]
+        is_preferred = self.right[right][left] < self.right[right][holder]
+        return is_preferred and self.load([left]) <= self.load([holder])
 
     def acceptable(self, left: Hashable) -> list[Hashable]:
         return [right for right in self.left[left] if left in self.right[right]]
@@ -210,7 +216,7 @@ class Definitions:
         for right, lefts in members.items():
             if self.load(lefts) > self.seat_limit[right]:
                 return f"{right!r} is over its capacity"
-            if len(lefts) < self.minimum[right]:
+            if self.minimum[right] >= 2 and self.load(lefts) < self.minimum[right]:
                 return f"{right!r} is below its minimum"
         for name, entry in self.supervisors.items():
             if sum(len(members[project]) for project in entry["projects"]) > entry["capacity"]:
@@ -261,19 +267,31 @@ class Definitions:
         """Say whether a pair blocks, given that `left` would rather be with `right`."""
         if self.minimum[right] >= 2 and not members[right]:
             return False
-        if any(self.right[right][left] < self.right[right][other] for other in members[right]):
+        replies = self.right[right]
+        kept = [other for other in members[right] if replies[other] <= replies[left]]
+        prefers_left = len(kept) < len(members[right])
+        if prefers_left and self._fits(left, right, kept, members):
             return True
-        if len(members[right]) >= self.capacity[right]:
+        if self.load([*members[right], left]) > self.capacity[right]:
             return False
         worse = [each for each in partners[left] if self.left[left][each] > self.left[left][right]]
         ways = self.ways_to_take(left, right, partners[left])
-        if all(way and self._needs_everyone(way[0], members) for way in ways):
+        if all(way and self._falls_short_without(left, way[0], members) for way in ways):
             return False
         return right not in self.owner or self._supervisor_takes(left, right, worse, members)
 
-    def _needs_everyone(self, right: Hashable, members: Holders) -> bool:
-        minimum: int = self.minimum[right]
-        return minimum >= 2 and len(members[right]) <= minimum
+    def _fits(
+        self, left: Hashable, right: Hashable, kept: list[Hashable], members: Holders
+    ) -> bool:
+        """Say whether `left` fits beside those whom `right` keeps. Added seats count too."""
+        seats: Exact = max(self.capacity[right], self.load(members[right]))
+        return self.load([*kept, left]) <= seats
+
+    def _falls_short_without(self, left: Hashable, partner: Hashable, members: Holders) -> bool:
+        """Say whether `left` would leave its partner's load below a minimum of 2 or more."""
+        minimum: int = self.minimum[partner]
+        others = [other for other in members[partner] if other != left]
+        return minimum >= 2 and self.load(others) < minimum
 
     def _supervisor_takes(
         self, left: Hashable, right: Hashable, worse: list[Hashable], members: Holders
@@ -345,14 +363,16 @@ class Definitions:
     ) -> tuple[Any, ...]:
         """Return a key that orders matchings, best first.
 
-        The first item is the `FirstGoals`, in which blocking pairs count only for "almost", and
-        extra seats only for "enough". Each objective's score follows, and last the seats added.
+        The first item is the `FirstGoals`, in which blocking pairs count only for "almost", seats
+        filled only with sizes, and extra seats only for "enough". Each objective's score follows,
+        and last the seats added.
         """
         blocked = len(list(self.blocking(pairs))) if stability == Stability.ALMOST else 0
         spread = sum(len(partners) ** 2 for partners in holders(pairs)[0].values())
         added = sum(self.added_seats(pairs).values())
         wants_enough = self.extra_seats is not None and self.extra_seats.count is None
-        first = FirstGoals(blocked, -len(pairs), spread, added if wants_enough else 0)
+        filled = self.load([left for left, _ in pairs]) if self.sizes else 0
+        first = FirstGoals(blocked, -filled, -len(pairs), spread, added if wants_enough else 0)
         return first, *(self.score(each, pairs) for each in objectives), added
 
 

@@ -55,6 +55,7 @@ class MethodAnswer:
     values: Sequence[float] = ()  # of each objective
     bound: float | None = None
     size_bound: int | None = None
+    seats_bound: float | None = None
     is_heuristic: bool = False  # it claims no more than a stable matching
     is_certificate: bool = False  # the checker stands behind its status
     tolerant: bool = False  # its Nash optimum is one to NASH_TOLERANCE
@@ -86,6 +87,7 @@ def examine(
         answer.status = claim.status
         answer.bound = claim.bound
         answer.size_bound = claim.size_bound
+        answer.seats_bound = claim.seats_bound
         answer.tolerant = claim.method.startswith(("cpsat", "milp", "flow", "search"))
     if matching is not None:
         pairs = answer.pairs = [(left, right) for left, right in pairs_of(matching)]
@@ -107,6 +109,11 @@ def _misreport(
     stability = question.conditions.stability
     if claim is not None and claim.added_seats != market.added_seats(pairs):
         return "it does not list the seats that it adds"
+    filled = market.load([left for left, _ in pairs])
+    if claim is not None and market.sizes and claim.seats_filled != float(filled):
+        return (
+            f"it reports {claim.seats_filled} seats filled, but its matching fills {float(filled)}"
+        )
     if claim is not None and _skips_a_team_number(market, question, pairs):
         return "the teams that hold someone do not have the lowest numbers"
     if claim is None or not stability.allows_blocking:
@@ -235,8 +242,14 @@ def _against(
 
 
 def _bound_excludes(question: MarketQuestion, answer: MethodAnswer, best: MethodAnswer) -> bool:
-    """Say whether the answer's bound on the size or the value rules out the witness."""
+    """Say whether the answer's bound on the seats, the size or the value rules out the witness."""
     assert best.loss is not None and best.value is not None
+    blocks_alike = (
+        answer.loss is None or answer.loss[0].blocking_pairs == best.loss[0].blocking_pairs
+    )
+    best_filled = float(-best.loss[0].the_seats_filled)
+    if answer.seats_bound is not None and answer.seats_bound < best_filled and blocks_alike:
+        return True
     level = answer.loss is None or answer.loss[0].before_the_size == best.loss[0].before_the_size
     if answer.size_bound is not None and answer.size_bound < best.size and level:
         return True

@@ -18,6 +18,16 @@ FAMILY_SHARES = {
     "sparse": 0.04,
     **dict.fromkeys([*DISTRIBUTIONS, *CULTURES], 0.03),
 }
+# A market's sizes come from one of these. Some loads meet a capacity exactly, some miss it by 0.01,
+# and some, such as 0.1 + 2.7 + 0.2, come out above it when they are added as floats.
+SIZE_PALETTES = (
+    (1, 1, 2),
+    (1, 2, 3),
+    (0.5, 0.5, 1, 1.5),
+    (0.33, 0.34, 0.67, 1, 1.01),
+    (0.1, 0.2, 0.7, 1.1, 2.7),
+    (0.01, 0.99, 1, 1.99, 5),
+)
 
 
 def any_small_market(rng: Generator, n: int) -> Market:
@@ -135,7 +145,7 @@ def couples_market(rng: Generator, largest: int) -> Market:
 
 
 def loads_market(rng: Generator, largest: int, ties: bool = True) -> Market:
-    """Draw a market with teams. Those of one right agent are tied, so they need `ties`."""
+    """Draw a market with sizes, teams or both. A right agent's teams are tied, so need `ties`."""
     n = int(rng.integers(max(1, largest - 2), largest + 1))
     m = int(rng.integers(2, 4 + n // 6))
     tie_chance = rng.choice([0, 0, 0.3])
@@ -146,12 +156,18 @@ def loads_market(rng: Generator, largest: int, ties: bool = True) -> Market:
     is_one_sided = rng.random() < 0.45
     seats = rng.choice([0, 1, 2, 3, 4], size=m, p=[0.03, 0.22, 0.35, 0.25, 0.15]).tolist()
     more: dict[str, Any] = {}
-    if ties:
+    has_teams = ties and rng.random() < 0.6
+    has_sizes = not has_teams or rng.random() < 0.5
+    if has_teams:
         more["teams"] = {b: int(rng.integers(1, 4)) for b in range(1, m) if rng.random() < 0.4}
         more["teams"][0] = int(rng.integers(2, 4))
-    if rng.random() < 0.25:
+    if has_sizes:
+        palette = SIZE_PALETTES[rng.integers(len(SIZE_PALETTES))]
+        more["sizes"] = dict(enumerate(rng.choice(palette, size=n).tolist()))
+    elif rng.random() < 0.25:
         more["places"] = rng.integers(1, 3, size=n)
-    if rng.random() < 0.6:
+    may_have_minimums = not has_sizes or (is_one_sided and ties)  # untied, the right side ranks
+    if may_have_minimums and rng.random() < 0.6:
         more["minimums"] = np.minimum(rng.choice([0, 1, 2, 2, 3], size=m), seats).tolist()
     return Market.from_lists(left, None if is_one_sided else right, dict(enumerate(seats)), **more)
 

@@ -106,6 +106,7 @@ def test_one_method_alone_agrees_with_nothing():
         ("slots", ["with slots", "with clashes", "with clashes and minimums", "one-sided"]),
         ("seats", ["with extra seats", "with ties", "with rules about groups"]),
         ("couples", ["with couples", "with ties", "asked for almost stability"]),
+        ("loads", ["with sizes", "with teams", "with ties"]),
     ],
 )
 def test_a_campaign_in_each_scope(scope, kinds, tmp_path):

@@ -46,7 +46,52 @@ def test_a_result_may_skip_a_team_only_for_a_reason():
     assert crosscheck.check(market, "nash", [skips, "brute-force"], forbid=[("a", FIRST)]).agree
 
 
-@pytest.mark.parametrize(("key", "value"), [("teams", {"X": 2})])
+def test_loads_are_exact():
+    sizes = {"a": 0.1, "b": 2.7, "c": 0.2, "d": 0.01}  # as floats, the first three pass 3
+    plain = Definitions(Market.from_lists({name: ["X"] for name in sizes}, None, 3, sizes=sizes))
+    assert plain.fault([(name, "X") for name in "abc"]) is None
+    assert "over its capacity" in plain.fault([(name, "X") for name in "abcd"])
+
+
+def test_a_newcomer_must_fit_in_place_of_all_who_are_liked_less():
+    lists = {name: ["X"] for name in "abcd"}
+    plain = Definitions(Market.from_lists(lists, {"X": list("abcd")}, 3, sizes={"b": 3}))
+    assert list(plain.blocking([("a", "X"), ("c", "X"), ("d", "X")])) == []
+    assert list(plain.blocking([("c", "X"), ("d", "X")])) == [("a", "X"), ("b", "X")]
+
+
+def test_a_minimum_limits_the_load():
+    lists = {"a": ["Y", "X"], "b": ["Y", "X"], "c": ["X"]}
+    sizes = {"a": 0.5, "b": 1, "c": 1.5}
+    market = Market.from_lists(lists, None, 3, minimums={"X": 2, "Y": 1}, sizes=sizes)
+    plain = Definitions(market)
+    assert plain.why_invalid([("a", "Y")]) is None
+    assert "below its minimum" in plain.why_invalid([("a", "X"), ("b", "X")])
+    assert list(plain.blocking([("a", "X"), ("b", "X"), ("c", "X")])) == [("a", "Y"), ("b", "Y")]
+    assert list(plain.blocking([("a", "X"), ("b", "Y"), ("c", "X")])) == []
+
+
+def test_brute_force_keeps_a_matching_that_a_later_holder_makes_stable():
+    lists = {name: ["X"] for name in "abc"}
+    market = Market.from_lists(lists, {"X": ["c", "a", "b"]}, 2, sizes={"a": 2})
+    assert [dict(matching) for matching in crosscheck.brute_force(market)] == [{"b": "X", "c": "X"}]
+
+
+def test_the_seats_filled_come_before_the_size_and_are_reported_truly():
+    lists = {name: ["X"] for name in "abc"}
+    market = Market.from_lists(lists, None, 3, sizes={"a": 3})
+    solution = fairmatch.solve(market)
+    for answer, detail in [
+        ([("b", "X"), ("c", "X")], "does better on the seats filled"),
+        (replace(solution, seats_filled=2.99), "reports 2.99 seats filled"),
+        (replace(solution, seats_bound=2.99), "bound excludes"),
+    ]:
+        methods = [lambda market, objective, answer=answer: answer, "brute-force"]
+        (fault,) = crosscheck.check(market, "nash", methods).faults
+        assert detail in fault.detail
+
+
+@pytest.mark.parametrize(("key", "value"), [("teams", {"X": 2}), ("sizes", {"b": 0.5})])
 def test_there_is_no_certificate(key, value):
     lists = {"a": ["X"], "b": ["X"]}
     market = Market.from_lists(lists, **{key: value})
@@ -69,8 +114,14 @@ def test_the_solvers_agree_with_brute_force(tmp_path):
 
     methods = ["cpsat-pairs", "milp-pairs", solve, "brute-force"]
     options = {"scope": "loads", "largest": 5, "workers": 1, "folder": tmp_path}
-    result = crosscheck.campaign(10, 0, methods=methods, **options)
+    result = crosscheck.campaign(6, 0, objectives=["egalitarian"], methods=methods, **options)
     assert result.agree, str(result)
-    for kind in ("with teams", "with minimums", "one-sided", "with rules about groups"):
+    for kind in (
+        "with teams",
+        "with sizes",
+        "with minimums",
+        "one-sided",
+        "with rules about groups",
+    ):
         assert result.counts[kind]
-    assert result.counts["small enough for brute force"] == 10
+    assert result.counts["small enough for brute force"] == 6

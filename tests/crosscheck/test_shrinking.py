@@ -21,6 +21,7 @@ PARTS = {
     "clashes": [["Y", "Z"]],
     "couples": {("b", "d"): [("Y", "Z")]},
     "teams": {"Y": 2},
+    "sizes": {"c": 0.33},
 }
 
 
