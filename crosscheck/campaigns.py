@@ -294,7 +294,7 @@ def _kinds(checker: Checker, questions: Sequence[MarketQuestion], report: Report
         "with slots": bool(market.slots),
         "with teams": bool(market.teams),
         "with clashes": bool(market.clashes),
-        "with clashes and minimums": Feature.CLASHES | Feature.MINIMUMS in market.features,
+        "with clashes and minimums": bool(market.slots or market.clashes) and market.has_minimums,
         "with no stable matching": brute and not checker.stable(),
         "with extra seats": any(each.conditions.extra_seats for each in questions),
         "with unequal places": len(set(market.places.tolist())) > 1,
