@@ -114,7 +114,7 @@ def test_the_solvers_agree_with_brute_force(tmp_path):
 
     methods = ["cpsat-pairs", "milp-pairs", solve, "brute-force"]
     options = {"scope": "loads", "largest": 5, "workers": 1, "folder": tmp_path}
-    result = crosscheck.campaign(6, 0, objectives=["egalitarian"], methods=methods, **options)
+    result = crosscheck.campaign(6, 5, objectives=["egalitarian"], methods=methods, **options)
     assert result.agree, str(result)
     for kind in (
         "with teams",
