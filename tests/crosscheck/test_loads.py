@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from certified import checked
 
 import crosscheck
 import fairmatch
+import twosided
 from crosscheck.definitions import Definitions, with_lowest_team_numbers
 from twosided import Market, MarketError, Matching, Team
 
@@ -125,3 +127,18 @@ def test_the_solvers_agree_with_brute_force(tmp_path):
     ):
         assert result.counts[kind]
     assert result.counts["small enough for brute force"] == 6
+
+
+@pytest.mark.long
+def test_a_model_that_rounds_the_sizes_is_caught_and_shrunk(monkeypatch, tmp_path):
+    def rounded_up(market):
+        return np.ceil(market.sizes).astype(int), 1
+
+    monkeypatch.setattr("formulations.encodings.families.sizes.seat_units", rounded_up)
+    monkeypatch.setattr("crosscheck.campaigns.MAX_FINDINGS", 1)
+    options = {"scope": "loads", "largest": 5, "workers": 1, "folder": tmp_path}
+    methods = ["cpsat-pairs", "brute-force"]
+    (finding,) = crosscheck.campaign(6, 5, objectives=["nash"], methods=methods, **options).findings
+    assert len(finding.market.left) <= 3
+    assert (finding.market.sizes % 1).any()
+    assert twosided.read(finding.path).sizes.tolist() == finding.market.sizes.tolist()
