@@ -67,6 +67,7 @@ class MarketProfile:
     stability_is_asked: bool = True
     blocks_are_gains: bool = False  # no rule and no number of the user's opposes a move up a list
     is_model_only: bool = False  # no step that counts heads may run
+    has_sizes: bool = False
 
     @classmethod
     def of(cls, task: Task, strategy: Strategy, pairs: Pairs) -> "MarketProfile":
@@ -100,6 +101,7 @@ class MarketProfile:
             stability_is_asked=task.stability is not Stability.NONE,
             blocks_are_gains=not task.rules and Feature.OWN_NUMBERS not in features,
             is_model_only=bool(features & MODEL_ONLY),
+            has_sizes=Feature.SIZES in features,
         )
 
     @property

@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 
 from fairmatch_engine.portfolio.context import StepContext
 from fairmatch_engine.portfolio.runner import run_steps
+from fairmatch_engine.portfolio.sized_moves import settled_with_sizes
 from fairmatch_engine.portfolio.steps import Heuristic, PortfolioStep
 from formulations.encodings.choice import TooLarge, pairs_form
 from formulations.goals.plan import plan as goals_of
 from formulations.neighbourhoods import improving
+from twosided import Matching
+from twosided.markets import Feature
 from twosided.matchings import Stability
 from twosided.matchings.blocking_pair_dynamics import settled
 from twosided.solving import Clock, End, SearchState
@@ -61,9 +64,17 @@ class WithoutStability(PortfolioStep):
         context.unstable = relaxed.best
         if relaxed.best is not None:
             state.offer(relaxed.best, on_a_par=True)
-            closing = context.task.clock.part(1, at_least=DYNAMICS_SECONDS)
-            state.offer(settled(task.market, relaxed.best, context.settings.seed, closing.is_up))
+            state.offer(_settled(context, relaxed.best))
         return end
+
+
+def _settled(context: StepContext, matching: Matching) -> Matching:
+    """Let blocking pairs form in a valid matching, and return where that ends."""
+    market, seed = context.task.market, context.settings.seed
+    clock = context.task.clock.part(1, at_least=DYNAMICS_SECONDS)
+    if Feature.SIZES in market.features:
+        return settled_with_sizes(market, context.state.pairs, matching, seed, clock)
+    return settled(market, matching, seed, clock.is_up)
 
 
 class RemoveBlockingPairs(Heuristic):

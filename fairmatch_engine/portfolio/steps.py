@@ -8,10 +8,11 @@ from enum import Enum, auto
 from itertools import islice
 from typing import ClassVar
 
-from combinatorial.ties.start import is_drawn_by_moves, lottery
+from combinatorial.ties.start import CIRCLING_SECONDS, is_drawn_by_moves, lottery
 from fairmatch_engine.portfolio import flows, starts
 from fairmatch_engine.portfolio.context import StepContext
-from fairmatch_engine.portfolio.rule_repair import mended
+from fairmatch_engine.portfolio.rule_repair import mended, pruned
+from fairmatch_engine.portfolio.sized_moves import settled_with_sizes
 from formulations.backends.base import Settings
 from twosided import Matching, blocking_pairs
 from twosided.markets.by_hand import with_capacities
@@ -139,6 +140,24 @@ class Lottery(PortfolioStep):
             state.offer(mended(task, context.lottery, seed))
         if state.method == "none":
             state.method = "combinatorial"
+        return End.DONE
+
+
+class SizedLottery(Lottery):
+    """Seek a stable matching of a market with sizes, by moves in a drawn order."""
+
+    takes_any_part = True
+
+    def run(self, context: StepContext, clock: Clock) -> End:
+        state, task, seed = context.state, context.task, context.settings.seed
+        if context.lottery is None:
+            clock = task.clock.part(self.share, at_least=CIRCLING_SECONDS)
+            context.lottery = settled_with_sizes(task.market, state.pairs, None, seed, clock)
+        state.offer(context.lottery)
+        if task.rules and task.stability.allows_blocking:
+            state.offer(pruned(task, context.lottery, clock))
+        if state.method == "none":
+            state.method = "search"
         return End.DONE
 
 

@@ -44,6 +44,7 @@ ROWS = {
     "flow first": ({**SIZED, "priorities_are_idle": True}, "FlowBound"),
     "lottery": ({}, "Lottery"),
     "extra seats": ({"has_extra_seats": True}, "GreedySeats"),
+    "sizes": ({"has_sizes": True}, "SizedLottery"),
     "every seat helps": ({"every_seat_helps": True}, "EverySeatHelps"),
     "minimums": ({**IDLE, "has_minimums": True}, "ChooseWhoOpens"),
     "group rules": ({**IDLE, "has_group_rules": True}, "RuleKeepingFlows"),

@@ -49,6 +49,7 @@ from fairmatch_engine.portfolio.steps import (
     PropagationSolve,
     RuleKeepingFlows,
     SizeBound,
+    SizedLottery,
     SolveAtBounds,
     SolveForOneMore,
 )
@@ -132,6 +133,12 @@ OPENING = [
         lambda case: [Lottery(share=LOTTERY_SHARE)],
     ),
     PolicyRow(
+        "sizes",
+        lambda case: case.market.has_sizes,
+        "Letting people move up their lists often gives a first matching at once.",
+        lambda case: [SizedLottery(share=LOTTERY_SHARE)],
+    ),
+    PolicyRow(
         "extra seats",
         lambda case: case.market.has_extra_seats,
         "Each seat starts a chain of moves, and taking the best chain each time is a good start.",
@@ -164,7 +171,7 @@ OPENING = [
     PolicyRow(
         "stability aside",
         conditions.stability_comes_nearly_free,
-        "The right side is indifferent, so the best timetable of all is likely to be stable.",
+        "The right side is indifferent, so the best matching of all is likely to be stable.",
         _without_stability,
     ),
     PolicyRow(
