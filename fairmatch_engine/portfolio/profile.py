@@ -6,6 +6,7 @@ from enum import Enum
 
 import numpy as np
 
+from formulations.encodings.pooled import POOLED_RULES, can_pool
 from twosided.markets import OBSTACLES, UNEVEN, Feature, Pairs
 from twosided.markets.features import MODELLED
 from twosided.markets.levels import are_coarse
@@ -68,6 +69,8 @@ class MarketProfile:
     blocks_are_gains: bool = False  # no rule and no number of the user's opposes a move up a list
     is_model_only: bool = False  # no step that counts heads may run
     has_sizes: bool = False
+    teams_can_be_pooled: bool = False
+    pooling_drops_rules: bool = False
 
     @classmethod
     def of(cls, task: Task, strategy: Strategy, pairs: Pairs) -> "MarketProfile":
@@ -102,6 +105,8 @@ class MarketProfile:
             blocks_are_gains=not task.rules and Feature.OWN_NUMBERS not in features,
             is_model_only=bool(features & MODEL_ONLY),
             has_sizes=Feature.SIZES in features,
+            teams_can_be_pooled=can_pool(task),
+            pooling_drops_rules=any(type(rule) not in POOLED_RULES for rule in task.rules),
         )
 
     @property

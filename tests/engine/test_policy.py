@@ -45,6 +45,7 @@ ROWS = {
     "lottery": ({}, "Lottery"),
     "extra seats": ({"has_extra_seats": True}, "GreedySeats"),
     "sizes": ({"has_sizes": True}, "SizedLottery"),
+    "teams": ({"stability_is_asked": False, "teams_can_be_pooled": True}, "PooledSolve"),
     "every seat helps": ({"every_seat_helps": True}, "EverySeatHelps"),
     "minimums": ({**IDLE, "has_minimums": True}, "ChooseWhoOpens"),
     "group rules": ({**IDLE, "has_group_rules": True}, "RuleKeepingFlows"),

@@ -11,7 +11,8 @@ from itertools import product
 
 import fairmatch
 import formulations
-from twosided import Apart, Market, Together
+from twosided import Apart, Market, Quota, Together
+from twosided.rules import Require
 
 SOLVES = {
     "cpsat": partial(formulations.solve, solver="cpsat", workers=1),
@@ -26,6 +27,13 @@ RULES = [
         [Apart("s1", "s2")],
         lambda matching: "s1" not in matching or matching["s1"] != matching.get("s2"),
     ),
+    (
+        [Quota(["s0", "s2"], "p0", at_most=1)],
+        lambda matching: (
+            matching.get("s0", [None])[0] != "p0" or matching["s0"] != matching.get("s2")
+        ),
+    ),
+    ([Require("s1", "p0")], lambda matching: matching.get("s1", [None])[0] == "p0"),
 ]
 
 
@@ -160,6 +168,6 @@ def agree(solver, seed, **drawn):
     by_hand = ByHand(draw(seed, **drawn))
     objective = OBJECTIVES[seed % 4]
     stability = ["weak", "weak", "weak", "almost", "none"][seed % 5]
-    rules, keeps = RULES[seed % 3]
+    rules, keeps = RULES[seed % 7 % 5]
     solution = SOLVES[solver](by_hand.market, objective, stability=stability, rules=rules)
     return by_hand.check(solution, objective, stability, keeps)

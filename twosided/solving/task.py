@@ -305,6 +305,8 @@ def _refuse_undefined(market: Market, stability: Stability) -> None:
             raise MarketError(f"{stability} stability is not defined with {features}")
         if market.features & PROJECTS:
             raise MarketError(f"{stability} stability is not defined with supervisors or minimums")
+        if market.teams:
+            raise MarketError(f"{stability} stability is not defined with teams")
         if Feature.CLASHES in market.features:
             raise MarketError(f"{stability} stability is not defined with slots or clashes")
         if Feature.COUPLES in market.features:

@@ -24,6 +24,7 @@ from fairmatch_engine.portfolio.policy.step_builders import (
     lp_then_solver,
     neighbourhoods_alone,
     on_solver,
+    pooled_solve,
     rescue,
     search_alone,
     solver_between_neighbourhoods,
@@ -137,6 +138,12 @@ OPENING = [
         lambda case: case.market.has_sizes,
         "Letting people move up their lists often gives a first matching at once.",
         lambda case: [SizedLottery(share=LOTTERY_SHARE)],
+    ),
+    PolicyRow(
+        "teams",
+        lambda case: case.market.teams_can_be_pooled and not case.market.stability_is_asked,
+        "The teams of one right agent are alike, so a model that pools them is far easier.",
+        pooled_solve,
     ),
     PolicyRow(
         "extra seats",

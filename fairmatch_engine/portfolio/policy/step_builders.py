@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from fairmatch_engine.portfolio.policy.budgets import (
+    RELAXATION_SHARE,
     UNTIMED_NEIGHBOURHOODS,
     counted_chunks,
     goal_share,
 )
 from fairmatch_engine.portfolio.policy.case import PolicyCase
 from fairmatch_engine.portfolio.policy.solvers import choose_solver, model_encoding
+from fairmatch_engine.portfolio.pooling import PooledSolve
+from fairmatch_engine.portfolio.profile import FEW, Strategy
 from fairmatch_engine.portfolio.steps import (
     Companion,
     CutOffSearch,
@@ -56,6 +59,19 @@ def neighbourhoods_alone(case: PolicyCase) -> list[PortfolioStep]:
     """Run the neighbourhood search until time is up, or for a fixed number of rounds."""
     rounds = None if case.market.has_time_limit else UNTIMED_NEIGHBOURHOODS
     return [NeighbourhoodSearch(share=goal_share(case), rounds=rounds)]
+
+
+def pooled_solve(case: PolicyCase) -> list[PortfolioStep]:
+    """Pool the teams, with all the time if no rule has to be dropped for that.
+
+    Unless a solver was asked for, HiGHS takes all but the smallest, since the LP is tight.
+    """
+    market = case.market
+    solver = "highs" if market.pair_count > FEW else "cpsat"
+    if market.strategy in (Strategy.CPSAT, Strategy.MILP):
+        solver = choose_solver(case).solver
+    share = RELAXATION_SHARE if market.pooling_drops_rules else 1
+    return [PooledSolve(share=share, solver=solver)]
 
 
 def rescue(case: PolicyCase) -> list[PortfolioStep]:
