@@ -29,17 +29,19 @@ FIXING_FUEL = 20_000_000
 MAX_WAITING = 30_000_000  # nodes in the parts that wait; beyond this the newest go first
 
 
-class Part(NamedTuple):
+class Sublattice(NamedTuple):
     """A contracted lattice that is still to be searched."""
 
     lattice: Lattice
     sums: Ints  # a row of rising weights, and a row of falling ones
-    parent: "Part | None" = None
+    parent: "Sublattice | None" = None
     group: Ints | None = None  # each of the parent's nodes, here
 
-    def narrowed(self, lattice: Lattice) -> "Part":
+    def narrowed(self, lattice: Lattice) -> "Sublattice":
         inner, group = contracted(lattice)
-        return Part(inner, np.array([summed(row, group, inner) for row in self.sums]), self, group)
+        return Sublattice(
+            inner, np.array([summed(row, group, inner) for row in self.sums]), self, group
+        )
 
     def lifted(self, chosen: Bools) -> Bools:
         """The same closed set, in the whole lattice."""
@@ -63,7 +65,7 @@ class Minimax:
             )
         # The larger sum is at least the mean of the two.
         self._least_score = 0 if (costs[0] + costs[1] >= 0).all() else -depth_first.NO_CEILING
-        self._uncontracted, self.score = Part(lattice, sums), depth_first.NO_CEILING
+        self._uncontracted, self.score = Sublattice(lattice, sums), depth_first.NO_CEILING
         self._rng, self._order = np.random.default_rng(0), count()
         self._root = root = self._uncontracted.narrowed(lattice)
         self._blend: lower_bounds.Blend | None = None
@@ -73,8 +75,10 @@ class Minimax:
         lower_bound = self._bound_by_gap(root, int(totals[-2] + totals[:-2].clip(max=0).sum()))
         # Rows of (lower bound, age, part, a node and its value).
         # The lowest bound comes first, and then the newest.
-        self._waiting: list[tuple[int, int, Part, int, int]] = [(lower_bound, 0, root, -2, IN)]
-        self._diving: list[tuple[int, int, Part, int, int]] = []
+        self._waiting: list[tuple[int, int, Sublattice, int, int]] = [
+            (lower_bound, 0, root, -2, IN)
+        ]
+        self._diving: list[tuple[int, int, Sublattice, int, int]] = []
         self._room = MAX_WAITING
 
     @property
@@ -131,8 +135,8 @@ class Minimax:
         return depth_first.fix(lattice, sums[0], sums[1], self.score, FIXING_FUEL)
 
     def _examine(
-        self, parent: Part, node: int, value: int, lower_bound: int, clock: Clock
-    ) -> list[tuple[int, int, Part, int, int]]:
+        self, parent: Sublattice, node: int, value: int, lower_bound: int, clock: Clock
+    ) -> list[tuple[int, int, Sublattice, int, int]]:
         """Bound one part. Return its two halves, unless it is settled."""
         lattice = decided(parent.lattice, node, value)
         assert lattice is not None
@@ -176,7 +180,7 @@ class Minimax:
         node = self._branching(inner, blend)
         return [(lower_bound, -next(self._order), inner, node, value) for value in (IN, OUT)]
 
-    def _is_settled(self, part: Part) -> bool:
+    def _is_settled(self, part: Sublattice) -> bool:
         """Solve the part outright, if its sums do not cross or it is small."""
         lower, upper = part.lattice.state == IN, part.lattice.state != OUT
         for chosen, sign in ((lower, 1), (upper, -1)):
@@ -186,7 +190,7 @@ class Minimax:
                 return True
         return self._depth_first(part)
 
-    def _depth_first(self, part: Part) -> bool:
+    def _depth_first(self, part: Sublattice) -> bool:
         """Try a small part. True if that leaves nothing in it to search."""
         if len(part.lattice.state) > SMALL:
             return False
@@ -196,13 +200,13 @@ class Minimax:
         self._offer(part, search.best == IN, int(search.counters[depth_first.CEILING]))
         return done
 
-    def _bound_by_gap(self, part: Part, least_total: int) -> int:
+    def _bound_by_gap(self, part: Sublattice, least_total: int) -> int:
         """Bound the larger sum from below, as half of the least total and the least gap."""
         gaps = part.sums[0] - part.sums[1]
         least_gap = lower_bounds.least_gap(int(gaps[-2]), gaps[:-2])
         return max(self._least_score, (least_total + least_gap + 1) // 2)
 
-    def _branching(self, part: Part, blend: lower_bounds.Blend | None) -> int:
+    def _branching(self, part: Sublattice, blend: lower_bounds.Blend | None) -> int:
         """Pick the weightiest node that the relaxation splits, or one that changes the residue."""
         sums = part.sums[:, :-2]
         if blend is not None and sums.sum(axis=0).any():
@@ -213,12 +217,12 @@ class Minimax:
         odd = np.flatnonzero(lower_bounds.odd_ones(sums[0] - sums[1])[1])
         return int(odd[self._rng.integers(len(odd))]) if len(odd) else 0
 
-    def _walk(self, part: Part, start: Bools, lean: Ints) -> None:
+    def _walk(self, part: Sublattice, start: Bools, lean: Ints) -> None:
         chosen, seed = start.copy(), int(self._rng.integers(1, MODULUS))
         score = walk(part.lattice.graph, part.sums, chosen, lean, seed, 2 * len(chosen))
         self._offer(part, chosen, score)
 
-    def _offer(self, part: Part, chosen: Bools, score: int) -> None:
+    def _offer(self, part: Sublattice, chosen: Bools, score: int) -> None:
         if score < self.score:
             self.best: Ints = np.where(part.lifted(chosen), IN, OPEN).astype(np.int8)
             self.score = score

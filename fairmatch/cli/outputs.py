@@ -28,6 +28,7 @@ def guarded_market(
     from twosided import MarketError
     from twosided.files.containers.source import checksum_of
     from twosided.files.output.atomic import check_output
+    from twosided.markets.core import annotated
 
     paths = [each for each in outputs if each is not None]
     others = [each for each in (*reading.paths, *inputs) if each and os.path.isfile(each)]
@@ -43,8 +44,7 @@ def guarded_market(
         check_output(path, checksums)
     for each in others:
         checksums.setdefault(each, checksum_of(each))
-    market.origin = replace(market.origin, checksums=checksums)
-    return market
+    return annotated(market, origin=replace(market.origin, checksums=checksums))
 
 
 def record_of(

@@ -10,7 +10,6 @@ from twosided.matchings.matching import Matching, links, loads, ranked_pairs
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.runtime import Option, counted
 from twosided.solving.solution import Solution, solved_market, with_notes
-from twosided.solving.task import MODEL_ONLY
 
 
 def with_vacancy_note(market: Market, solution: Solution) -> Solution:
@@ -24,7 +23,7 @@ def with_vacancy_note(market: Market, solution: Solution) -> Solution:
             f"the search did not finish: up to {more:,} more might be placed, and more time "
             f"({Option('time_limit')}) may place them",
         )
-    has_other_reasons = solution._asked.lines or market.features & MODEL_ONLY
+    has_other_reasons = solution._asked.lines or Feature.OWN_PARTS in market.features
     if has_other_reasons or solution.blocking_pairs:  # the note would miss the real reason
         return solution
     note = vacancy_note(solved_market(market, solution), solution.matching)
@@ -34,7 +33,7 @@ def with_vacancy_note(market: Market, solution: Solution) -> Solution:
 def vacancy_note(market: Market, matching: Matching) -> str | None:
     """Count the unplaced by reason. Each is counted once, under the first reason that fits."""
     unplaced = loads(market, matching, 0) < market.places
-    free = market.capacities - loads(market, matching)
+    free = market.capacities - market.loads(links(market, matching))
     if not (unplaced.any() and free.any()):
         return None
     uncounted = np.flatnonzero(unplaced)
@@ -44,7 +43,8 @@ def vacancy_note(market: Market, matching: Matching) -> str | None:
         if fits.any():
             counts.append(f"{fits.sum():,} {reason}")
         uncounted = uncounted[~fits]
-    seats = counted(int(free.sum()), "free seat")
+    total = round(float(free.sum()), 2)
+    seats = f"{total:,} free seats" if total % 1 else counted(int(total), "free seat")
     short = "short of a place" if Feature.PLACES in market.features else "unplaced"
     return f"{unplaced.sum():,} {short} beside {seats}: {'; '.join(counts)}"
 
@@ -74,6 +74,9 @@ def _reasons(
         ),
         f"with a choice that is closed (lower its minimum, or open it with {Option('require')})": (
             acceptable.left[obstacle == Obstacle.CLOSED]
+        ),
+        "too large for the free seats on their list": (
+            acceptable.left[obstacle == Obstacle.TOO_LARGE]
         ),
         "with free seats on their list only where those clash with what they have": (
             acceptable.left[obstacle == Obstacle.CLASH]

@@ -11,6 +11,7 @@ from samples import ROOT
 import twosided
 from twosided import Market, MarketError, Team
 from twosided.markets.membership import with_newcomers, without_agents
+from twosided.solving.vacancies import vacancy_note
 
 FEATURES = "minimums", "supervisors", "places", "slots", "clashes", "couples", "sizes", "teams"
 PEOPLE, PROJECTS = ["Ann", "Bo", "Cy", "Di", "Ed", "Flo"], ["Kelp", "Moss", "Reed", "Fern"]
@@ -184,3 +185,9 @@ def test_teams_are_copies_that_count_once():
     market = Market.from_lists({"Ann": ["Kelp", "Moss"]}, None, {"Kelp": 2}, teams={"Kelp": 2})
     assert market.to_lists()[2] == {Team("Kelp", 1): 2, Team("Kelp", 2): 2, "Moss": 1}
     assert twosided.measure(market, {"Ann": "Moss"}).left_cost == 1
+
+
+def test_the_note_on_vacancies_counts_seats_and_says_who_is_too_large():
+    market = Market.from_lists({"Lees": ["Kelp"], "Bo": ["Kelp"]}, None, 3, sizes={"Lees": 2.5})
+    note = vacancy_note(market, twosided.Matching.from_pairs(market, {"Lees": "Kelp"}))
+    assert note == "1 unplaced beside 0.5 free seats: 1 too large for the free seats on their list"
