@@ -79,6 +79,17 @@ def test_brute_force_keeps_a_matching_that_a_later_holder_makes_stable():
     assert [dict(matching) for matching in crosscheck.brute_force(market)] == [{"b": "X", "c": "X"}]
 
 
+def test_sizes_may_leave_no_stable_matching():
+    """Random markets seldom do. Here a, b and c displace each other in a circle."""
+    left = {"a": ["Y", "X"], "b": ["X", "Y"], "c": ["X"]}
+    right = {"X": ["a", "c", "b"], "Y": ["b", "a"]}
+    market = Market.from_lists(left, right, {"X": 2}, sizes={"c": 2})
+    assert crosscheck.brute_force(market) == []
+    report = crosscheck.check(market, "nash", ["cpsat-pairs", "milp-pairs", "auto", "brute-force"])
+    assert [result.status for result in report.results] == ["infeasible"] * 4
+    assert crosscheck.check(market, "nash", stability="almost").agree
+
+
 def test_the_seats_filled_come_before_the_size_and_are_reported_truly():
     lists = {name: ["X"] for name in "abc"}
     market = Market.from_lists(lists, None, 3, sizes={"a": 3})
