@@ -21,6 +21,21 @@ SECTIONS = {"left": ("left",), "right": ("right", "capacities")}  # that describ
 
 
 @dataclass(frozen=True)
+class NumberParser:
+    """How a column with a number for each agent becomes a part of the market.
+
+    Attributes:
+        part: The key of that part.
+        noun: What messages call one such number.
+        parse: Reads a filled cell, or raises a `MarketError` that begins with "must".
+    """
+
+    part: str
+    noun: str
+    parse: Callable[[str], float]
+
+
+@dataclass(frozen=True)
 class OptionalColumn:
     """One kind of optional column. Its cells reach `Drafts.cells` under its key.
 
@@ -30,6 +45,9 @@ class OptionalColumn:
         help: What it holds, as an answer to "What is this column for?".
         headings: The headings by which the guesser finds it.
         sure_headings: Those that leave no doubt, if not all of them do.
+        needs_option: A heading alone never suffices, and only brings a note that names the option.
+        numbers: Its parser, if it gives a part of the market by itself. Other columns are parsed in
+            `drafts/`, together with what they depend on.
         holds_counts: The guesser takes it only if most of its cells are whole numbers.
         labels: The plural of what it holds, if two spellings that are nearly alike are a doubt.
         is_for_rules: A rules file may name it, as it may name a column that plays no part.
@@ -43,6 +61,8 @@ class OptionalColumn:
     help: str
     headings: re.Pattern[str]
     sure_headings: re.Pattern[str] | None = None
+    needs_option: bool = False
+    numbers: NumberParser | None = None
     holds_counts: bool = False
     labels: str | None = None
     is_for_rules: bool = False

@@ -1,6 +1,7 @@
 """Note each option, and each key of a layout, that had no effect on a reading.
 
 `SETTINGS` has a row for each one that can be idle. The others always take effect, or are refused.
+A column that would take effect if an option named it gets a note too.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from twosided.files.cells import values
+from twosided.files.cells import headings, values
 from twosided.files.cells.names import UNKNOWN, Names, key
+from twosided.files.choosing.options import both_sides
 from twosided.files.choosing.planning import Plan
 from twosided.files.drafts.draft import Draft, Drafts
+from twosided.files.layout.columns import called
 from twosided.files.optional_columns import NO_SUCH_COLUMN, OPTIONAL_COLUMNS, OptionalColumn
 from twosided.files.shapes.choices import Choices
 from twosided.files.shapes.silent import Silent
@@ -224,3 +227,34 @@ def _notes_on_key(setting: Setting, run: CarriedOut) -> Iterator[str]:
             if not (setting.requires(run) and setting.acts_on(block)):
                 where = f"{run.plan.layout.source}, [{section}]"
                 yield f"{where}: the key {setting.key!r} had no effect: {setting.reason}"
+
+
+def notes_on_likely_columns(plan: Plan, blocks: Blocks) -> Iterator[str]:
+    """Yield a note for each unused column that is headed like one that needs an option."""
+    if plan.group or plan.arguments is None:
+        return
+    ignored = set(map(key, both_sides(plan.arguments)[0].ignore))
+    for optional in OPTIONAL_COLUMNS:
+        tables = [block for section in optional.sections for block in blocks[section]]
+        if not optional.needs_option or any(map(_has_column(optional.key), tables)):
+            continue
+        for block in tables:
+            for column in block.unused:
+                heading = block.table.heading(column)
+                is_likely = headings.says(optional.headings, heading)
+                if is_likely and key(heading) not in ignored and _holds_a_number(block, column):
+                    yield _how_to_use(optional, block, column, has_layout=plan.guess is None)
+
+
+def _how_to_use(optional: OptionalColumn, block: Block, column: int, has_layout: bool) -> str:
+    """Word the note on a column that an option, or a key of the layout, would put to use."""
+    table = block.table
+    remedy = str(FileOption(optional.option, called(table, column)))
+    if has_layout:
+        remedy += f", or the key {optional.key!r} in a layout,"
+    use = optional.help[0].lower() + optional.help[1:]
+    return f"{table.source}: {table.title(column)} plays no part. With {remedy} it gives {use}"
+
+
+def _holds_a_number(block: Block, column: int) -> bool:
+    return bool(np.isfinite(values.numbers(block.table.column(column))).any())

@@ -11,7 +11,7 @@ import numpy as np
 
 from twosided.files.certainty import judging
 from twosided.files.choosing import differences, preview
-from twosided.files.choosing.effects import notes_on_idle_settings
+from twosided.files.choosing.effects import notes_on_idle_settings, notes_on_likely_columns
 from twosided.files.choosing.options import Arguments
 from twosided.files.choosing.planning import Plan, plans
 from twosided.files.choosing.questions import Answer, Question, UnclearFiles
@@ -63,6 +63,7 @@ class Reading:
         drop, keep = layout.drop_unknown, layout.keep_unknown
         market = resolve(drafts, plan.capacities, drop, keep, plan.shelf.checksums, findings)
         notes = [*market.notes, *notes_on_idle_settings(plan, blocks, drafts)]
+        notes += notes_on_likely_columns(plan, blocks)
         origin = replace(market.origin, columns=reader.carried(blocks["left"], spare=True))
         seats = preview.seats_from(blocks, plan.capacities, drafts.capacities is not None)
         shown = preview.group(market) if plan.group else preview.market(market, seats)

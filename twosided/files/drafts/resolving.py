@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twosided.files.cells.names import UNKNOWN, Names, key
-from twosided.files.drafts import seats, timetables
+from twosided.files.drafts import number_columns, seats, timetables
 from twosided.files.drafts.couples import with_couples
 from twosided.files.drafts.draft import NEVER, Draft, Drafts, Staff
 from twosided.files.drafts.seats import Given
@@ -82,6 +82,8 @@ def resolve(
         places = seats.counts(places, left.names, "number of places", drop, findings)
     staff = drafts.staff and _supervisors(drafts.staff, left, right, drop, findings)
     clashes = timetables.clashes(drafts, right.names, bool(np.any(places > 1)), findings)
+    names = {"left": left.names, "right": right.names}
+    parts = {**drafts.parts, **number_columns.parts(drafts.cells, names, drop, findings)}
     findings.check()
 
     if drafts.merit is not None and not silent.all():
@@ -113,7 +115,7 @@ def resolve(
         raise MarketError("couples cannot be combined with slots")
     market = with_couples(market, drafts, drop, findings)
     market = scheduled(annotated(market, findings.notes), slots or None, clashes or None)
-    for part_key, given in drafts.parts.items():
+    for part_key, given in parts.items():
         try:
             market = Part.kinds[part_key].loaded(market, given)
         except MarketError as error:

@@ -96,14 +96,13 @@ class GridReplies(GridColumns):
     def written_into(self, section: Section) -> Section:
         frame = self.columns[0].frame
         rows = frame.full.rows
+        others = [*frame.columns[1:], *frame.reserved.values()]
         return replace(
             section,
             turned=True,
             name=(str(frame.full.header_row),),
             grid=(f"{rows[0]}:{rows[-1]}",),
-            skip=tuple(
-                column.heading for column in frame.columns[1:] if column not in self.columns
-            ),
+            skip=tuple(column.heading for column in others if column not in self.columns),
         )
 
 

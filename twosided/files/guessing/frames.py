@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from twosided.files import optional_columns
 from twosided.files.cells import headings
 from twosided.files.cells.names import key
 from twosided.files.choosing.options import Options
@@ -149,10 +150,26 @@ class Frame:
 
     @cached_property
     def columns(self) -> list[Column]:
-        """The columns, without those that the user asked to ignore."""
+        """The columns, without those that are `reserved` or that the user asked to ignore."""
+        reserved = {column.at for column in self.reserved.values()}
         ignored = set() if self.table.turned else set(map(key, self.options.ignore))
-        columns = (Column(self, at) for at in range(self.table.width))
+        columns = (Column(self, at) for at in range(self.table.width) if at not in reserved)
         return [column for column in columns if key(column.heading) not in ignored]
+
+    @cached_property
+    def reserved(self) -> dict[str, Column]:
+        """The optional columns that only an option can name, by key.
+
+        The guesser never sees them, as it could take their numbers for ranks or for seats.
+        """
+        if self.table.width == 1:  # its only column is needed for the names
+            return {}
+        return {
+            optional_key: Column(self, at)
+            for optional_key, name in self.options.optional.items()
+            if optional_columns.BY_KEY[optional_key].needs_option
+            for at in self.table.find(name)[:1]
+        }
 
     def told(self, *names: str | None) -> list[Column]:
         """Return the columns that these options name, as far as the frame has them."""

@@ -204,6 +204,10 @@ def _with_optional_columns(candidate: Candidate, side: str) -> Candidate:
     free = [*candidate.unused, *filter(None, [timestamp])]  # meeting times look like a timestamp
     columns: dict[str, Column] = {}
     for optional in optional_columns.in_section(side):
+        if optional.key in frame.reserved:
+            columns[optional.key] = frame.reserved[optional.key]
+        if optional.needs_option:
+            continue
         headed = [c for c in free if c.says(optional.headings) and c not in slots]
         if optional.holds_counts:
             headed = [column for column in headed if column.holds_counts]

@@ -41,7 +41,7 @@ def candidates(role: str, sheet: Sheet, left: Known, right: Known) -> list[Candi
     needs = "a column of names and a column of numbers"
     body = _find_table(role, sheet, agents, needs).body
     every = (people for frame in sheet.frames for people in people_in(frame, agents))
-    possible = [people for people in every if people.columns and people.free]
+    possible = [people for people in every if people.columns and _has_more_than_names(people)]
     if possible:
         people = max(possible, key=lambda people: _fitness(people, body, role, agents))
         if with_role := _with_role(people, role, left, right):
@@ -49,6 +49,10 @@ def candidates(role: str, sheet: Sheet, left: Known, right: Known) -> list[Candi
         if numbers := [column for column in people.free if column.kind == "number"]:
             raise MarketError(f"{sheet.tables[0].source}: {_why_unsuitable(numbers[0], role)}")
     raise MarketError(f"{sheet.tables[0].source} needs {needs}")
+
+
+def _has_more_than_names(people: People) -> bool:
+    return bool(people.free or people.frame.reserved)
 
 
 def _why_unsuitable(numbers: Column, role: str) -> str:
@@ -101,7 +105,8 @@ def _with_role(people: People, role: str, left: Known, right: Known) -> list[Can
         return parts.needed_places(candidate)
     if with_seats := parts.seats(candidate, needed=True):
         return [way for seated in with_seats for way in parts.over_several_rows(seated)]
-    return [way for way in parts.seats(candidate) if {"minimum", "supervisor"} & set(way.optional)]
+    enough_without_seats = {"minimum", "supervisor", *people.frame.reserved}
+    return [way for way in parts.seats(candidate) if enough_without_seats & set(way.optional)]
 
 
 def _supervisors(people: People, left: Known, right: Known) -> list[Candidate]:

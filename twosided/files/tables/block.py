@@ -169,17 +169,21 @@ class Block:
             Fate.NO_NAME: self._nameless.rows[self._nameless.cells.any(axis=1)],
         }
 
-    def given(self, part: str) -> Iterator[Given]:
+    def given(self, part: str, with_column: bool = False) -> Iterator[Given]:
         """Yield the cells of the column that plays this part, if there is one."""
         if part in self.columns:
-            yield from self.cells_of(self.columns[part])
+            yield from self.cells_of(self.columns[part], with_column)
 
-    def cells_of(self, column: int) -> Iterator[Given]:
-        """Yield a column's cells in the rows that count, each with its place and its agent."""
+    def cells_of(self, column: int, with_column: bool = False) -> Iterator[Given]:
+        """Yield a column's cells in the rows that count, each with its place and its agent.
+
+        The place is the row, and with `with_column` the column too.
+        """
         cells, names = self.table.column(column), self.subjects
         for row, agent in enumerate(self.roster.owner.tolist()):
             if agent != DROPPED and (name := names[agent]) is not None:
-                yield f"{self.table.source}, {self.table.place(row)}", name, cells[row]
+                place = self.table.place(row, column if with_column else None)
+                yield f"{self.table.source}, {place}", name, cells[row]
 
     def carry(self, spare: bool = False) -> dict[str, list[str]]:
         """Return the carried columns by heading, with a cell for each agent.

@@ -180,8 +180,10 @@ def _optional_cells(blocks: Blocks) -> dict[str, list[Given]]:
     """
     cells_by_key = {}
     for optional in optional_columns.OPTIONAL_COLUMNS:
+        with_column = optional.numbers is not None
         for role in optional.sections:
-            if cells := [cell for block in blocks[role] for cell in block.given(optional.key)]:
+            columns = (block.given(optional.key, with_column) for block in blocks[role])
+            if cells := [cell for column in columns for cell in column]:
                 cells_by_key[optional.key] = cells
     return cells_by_key
 
