@@ -50,6 +50,7 @@ class ReadingFlags:
     meets_column: Annotated[Text, text("COLUMN", "Its column of meeting times.")] = None
     town_column: Annotated[Text, text("COLUMN", "Its column of towns, for couples.")] = None
     couple_column: Annotated[Text, text("COLUMN", "The left table's column of couples.")] = None
+    size_column: Annotated[Text, text("COLUMN", "Its column of the seats that each takes.")] = None
     couples: Annotated[Text, text("FILE", "The couples' joint lists.")] = None
     supervisors: Annotated[Text, text("FILE", "Supervisors, with capacities and projects.")] = None
     merit: Annotated[Text, text("FILE", "An order of merit, by which all rank.")] = None

@@ -15,6 +15,8 @@ from typing import Literal
 
 from twosided.files.cells import headings
 from twosided.files.drafts.draft import Drafts
+from twosided.markets.parts.sizes import MAX_SIZE, Sizes
+from twosided.runtime import MarketError
 
 NO_SUCH_COLUMN = "no table that can use such a column has it"
 SECTIONS = {"left": ("left",), "right": ("right", "capacities")}  # that describe a side's agents
@@ -86,6 +88,19 @@ def _makes_joint_lists(drafts: Drafts) -> bool:
     return "couple" in drafts.cells and not drafts.joint_rows
 
 
+def _size(text: str) -> float:
+    """Read a size, with either decimal mark. "1,000" could be 1 or 1000, and so is none."""
+    decimal = re.fullmatch(r"[-+]?(?:\d+|\d*[.,](?P<decimals>\d+))", text)
+    if decimal is None:
+        raise MarketError("must be a number such as 3 or 0.5")
+    size = float(text.replace(",", "."))
+    if not 0 < size <= MAX_SIZE:
+        raise MarketError(f"must be above 0 and up to {MAX_SIZE:,}")
+    if len(decimal["decimals"] or "") > 2:
+        raise MarketError("must have two decimals at most")
+    return int(size) if size.is_integer() else size
+
+
 OPTIONAL_COLUMNS = (
     OptionalColumn(
         key="minimum",
@@ -129,6 +144,18 @@ OPTIONAL_COLUMNS = (
         is_for_rules=True,
         is_needed=_makes_joint_lists,
         why_idle="the couples do not come from that column",
+    ),
+    OptionalColumn(
+        key="size",
+        side="left",
+        help="The size: how many seats each takes",
+        headings=re.compile(
+            r"(?:(?:family|group|party|household|team) )?sizes?|fte|"
+            r"(?:no\.?|number) of (?:people|persons|members|children|guests)"
+        ),
+        needs_option=True,
+        numbers=NumberParser(Sizes.key, "size", _size),
+        is_for_rules=True,
     ),
 )
 BY_KEY = {optional.key: optional for optional in OPTIONAL_COLUMNS}

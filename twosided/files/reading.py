@@ -44,6 +44,7 @@ def read(
     couple_column: str | None = None,
     town_column: str | None = None,
     sure_only: bool = False,
+    size_column: str | None = None,
 ) -> Market:
     """Read a market from a layout file, from one file, or from a table for each side.
 
@@ -87,6 +88,7 @@ def read(
         couple_column: The left table's column in which couples share a label or name each other.
         town_column: The right table's column of towns, from which those couples' lists are made.
         sure_only: Refuse a reading that guesses anything.
+        size_column: The left table's column of sizes, which are the seats that each agent takes.
 
     Returns:
         The market. Its `notes` say how each file was read, what was left out, and what was guessed.
