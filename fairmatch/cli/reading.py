@@ -49,6 +49,7 @@ class ReadingFlags:
     ] = None
     meets_column: Annotated[Text, text("COLUMN", "Its column of meeting times.")] = None
     town_column: Annotated[Text, text("COLUMN", "Its column of towns, for couples.")] = None
+    teams_column: Annotated[Text, text("COLUMN", "Its column of numbers of teams.")] = None
     couple_column: Annotated[Text, text("COLUMN", "The left table's column of couples.")] = None
     size_column: Annotated[Text, text("COLUMN", "Its column of the seats that each takes.")] = None
     couples: Annotated[Text, text("FILE", "The couples' joint lists.")] = None

@@ -14,9 +14,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from twosided.files.cells import headings
+from twosided.files.drafts import seats
 from twosided.files.drafts.draft import Drafts
 from twosided.markets.parts.sizes import MAX_SIZE, Sizes
+from twosided.markets.parts.teams import Teams
 from twosided.runtime import MarketError
+from twosided.runtime.limits import MAX_SLOTS
 
 NO_SUCH_COLUMN = "no table that can use such a column has it"
 SECTIONS = {"left": ("left",), "right": ("right", "capacities")}  # that describe a side's agents
@@ -101,6 +104,13 @@ def _size(text: str) -> float:
     return int(size) if size.is_integer() else size
 
 
+def _number_of_teams(text: str) -> int:
+    count = seats.whole_number(text)
+    if count is None or not 1 <= count <= MAX_SLOTS:
+        raise MarketError(f"must be a whole number from 1 to {MAX_SLOTS:,}")
+    return count
+
+
 OPTIONAL_COLUMNS = (
     OptionalColumn(
         key="minimum",
@@ -155,6 +165,15 @@ OPTIONAL_COLUMNS = (
         ),
         needs_option=True,
         numbers=NumberParser(Sizes.key, "size", _size),
+        is_for_rules=True,
+    ),
+    OptionalColumn(
+        key="teams",
+        side="right",
+        help="The teams: how many each may run, with its seats and its minimum in every one",
+        headings=re.compile(r"(?:max(?:imum)?\.? )?(?:(?:no\.?|number|#) of )?(?:teams|groups)"),
+        needs_option=True,
+        numbers=NumberParser(Teams.key, "number of teams", _number_of_teams),
         is_for_rules=True,
     ),
 )

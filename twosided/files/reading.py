@@ -45,6 +45,7 @@ def read(
     town_column: str | None = None,
     sure_only: bool = False,
     size_column: str | None = None,
+    teams_column: str | None = None,
 ) -> Market:
     """Read a market from a layout file, from one file, or from a table for each side.
 
@@ -89,6 +90,7 @@ def read(
         town_column: The right table's column of towns, from which those couples' lists are made.
         sure_only: Refuse a reading that guesses anything.
         size_column: The left table's column of sizes, which are the seats that each agent takes.
+        teams_column: The right table's column of how many teams each agent may run.
 
     Returns:
         The market. Its `notes` say how each file was read, what was left out, and what was guessed.

@@ -22,7 +22,7 @@ def in_json(source: str, given: Any, what: str = "capacities") -> list[Given]:
     return [(f"{source}, {what}", name, str(count)) for name, count in given.items()]
 
 
-def _whole_number(text: str) -> int | None:
+def whole_number(text: str) -> int | None:
     """Read a count. "2nd", "200%" and "1.000", which could be 1 or 1000, are none."""
     number = values.number(text)
     if not np.isfinite(number) or number % 1:
@@ -37,7 +37,7 @@ def added_up(given: Iterable[Given]) -> list[Given]:
     totals: dict[str, tuple[str, int]] = {}
     others = []
     for where, name, text in given:
-        count = _whole_number(text)
+        count = whole_number(text)
         if count is not None and count >= 0:
             first, total = totals.get(name, (where, 0))
             totals[name] = first, total + count
@@ -75,7 +75,7 @@ def counts(
                 # A generator, so that a complaint past the limit on errors is never worded.
                 findings.fail(f"{where}: {known.complaint(n, among)}" for n in [name])
             elif text and not (what == "minimum" and np.isnan(count)):
-                whole = _whole_number(text)
+                whole = whole_number(text)
                 count = convert.capacity(text if whole is None else whole, repr(name), what)
                 if by_agent[agent] not in (-1, count):
                     raise MarketError(f"{name!r} has two {plural}, {by_agent[agent]} and {count}")
