@@ -129,8 +129,9 @@ class Require(PairRule):
         if staff is not None and supervisor != NOBODY and staff.capacities[supervisor] < needed:
             name = staff.side.names[supervisor]
             return f"its supervisor {name!r} can take {staff.capacities[supervisor]}"
-        if (willing := len(self._applicants())) < needed:
-            return f"{self.right!r} needs {needed}, and {willing} could join it"
+        willing = round(float(market.sizes[self._applicants()].sum()), 2)
+        if not willing or (needed > 1 and willing < needed):
+            return f"{self.right!r} needs {needed}, and {willing:.10g} could join it"
         return None
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from twosided.files.choosing import preview
 from twosided.markets import Market, Side
+from twosided.markets.core import content_of_parts
 from twosided.runtime import counted
 
 SHOWN = 3  # lines of a summary
@@ -106,17 +107,12 @@ def _describe_agent(market: Market, name: Hashable, on_right: bool, start: int) 
 
 def fingerprint(market: Market) -> tuple[object, ...]:
     """Return a value that is equal for markets that differ only in the order of their agents."""
-    seats = zip(
-        market.right.names, market.capacities.tolist(), market.minimums.tolist(), strict=True
-    )
     return (
         _digest(market.left, market.right),
         _digest(market.right, market.left),
-        set(zip(market.left.names, market.places.tolist(), strict=True)),
-        set(seats),
-        market.supervisors,
-        set(map(frozenset, market.clashes)),
-        market.couples,
+        set(market.left.names),
+        dict(zip(market.right.names, market.capacities.tolist(), strict=True)),
+        content_of_parts(market),
     )
 
 

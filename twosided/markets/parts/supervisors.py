@@ -106,10 +106,12 @@ class Staffing(Part):
 
     def content(self, market: Host) -> Any:
         side, lefts = self.staff.side, market.left.names
-        return [
-            (name, entry["capacity"], set(entry["projects"]), "list" in entry)
-            for name, entry in self.staff.to_dict(lefts, market.right.names).items()
-        ], [{lefts[left]: rank for left, rank in side.ranking(at)} for at in range(len(side))]
+        content = self.staff.to_dict(lefts, market.right.names)
+        for supervisor, entry in enumerate(content.values()):
+            entry["projects"] = set(entry["projects"])
+            if "list" in entry:
+                entry["list"] = {lefts[left]: rank for left, rank in side.ranking(supervisor)}
+        return content
 
     def saved(self, market: Host) -> dict[str, Any]:
         lefts, rights = market.left.names_as_text(), market.right.names_as_text()
