@@ -15,6 +15,7 @@ from formulations.goals.plan import plan
 from formulations.stages import Stages
 from twosided import Market, Matching, Solution
 from twosided.markets import UNEVEN, Feature, NamedPair
+from twosided.markets.features import MODEL_ONLY
 from twosided.matchings import AnyMatching, Stability
 from twosided.objectives.built_in import AnyObjective
 from twosided.rules import AnyRule, Rule
@@ -23,7 +24,6 @@ from twosided.solving.conflicts import conflict_notes, no_pairing_note, smallest
 from twosided.solving.progress import OnProgress, ProgressOptions
 from twosided.solving.reordering import in_drawn_order
 from twosided.solving.solution import finishing, print_steps
-from twosided.solving.task import MODEL_ONLY
 from twosided.solving.team_numbers import with_lowest_teams
 
 # With these features there may be no matching, even without rules.

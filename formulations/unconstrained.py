@@ -2,12 +2,12 @@
 
 from formulations.goals.logarithms import log_costs
 from twosided import Market, MarketError, Matching
+from twosided.markets.features import MODEL_ONLY
 from twosided.markets.market import given_market
 from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import matching_of
 from twosided.objectives.built_in import Nash
 from twosided.runtime import Option, refuse_above
-from twosided.solving.task import MODEL_ONLY
 
 MAX_PAIRS = 25_000_000
 

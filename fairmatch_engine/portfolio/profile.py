@@ -8,13 +8,12 @@ import numpy as np
 
 from formulations.encodings.pooled import POOLED_RULES, can_pool
 from twosided.markets import OBSTACLES, UNEVEN, Feature, Pairs
-from twosided.markets.features import MODELLED
+from twosided.markets.features import MODEL_ONLY, MODELLED
 from twosided.markets.levels import are_coarse
 from twosided.matchings import Stability
 from twosided.objectives.built_in import Favoured, favoured_side
 from twosided.solving import Goal, Task
 from twosided.solving.methods import takes
-from twosided.solving.task import MODEL_ONLY
 
 # All thresholds count the pairs that are left after the reduction.
 FEW = 300  # up to here, CP-SAT is done before the process for HiGHS has started

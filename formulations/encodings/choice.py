@@ -9,12 +9,12 @@ from formulations.encodings.rotations import RotationsEncoding
 from twosided import Market, MarketError
 from twosided.markets import OBSTACLES, Feature
 from twosided.markets.arrays import Pairs, Rotations
+from twosided.markets.features import MODEL_ONLY
 from twosided.markets.levels import levels
 from twosided.markets.views import acceptable_pairs
 from twosided.runtime import one_of
 from twosided.solving import Task
 from twosided.solving.methods import ENCODINGS, insist, takes
-from twosided.solving.task import MODEL_ONLY
 
 MAX_LISTED = 10_000_000  # entries on the side with fewer, before the reduction
 MAX_PAIRS = 500_000  # in a model

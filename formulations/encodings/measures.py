@@ -11,10 +11,11 @@ from formulations.encodings.inequalities import largest
 from formulations.goals.expressions import worst_rank
 from twosided import MarketError
 from twosided.markets import OBSTACLES, Bools, Feature, Ints
+from twosided.markets.features import MODEL_ONLY
 from twosided.markets.parts.couples import blocking_entries
 from twosided.matchings.obstacles import Obstacle, obstacles
 from twosided.rules.bounds import REGRETS, ranks_for
-from twosided.solving.task import MODEL_ONLY, lacks_stability
+from twosided.solving.task import lacks_stability
 
 # Each is the largest of the sums of  a * left rank + b * right rank + c  over the matched pairs.
 WEIGHTS = {

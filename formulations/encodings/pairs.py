@@ -25,10 +25,10 @@ from formulations.encodings.seats import Filling, Flags, Seats, hinted, nobody_b
 from twosided import Market
 from twosided.markets import NO_POSET, Bools, Feature, Ints, Pairs
 from twosided.markets.extra_seats import SeatBudget
+from twosided.markets.features import MODEL_ONLY
 from twosided.markets.levels import COARSE, both_sides
 from twosided.matchings import Stability
 from twosided.matchings.obstacles import Obstacle, obstacles
-from twosided.solving.task import MODEL_ONLY
 
 WITHOUT_COMBS = Feature.PLACES | Feature.MINIMUMS | Feature.CLASHES | Feature.COUPLES | MODEL_ONLY
 

@@ -50,4 +50,7 @@ def has_alike_offerings(market: Market) -> bool:
     if not has_offerings(market.right.names):
         return True
     with_teams = Teams.loaded(without_slots(market), market.teams)
-    return scheduled(with_teams, market.slots, market.clashes) == market
+    rebuilt = scheduled(with_teams, market.slots, market.clashes)
+    if set(rebuilt.right.names) != set(market.right.names):
+        return False
+    return rebuilt.mapped(right=market.right.names) == market

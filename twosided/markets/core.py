@@ -80,6 +80,7 @@ class MarketCore:
 
     def _take_parts(self, given: Sequence[Part]) -> None:
         """Check the parts against the sides and each other. Of two of a kind, the later counts."""
+        # The order matters: a later part may say anew when an earlier one's obstacle holds.
         by_kind = dict.fromkeys(KIND_BY_ARGUMENT.values()) | {type(part): part for part in given}
         self.parts: tuple[Part, ...] = tuple(filter(None, by_kind.values()))
         minimums, places = self.part(MinimumLoads), self.part(Places)
@@ -150,20 +151,21 @@ class MarketCore:
 
         Args:
             left: The left agents' names. None keeps the side as it is.
-            right: The right agents' names, likewise. An offering or a team counts as an agent.
+            right: The right agents' names, likewise. A name covers all its offerings or teams.
 
         Raises:
             MarketError: A name stands twice.
         """
-        steps = []
-        for side, given in ((self.left, left), (self.right, right)):
-            names = tuple(side.names if given is None else given)
-            if len(set(names)) < len(names):
-                raise MarketError(f"a name stands twice among the {side.many}")
-            steps.append(SideRenumbering.to_names(side, names))
-        renumbering = Renumbering(steps[0], steps[1])
+        if isinstance(left, str) or isinstance(right, str):
+            raise MarketError("mapped takes a list of names for each side, not one name")
+        if right is not None and self.schedule is not None:
+            right = self.schedule.with_names_spelled_out(right)
+        renumbering = Renumbering(
+            SideRenumbering.to_names(self.left, self.left.names if left is None else left),
+            SideRenumbering.to_names(self.right, self.right.names if right is None else right),
+        )
         origin = renumbering.origin(self.origin, self.left, self.right, self.schedule)
-        return renumbered(self, renumbering, origin)
+        return with_notes_renewed(renumbered(self, renumbering, origin), self)
 
     def with_copies(self, copies: Mapping[Hashable, Sequence[Hashable]]) -> Self:
         """Return the market in which some right agents are replaced by copies with these names."""
@@ -232,6 +234,16 @@ def annotated(
         copy.origin = origin
         copy.derived = {}
     return copy
+
+
+def with_notes_renewed(market: AnyMarket, before: MarketCore) -> AnyMarket:
+    """Return a derived market with its parts' own notes, in place of those that they had before."""
+    outdated = {note for part in before.parts for note in part.notes(before)} & set(before.notes)
+    if not outdated:
+        return market
+    notes = [note for note in market.notes if note not in outdated]
+    notes += [note for part in market.parts for note in part.notes(market)]
+    return annotated(market, notes)
 
 
 def renumbered(

@@ -32,19 +32,20 @@ class Feature(Flag):
         return " and ".join(str(each.name).lower().replace("_", " ") for each in self)
 
 
-# With either of these, counting heads does not show what fits.
-BEYOND_HEADS = Feature.SIZES | Feature.OWN_PARTS
+# With any of these, a count of heads says nothing sure about seats or blocking pairs. Every flow,
+# reduction and shortcut that rests on such a count is then off, and the pairs model decides.
+MODEL_ONLY = Feature.SIZES | Feature.OWN_PARTS
 # The obstacles that keep a pair with a free seat from blocking.
 PROJECTS = Feature.SUPERVISORS | Feature.MINIMUMS
 # All that changes which pairs block.
-OBSTACLES = PROJECTS | Feature.CLASHES | Feature.COUPLES | BEYOND_HEADS
+OBSTACLES = PROJECTS | Feature.CLASHES | Feature.COUPLES | MODEL_ONLY
 # With any of these there is no one rotation poset.
 NO_POSET = Feature.TIES | OBSTACLES | Feature.EXTRA_SEATS
 # With any of these, the matchings to choose from may differ in size.
 UNEVEN = Feature.TIES | Feature.MINIMUMS | Feature.LISTLESS_SUPERVISORS | Feature.LOOSER_STABILITY
-UNEVEN |= Feature.CLASHES | Feature.COUPLES | Feature.EXTRA_SEATS | BEYOND_HEADS
+UNEVEN |= Feature.CLASHES | Feature.COUPLES | Feature.EXTRA_SEATS | MODEL_ONLY
 # Stability with couples is not defined beside these.
 NOT_WITH_COUPLES = PROJECTS | Feature.PLACES | Feature.CLASHES
 # Only the models know these.
 MODELLED = Feature.GROUP_RULES | Feature.STRICTER_STABILITY | Feature.LOOSER_STABILITY
-MODELLED |= Feature.ROOMMATES | Feature.FEWEST_MOVES_FIRST | BEYOND_HEADS
+MODELLED |= Feature.ROOMMATES | Feature.FEWEST_MOVES_FIRST | MODEL_ONLY

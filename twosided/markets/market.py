@@ -11,7 +11,7 @@ from twosided.markets import convert, filling
 from twosided.markets.arrays import Floats, Lists
 from twosided.markets.by_hand import with_capacities, with_placings, with_struck
 from twosided.markets.convert import Capacities, NamedLists
-from twosided.markets.core import MarketCore, altered, annotated
+from twosided.markets.core import MarketCore, altered, annotated, with_notes_renewed
 from twosided.markets.features import NO_POSET, PROJECTS, UNEVEN, Feature
 from twosided.markets.naming import NamedPair, covered, right_indices, spelled_as_in
 from twosided.markets.origin import Origin
@@ -291,7 +291,7 @@ class Market(MarketCore):
         capacities = self.capacities.copy()
         for name, count in added_seats.items():
             capacities[right_indices(self, name)] += convert.capacity(count, repr(name), "addition")
-        return with_capacities(self, capacities)
+        return with_notes_renewed(with_capacities(self, capacities), self)
 
     def __repr__(self) -> str:
         phrases = [

@@ -17,8 +17,9 @@ def locate(market: MarketCore, pair: NamedPair) -> tuple[int, int]:
     left, rights = _located(market, pair)
     if len(rights) > 1:
         example = market.right.names[rights[0]]
-        several = "has several teams" if isinstance(example, Team) else "runs in several slots"
-        raise MarketError(f"{pair[1]!r} {several}: name one, such as {example!r}")
+        if isinstance(example, Team):
+            raise MarketError(f"{pair[1]!r} has several teams: name one, such as {example}")
+        raise MarketError(f"{pair[1]!r} runs in several slots: name one, such as {example!r}")
     return left, rights[0]
 
 

@@ -10,6 +10,7 @@ from twosided.markets.arrays import Ints, Lists, offsets, ranked_lists
 from twosided.markets.origin import Origin, Written, before_change
 from twosided.markets.schedule import Schedule
 from twosided.markets.side import Side
+from twosided.runtime import MarketError
 
 ABSENT = -1  # in place of an index: the agent is new, or is gone
 
@@ -31,8 +32,11 @@ class SideRenumbering:
     @classmethod
     def to_names(cls, side: Side, names: Sequence[Hashable]) -> "SideRenumbering":
         """Return the step to these agents, who may be new."""
+        names = tuple(names)
+        if len(set(names)) < len(names):
+            raise MarketError(f"a name stands twice among the {side.many}")
         old_index = [side.index(name) if name in side else ABSENT for name in names]
-        return cls(tuple(names), np.array(old_index, np.int64), len(side))
+        return cls(names, np.array(old_index, np.int64), len(side))
 
     @classmethod
     def to_order(cls, side: Side, order: Ints) -> "SideRenumbering":

@@ -108,6 +108,13 @@ class Schedule:
         near = suggestion(name, self.right.names if isinstance(name, Copy) else self.agents)
         raise MarketError(f"{name!r} is not among the {self.right.many}{near}")
 
+    def with_names_spelled_out(self, names: Iterable[Hashable]) -> list[Hashable]:
+        """Put each right agent's offerings in the place of its name. Other names stay."""
+        spelled_out: list[Hashable] = []
+        for name in names:
+            spelled_out += [self.right.names[at] for at in self.agents.get(name, ())] or [name]
+        return spelled_out
+
     def _clashing(self, names: Sequence[Hashable]) -> list[int]:
         try:
             return sorted({index for name in names for index in self.offerings(name)})

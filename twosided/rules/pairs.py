@@ -116,6 +116,9 @@ class Require(PairRule):
             return f"{self.right!r} did not list {self.left!r}"
         if not market.places[self.left_index]:
             return f"{self.left!r} takes no place"
+        size = market.sizes[self.left_index]
+        if 0 < market.capacities[self.right_index] < size:
+            return f"{self.left!r} takes {size:g} seats, which is more than {self.right!r} has"
         return None
 
     def _right_hindrance(self) -> str | None:
@@ -131,6 +134,8 @@ class Require(PairRule):
             return f"its supervisor {name!r} can take {staff.capacities[supervisor]}"
         willing = round(float(market.sizes[self._applicants()].sum()), 2)
         if not willing or (needed > 1 and willing < needed):
+            if Feature.SIZES in market.features:
+                return f"{self.right!r} needs {needed}, and all who could join take {willing:.10g}"
             return f"{self.right!r} needs {needed}, and {willing:.10g} could join it"
         return None
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from twosided.markets import Feature
-from twosided.markets.features import MODELLED, OBSTACLES
+from twosided.markets.features import MODEL_ONLY, MODELLED, OBSTACLES
 from twosided.runtime import MarketError
-from twosided.solving.task import MODEL_ONLY, Task
+from twosided.solving.task import Task
 
 TEXTBOOK = (
     Feature.PRIORITIES

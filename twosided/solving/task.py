@@ -9,6 +9,7 @@ import numpy as np
 
 from twosided.markets import PROJECTS, UNEVEN, Feature, Ints, Links, Pairs
 from twosided.markets.extra_seats import SeatBudget, enlarged_for, seats_added
+from twosided.markets.features import MODEL_ONLY
 from twosided.markets.market import Market
 from twosided.markets.parts.sizes import Sizes
 from twosided.matchings import Allocation, AnyMatching, Matching, Stability, links, ranked_pairs
@@ -24,10 +25,6 @@ from twosided.solving.conditions import NO_CONDITIONS, Conditions
 from twosided.solving.progress import NO_PROGRESS_OPTIONS, ProgressOptions
 from twosided.solving.solution import Asked, Solution, Status
 from twosided.solving.status import GoalStanding, decide
-
-# With any of these, a count of heads says nothing sure about seats or blocking pairs. Every flow,
-# reduction and shortcut that rests on such a count is then off, and the pairs model decides.
-MODEL_ONLY = Feature.OWN_PARTS | Feature.SIZES
 
 SEATS_FILLED = "the seats filled"  # the name of the goal that sizes put before the size
 

@@ -118,6 +118,10 @@ def test_nothing_is_lost_and_nothing_changes_in_place(mix, tmp_path):
         larger["places"] = given["places"] | {"Gil": 2}
     assert by_name(with_newcomers(market, ["Gil"])) == by_name(Market.from_lists(**larger))
 
+    twosided.write(without_agents(shuffled, {"Ed"}, ["Fern"]), tmp_path / "m.json")
+    assert by_name(twosided.read(tmp_path / "m.json")) == by_name(withdrawn)
+    assert by_name(market.mapped(right=PROJECTS)) == before
+
     changes = market.without([("Cy", "Kelp")]), market.with_placed([("Cy", "Reed")])
     for changed in (*changes, market.with_added_seats({"Reed": 1})):
         assert all(by_name(changed)[feature] == before[feature] for feature in FEATURES)
@@ -191,3 +195,15 @@ def test_the_note_on_vacancies_counts_seats_and_says_who_is_too_large():
     market = Market.from_lists({"Lees": ["Kelp"], "Bo": ["Kelp"]}, None, 3, sizes={"Lees": 2.5})
     note = vacancy_note(market, twosided.Matching.from_pairs(market, {"Lees": "Kelp"}))
     assert note == "1 unplaced beside 0.5 free seats: 1 too large for the free seats on their list"
+
+
+def test_the_note_on_who_is_too_large_follows_the_market():
+    market = Market.from_lists({"Lees": ["Kelp"], "Bo": ["Kelp"]}, None, 2, sizes={"Lees": 3})
+    assert len(market.notes) == len(market.mapped(["Lees"]).notes) == 1
+    assert market.with_added_seats({"Kelp": 1}).notes == market.mapped(["Bo"]).notes == ()
+
+
+def test_even_seats_are_refused_with_sizes(tmp_path):
+    twosided.write(Market.from_lists({"Lees": ["Kelp"]}, sizes={"Lees": 3}), tmp_path / "m.json")
+    with pytest.raises(MarketError, match="cannot go with sizes"):
+        twosided.read(tmp_path / "m.json", capacities="even")

@@ -67,9 +67,10 @@ def resolve(
     left_side, left_written, left_vetoes = _side(left, right, drop, findings, may_keep=True)
     right_side, right_written, right_vetoes = _side(right, left, drop, findings)
 
+    shares_seats_evenly = isinstance(capacities, str)
     if capacities is None:
         capacities = _capacities(drafts, right.names, drop, findings)
-    elif isinstance(capacities, str):
+    elif shares_seats_evenly:
         capacities = seats.even(left_side.lists, len(right.names))
     minimums = None
     if minimum_cells := drafts.cells.get("minimum", drafts.minimums):
@@ -85,6 +86,11 @@ def resolve(
     names = {"left": left.names, "right": right.names}
     parts = {**drafts.parts, **number_columns.parts(drafts.cells, names, drop, findings)}
     findings.check()
+    if shares_seats_evenly and any(parts.values()):
+        raise MarketError(
+            f"{FileOption('capacities', 'even')} counts one seat for each person, so it cannot go "
+            f"with {' or '.join(parts)}: give the number of seats"
+        )
 
     if drafts.merit is not None and not silent.all():
         raise MarketError(

@@ -169,7 +169,7 @@ def refuse_unsavable(market: Market) -> None:
     if names_an_offering or not has_alike_offerings(market):
         raise MarketError(
             "a market file cannot hold offerings of one right agent that differ, or such teams: "
-            "save the market before one of them is excluded"
+            "save the market before one of them is excluded or changed"
         )
     market.left.names_as_text()
     without_slots(market).right.names_as_text()

@@ -68,7 +68,8 @@ class Part:
     file_format: ClassVar[int] = 5  # the first format of the market file that has it
 
     def __init_subclass__(cls) -> None:
-        Part.kinds[cls.key] = cls
+        if "key" in vars(cls):
+            Part.kinds[cls.key] = cls
 
     def checked(self, market: Host) -> "Part | None":
         """Return the part as it stands in this market, or None if it says nothing.
@@ -119,7 +120,7 @@ class Part:
 
     @classmethod
     def loaded(cls, market: AnyHost, given: Any) -> AnyHost:
-        """Return the market with the part that `saved` describes under its key."""
+        """Return the market with the part that a file or a user gives, in the form of `saved`."""
         raise MarketError(f"{cls.key} cannot be loaded")
 
     # Judging a matching
