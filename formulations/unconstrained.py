@@ -8,6 +8,7 @@ from twosided.markets.views import acceptable_pairs
 from twosided.matchings.matching import matching_of
 from twosided.objectives.built_in import Nash
 from twosided.runtime import Option, refuse_above
+from twosided.solving.refusals import sizes_or_teams
 
 MAX_PAIRS = 25_000_000
 
@@ -22,13 +23,15 @@ def unconstrained_nash(market: Market) -> Matching:
         market: Any market.
 
     Raises:
-        MarketError: The market has over 25 million list entries, or has slots, clashes or couples.
+        MarketError: The market has over 25 million list entries, or has slots, clashes, couples,
+            sizes or teams.
     """
     from combinatorial.flows.network import Network
 
     market = given_market(market)
     if market.schedule is not None or market.couples:
-        cause = "the unconstrained matching is a flow, which cannot keep slots, clashes or couples"
+        unkept = sizes_or_teams(market) or "slots, clashes or couples"
+        cause = f"the unconstrained matching is a flow, which cannot keep {unkept}"
         raise MarketError(cause, remedy=Option("stability", "none"))
     if features := market.features & MODEL_ONLY:
         cause = f"the unconstrained matching is a flow, which cannot keep {features}"

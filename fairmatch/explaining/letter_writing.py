@@ -203,6 +203,8 @@ class _Writer:
             return "You were not on its list."
         if not market.capacities[right]:
             return "It has no places."
+        if market.sizes[left] > market.capacities[right]:
+            return self._too_large(left, right)
         obstacle = Obstacle(self.obstacle[left, right])
         # A placing by hand heads the list, and a required pair holds whatever else is free.
         if obstacle is Obstacle.CONTENT or self._has_only_required_places(left):

@@ -168,6 +168,9 @@ class Viewpoint:
         holders = dict(zip(theirs.left.tolist(), theirs.right_rank.tolist(), strict=True))
         if not seats:
             return "no seats", "has no seats"
+        left = other if self.on_right else self.index
+        if 0 < market.capacities[right] < market.sizes[left]:
+            return "too large", _larger_than_capacity(market, left, right)
         if obstacle is Obstacle.COUPLE:
             return "couple", "is in a couple, and no better entry with this place would be granted"
         if obstacle is Obstacle.CLASH:
@@ -241,6 +244,11 @@ def _as_written(market: Market, on_right: bool, agent: int, ranks: dict[int, int
     given = np.array(list(ranks.values()), np.int64)
     places = as_written(market, int(on_right), np.full(len(named), agent), named, given)
     return [int(place) for place in places]
+
+
+def _larger_than_capacity(market: Market, left: int, right: int) -> str:
+    needs = f"{market.left.names[left]} needs {counted_seats(market.sizes[left])}"
+    return f"{needs}, and {market.right.names[right]} has only {market.capacities[right]:,} in all"
 
 
 def _supervisor_is_full(market: Market, right: int) -> str:

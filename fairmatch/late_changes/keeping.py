@@ -122,7 +122,8 @@ class Published:
         withdrawn = {str(name) for side in self.market.origin.withdrawn for name in side}
         if gone := [name for name in self.sifted.unknown if str(name) not in withdrawn]:
             names = counted(len(gone), "name")
-            notes.append(f"{names} in the earlier allocation taken to have left: {some(gone, 20)}")
+            who = some([str(name) if isinstance(name, Team) else name for name in gone], 20)
+            notes.append(f"{names} in the earlier allocation taken to have left: {who}")
         for team in self._first_teams:
             notes.append(f"{team.right} has gained or lost teams, and is taken to be {team}")
         if lowered := self.sifted.matched_twice:

@@ -9,7 +9,7 @@ from fairmatch.report.comparison import comparison_page
 from fairmatch.solving.solver import solve_with
 from fairmatch_engine.options import Method, RunOptions
 from twosided import Market, MarketError, Matching, Measures, Solution, Status
-from twosided.markets import NO_POSET, NamedPair
+from twosided.markets import NO_POSET, Feature, NamedPair
 from twosided.matchings.allocation import data_frame
 from twosided.matchings.measures import meaningful
 from twosided.objectives.built_in import CLASSIC, AnyObjective, Objective, chain, chain_name
@@ -60,7 +60,8 @@ class Comparison:
         def figures(measures: Measures | None) -> list[str]:
             return [number(getattr(measures, name, None)) for name in shown]
 
-        yield ["objective", *shown, "status"]
+        has_sizes = Feature.SIZES in self.market.features
+        yield ["objective", *(["seats_filled"] if has_sizes else []), *shown, "status"]
         for name, solution in self.solutions.items():
             status = [str(solution.status)]
             first = solution.objective.partition(",")[0]
@@ -68,7 +69,9 @@ class Comparison:
                 status.append(f"{first} {number(solution.value)}")
             if solution.blocking_pairs:
                 status.append(solution.standing())
-            yield [name, *figures(solution.measures), ", ".join(status)]
+            filled = "-" if solution.seats_filled is None else f"{solution.seats_filled:,.12g}"
+            seats = [filled] if has_sizes else []
+            yield [name, *seats, *figures(solution.measures), ", ".join(status)]
         if free := self.unconstrained:
             blocked = counted(free.blocking_pairs, "blocking pair")
             standing = f"NOT STABLE: {blocked}" if free.blocking_pairs else blocked

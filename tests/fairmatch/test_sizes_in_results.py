@@ -6,7 +6,9 @@ import openpyxl
 import pytest
 from commands import run
 
+import combinatorial
 import fairmatch
+import formulations
 from fairmatch import Market, Matching
 from twosided.matchings import Allocation
 
@@ -53,7 +55,7 @@ def test_letters_count_places_and_people_apart():
     market = Market.from_lists(lists, None, 3, sizes={"Lees": 3, "Wus": 4})
     letters = fairmatch.letters(market, {"Lees": "Kelp"})
     assert letters["Bo"].endswith("All 3 places went to someone else.")
-    assert letters["Wus"].endswith("All 3 places went to someone else.")
+    assert letters["Wus"].endswith("You need 4 places, and it has only 3.")
     assert fairmatch.letters(market, {"Bo": "Kelp"})["Wus"].endswith("and it has only 3.")
 
 
@@ -83,6 +85,8 @@ def test_results_show_loads(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
     header, first, *_ = book["by right"].values
     assert (header[:4], first[:4]) == (("right", "seats", "load", "placed"), ("Kelp", 3, 1.5, 2))
+    assert first[header.index("seats needed")] == 1
+    assert [row[-1] for row in book["allocation"].values] == ["seats needed", 1, 3, 0.5]
     assert list(book["unplaced"].values)[-1] == ("Kelp", 1.5)
     assert "fills the most seats" in fairmatch.solution_html(RANKED, solution)
 
@@ -91,3 +95,29 @@ def test_a_place_without_room_for_its_load_may_be_lost():
     market = Market.from_lists({"Lees": ["Kelp", "Moss"]}, None, {"Kelp": 2, "Moss": 3}, sizes=[3])
     solution = fairmatch.solve(market, keep={"Lees": "Kelp"}, nobody_down=True)
     assert solution.moves == (("Lees", "Kelp", "Moss"),)
+
+
+def test_being_larger_than_the_capacity_is_the_first_reason():
+    market = Market.from_lists({"Big": ["X"], "A": ["X"]}, None, 1, sizes={"Big": 3})
+    (reason,) = fairmatch.explain(market, {"A": "X"}, "Big").reasons
+    assert (reason.cause, reason.text) == (
+        "too large",
+        "Big needs 3 seats, and X has only 1 in all",
+    )
+
+
+def test_a_comparison_shows_the_seats_filled():
+    header, row = fairmatch.compare(RANKED, ["egalitarian"]).rows()
+    assert (header[1], row[1]) == ("seats_filled", "4.5")
+
+
+@pytest.mark.parametrize("given", [{"sizes": {"A": 2}}, {"teams": {"X": 2}}])
+def test_refusals_name_sizes_and_teams(given):
+    market = Market.from_lists({"A": ["X"], "B": ["X"]}, None, 2, **given)
+    (feature,) = given
+    with pytest.raises(fairmatch.MarketError, match=f"with {feature} has no rotation poset"):
+        combinatorial.median(market)
+    with pytest.raises(fairmatch.MarketError, match=f"cannot keep {feature}"):
+        formulations.unconstrained_nash(market)
+    with pytest.raises(fairmatch.MarketError, match=f"needs a market without {feature};"):
+        fairmatch.solve(market, method="flow")

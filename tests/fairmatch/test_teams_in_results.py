@@ -67,3 +67,8 @@ def test_the_page_speaks_of_no_timetable():
     page = fairmatch.solution_html(market(), fairmatch.solve(market()))
     assert "Kelp (team 2)" in page
     assert "a free seat that they prefer, within the minimums." in page
+
+
+def test_a_note_spells_a_team_that_has_gone():
+    solution = fairmatch.solve(market(2, "ABCD"), keep={"A": fairmatch.Team("Kelp", 3)})
+    assert any(note.endswith("taken to have left: 'Kelp (team 3)'") for note in solution.notes)

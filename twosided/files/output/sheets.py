@@ -3,13 +3,14 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from twosided.files.output.record import Record
 from twosided.markets import PROJECTS, Feature, Market
-from twosided.matchings.allocation import Allocation, choice, why_closed
+from twosided.matchings.allocation import SIZE_HEADING, Allocation, choice, plain_number, why_closed
 from twosided.runtime import inert
 from twosided.runtime.display import alphabetical
 from twosided.solving.roommates import Rooms
@@ -43,7 +44,7 @@ def sheets(
         "unplaced": [*unplaced(allocation), [], *free_seats(market, allocation)],
     }
     staff_title = "supervisors' loads" if title == BY_SUPERVISOR else BY_SUPERVISOR
-    return {
+    tables: dict[str, list[Row]] = {
         FIRST: list(allocation.rows(hide_ranks=hide_ranks)),
         **({} if isinstance(allocation, Rooms) else sided),
         **({"couples": list(couples(allocation))} if allocation.couples else {}),
@@ -57,6 +58,21 @@ def sheets(
         **({staff_title: list(by_supervisor(market, allocation))} if market.staff else {}),
         DATA: list(_as_data(record)),
     }
+    if Feature.SIZES in market.features:
+        for rows in tables.values():
+            _store_sizes_as_numbers(market, rows)
+    return tables
+
+
+def _store_sizes_as_numbers(market: Market, rows: list[Row]) -> None:
+    """Turn the sizes in a sheet's first table from text to numbers, so that they can be summed."""
+    if SIZE_HEADING not in rows[0]:
+        return
+    column = rows[0].index(SIZE_HEADING)
+    size_by_text = {str(size): size for size in map(plain_number, market.sizes.tolist())}
+    for row in takewhile(len, rows[1:]):
+        if column < len(row):
+            row[column] = size_by_text.get(row[column], row[column])
 
 
 def _as_data(record: Record) -> Iterator[Row]:
