@@ -11,6 +11,7 @@ from samples import ROOT
 
 import twosided
 from twosided.files.layout.sections import Section
+from twosided.files.optional_columns import BY_KEY
 from twosided.solving.methods import METHODS
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -79,7 +80,8 @@ def test_the_rules_files_in_the_guide_are_the_example_files():
 
 def test_the_layout_page_has_every_key_and_a_true_example(save):
     page = ROOT / "docs/layouts.md"
-    assert all(f"`{key.name}`" in page.read_text(encoding="utf-8") for key in fields(Section))
+    keys = {key.name for key in fields(Section)} - {"optional"} | set(BY_KEY)
+    assert {key for key in keys if f"`{key}`" not in page.read_text(encoding="utf-8")} == set()
     (layout,) = blocks(page, "toml")
     guessed = twosided.read("examples/students.csv", "examples/projects.csv")
     assert twosided.read(save("layout.toml", layout)) == guessed
