@@ -142,7 +142,7 @@ def names_are_headed(table: TableAsRead) -> Guesses:
         given, family = headings.GIVEN_NAME, headings.FAMILY_NAME
         if not all(says(given, title) or says(family, title) for title in titles):
             yield f"the names are made of {table.titles(columns)}"
-    elif not (table.options.name_column or table.is_confirmed or says(known.NAME, titles[0])):
+    elif not (table.options.name_column or says(known.NAME, titles[0]) or table.is_confirmed):
         is_bare_and_first = columns == [0] and not table.block.table.header
         if not (is_bare_and_first or says(known.ID, titles[0])):
             yield f"the names are in {table.titles(columns)}"
@@ -290,8 +290,7 @@ def no_number_is_missing(table: TableAsRead) -> Guesses:
 def no_name_is_taken_for_a_blank(table: TableAsRead) -> Guesses:
     """A word that counts as an empty cell, such as "NaN", is not spelled like a name."""
     for word in known.NAMES_LIKE_BLANKS:
-        is_agent = table.partners is not None and table.partners.find(word) >= 0
-        if not is_agent and table.is_in_a_list(word):
+        if table.is_in_a_list(word) and (table.partners is None or table.partners.find(word) < 0):
             yield f"{word!r} in a list is an empty cell, and no name"
 
 

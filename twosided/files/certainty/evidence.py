@@ -1,7 +1,7 @@
 """The facts about one table that the conditions for being sure ask for."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
@@ -31,7 +31,7 @@ class TableAsRead:
         has_stated_role: The user gave this file for this role, so it was not one sheet of several.
         drops_unknown: The user asked to drop the entries that name nobody.
         partners: The agents that its lists may name, or None if no table says who they are.
-        listed: The names that the other side's lists hold.
+        find_listed: Returns the names that the other side's lists hold. That takes time.
     """
 
     block: Block
@@ -40,7 +40,12 @@ class TableAsRead:
     has_stated_role: bool
     drops_unknown: bool
     partners: Names | None
-    listed: Names
+    find_listed: Callable[[], Names]
+
+    @property
+    def listed(self) -> Names:
+        """The names that the other side's lists hold."""
+        return self.find_listed()
 
     def heading(self, column: int) -> str:
         """Return a column's heading, which is empty if it has none."""

@@ -1,6 +1,7 @@
 """Set a reading against the conditions for being sure, and word what was guessed."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -79,8 +80,9 @@ def _tables(plan: Plan, blocks: Blocks, arguments: Arguments) -> Iterator[TableA
     left_names = plan.whole.left.names if plan.whole else _names_in(blocks["left"])
     right_names = _names_in(right_blocks) or [name for _, name, _ in plan.named_seats or ()]
     left, right = Names(left_names), Names(right_names) if right_names else None
-    listed_by_left = _listed_in(blocks["left"], right)
-    listed_by_right = _listed_in([*right_blocks, *blocks["supervisors"]], left)
+    listed_by_left = cache(partial(_listed_in, blocks["left"], right))
+    listed_by_right = cache(partial(_listed_in, [*right_blocks, *blocks["supervisors"]], left))
+    every_left = cache(partial(Names, left_names))
 
     given_apart = {
         "capacities": arguments.capacities,
@@ -93,7 +95,7 @@ def _tables(plan: Plan, blocks: Blocks, arguments: Arguments) -> Iterator[TableA
         if role == "left":
             listed = listed_by_right
         else:
-            listed = left if role in LEFT_ROLES else listed_by_left
+            listed = every_left if role in LEFT_ROLES else listed_by_left
         for block in role_blocks:
             yield TableAsRead(
                 block,
@@ -102,7 +104,7 @@ def _tables(plan: Plan, blocks: Blocks, arguments: Arguments) -> Iterator[TableA
                 has_stated_role=is_given_apart,
                 drops_unknown=plan.layout.drop_unknown and not plan.layout.keep_unknown,
                 partners=right if role in LEFT_ROLES else left,
-                listed=listed,
+                find_listed=listed,
             )
 
 
