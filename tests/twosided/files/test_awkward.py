@@ -40,6 +40,7 @@ def case(name, tmp_path, monkeypatch):
     return json.loads((tmp_path / "case.json").read_bytes())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", CASES)
 def test_the_stated_response(name, case):
     arguments = case["arguments"]

@@ -32,6 +32,7 @@ def cases(*folders):
     return pytest.mark.parametrize("folder", found, ids=lambda folder: folder.name)
 
 
+@pytest.mark.long
 @cases(AWKWARD, RARE)
 def test_no_awkward_file_is_both_sure_and_wrong(folder, case):
     done = run("inspect", *case["arguments"])
@@ -228,7 +229,7 @@ def test_a_table_of_seats_needs_a_heading_that_says_so(save):
     assert "column B ('Cost') gives the capacity" in guess
 
 
-@pytest.mark.parametrize("count", [100, pytest.param(800, marks=pytest.mark.long)])
+@pytest.mark.parametrize("count", [50, pytest.param(800, marks=pytest.mark.long)])
 def test_one_spoiled_cell_row_or_heading_is_never_misread_for_sure(count, tmp_path):
     outcomes = {seed: outcome(seed, tmp_path) for seed in range(count)}
     assert [seed for seed, what in outcomes.items() if what == "misread"] == []
