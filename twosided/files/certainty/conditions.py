@@ -58,8 +58,7 @@ def choices_are_numbered(table: TableAsRead) -> Guesses:
     if is_numbered and not may_hold_ranks:
         return
     is_bare = not any(map(table.heading, shape.columns))
-    is_forced = table.partners is not None and not table.shares_names_with_partners
-    if not (is_bare and (is_forced or table.options.shape)):
+    if not (is_bare and (table.names_show_the_side or table.options.shape)):
         yield f"the choices are in {table.titles(shape.columns)}, best first"
 
 
@@ -102,9 +101,11 @@ def pairs_are_headed(table: TableAsRead) -> Guesses:
         return
     partner = shape.columns[: shape.partners]
     is_headed = len(partner) == 1 and says(known.NAME, table.heading(partner[0]))
-    is_forced = table.partners is not None and not table.shares_names_with_partners
     chooser_is_a_person = says(headings.PERSON, table.heading(table.block.name_column))
-    if not (is_forced or (is_headed and (chooser_is_a_person or table.options.name_column))):
+    if not (
+        table.names_show_the_side
+        or (is_headed and (chooser_is_a_person or table.options.name_column))
+    ):
         yield f"each row is a pair, with the partner in {table.titles(partner)}"
     if not shape.valued:
         yield "the order of the rows is the order of preference"

@@ -170,6 +170,11 @@ class TableAsRead:
         partners = self.partners or self._entry_names
         return any(partners.find(name) >= 0 for name in self.block.roster.names)
 
+    @property
+    def names_show_the_side(self) -> bool:
+        """Whether another table has the partners, and no name is on both sides."""
+        return self.partners is not None and not self.shares_names_with_partners
+
     @cached_property
     def is_confirmed(self) -> bool:
         """Whether the other side's lists name most of its agents."""

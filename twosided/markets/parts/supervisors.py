@@ -94,13 +94,13 @@ class Staffing(Part):
         staff = self.staff
         draw_order = renumbering.draw_order
         order = np.arange(len(staff.side)) if draw_order is None else draw_order(staff.side.names)
-        own = SideRenumbering.to_order(staff.side, order)
+        supervisors = SideRenumbering.to_order(staff.side, order)
         old_owner = renumbering.right.values(staff.owner, NOBODY)
         renumbered = Supervisors(
-            side=renumbering.side(staff.side, own, renumbering.left),
+            side=renumbering.side(staff.side, supervisors, renumbering.left),
             capacities=staff.capacities[order],
             ranking=staff.ranking[order],
-            owner=np.append(own.new_index, NOBODY)[old_owner],
+            owner=np.append(supervisors.new_index, NOBODY)[old_owner],
         )
         return replace(self, staff=renumbered)
 

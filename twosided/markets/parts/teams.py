@@ -63,8 +63,6 @@ class Teams(Part):
             except MarketError as error:
                 raise MarketError(f"teams: {error}") from None
             copies[spelled] = [Team(spelled, number) for number in range(1, count + 1)]
-        if copies and any(part.key == "couples" for part in market.parts):
-            raise MarketError("teams cannot be combined with couples")
         return market.with_copies(copies) if copies else market
 
 
